@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { route } from '@/lib/server/route';
+import { route } from '@/lib/platform/route';
 
 const query = z.object({
   name: z.string().max(16_384).describe('app{key=value,…}'),

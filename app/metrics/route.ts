@@ -1,5 +1,5 @@
 import { scrape } from '@/lib/alerts/metrics/scrape';
-import { route } from '@/lib/server/route';
+import { route } from '@/lib/platform/route';
 
 export const GET = route(
   {

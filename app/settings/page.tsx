@@ -6,7 +6,7 @@ import { Tokens } from '@/components/access/tokens';
 import { apiUrl, useApi } from '@/components/ui/api';
 import { Card, Page } from '@/components/ui/page';
 import { Loaded } from '@/components/ui/states';
-import type { Caller } from '@/lib/server/access/caller';
+import type { Caller } from '@/lib/platform/access/caller';
 
 export default function SettingsPage(): ReactNode {
   const session = useApi<Caller>(apiUrl(['session']));

@@ -5,7 +5,7 @@ import { apiUrl, request, useAction } from '@/components/ui/api';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/page';
 import { ErrorNotice } from '@/components/ui/states';
-import type { Caller } from '@/lib/server/access/caller';
+import type { Caller } from '@/lib/platform/access/caller';
 
 export function Account({ caller }: { caller: Caller }): ReactNode {
   const signOut = useAction(async () => {

@@ -9,7 +9,7 @@ import { Card } from '@/components/ui/page';
 import { Loaded } from '@/components/ui/states';
 import { Table } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import type { Role } from '@/lib/store/credentials';
+import type { Role } from '@/lib/store/access/credentials';
 import { SecretNotice } from './secret-notice';
 
 interface Token {

@@ -5,7 +5,7 @@ import { Badge, Notice } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Card, Page } from '@/components/ui/page';
 import { Loaded } from '@/components/ui/states';
-import type { AlertJson } from '@/lib/alerts/json';
+import type { AlertJson } from '@/lib/model/alert-json';
 import { AlertItem } from './alert-item';
 import { ChannelsCard, useChannels } from './channels-card';
 import { FailuresCard } from './failures-card';

@@ -4,8 +4,8 @@ import { useState, type ReactNode } from 'react';
 import { apiUrl, refresh, request } from '@/components/ui/api';
 import { FormDialog } from '@/components/ui/dialog';
 import { Checkbox, Field, Input, Segmented } from '@/components/ui/fields';
-import type { ChannelJson } from '@/lib/alerts/json';
-import { CHANNEL_TYPES, type ChannelType } from '@/lib/alerts/model';
+import type { ChannelJson } from '@/lib/model/alert-json';
+import { CHANNEL_TYPES, type ChannelType } from '@/lib/model/alert';
 
 export const CHANNEL_LABELS: Record<ChannelType, string> = {
   slack: 'Slack',

@@ -10,7 +10,7 @@ import { Card } from '@/components/ui/page';
 import { useRole } from '@/components/ui/session';
 import { Loaded, Spinner } from '@/components/ui/states';
 import { TimeAgo } from '@/components/ui/time';
-import type { ChannelJson } from '@/lib/alerts/json';
+import type { ChannelJson } from '@/lib/model/alert-json';
 import { CHANNEL_LABELS, ChannelDialog } from './channel-dialog';
 import { Item, ItemList } from './item-list';
 import { REFRESH_MS } from './use-alerts';

@@ -7,8 +7,8 @@ import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/page';
 import { useRole } from '@/components/ui/session';
 import { TimeAgo } from '@/components/ui/time';
-import type { DeliveryJson } from '@/lib/alerts/json';
-import { plural } from '@/lib/format';
+import type { DeliveryJson } from '@/lib/model/alert-json';
+import { plural } from '@/lib/util/display';
 import { Item, ItemList } from './item-list';
 import { REFRESH_MS, refreshAlerts } from './use-alerts';
 

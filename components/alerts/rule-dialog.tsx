@@ -3,8 +3,8 @@
 import { useState, type ReactNode } from 'react';
 import { FormDialog } from '@/components/ui/dialog';
 import { Field, Input, Select } from '@/components/ui/fields';
-import type { Severity } from '@/lib/alerts/model';
-import { hasWindow, type Rule, type RuleFields, type RuleType } from '@/lib/alerts/rules';
+import type { Severity } from '@/lib/model/rule';
+import { hasWindow, type Rule, type RuleFields, type RuleType } from '@/lib/model/rule';
 import styles from './alerts.module.css';
 
 interface Form {

@@ -4,7 +4,7 @@ import { useState, type ReactNode } from 'react';
 import { apiUrl, request, useApi } from '@/components/ui/api';
 import { FormDialog } from '@/components/ui/dialog';
 import { Checkbox, Field, Input, Select } from '@/components/ui/fields';
-import { plural } from '@/lib/format';
+import { plural } from '@/lib/util/display';
 import { refreshAlerts } from './use-alerts';
 
 const DURATIONS = [1, 4, 12, 24, 72, 168, 720].map((hours) => ({

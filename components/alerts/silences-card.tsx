@@ -7,7 +7,7 @@ import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/page';
 import { Loaded } from '@/components/ui/states';
 import { Time } from '@/components/ui/time';
-import type { SilenceJson } from '@/lib/alerts/json';
+import type { SilenceJson } from '@/lib/model/alert-json';
 import { Item, ItemList } from './item-list';
 import { SilenceDialog } from './silence-dialog';
 import { REFRESH_MS, refreshAlerts } from './use-alerts';

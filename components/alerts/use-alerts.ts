@@ -3,9 +3,9 @@
 import { useMemo } from 'react';
 import { apiUrl, refresh, useApi, type ApiResult } from '@/components/ui/api';
 import { useRole } from '@/components/ui/session';
-import type { AlertJson } from '@/lib/alerts/json';
+import type { AlertJson } from '@/lib/model/alert-json';
 import { causeOf } from '@/lib/alerts/words';
-import type { Query } from '@/lib/url';
+import type { Query } from '@/lib/util/url';
 
 export const REFRESH_MS = 5000;
 

@@ -2,7 +2,7 @@
 
 import type { ReactNode } from 'react';
 import { usePreferences } from '@/components/ui/preferences';
-import { formatTime } from '@/lib/format';
+import { formatTime } from '@/lib/util/display';
 import { usePointing, useShared } from './chart-group';
 import styles from './chart.module.css';
 import { across, type ChartUnit } from './scales';

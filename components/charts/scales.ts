@@ -6,7 +6,7 @@ import {
   formatPercent,
   wallClock,
   type TimeZone,
-} from '@/lib/format';
+} from '@/lib/util/display';
 import type { Span } from './series';
 
 export type ChartUnit = 'bytes' | 'goroutines' | 'count' | 'seconds' | 'share';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { TrendPoint } from '@/lib/detect/report';
+import type { TrendPoint } from '@/lib/model/report';
 import styles from './chart.module.css';
 import { drawable, spanOf } from './series';
 

@@ -5,9 +5,9 @@ import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/page';
-import { adviceFor, type Advice } from '@/lib/detect/advice';
-import type { Finding } from '@/lib/detect/report';
-import styles from './findings.module.css';
+import { adviceFor, type Advice } from '@/lib/advice';
+import type { Finding } from '@/lib/model/report';
+import styles from '@/components/verdict/findings.module.css';
 
 function GoCode({ source }: { source: string }): ReactNode {
   return (

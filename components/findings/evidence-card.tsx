@@ -1,12 +1,12 @@
 import type { ReactNode } from 'react';
 import { Card } from '@/components/ui/page';
-import type { Finding } from '@/lib/detect/report';
+import type { Finding } from '@/lib/model/report';
 import { amountWords } from '@/lib/detect/words';
-import { formatCount } from '@/lib/format';
-import { NextSteps, Sentences } from './answer';
-import { Site } from './finding-row';
-import styles from './findings.module.css';
-import { rateText } from './words';
+import { formatCount } from '@/lib/util/display';
+import { NextSteps, Sentences } from '@/components/verdict/answer';
+import { Site } from '@/components/verdict/finding-row';
+import styles from '@/components/verdict/findings.module.css';
+import { rateText } from '@/components/verdict/words';
 
 const MOST_NAMED = 8;
 

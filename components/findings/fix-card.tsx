@@ -1,18 +1,18 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { fixLink } from '@/components/service/links';
+import { fixLink } from '@/components/verdict/links';
 import { useServiceData } from '@/components/service/use-service-data';
 import { apiUrl } from '@/components/ui/api';
 import { LinkButton } from '@/components/ui/button';
 import { Card } from '@/components/ui/page';
 import { Loaded } from '@/components/ui/states';
-import type { Finding, FixReport, Report } from '@/lib/detect/report';
-import type { ServiceJson } from '@/lib/server/service-json';
-import { StatusBadge } from './answer';
+import type { Finding, FixReport, Report } from '@/lib/model/report';
+import type { ServiceJson } from '@/lib/views/service-json';
+import { StatusBadge } from '@/components/verdict/answer';
 import { FixFacts } from './fix-result';
-import { byLastRestart, byVersions } from './fix-sides';
-import { findByKey } from './words';
+import { byLastRestart, byVersions } from '@/components/verdict/fix-sides';
+import { findByKey } from '@/components/verdict/words';
 
 interface FixCardProps {
   service: ServiceJson;

@@ -4,12 +4,12 @@ import type { ReactNode } from 'react';
 import { ChartGroup } from '@/components/charts/chart-group';
 import { drawable, type Mark, type Span } from '@/components/charts/series';
 import { SitesCard } from '@/components/service/chart-cards';
-import { isoRange, resolveScope } from '@/components/service/range';
+import { isoRange, resolveScope } from '@/components/view/range';
 import { useSnapshotAt } from '@/components/service/use-snapshot-at';
 import { ErrorNotice } from '@/components/ui/states';
-import type { FixReport } from '@/lib/detect/report';
-import type { ServiceJson } from '@/lib/server/service-json';
-import { sideOf, SIDES, type FixQuery } from './fix-sides';
+import type { FixReport } from '@/lib/model/report';
+import type { ServiceJson } from '@/lib/views/service-json';
+import { sideOf, SIDES, type FixQuery } from '@/components/verdict/fix-sides';
 
 const SITE_KINDS = ['heap', 'goroutine', 'native'] as const;
 

@@ -8,8 +8,8 @@ import { Field, Segmented, Select } from '@/components/ui/fields';
 import { Card } from '@/components/ui/page';
 import { usePreferences } from '@/components/ui/preferences';
 import { ErrorNotice } from '@/components/ui/states';
-import type { ServiceJson } from '@/lib/server/service-json';
-import { byVersions, sideOf, SIDES, type FixQuery } from './fix-sides';
+import type { ServiceJson } from '@/lib/views/service-json';
+import { byVersions, sideOf, SIDES, type FixQuery } from '@/components/verdict/fix-sides';
 
 const LABELS = { before: 'Before', after: 'After' };
 const MODES = [

@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import { Facts } from '@/components/ui/page';
-import type { FixResult } from '@/lib/detect/report';
-import type { FixQuery } from './fix-sides';
-import { rateText } from './words';
+import type { FixResult } from '@/lib/model/report';
+import type { FixQuery } from '@/components/verdict/fix-sides';
+import { rateText } from '@/components/verdict/words';
 
 /** A finding's rate on either side of a fix, and the grounds for what became of it. */
 export function FixFacts({ result, query }: { result: FixResult; query: FixQuery }): ReactNode {

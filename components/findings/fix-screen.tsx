@@ -5,7 +5,7 @@ import { parseAsString, useQueryStates } from 'nuqs';
 import type { ReactNode } from 'react';
 import { spanOf, type Span } from '@/components/charts/series';
 import { SaveViewButton } from '@/components/investigations/save-view';
-import { isoRange } from '@/components/service/range';
+import { isoRange } from '@/components/view/range';
 import { ServicePage, WithService } from '@/components/service/service-page';
 import { useServiceData } from '@/components/service/use-service-data';
 import { apiUrl } from '@/components/ui/api';
@@ -13,15 +13,21 @@ import { Notice } from '@/components/ui/badge';
 import { LinkButton } from '@/components/ui/button';
 import { useCanEdit } from '@/components/ui/session';
 import { Loaded, Loading } from '@/components/ui/states';
-import type { FixReport, Report } from '@/lib/detect/report';
-import { compareLink, findingLink } from '@/lib/links';
-import type { ServiceJson } from '@/lib/server/service-json';
-import { Answer } from './answer';
-import { FindingRow } from './finding-row';
+import type { FixReport, Report } from '@/lib/model/report';
+import { compareLink, findingLink } from '@/lib/model/links';
+import type { ServiceJson } from '@/lib/views/service-json';
+import { Answer } from '@/components/verdict/answer';
+import { FindingRow } from '@/components/verdict/finding-row';
 import { FixChart } from './fix-chart';
 import { FixForm } from './fix-form';
 import { FixFacts } from './fix-result';
-import { byLastRestart, byVersions, isComplete, sideOf, type FixQuery } from './fix-sides';
+import {
+  byLastRestart,
+  byVersions,
+  isComplete,
+  sideOf,
+  type FixQuery,
+} from '@/components/verdict/fix-sides';
 
 const PARAMS = {
   beforeVersion: parseAsString,

@@ -7,9 +7,9 @@ import { StackTrace } from '@/components/source/stack-trace';
 import { Button } from '@/components/ui/button';
 import { Card, Facts } from '@/components/ui/page';
 import { useCanEdit } from '@/components/ui/session';
-import type { Finding } from '@/lib/detect/report';
-import type { ServiceJson } from '@/lib/server/service-json';
-import { Site } from './finding-row';
+import type { Finding } from '@/lib/model/report';
+import type { ServiceJson } from '@/lib/views/service-json';
+import { Site } from '@/components/verdict/finding-row';
 
 export function StackCard({
   service,

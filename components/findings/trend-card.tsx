@@ -7,8 +7,8 @@ import { TimeChart } from '@/components/charts/time-chart';
 import { useSnapshotAt } from '@/components/service/use-snapshot-at';
 import { Card } from '@/components/ui/page';
 import { ErrorNotice } from '@/components/ui/states';
-import type { Finding, Report } from '@/lib/detect/report';
-import { shortFunction } from '@/lib/format';
+import type { Finding, Report } from '@/lib/model/report';
+import { shortFunction } from '@/lib/util/display';
 
 const SUBJECTS = { heap: 'Heap', goroutine: 'Goroutines', native: 'Native memory' };
 

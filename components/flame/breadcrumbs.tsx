@@ -1,6 +1,6 @@
 import { ChevronRight } from 'lucide-react';
 import { Fragment, type ReactNode } from 'react';
-import type { FlameTree } from '@/lib/profile/tree';
+import type { FlameTree } from '@/lib/profile/calls/tree';
 import { nodeLabel } from './draw';
 import styles from './flame.module.css';
 

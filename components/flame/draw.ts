@@ -1,7 +1,7 @@
 import flamegraph from 'd3-flame-graph';
 import { select } from 'd3-selection';
-import { formatCount, packagePrefix, shortFunction } from '@/lib/format';
-import type { FlameTree, TreeNode } from '@/lib/profile/tree';
+import { formatCount, packagePrefix, shortFunction } from '@/lib/util/display';
+import type { FlameTree, TreeNode } from '@/lib/profile/calls/tree';
 
 export const ROW_HEIGHT = 19;
 const CHARACTER_WIDTH = 5.8;

@@ -3,7 +3,7 @@
 import type { ReactNode } from 'react';
 import { FormDialog } from '@/components/ui/dialog';
 import { Field, Input } from '@/components/ui/fields';
-import { useView } from '@/components/workbench/view-state';
+import { useView } from '@/components/view/view-state';
 
 const FILTERS = [
   ['focus', 'Focus', 'Keeps only the stacks with a matching frame.'],

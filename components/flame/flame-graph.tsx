@@ -2,7 +2,7 @@
 
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'react';
 import type { KeyboardEvent, ReactNode } from 'react';
-import type { TreeNode } from '@/lib/profile/tree';
+import type { TreeNode } from '@/lib/profile/calls/tree';
 import type { FlameView } from '@/lib/views/stacks';
 import { cellAt, cellsOf, draw, type Cell, type Widths } from './draw';
 import styles from './flame.module.css';

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { Change } from '@/components/workbench/parts';
-import { formatPercent, formatValue, plural, shortLocation } from '@/lib/format';
+import { Change } from '@/components/view/parts';
+import { formatPercent, formatValue, plural, shortLocation } from '@/lib/util/display';
 import type { FlameView } from '@/lib/views/stacks';
 import type { Cell } from './draw';
 import styles from './flame.module.css';

@@ -1,7 +1,7 @@
 import type { Frame } from '@/lib/profile/model';
 import { hashText, isFunction } from '@/lib/profile/names';
 import { originOf } from '@/lib/profile/origin';
-import type { FlameTree, TreeNode } from '@/lib/profile/tree';
+import type { FlameTree, TreeNode } from '@/lib/profile/calls/tree';
 import type { Cell } from './draw';
 
 export interface Paint {

@@ -3,11 +3,11 @@
 import type { ReactNode } from 'react';
 import { EmptyState } from '@/components/ui/states';
 import { Table, type Column } from '@/components/ui/table';
-import { Answer, RowButton } from '@/components/workbench/parts';
-import { useViewApi } from '@/components/workbench/use-view-api';
-import { useSubject, useView } from '@/components/workbench/view-state';
-import layout from '@/components/workbench/workbench.module.css';
-import { formatCount, shortFunction } from '@/lib/format';
+import { Answer, RowButton } from '@/components/view/parts';
+import { useViewApi } from '@/components/view/use-view-api';
+import { useSubject, useView } from '@/components/view/view-state';
+import layout from '@/components/view/view.module.css';
+import { formatCount, shortFunction } from '@/lib/util/display';
 import type { FamilyRow } from '@/lib/views/goroutines';
 import { goroutineFilterQuery } from '@/lib/views/settings';
 import { GroupName } from './group-table';

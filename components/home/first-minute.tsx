@@ -9,9 +9,9 @@ import { Button, type ButtonLook } from '@/components/ui/button';
 import { useRole } from '@/components/ui/session';
 import { ErrorNotice, Spinner } from '@/components/ui/states';
 import { Pickers } from '@/components/upload/pickers';
-import { serviceLink } from '@/lib/links';
-import type { ServiceJson } from '@/lib/server/service-json';
-import { withQuery } from '@/lib/url';
+import { serviceLink } from '@/lib/model/links';
+import type { ServiceJson } from '@/lib/views/service-json';
+import { withQuery } from '@/lib/util/url';
 import styles from './home.module.css';
 
 export function WatchButton(): ReactNode {

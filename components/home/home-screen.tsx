@@ -9,7 +9,7 @@ import { Card, Page } from '@/components/ui/page';
 import { EmptyState, Loaded } from '@/components/ui/states';
 import { useNow } from '@/components/ui/time';
 import type { ServiceOverview } from '@/lib/findings/overview';
-import { formatCount, plural } from '@/lib/format';
+import { formatCount, plural } from '@/lib/util/display';
 import { ExampleButton, FirstMinute, WatchButton } from './first-minute';
 import { ServiceTable } from './service-table';
 import { byUrgency } from './urgency';

@@ -1,4 +1,4 @@
-import type { Verdict } from '@/lib/detect/report';
+import type { Verdict } from '@/lib/model/report';
 import type { ServiceOverview } from '@/lib/findings/overview';
 
 /** A time left that was counted from a snapshot older than this is history, not a countdown. */

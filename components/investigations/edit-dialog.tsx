@@ -4,7 +4,7 @@ import { useState, type ReactNode } from 'react';
 import { apiUrl, refresh, request } from '@/components/ui/api';
 import { FormDialog } from '@/components/ui/dialog';
 import { Field, Input, TextArea } from '@/components/ui/fields';
-import type { Investigation, InvestigationEdit } from '@/lib/investigations/model';
+import type { Investigation, InvestigationEdit } from '@/lib/model/investigation';
 import styles from './investigations.module.css';
 
 export type Change = Omit<InvestigationEdit, 'revision'>;

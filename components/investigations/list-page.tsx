@@ -12,9 +12,9 @@ import { Card, Page } from '@/components/ui/page';
 import { EmptyState, ErrorNotice, Loaded, Spinner } from '@/components/ui/states';
 import { Table, type Column } from '@/components/ui/table';
 import { TimeAgo } from '@/components/ui/time';
-import { formatCount } from '@/lib/format';
-import { STATUSES, type Investigation } from '@/lib/investigations/model';
-import { investigationLink } from '@/lib/links';
+import { formatCount } from '@/lib/util/display';
+import { STATUSES, type Investigation } from '@/lib/model/investigation';
+import { investigationLink } from '@/lib/model/links';
 import { STATUS_OPTIONS, StatusBadge } from './status';
 
 const FILTERS = {

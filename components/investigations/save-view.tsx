@@ -9,9 +9,9 @@ import { CopyButton } from '@/components/ui/copy-button';
 import { Dialog, FormDialog } from '@/components/ui/dialog';
 import { Field, Input, Select, TextArea } from '@/components/ui/fields';
 import { useCanEdit } from '@/components/ui/session';
-import { SAVED_PARAM, savedViewLink, type Investigation } from '@/lib/investigations/model';
-import { investigationLink } from '@/lib/links';
-import { queryOf, withQuery, type Query } from '@/lib/url';
+import { SAVED_PARAM, savedViewLink, type Investigation } from '@/lib/model/investigation';
+import { investigationLink } from '@/lib/model/links';
+import { queryOf, withQuery, type Query } from '@/lib/util/url';
 
 interface SaveViewProps {
   /** The title to suggest. */

@@ -7,8 +7,8 @@ import { usePathname, useSearchParams } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { apiUrl, useApi } from '@/components/ui/api';
 import { LinkButton } from '@/components/ui/button';
-import { SAVED_PARAM, savedViewLink, type Investigation } from '@/lib/investigations/model';
-import { investigationLink } from '@/lib/links';
+import { SAVED_PARAM, savedViewLink, type Investigation } from '@/lib/model/investigation';
+import { investigationLink } from '@/lib/model/links';
 import styles from './investigations.module.css';
 
 // Every page has the banner, and few need the Markdown parser.

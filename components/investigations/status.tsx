@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
-import type { Status } from '@/lib/investigations/model';
+import type { Status } from '@/lib/model/investigation';
 
 export const STATUS_OPTIONS = [
   { value: 'open', label: 'Open' },

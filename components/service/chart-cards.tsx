@@ -3,17 +3,17 @@
 import { useQueryState } from 'nuqs';
 import { useMemo, type ReactNode } from 'react';
 import { TimeChart } from '@/components/charts/time-chart';
-import { standingsIn } from '@/components/findings/words';
+import { standingsIn } from '@/components/verdict/words';
 import { apiUrl } from '@/components/ui/api';
 import { Segmented } from '@/components/ui/fields';
 import { Card } from '@/components/ui/page';
 import { EmptyState, Loaded } from '@/components/ui/states';
-import { KIND_NAMES } from '@/components/workbench/kinds';
-import type { FindingKind, Report, TopSites } from '@/lib/detect/report';
-import { findingLink } from '@/lib/links';
-import type { ServiceJson } from '@/lib/server/service-json';
+import { KIND_NAMES } from '@/components/view/kinds';
+import type { FindingKind, Report, TopSites } from '@/lib/model/report';
+import { findingLink } from '@/lib/model/links';
+import type { ServiceJson } from '@/lib/views/service-json';
 import type { PanelGroup } from './panels';
-import type { Scope } from './range';
+import type { Scope } from '@/components/view/range';
 import { siteSeries } from './timeline-series';
 import { useServiceData } from './use-service-data';
 

@@ -6,11 +6,11 @@ import { useState, type ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { FormDialog } from '@/components/ui/dialog';
 import { Field, Segmented, Select } from '@/components/ui/fields';
-import { KIND_NAMES } from '@/components/workbench/kinds';
-import { compareLink, type RangeLink } from '@/lib/links';
+import { KIND_NAMES } from '@/components/view/kinds';
+import { compareLink, type RangeLink } from '@/lib/model/links';
 import { KINDS, type Kind } from '@/lib/profile/model';
-import type { ServiceJson } from '@/lib/server/service-json';
-import { isoRange, type Scope } from './range';
+import type { ServiceJson } from '@/lib/views/service-json';
+import { isoRange, type Scope } from '@/components/view/range';
 import { instanceLabel } from './timeline-series';
 
 const WAYS = [

@@ -2,16 +2,16 @@
 
 import Link from 'next/link';
 import { useState, type ReactNode } from 'react';
-import { StatusBadge } from '@/components/findings/answer';
+import { StatusBadge } from '@/components/verdict/answer';
 import { Card } from '@/components/ui/page';
 import { Table, type Column, type Sort } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import type { Report } from '@/lib/detect/report';
-import { formatBytes, formatCount, plural } from '@/lib/format';
-import { serviceLink } from '@/lib/links';
-import type { Timeline } from '@/lib/profile/timeline';
-import { withQuery } from '@/lib/url';
-import type { Scope } from './range';
+import type { Report } from '@/lib/model/report';
+import { formatBytes, formatCount, plural } from '@/lib/util/display';
+import { serviceLink } from '@/lib/model/links';
+import type { Timeline } from '@/lib/profile/series/timeline';
+import { withQuery } from '@/lib/util/url';
+import type { Scope } from '@/components/view/range';
 import styles from './service.module.css';
 import { instanceLabel, latestGauge } from './timeline-series';
 

@@ -2,14 +2,14 @@
 
 import Link from 'next/link';
 import type { ReactNode } from 'react';
-import { byVersions } from '@/components/findings/fix-sides';
+import { byVersions } from '@/components/verdict/fix-sides';
 import { Notice } from '@/components/ui/badge';
 import { Time } from '@/components/ui/time';
-import type { Finding } from '@/lib/detect/report';
-import { serviceLink } from '@/lib/links';
-import type { ServiceJson } from '@/lib/server/service-json';
-import { fixLink } from './links';
-import type { Scope } from './range';
+import type { Finding } from '@/lib/model/report';
+import { serviceLink } from '@/lib/model/links';
+import type { ServiceJson } from '@/lib/views/service-json';
+import { fixLink } from '@/components/verdict/links';
+import type { Scope } from '@/components/view/range';
 
 interface LaterDataProps {
   service: ServiceJson;

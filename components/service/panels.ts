@@ -1,9 +1,9 @@
 import type { ChartUnit } from '@/components/charts/scales';
 import type { Series } from '@/components/charts/series';
 import type { Limit } from '@/components/charts/time-chart';
-import { LIMIT_SOURCES } from '@/components/findings/words';
+import { LIMIT_SOURCES } from '@/components/verdict/words';
 import type { Kind } from '@/lib/profile/model';
-import type { Gauges, Timeline } from '@/lib/profile/timeline';
+import type { Gauges, Timeline } from '@/lib/profile/series/timeline';
 import { breakdownSeries, gaugeSeries, latestGauge, rateSeries } from './timeline-series';
 
 export interface Panel {

@@ -9,10 +9,10 @@ import { Page } from '@/components/ui/page';
 import { useRole } from '@/components/ui/session';
 import { Loaded } from '@/components/ui/states';
 import { When } from '@/components/ui/when';
-import { plural } from '@/lib/format';
-import { serviceLink } from '@/lib/links';
-import type { ServiceJson } from '@/lib/server/service-json';
-import { fixLink, settingsLink } from './links';
+import { plural } from '@/lib/util/display';
+import { serviceLink } from '@/lib/model/links';
+import type { ServiceJson } from '@/lib/views/service-json';
+import { fixLink, settingsLink } from '@/components/verdict/links';
 import styles from './service.module.css';
 
 const REFRESH_MS = 3000;

@@ -1,15 +1,15 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { VerdictCard } from '@/components/findings/verdict-card';
+import { VerdictCard } from '@/components/verdict/verdict-card';
 import type { ApiResult } from '@/components/ui/api';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/page';
 import { Loaded, Loading, Spinner } from '@/components/ui/states';
-import type { Report } from '@/lib/detect/report';
-import type { ServiceJson } from '@/lib/server/service-json';
+import type { Report } from '@/lib/model/report';
+import type { ServiceJson } from '@/lib/views/service-json';
 import { LaterData } from './later-data';
-import type { Scope } from './range';
+import type { Scope } from '@/components/view/range';
 import { useSetScope } from './use-scope';
 
 interface Props {

@@ -3,10 +3,10 @@
 import type { ReactNode } from 'react';
 import { Field, Input } from '@/components/ui/fields';
 import { usePreferences } from '@/components/ui/preferences';
-import { parseWallClock, wallClock, type TimeZone } from '@/lib/format';
-import type { RangeLink } from '@/lib/links';
-import { parseTime } from '@/lib/profile/selection';
-import { isoRange } from './range';
+import { parseWallClock, wallClock, type TimeZone } from '@/lib/util/display';
+import type { RangeLink } from '@/lib/model/links';
+import { parseTime } from '@/lib/profile/series/selection';
+import { isoRange } from '@/components/view/range';
 
 interface TimeFieldsProps {
   /** Tells one pair of a form from another. */

@@ -8,11 +8,11 @@ import {
   withGaps,
 } from '@/components/charts/series';
 import type { Mark, Sample, Series } from '@/components/charts/series';
-import { MEMORY_PARTS, memoryBreakdown } from '@/lib/detect/memory';
-import type { TopSites } from '@/lib/detect/report';
-import { shortFunction } from '@/lib/format';
+import { MEMORY_PARTS, memoryBreakdown } from '@/lib/profile/memory-breakdown';
+import type { TopSites } from '@/lib/model/report';
+import { shortFunction } from '@/lib/util/display';
 import type { Kind } from '@/lib/profile/model';
-import type { Gauges, Point, Timeline } from '@/lib/profile/timeline';
+import type { Gauges, Point, Timeline } from '@/lib/profile/series/timeline';
 
 type Track = Timeline['instances'][number];
 

@@ -2,7 +2,7 @@
 
 import { parseAsArrayOf, parseAsString, useQueryState } from 'nuqs';
 import { apiUrl, useApi } from '@/components/ui/api';
-import type { SnapshotJson } from '@/lib/profile/summary';
+import type { SnapshotJson } from '@/lib/profile/series/summary';
 
 export interface Picks {
   ids: string[];

@@ -2,8 +2,8 @@
 
 import { parseAsString, useQueryStates } from 'nuqs';
 import { useNow } from '@/components/ui/time';
-import type { ServiceJson } from '@/lib/server/service-json';
-import { resolveScope, type Scope, type ScopeParams } from './range';
+import type { ServiceJson } from '@/lib/views/service-json';
+import { resolveScope, type Scope, type ScopeParams } from '@/components/view/range';
 
 const PARAMS = {
   last: parseAsString,

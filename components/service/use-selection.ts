@@ -2,8 +2,8 @@
 
 import { parseAsString, useQueryState } from 'nuqs';
 import type { Span } from '@/components/charts/series';
-import { parseTime } from '@/lib/profile/selection';
-import { isoRange } from './range';
+import { parseTime } from '@/lib/profile/series/selection';
+import { isoRange } from '@/components/view/range';
 
 /** The stretch of time that has been dragged over, as `selected=FROM/TO`. */
 export function useSelection(): [Span | null, (selection: Span | null) => void] {

@@ -3,7 +3,7 @@
 import { useEffect, useRef } from 'react';
 import { useSWRConfig } from 'swr';
 import { useApi, type ApiResult } from '@/components/ui/api';
-import type { ServiceJson } from '@/lib/server/service-json';
+import type { ServiceJson } from '@/lib/views/service-json';
 
 /** A reply is left alone for this many times as long as it took, so a tab cannot hog the server. */
 const REST_FACTOR = 4;

@@ -4,9 +4,9 @@ import { useRouter } from 'next/navigation';
 import type { ChartPoint } from '@/components/charts/chart-group';
 import type { Span } from '@/components/charts/series';
 import { apiUrl, request, useAction } from '@/components/ui/api';
-import { snapshotLink } from '@/lib/links';
-import type { SnapshotJson } from '@/lib/profile/summary';
-import { isoRange } from './range';
+import { snapshotLink } from '@/lib/model/links';
+import type { SnapshotJson } from '@/lib/profile/series/summary';
+import { isoRange } from '@/components/view/range';
 
 interface SnapshotAt {
   open: (point: ChartPoint, pick: boolean) => void;

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { packagePrefix, shortFunction } from '@/lib/format';
+import { packagePrefix, shortFunction } from '@/lib/util/display';
 import styles from './source.module.css';
 
 /** The short name with its package dimmed. The whole name is its tooltip. */

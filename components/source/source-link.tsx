@@ -3,10 +3,10 @@
 import { SquarePen } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { apiUrl, useApi } from '@/components/ui/api';
-import { shortLocation } from '@/lib/format';
+import { shortLocation } from '@/lib/util/display';
 import type { Frame } from '@/lib/profile/model';
 import { originOf } from '@/lib/profile/origin';
-import type { ServiceJson } from '@/lib/server/service-json';
+import type { ServiceJson } from '@/lib/views/service-json';
 import { editorUrl, sourceUrl } from '@/lib/views/source-url';
 import { useEditor } from './editor';
 import styles from './source.module.css';

@@ -4,7 +4,7 @@ import { useState, type ReactNode } from 'react';
 import { apiUrl, refresh, request } from '@/components/ui/api';
 import { FormDialog } from '@/components/ui/dialog';
 import { Field, Input, Select } from '@/components/ui/fields';
-import type { ServiceJson } from '@/lib/server/service-json';
+import type { ServiceJson } from '@/lib/views/service-json';
 import { saveEditor, useEditor } from './editor';
 
 const EDITOR_OPTIONS = [

@@ -15,7 +15,7 @@ import {
   type CaptureType,
 } from '@/lib/collect/polling/capture-types';
 import type { TargetJson } from '@/lib/collect/polling/json';
-import { snapshotLink } from '@/lib/links';
+import { snapshotLink } from '@/lib/model/links';
 import { Flag, NumberField } from './poll-fields';
 import styles from './targets.module.css';
 

@@ -11,7 +11,7 @@ import { Card } from '@/components/ui/page';
 import { useRole } from '@/components/ui/session';
 import { TimeAgo } from '@/components/ui/time';
 import type { DiscoveryJson } from '@/lib/collect/discovery/json';
-import { plural } from '@/lib/format';
+import { plural } from '@/lib/util/display';
 import { pollValues, textOf } from './form-values';
 import { NumberField, PollFields, TextField } from './poll-fields';
 import styles from './targets.module.css';

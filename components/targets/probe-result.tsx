@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Notice } from '@/components/ui/badge';
 import type { Probe } from '@/lib/collect/polling/probe';
-import { formatBytes, plural } from '@/lib/format';
+import { formatBytes, plural } from '@/lib/util/display';
 
 export const FIGURE_SOURCES = {
   metrics: 'the metrics page',

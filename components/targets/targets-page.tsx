@@ -9,7 +9,7 @@ import { Card, Page } from '@/components/ui/page';
 import { useRole } from '@/components/ui/session';
 import { EmptyState, Loaded } from '@/components/ui/states';
 import type { TargetJson } from '@/lib/collect/polling/json';
-import { formatCount, plural } from '@/lib/format';
+import { formatCount, plural } from '@/lib/util/display';
 import { AddTarget } from './add-target';
 import { AddDiscovery, Discoveries } from './discoveries';
 import { PushHelp } from './push-help';

@@ -4,7 +4,7 @@
 
 import { useState } from 'react';
 import useSWR, { mutate, type SWRResponse } from 'swr';
-import { withQuery, type Query } from '@/lib/url';
+import { withQuery, type Query } from '@/lib/util/url';
 
 export class ApiError extends Error {
   constructor(

@@ -1,4 +1,4 @@
-import type { TimeZone } from '@/lib/format';
+import type { TimeZone } from '@/lib/util/display';
 
 export interface Preferences {
   theme: 'system' | 'light' | 'dark';

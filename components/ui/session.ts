@@ -1,6 +1,6 @@
 'use client';
 
-import type { Caller } from '@/lib/server/access/caller';
+import type { Caller } from '@/lib/platform/access/caller';
 import { apiUrl, useApi } from './api';
 
 /** Undefined until it is known. It only decides what to show: the server checks every request. */

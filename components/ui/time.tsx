@@ -1,7 +1,7 @@
 'use client';
 
 import { useSyncExternalStore, type ReactNode } from 'react';
-import { formatAgo, formatTime } from '@/lib/format';
+import { formatAgo, formatTime } from '@/lib/util/display';
 import { usePreferences } from './preferences';
 
 const TICK_MS = 5000;

@@ -1,7 +1,7 @@
 'use client';
 
 import type { ReactNode } from 'react';
-import { wallClock } from '@/lib/format';
+import { wallClock } from '@/lib/util/display';
 import { usePreferences } from './preferences';
 import { TimeAgo, useNow } from './time';
 

@@ -3,7 +3,7 @@
 import type { ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/page';
-import { formatCount, plural } from '@/lib/format';
+import { formatCount, plural } from '@/lib/util/display';
 import { snapshotsOf, type Batch, type Entry } from './batch';
 import { BatchForm } from './correct-forms';
 import { FileList } from './file-list';

@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { Notice } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Input } from '@/components/ui/fields';
-import { plural } from '@/lib/format';
+import { plural } from '@/lib/util/display';
 import type { Batch, Entry } from './batch';
 import { spaceEvenly } from './correct';
 import { copiedSeries } from './undated';

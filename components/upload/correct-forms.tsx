@@ -6,7 +6,7 @@ import { Button } from '@/components/ui/button';
 import { FormDialog } from '@/components/ui/dialog';
 import { Field, Input } from '@/components/ui/fields';
 import { usePreferences } from '@/components/ui/preferences';
-import { parseWallClock, plural, wallClock } from '@/lib/format';
+import { parseWallClock, plural, wallClock } from '@/lib/util/display';
 import { lastTimeOf, snapshotsOf, type Batch, type Entry } from './batch';
 import { correct } from './correct';
 import styles from './upload.module.css';

@@ -1,8 +1,8 @@
 import { apiUrl, request } from '@/components/ui/api';
 import type { FolderLabels } from '@/lib/collect/folders';
 import type { UploadReply } from '@/lib/collect/upload';
-import { messageOf } from '@/lib/errors';
-import type { SnapshotJson } from '@/lib/profile/summary';
+import { messageOf } from '@/lib/util/errors';
+import type { SnapshotJson } from '@/lib/profile/series/summary';
 import { change, currentBatch, lastTimeOf, snapshotsOf, type Batch, type Entry } from './batch';
 import { busy, inTurn, post, serviceNames } from './send';
 

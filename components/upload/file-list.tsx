@@ -3,14 +3,14 @@
 import { Pencil } from 'lucide-react';
 import Link from 'next/link';
 import { useState, type ReactNode } from 'react';
-import { totalText } from '@/components/service/snapshot-words';
+import { totalText } from '@/components/view/snapshot-words';
 import { Badge } from '@/components/ui/badge';
 import { Button, IconButton } from '@/components/ui/button';
 import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import { KIND_NAMES } from '@/components/workbench/kinds';
-import { formatPercent, plural } from '@/lib/format';
-import { snapshotLink } from '@/lib/links';
+import { KIND_NAMES } from '@/components/view/kinds';
+import { formatPercent, plural } from '@/lib/util/display';
+import { snapshotLink } from '@/lib/model/links';
 import { lastTimeOf, type Batch, type Entry } from './batch';
 import { EntryDialog } from './correct-forms';
 import styles from './upload.module.css';

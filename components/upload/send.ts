@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import { apiUrl, ApiError, refresh, request, upload } from '@/components/ui/api';
 import type { FolderLabels } from '@/lib/collect/folders';
 import type { UploadReply } from '@/lib/collect/upload';
-import { messageOf } from '@/lib/errors';
+import { messageOf } from '@/lib/util/errors';
 import { change, currentBatch, redraw, showBatch, type Batch, type Entry } from './batch';
 import type { PickedFile } from './files';
 import { fileQuery, labelEntries } from './instances';

@@ -1,4 +1,4 @@
-import { groupBy } from '@/lib/collections';
+import { groupBy } from '@/lib/util/collections';
 import { lastTimeOf, type Entry } from './batch';
 
 /** Files that were copied together get dates this close, and captures seldom do. */

@@ -1,7 +1,7 @@
 'use client';
 
 import { usePathname, useRouter, useSearchParams } from 'next/navigation';
-import { withQuery } from '@/lib/url';
+import { withQuery } from '@/lib/util/url';
 import type { PickedFile } from './files';
 import { startBatch } from './send';
 

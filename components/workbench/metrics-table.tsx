@@ -2,7 +2,7 @@ import type { ReactNode } from 'react';
 import { Card } from '@/components/ui/page';
 import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import { formatCount, formatPercent, formatValue } from '@/lib/format';
+import { formatCount, formatPercent, formatValue } from '@/lib/util/display';
 import type { SideFacts } from '@/lib/views/about';
 
 type Figure = [name: string, value: number];

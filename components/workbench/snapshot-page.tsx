@@ -20,14 +20,20 @@ import { Facts, Page } from '@/components/ui/page';
 import { usePreferences } from '@/components/ui/preferences';
 import { Loaded } from '@/components/ui/states';
 import { Time } from '@/components/ui/time';
-import { formatDuration, formatTime, formatValue, parseWallClock, wallClock } from '@/lib/format';
-import { SAVED_PARAM } from '@/lib/investigations/model';
-import { compareLink, serviceLink, snapshotLink } from '@/lib/links';
-import type { SnapshotJson } from '@/lib/profile/summary';
-import { queryOf } from '@/lib/url';
+import {
+  formatDuration,
+  formatTime,
+  formatValue,
+  parseWallClock,
+  wallClock,
+} from '@/lib/util/display';
+import { SAVED_PARAM } from '@/lib/model/investigation';
+import { compareLink, serviceLink, snapshotLink } from '@/lib/model/links';
+import type { SnapshotJson } from '@/lib/profile/series/summary';
+import { queryOf } from '@/lib/util/url';
 import type { About } from '@/lib/views/about';
-import { KIND_NAMES } from './kinds';
-import { useAbout } from './use-view-api';
+import { KIND_NAMES } from '@/components/view/kinds';
+import { useAbout } from '@/components/view/use-view-api';
 import { ViewActions } from './view-actions';
 import { Workbench } from './workbench';
 

@@ -2,8 +2,8 @@
 
 import { usePathname, useSearchParams } from 'next/navigation';
 import { useState } from 'react';
-import { formatSelection, type Selection } from '@/lib/profile/selection';
-import { queryOf, withQuery, type Query } from '@/lib/url';
+import { formatSelection, type Selection } from '@/lib/profile/series/selection';
+import { queryOf, withQuery, type Query } from '@/lib/util/url';
 import { paramName, sidesAt, type AddressedSide } from '@/lib/views/address';
 import type { Sides } from '@/lib/views/settings';
 

@@ -8,10 +8,10 @@ import { SourceSettings } from '@/components/source/source-settings';
 import { Button } from '@/components/ui/button';
 import { Menu } from '@/components/ui/menu';
 import { useCanEdit } from '@/components/ui/session';
-import type { Query } from '@/lib/url';
+import type { Query } from '@/lib/util/url';
 import type { Subject } from '@/lib/views/settings';
-import { ExportLinks } from './export-links';
-import { useView } from './view-state';
+import { ExportLinks } from '@/components/view/export-links';
+import { useView } from '@/components/view/view-state';
 
 interface ViewActionsProps extends Subject {
   title: string;

@@ -7,8 +7,8 @@ import { Notice } from '@/components/ui/badge';
 import { EmptyState, Loaded } from '@/components/ui/states';
 import { tabOf, type Sides, type Subject } from '@/lib/views/settings';
 import { MetricsTable } from './metrics-table';
-import { useAbout } from './use-view-api';
-import { SubjectContext, useView } from './view-state';
+import { useAbout } from '@/components/view/use-view-api';
+import { SubjectContext, useView } from '@/components/view/view-state';
 
 export function Workbench({ sides }: { sides: Sides }): ReactNode {
   const result = useAbout(sides);

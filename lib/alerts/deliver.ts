@@ -1,14 +1,19 @@
-import { isUserError } from '@/lib/errors';
-import type { App } from '@/lib/server/app';
-import { repeat, type Job } from '@/lib/server/jobs';
-import { listAlerts } from '@/lib/store/alerts';
-import { claimChannel, getSealedChannel, listDueChannels } from '@/lib/store/channels';
-import { noteAttempt, releaseChannel, type Claim, type SealedChannel } from '@/lib/store/channels';
-import { finishAttempt, getDelivery, listQueueHeads } from '@/lib/store/deliveries';
+import { isUserError } from '@/lib/util/errors';
+import type { App } from '@/lib/platform/app';
+import { repeat, type Job } from '@/lib/platform/jobs';
+import { listAlerts } from '@/lib/store/alerting/alerts';
+import { claimChannel, getSealedChannel, listDueChannels } from '@/lib/store/alerting/channels';
+import {
+  noteAttempt,
+  releaseChannel,
+  type Claim,
+  type SealedChannel,
+} from '@/lib/store/alerting/channels';
+import { finishAttempt, getDelivery, listQueueHeads } from '@/lib/store/alerting/deliveries';
 import { REPEAT_MS } from './channels/alertmanager';
 import { nextAttemptAt } from './channels/retry';
 import { send } from './channels/send';
-import { alertJson, type Message } from './json';
+import { alertJson, type Message } from '@/lib/model/alert-json';
 import { serviceNames } from './replies';
 
 type Courier = Pick<App, 'store' | 'config' | 'secrets' | 'log' | 'url'>;

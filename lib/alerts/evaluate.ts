@@ -1,15 +1,15 @@
-import type { App } from '@/lib/server/app';
-import { commitAlerts, loadAlertState, type AlertState } from '@/lib/store/alerts';
+import type { App } from '@/lib/platform/app';
+import { commitAlerts, loadAlertState, type AlertState } from '@/lib/store/alerting/alerts';
 import { newId } from '@/lib/store/ids';
-import { listTargetHealth } from '@/lib/store/targets';
-import { alertJson, type Message } from './json';
+import { listTargetHealth } from '@/lib/store/polling/targets';
+import { alertJson, type Message } from '@/lib/model/alert-json';
 import { advance, end, RELAPSE_MS } from './machine';
-import type { Alert, Channel, Observation, Silence } from './model';
+import type { Alert, Channel, Observation, Silence } from '@/lib/model/alert';
 import { silenceOf, tell } from './notices';
 import { loadLeakObservation } from './observe/load';
 import { readsGauges } from './observe/readings';
 import { observeTargets } from './observe/targets';
-import type { Rule } from './rules';
+import type { Rule } from '@/lib/model/rule';
 
 export type Evaluator = Pick<App, 'store' | 'url' | 'run' | 'log'>;
 

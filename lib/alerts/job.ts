@@ -1,16 +1,20 @@
-import { groupBy } from '@/lib/collections';
-import type { App } from '@/lib/server/app';
-import { repeat, type Job } from '@/lib/server/jobs';
-import { deleteAlertsResolvedBefore, deleteOrphanedAlerts, listWatched } from '@/lib/store/alerts';
-import { listChannels } from '@/lib/store/channels';
-import { deleteDeliveriesFinishedBefore } from '@/lib/store/deliveries';
-import { listRules } from '@/lib/store/rules';
-import { deleteExpiredSilences, listSilences } from '@/lib/store/silences';
+import { groupBy } from '@/lib/util/collections';
+import type { App } from '@/lib/platform/app';
+import { repeat, type Job } from '@/lib/platform/jobs';
+import {
+  deleteAlertsResolvedBefore,
+  deleteOrphanedAlerts,
+  listWatched,
+} from '@/lib/store/alerting/alerts';
+import { listChannels } from '@/lib/store/alerting/channels';
+import { deleteDeliveriesFinishedBefore } from '@/lib/store/alerting/deliveries';
+import { listRules } from '@/lib/store/alerting/rules';
+import { deleteExpiredSilences, listSilences } from '@/lib/store/alerting/silences';
 import type { Store } from '@/lib/store/store';
 import { evaluate, type Subject } from './evaluate';
 import { keepEvidence } from './evidence';
-import { DAY, HOUR, MINUTE, type Alert } from './model';
-import { withLeakRule } from './rules';
+import { DAY, HOUR, MINUTE, type Alert } from '@/lib/model/alert';
+import { withLeakRule } from '@/lib/model/rule';
 
 /** Targets need this long after a start to show that they are still there. */
 const WARM_UP_MS = 15 * MINUTE;

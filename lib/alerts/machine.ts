@@ -1,6 +1,6 @@
 /** An alert's life as a pure function: alerts, an observation and the time give the next alerts. */
-import { DAY, HOUR } from './model';
-import type { Alert, Observation, Resolution, Signal } from './model';
+import { DAY, HOUR } from '@/lib/model/alert';
+import type { Alert, Observation, Resolution, Signal } from '@/lib/model/alert';
 
 /** Older data is history that someone is looking into, and wakes nobody. */
 export const FRESH_MS = HOUR;

@@ -1,4 +1,5 @@
-import type { Alert, AlertEvent, Channel, Severity, Silence } from './model';
+import type { Alert, AlertEvent, Channel, Silence } from '@/lib/model/alert';
+import type { Severity } from '@/lib/model/rule';
 
 export interface Notice {
   channelId: string;

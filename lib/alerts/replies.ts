@@ -1,11 +1,16 @@
-import { withIsoTimes } from '@/lib/server/replies';
-import { listChannels } from '@/lib/store/channels';
-import type { Delivery } from '@/lib/store/deliveries';
+import { withIsoTimes } from '@/lib/platform/replies';
+import { listChannels } from '@/lib/store/alerting/channels';
+import type { Delivery } from '@/lib/store/alerting/deliveries';
 import { listServices } from '@/lib/store/services';
-import { listSilences } from '@/lib/store/silences';
+import { listSilences } from '@/lib/store/alerting/silences';
 import type { Store } from '@/lib/store/store';
-import { alertJson, type AlertJson, type DeliveryJson, type SilenceJson } from './json';
-import type { Alert, Silence } from './model';
+import {
+  alertJson,
+  type AlertJson,
+  type DeliveryJson,
+  type SilenceJson,
+} from '@/lib/model/alert-json';
+import type { Alert, Silence } from '@/lib/model/alert';
 import { silenceOf } from './notices';
 
 export async function serviceNames(store: Store): Promise<Map<string, string>> {

@@ -1,6 +1,6 @@
 import { limitWords, siteWords } from '@/lib/detect/words';
-import { formatCount, printable } from '@/lib/format';
-import type { AlertJson, Message } from './json';
+import { formatCount, printable } from '@/lib/util/display';
+import type { AlertJson, Message } from '@/lib/model/alert-json';
 
 const NAMED_INSTANCES = 5;
 

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { resolve } from 'node:path';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { baseName, parseAddressFrame, replaceStacks } from '@/lib/formats/addresses';
 import type { ReadResult } from '@/lib/formats/read';
 import { frameKey, stackFrames, type Frame, type Snapshot } from '@/lib/profile/model';

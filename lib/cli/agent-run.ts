@@ -5,10 +5,22 @@ import { tracerCommand } from '@/lib/collect/agent/tracer';
 import { labelField, serviceField } from '@/lib/collect/names';
 import { metricsUrlFor, parseTargetUrl } from '@/lib/collect/polling/address';
 import type { PollSummary } from '@/lib/collect/polling/tasks';
-import { isUserError, UserError } from '@/lib/errors';
-import { plural, printable } from '@/lib/format';
-import type { AgentOptions } from './agent';
-import { apiAddress, post } from './send';
+import { isUserError, UserError } from '@/lib/util/errors';
+import { plural, printable } from '@/lib/util/display';
+import { apiAddress, post, type Destination } from './send';
+
+export interface AgentOptions extends Destination {
+  service: string;
+  instance: string;
+  serviceVersion?: string;
+  pprof?: string;
+  metricsUrl?: string;
+  forceGc?: boolean;
+  pid?: number;
+  tracer?: string;
+  interval: number;
+  bufferMib: number;
+}
 
 /** The last reports before a process dies are the ones that matter most, so they get longer. */
 const FLUSH_AFTER_END_MS = 300_000;

@@ -1,19 +1,6 @@
 import { hostname } from 'node:os';
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { Destination } from './send';
-
-export interface AgentOptions extends Destination {
-  service: string;
-  instance: string;
-  serviceVersion?: string;
-  pprof?: string;
-  metricsUrl?: string;
-  forceGc?: boolean;
-  pid?: number;
-  tracer?: string;
-  interval: number;
-  bufferMib: number;
-}
+import type { AgentOptions } from './agent-run';
 
 function numberFrom(least: number, most: number): (text: string) => number {
   return (text) => {

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { printable } from '@/lib/format';
+import { printable } from '@/lib/util/display';
 import { binaryOption, type InputOptions } from './inputs';
 
 const LEAK_FOUND = 1;

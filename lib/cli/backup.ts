@@ -1,6 +1,6 @@
 import { copyFileSync, existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import type { Flags } from '@/lib/server/config';
+import type { Flags } from '@/lib/platform/config';
 import { dataDirOption, loadConfig } from './installation';
 
 export function register(program: Command): void {
@@ -12,7 +12,7 @@ export function register(program: Command): void {
     .action(async (file: string, flags: Flags) => {
       const config = await loadConfig(flags);
       const { backUp } = await import('@/lib/store/transfer/backup');
-      const { keyPath } = await import('@/lib/server/secrets');
+      const { keyPath } = await import('@/lib/platform/secrets');
       await backUp(config.databaseUrl, file);
       console.log(`Backed up to ${file}.`);
       if (!existsSync(keyPath(config))) return;

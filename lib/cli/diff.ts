@@ -1,7 +1,13 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { UserError } from '@/lib/errors';
-import { formatChange, formatCount, formatPercent, formatValue, printable } from '@/lib/format';
-import type { Diff, DiffOptions } from '@/lib/profile/diff';
+import { UserError } from '@/lib/util/errors';
+import {
+  formatChange,
+  formatCount,
+  formatPercent,
+  formatValue,
+  printable,
+} from '@/lib/util/display';
+import type { Diff, DiffOptions } from '@/lib/profile/calls/diff';
 import { KINDS, type Snapshot } from '@/lib/profile/model';
 import { binaryOption, displayName, readPath, type InputOptions } from './inputs';
 
@@ -26,7 +32,7 @@ function parseCount(text: string): number {
 type Options = DiffOptions & InputOptions & { json?: boolean };
 
 async function run(basePath: string, targetPath: string, options: Options): Promise<void> {
-  const { diff } = await import('@/lib/profile/diff');
+  const { diff } = await import('@/lib/profile/calls/diff');
   const bases = await readSnapshots(basePath, options);
   const targets = await readSnapshots(targetPath, options);
   const kind = KINDS.find((wanted) =>

@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
-import { UserError } from '@/lib/errors';
-import { onDisk } from './inputs';
+import { UserError } from '@/lib/util/errors';
+import { onDisk } from './on-disk';
 
 /** A part of a binary that is mapped into memory. */
 export interface Segment {

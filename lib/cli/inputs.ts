@@ -2,9 +2,10 @@ import { createReadStream, readFileSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Option } from 'commander';
-import { isUserError, messageOf, UserError } from '@/lib/errors';
+import { isUserError, UserError } from '@/lib/util/errors';
 import { limitError, readLimits, type Limits } from '@/lib/formats/limits';
 import type { ReadResult } from '@/lib/formats/read';
+import { onDisk } from './on-disk';
 
 const STDIN = '-';
 
@@ -130,20 +131,4 @@ function tooLarge(path: string, limits: Limits): UserError {
 
 function aboutPath(path: string, { code, message }: UserError): UserError {
   return new UserError(code, `${displayName(path)}: ${message}`);
-}
-
-const DISK_FAULTS: Partial<Record<string, string>> = {
-  ENOENT: 'There is no such file or folder.',
-  ENOTDIR: 'There is no such file or folder.',
-  EACCES: 'You have no permission to read it.',
-};
-
-export async function onDisk<T>(path: string, action: (path: string) => Promise<T>): Promise<T> {
-  try {
-    return await action(path);
-  } catch (error) {
-    if (isUserError(error)) throw error;
-    const cause = DISK_FAULTS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
-    throw new UserError('bad_request', `${path}: ${cause}`);
-  }
 }

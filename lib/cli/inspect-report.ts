@@ -1,6 +1,6 @@
-import { formatTime, formatValue, plural, printable, shortLocation } from '@/lib/format';
+import { formatTime, formatValue, plural, printable, shortLocation } from '@/lib/util/display';
 import type { ReadResult } from '@/lib/formats/read';
-import { stateReader } from '@/lib/profile/goroutine-state';
+import { stateReader } from '@/lib/profile/goroutines/state';
 import { stackFrames, totalsOf, type Snapshot } from '@/lib/profile/model';
 import { siteOf } from '@/lib/profile/origin';
 import { chooseType, columnOf } from '@/lib/profile/sample-type';

@@ -1,4 +1,4 @@
-import { groupBy } from '@/lib/detect/runs';
+import { groupBy } from '@/lib/util/collections';
 import { last } from '@/lib/detect/trend/series';
 import type { Kind } from '@/lib/profile/model';
 

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { Command, CommanderError } from 'commander';
-import { isUserError } from '@/lib/errors';
+import { isUserError } from '@/lib/util/errors';
 import { version } from '@/package.json';
 import { register as registerAgent } from './agent';
 import { register as registerAnalyze } from './analyze';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { UserError } from '@/lib/errors';
-import type { Flags } from '@/lib/server/config';
+import { UserError } from '@/lib/util/errors';
+import type { Flags } from '@/lib/platform/config';
 import { dataDirOption, loadConfig } from './installation';
 
 export function register(program: Command): void {
@@ -11,7 +11,7 @@ export function register(program: Command): void {
     .addOption(dataDirOption())
     .action(async ({ to, ...flags }: Flags & { to: string }) => {
       const config = await loadConfig(flags);
-      const { providerOf } = await import('@/lib/store/open');
+      const { providerOf } = await import('@/lib/store/connection/open');
       if (providerOf(to) !== 'postgresql' || providerOf(config.databaseUrl) !== 'sqlite') {
         throw new UserError(
           'bad_request',
@@ -19,7 +19,7 @@ export function register(program: Command): void {
         );
       }
       const { moveToPostgres } = await import('@/lib/store/transfer/backup');
-      const { keyPath } = await import('@/lib/server/secrets');
+      const { keyPath } = await import('@/lib/platform/secrets');
       const rows = await moveToPostgres(config.databaseUrl, to);
       console.log(`Copied ${rows} rows. Start each replica with that URL as DATABASE_URL.`);
       if (config.settings.LEAKSCOPE_SECRET_KEY) return;

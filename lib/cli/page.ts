@@ -1,4 +1,4 @@
-import { printable } from '@/lib/format';
+import { printable } from '@/lib/util/display';
 
 export interface PageStyle {
   color: boolean;

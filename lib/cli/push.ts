@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { UploadReply } from '@/lib/collect/upload';
-import { isUserError, UserError } from '@/lib/errors';
-import { plural, printable } from '@/lib/format';
+import { isUserError, UserError } from '@/lib/util/errors';
+import { plural, printable } from '@/lib/util/display';
 import { displayName, listInputs, loadInput } from './inputs';
 import { sendFile, type Destination } from './send';
 

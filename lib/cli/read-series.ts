@@ -1,8 +1,8 @@
 import { SourceCatalog } from '@/lib/detect/catalog';
 import { digest, type Digest } from '@/lib/detect/digest';
-import { groupBy } from '@/lib/detect/runs';
+import { groupBy } from '@/lib/util/collections';
 import { changes, median } from '@/lib/detect/trend/series';
-import { isUserError, UserError } from '@/lib/errors';
+import { isUserError, UserError } from '@/lib/util/errors';
 import { captureTimes, INVENTED_SPACING_MS } from '@/lib/formats/capture-time';
 import { displayName, listInputs, readPath, type InputOptions } from './inputs';
 import { inferInstances, type Located } from './instances';

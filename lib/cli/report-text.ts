@@ -1,5 +1,5 @@
-import { adviceFor } from '@/lib/detect/advice';
-import { MEMORY_PARTS } from '@/lib/detect/memory';
+import { adviceFor } from '@/lib/advice';
+import { MEMORY_PARTS } from '@/lib/profile/memory-breakdown';
 import type {
   Finding,
   FixReport,
@@ -7,7 +7,7 @@ import type {
   Report,
   TimeToLimit,
   Verdict,
-} from '@/lib/detect/report';
+} from '@/lib/model/report';
 import { amountWords, hoursWords, limitWords, siteWords } from '@/lib/detect/words';
 import {
   formatBytes,
@@ -16,7 +16,7 @@ import {
   plural,
   shortFunction,
   shortLocation,
-} from '@/lib/format';
+} from '@/lib/util/display';
 import type { Frame } from '@/lib/profile/model';
 import { originOf } from '@/lib/profile/origin';
 import { Page, type PageStyle, type Tone } from './page';

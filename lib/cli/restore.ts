@@ -1,6 +1,6 @@
 import { copyFileSync, existsSync, renameSync } from 'node:fs';
 import type { Command } from 'commander';
-import type { Flags } from '@/lib/server/config';
+import type { Flags } from '@/lib/platform/config';
 import { dataDirOption, loadConfig } from './installation';
 
 export function register(program: Command): void {
@@ -13,7 +13,7 @@ export function register(program: Command): void {
     .action(async (file: string, { replace = false, ...flags }: Flags & { replace?: boolean }) => {
       const config = await loadConfig(flags);
       const { restore } = await import('@/lib/store/transfer/backup');
-      const { keyPath } = await import('@/lib/server/secrets');
+      const { keyPath } = await import('@/lib/platform/secrets');
       const keptAs = await restore(file, config.databaseUrl, {
         replace,
         scratchDir: config.dataDir,

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { UploadReply } from '@/lib/collect/upload';
-import { messageOf, UserError, type ErrorCode } from '@/lib/errors';
+import { messageOf, UserError, type ErrorCode } from '@/lib/util/errors';
 
 const TRIES_WHEN_BUSY = 5;
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Flags } from '@/lib/server/config';
+import type { Flags } from '@/lib/platform/config';
 import { dataDirOption, loadConfig } from './installation';
 
 export function register(program: Command): void {

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
-import type { Flags } from '@/lib/server/config';
-import type { Role } from '@/lib/store/credentials';
+import type { Flags } from '@/lib/platform/config';
+import type { Role } from '@/lib/store/access/credentials';
 import { dataDirOption, loadConfig } from './installation';
 
 export function register(program: Command): void {
@@ -15,8 +15,8 @@ export function register(program: Command): void {
     .action(async (name: string, { role, ...flags }: Flags & { role: Role }) => {
       const { databaseUrl } = await loadConfig(flags);
       const { migrate } = await import('@/lib/store/migrate');
-      const { openStore, closeStore } = await import('@/lib/store/open');
-      const { createToken } = await import('@/lib/store/credentials');
+      const { openStore, closeStore } = await import('@/lib/store/connection/open');
+      const { createToken } = await import('@/lib/store/access/credentials');
       await migrate(databaseUrl);
       const store = await openStore(databaseUrl);
       console.log((await createToken(store, { name, role })).secret);

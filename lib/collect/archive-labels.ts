@@ -1,5 +1,5 @@
-import { groupBy } from '@/lib/collections';
-import type { NewSnapshot } from '@/lib/store/save-snapshots';
+import { groupBy } from '@/lib/util/collections';
+import type { NewSnapshot } from '@/lib/store/snapshots/save';
 import { groupByFolder, labelFolders, MOST_FOLDERS_READ, type FolderContents } from './folders';
 import { toLabel } from './names';
 

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { packageRoot } from '@/lib/paths';
-import type { TaskContext } from '@/lib/server/task';
+import { packageRoot } from '@/lib/util/package-root';
+import type { TaskContext } from '@/lib/platform/task';
 import { ingestUpload } from './upload';
 
 /** Uploads the recorded incident, and gives its service's name. A second call adds nothing. */

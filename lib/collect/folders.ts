@@ -1,5 +1,5 @@
 /** What the folders of a batch say about its files. This also runs in the browser. */
-import { groupBy } from '@/lib/collections';
+import { groupBy } from '@/lib/util/collections';
 import type { Kind } from '@/lib/profile/model';
 
 /** The kinds and times of a folder's snapshots. Its first and last files are enough. */

@@ -1,5 +1,5 @@
 import { Busboy } from '@fastify/busboy';
-import { messageOf, UserError } from '@/lib/errors';
+import { messageOf, UserError } from '@/lib/util/errors';
 
 export interface Part {
   field: string;

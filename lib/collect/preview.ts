@@ -1,7 +1,7 @@
 import { captureTimes } from '@/lib/formats/capture-time';
 import { readInput } from '@/lib/formats/read';
 import type { Kind } from '@/lib/profile/model';
-import type { TaskContext } from '@/lib/server/task';
+import type { TaskContext } from '@/lib/platform/task';
 import type { Upload } from './upload';
 
 export interface Preview {

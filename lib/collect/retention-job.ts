@@ -1,5 +1,5 @@
-import type { App } from '@/lib/server/app';
-import { repeat, type Job } from '@/lib/server/jobs';
+import type { App } from '@/lib/platform/app';
+import { repeat, type Job } from '@/lib/platform/jobs';
 import { takeLease } from '@/lib/store/leases';
 
 const PAUSE_MS = { shortest: 1000, longest: 600_000 };

@@ -1,7 +1,12 @@
-import type { TaskContext } from '@/lib/server/task';
-import { compactDictionary, needsCompaction } from '@/lib/store/compaction';
-import { releaseFreeSpace, usedBytes } from '@/lib/store/disk';
-import { expireSnapshots, expireTotals, oldestShareEnds, type Tier } from '@/lib/store/expiry';
+import type { TaskContext } from '@/lib/platform/task';
+import { compactDictionary, needsCompaction } from '@/lib/store/snapshots/compaction';
+import { releaseFreeSpace, usedBytes } from '@/lib/store/connection/disk';
+import {
+  expireSnapshots,
+  expireTotals,
+  oldestShareEnds,
+  type Tier,
+} from '@/lib/store/snapshots/expiry';
 import { listServices } from '@/lib/store/services';
 import type { Store } from '@/lib/store/store';
 

@@ -1,11 +1,11 @@
-import { isUserError, UserError, type ErrorCode } from '@/lib/errors';
+import { isUserError, UserError, type ErrorCode } from '@/lib/util/errors';
 import { captureTimes } from '@/lib/formats/capture-time';
 import type { Limits } from '@/lib/formats/limits';
 import { readInput, type ReadFile } from '@/lib/formats/read';
-import { snapshotJson, type SnapshotJson } from '@/lib/profile/summary';
-import type { TaskContext } from '@/lib/server/task';
-import { packFile } from '@/lib/store/files';
-import { saveSnapshots, type NewSnapshot } from '@/lib/store/save-snapshots';
+import { snapshotJson, type SnapshotJson } from '@/lib/profile/series/summary';
+import type { TaskContext } from '@/lib/platform/task';
+import { packFile } from '@/lib/store/snapshots/files';
+import { saveSnapshots, type NewSnapshot } from '@/lib/store/snapshots/save';
 import { ensureService, type Service } from '@/lib/store/services';
 import { labelledByFolder } from './archive-labels';
 import { isMultipart, readMultipart } from './multipart';

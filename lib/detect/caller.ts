@@ -2,7 +2,7 @@ import type { Frame } from '@/lib/profile/model';
 import type { Evidence } from './evidence';
 import { holdersOf } from './holders';
 import { beneathOwnCode, waitOf, type Wait } from './patterns';
-import { groupBy } from './runs';
+import { groupBy } from '@/lib/util/collections';
 import { sum } from './trend/series';
 
 const HTTP_CLIENT = /^net\/http\.(NewRequest|\(\*(Client|Transport)\))/;

@@ -8,7 +8,7 @@ import {
 } from '@/lib/profile/model';
 import { hashText, withoutTypeArguments } from '@/lib/profile/names';
 import { entryIndex, isApplication, siteOf } from '@/lib/profile/origin';
-import type { FindingKind } from './report';
+import type { FindingKind } from '@/lib/model/report';
 
 /** What sets apart the things that one stack holds. */
 export interface Variant extends Pick<Traits, 'state' | 'creator' | 'leaked'> {

@@ -1,4 +1,4 @@
-import { formatDuration, plural } from '@/lib/format';
+import { formatDuration, plural } from '@/lib/util/display';
 import type { Evidence } from './evidence';
 import { processStreams } from './process';
 import { kindStreams, type Run, type Stream } from './runs';

@@ -7,7 +7,7 @@ import {
   type Totals,
 } from '@/lib/profile/model';
 import { SourceCatalog } from './catalog';
-import type { RunMarks } from './restart';
+import type { RunMarks } from '@/lib/profile/series/restart';
 
 export interface DigestMeta {
   id: string;

@@ -1,10 +1,11 @@
-import { formatCount, formatDuration, formatPercent, plural } from '@/lib/format';
+import { formatCount, formatDuration, formatPercent, plural } from '@/lib/util/display';
 import { originOf } from '@/lib/profile/origin';
 import { LONG_WAIT_MINUTES, type Digest } from './digest';
 import { assess, type Evidence, type Holder } from './evidence';
 import { holdersOf } from './holders';
 import { waitOf, type Wait } from './patterns';
-import { groupBy, type Stream } from './runs';
+import type { Stream } from './runs';
+import { groupBy } from '@/lib/util/collections';
 import { followKey, scaleOf } from './sites';
 import { seriesWhere } from './tracks';
 import { last, MINUTE, sum } from './trend/series';

@@ -1,6 +1,6 @@
 import type { Frame } from '@/lib/profile/model';
 import type { Variant } from './catalog';
-import type { FindingKind } from './report';
+import type { FindingKind } from '@/lib/model/report';
 import { lineages, type Stream } from './runs';
 import { judge } from './trend/judge';
 import { trendAcrossRestarts } from './trend/restarts';

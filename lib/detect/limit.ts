@@ -1,8 +1,8 @@
-import { formatBytes } from '@/lib/format';
+import { formatBytes } from '@/lib/util/display';
 import type { Metrics } from '@/lib/profile/metrics';
 import { GOROUTINE_BYTES, type Evidence } from './evidence';
-import { memoryBreakdown } from './memory';
-import type { TimeToLimit } from './report';
+import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
+import type { TimeToLimit } from '@/lib/model/report';
 import { currentRuns, isoTime, type Run } from './runs';
 import { highest, HOUR, last, span } from './trend/series';
 import { isGrowth } from './trend/trend';

@@ -1,10 +1,10 @@
-import { formatBytes, formatDuration, formatPercent, plural } from '@/lib/format';
+import { formatBytes, formatDuration, formatPercent, plural } from '@/lib/util/display';
 import type { Metrics } from '@/lib/profile/metrics';
 import type { Digest } from './digest';
 import { inBytes, MIB } from './evidence';
 import { latestMetrics } from './limit';
-import { memoryBreakdown } from './memory';
-import type { Note } from './report';
+import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
+import type { Note } from '@/lib/model/report';
 import { currentRuns, type Run } from './runs';
 import type { Settled } from './sites';
 import { last, median, sum } from './trend/series';

@@ -1,8 +1,8 @@
-import { formatDuration, plural } from '@/lib/format';
+import { formatDuration, plural } from '@/lib/util/display';
 import type { Digest } from './digest';
 import { latestMetrics } from './limit';
 import { processStreams } from './process';
-import { FINDING_KINDS, type Report, type Verdict } from './report';
+import { FINDING_KINDS, type Report, type Verdict } from '@/lib/model/report';
 import { kindStreams, lineages, type Run, type Stream } from './runs';
 import { highest, last, sum } from './trend/series';
 import { ENOUGH_SNAPSHOTS, isLongEnough } from './trend/trend';

@@ -1,6 +1,6 @@
 import type { Frame } from '@/lib/profile/model';
 import { isApplication, originOf } from '@/lib/profile/origin';
-import type { PatternId } from './advice';
+import type { PatternId } from '@/lib/advice';
 import type { Evidence, Holder } from './evidence';
 import { sum } from './trend/series';
 

@@ -1,9 +1,9 @@
-import { formatBytes, formatCount } from '@/lib/format';
+import { formatBytes, formatCount } from '@/lib/util/display';
 import type { Metrics } from '@/lib/profile/metrics';
 import { findingKey } from './catalog';
 import { assess, MIB, weighReadings, type Evidence, type Reading } from './evidence';
-import { liveHeapBytes } from './memory';
-import type { FindingKind } from './report';
+import { liveHeapBytes } from '@/lib/profile/memory-breakdown';
+import type { FindingKind } from '@/lib/model/report';
 import { kindStreams, streamsOf, type Run, type Stream } from './runs';
 import { scaleOf } from './sites';
 import { indexAt, last, mean, median, type Series } from './trend/series';

@@ -1,5 +1,6 @@
+import { groupBy } from '@/lib/util/collections';
 import type { Digest } from './digest';
-import { restartBetween } from './restart';
+import { restartBetween } from '@/lib/profile/series/restart';
 import { highest, last, MINUTE } from './trend/series';
 import { ENOUGH_SNAPSHOTS } from './trend/trend';
 
@@ -26,15 +27,6 @@ interface Restart {
   after: number;
   by: number;
   reason: string;
-}
-
-export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
-  const groups = new Map<K, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
 }
 
 /** `digests` is in time order. Runs come by instance, and then in time order. */

@@ -3,7 +3,7 @@ import { findingKey } from './catalog';
 
 import { assess, inBytes, MIB, weighReadings, type Evidence, type Reading } from './evidence';
 import { beganEvicting, followsLoad, holdersOf } from './holders';
-import type { FindingKind } from './report';
+import type { FindingKind } from '@/lib/model/report';
 import { withoutRepeats, type Stream } from './runs';
 import { screen, seriesWhere, trackSeries, type Track } from './tracks';
 import { highest, HOUR, indexAt, last, lowest, median, sum, type Series } from './trend/series';

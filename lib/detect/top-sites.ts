@@ -1,6 +1,7 @@
 import { unify, type Digest } from './digest';
-import type { FindingKind, TopSites } from './report';
-import { groupBy, isoTime, type Stream } from './runs';
+import type { FindingKind, TopSites } from '@/lib/model/report';
+import { isoTime, type Stream } from './runs';
+import { groupBy } from '@/lib/util/collections';
 import { extract } from './tracks';
 import { changes, last, median, sum } from './trend/series';
 import { unitOf } from './words';

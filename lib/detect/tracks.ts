@@ -1,6 +1,7 @@
 import type { SourceCatalog } from './catalog';
 import type { Digest } from './digest';
-import { groupBy, lineages, type Stream } from './runs';
+import { lineages, type Stream } from './runs';
+import { groupBy } from '@/lib/util/collections';
 import type { Series } from './trend/series';
 import { samplingScore, type Scale } from './trend/trend';
 

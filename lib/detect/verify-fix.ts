@@ -1,8 +1,8 @@
-import { plural } from '@/lib/format';
+import { plural } from '@/lib/util/display';
 import { runAnalysis, type Analysis, type AnalyzeOptions } from './analyze';
 import { clearance, streamsLike } from './cleared';
 import type { Digest } from './digest';
-import type { Finding, FixReport, FixResult, FixStatus } from './report';
+import type { Finding, FixReport, FixResult, FixStatus } from '@/lib/model/report';
 import { HOUR } from './trend/series';
 import { rateWords } from './words';
 

@@ -5,10 +5,10 @@ import {
   plural,
   shortFunction,
   shortLocation,
-} from '@/lib/format';
+} from '@/lib/util/display';
 import type { Frame } from '@/lib/profile/model';
 import type { Evidence } from './evidence';
-import type { Finding, FindingKind, TimeToLimit, Unit } from './report';
+import type { Finding, FindingKind, TimeToLimit, Unit } from '@/lib/model/report';
 import { HOUR, indexAt, last, slice, span } from './trend/series';
 import { ENOUGH_SNAPSHOTS, type Growth } from './trend/trend';
 

@@ -2,9 +2,9 @@ import { LRUCache } from 'lru-cache';
 import { SourceCatalog } from '@/lib/detect/catalog';
 import { digest, digestBytes, digestReads, type Digest } from '@/lib/detect/digest';
 import type { Kind } from '@/lib/profile/model';
-import { scanSnapshots } from '@/lib/store/scan-snapshots';
+import { scanSnapshots } from '@/lib/store/snapshots/scan';
 import type { Service } from '@/lib/store/services';
-import { spreadSnapshots, type Budget, type Window } from '@/lib/store/spread';
+import { spreadSnapshots, type Budget, type Window } from '@/lib/store/snapshots/spread';
 import type { Store } from '@/lib/store/store';
 
 const CACHE_BYTES = 256 * 1024 * 1024;

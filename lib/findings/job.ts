@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { App } from '@/lib/server/app';
-import { repeat, type Job } from '@/lib/server/jobs';
+import type { App } from '@/lib/platform/app';
+import { repeat, type Job } from '@/lib/platform/jobs';
 import { listDueForAnalysis } from '@/lib/store/findings';
 import { releaseLease, takeLease } from '@/lib/store/leases';
 

@@ -1,15 +1,15 @@
-import { groupBy } from '@/lib/collections';
-import type { Finding, Report, TrendPoint, Unit } from '@/lib/detect/report';
+import { groupBy } from '@/lib/util/collections';
+import type { Finding, Report, TrendPoint, Unit } from '@/lib/model/report';
 import type { Kind } from '@/lib/profile/model';
-import type { SeriesExtent } from '@/lib/profile/summary';
-import { pointOf, type Gauges } from '@/lib/profile/timeline';
-import { serviceJson, type ServiceJson } from '@/lib/server/service-json';
+import type { SeriesExtent } from '@/lib/profile/series/summary';
+import { pointOf, type Gauges } from '@/lib/profile/series/timeline';
+import { serviceJson, type ServiceJson } from '@/lib/views/service-json';
 import { listAnalyses } from '@/lib/store/findings';
-import { listSeries } from '@/lib/store/series';
+import { listSeries } from '@/lib/store/snapshots/series';
 import { listServices } from '@/lib/store/services';
-import { listSummaries } from '@/lib/store/snapshots';
+import { listSummaries } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
-import { listTargetHealth } from '@/lib/store/targets';
+import { listTargetHealth } from '@/lib/store/polling/targets';
 import { sentenceOf } from './sentence';
 
 const TREND_POINTS = 60;

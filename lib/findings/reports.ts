@@ -1,14 +1,14 @@
 import { analyze } from '@/lib/detect/analyze';
 import type { Digest } from '@/lib/detect/digest';
-import type { FindingKind, FixReport, Report, TopSites } from '@/lib/detect/report';
+import type { FindingKind, FixReport, Report, TopSites } from '@/lib/model/report';
 import { topSites } from '@/lib/detect/top-sites';
 import { verifyFix } from '@/lib/detect/verify-fix';
-import { asUserError } from '@/lib/server/failures';
-import type { TaskContext } from '@/lib/server/task';
+import { asUserError } from '@/lib/platform/failures';
+import type { TaskContext } from '@/lib/platform/task';
 import { listAnalyses, listExpectedKeys, recordFindings, saveAnalysis } from '@/lib/store/findings';
-import { resolveRange } from '@/lib/store/series';
+import { resolveRange } from '@/lib/store/snapshots/series';
 import { getServiceById, type Service } from '@/lib/store/services';
-import type { SnapshotFilter } from '@/lib/store/snapshots';
+import type { SnapshotFilter } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
 import { loadDigests } from './digests';
 

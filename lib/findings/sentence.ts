@@ -1,4 +1,4 @@
-import type { Report } from '@/lib/detect/report';
+import type { Report } from '@/lib/model/report';
 
 /** The headline, but for the cases in which it would leave a reader of the dashboard misled. */
 export function sentenceOf({ verdict, headline, snapshots, expected }: Report): string {

@@ -1,4 +1,4 @@
-import { UserError, type ErrorCode } from '@/lib/errors';
+import { UserError, type ErrorCode } from '@/lib/util/errors';
 import { asBuffer, hasMagic } from './bytes';
 import { withoutUtf16 } from './text/decode';
 

@@ -1,4 +1,4 @@
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 
 const MIB = 1024 * 1024;
 

@@ -1,5 +1,5 @@
 import { Sample, type Label, type Location, type Profile } from 'pprof-format';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { NO_TRAITS, type SnapshotBuilder } from '@/lib/profile/builder';
 import type { Frame, Traits } from '@/lib/profile/model';
 import { addressFrame } from './addresses';

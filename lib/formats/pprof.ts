@@ -1,5 +1,5 @@
 import { Profile, type ProfileInput } from 'pprof-format';
-import { isUserError, messageOf, UserError } from '@/lib/errors';
+import { isUserError, messageOf, UserError } from '@/lib/util/errors';
 import { SnapshotBuilder } from '@/lib/profile/builder';
 import type { Snapshot, SnapshotInfo } from '@/lib/profile/model';
 import { baseName } from './addresses';

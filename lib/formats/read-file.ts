@@ -1,4 +1,4 @@
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import type { Snapshot } from '@/lib/profile/model';
 import { diagnose, refuseForeign } from './diagnose';
 import { goVersionOf } from './go-version';
@@ -61,7 +61,7 @@ async function readSnapshots(
     return [readPprof(bytes, limits, name, warn)];
   }
   refuseForeign(bytes);
-  const { readText } = await import('./text/read-text');
+  const { readText } = await import('./unwrap/read-text');
   return readText(bytes, limits, warn);
 }
 

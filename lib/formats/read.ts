@@ -1,4 +1,4 @@
-import { isUserError, UserError } from '@/lib/errors';
+import { isUserError, UserError } from '@/lib/util/errors';
 import type { Snapshot } from '@/lib/profile/model';
 import type { ArchiveEntry } from './archive/entry';
 import { gzipInText } from './archive/envelope';

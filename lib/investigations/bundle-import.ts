@@ -1,18 +1,18 @@
 import { isDeepStrictEqual } from 'node:util';
 import { totalsOf } from '@/lib/profile/model';
-import type { TaskContext } from '@/lib/server/task';
-import { packFile } from '@/lib/store/files';
+import type { TaskContext } from '@/lib/platform/task';
+import { packFile } from '@/lib/store/snapshots/files';
 import { insertInvestigation, type NewView } from '@/lib/store/investigations';
-import { saveSnapshots, type NewSnapshot } from '@/lib/store/save-snapshots';
+import { saveSnapshots, type NewSnapshot } from '@/lib/store/snapshots/save';
 import { ensureService, findService, updateService, type Service } from '@/lib/store/services';
-import { listSummaries } from '@/lib/store/snapshots';
+import { listSummaries } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
 import { sidesAt } from '@/lib/views/address';
 import type { BundleHeader } from './bundle-format';
 import { readBundle, type BundledSnapshot } from './bundle-read';
 import type { NewViewFields } from './fields';
 import { parsePagePath } from './freeze';
-import type { Investigation } from './model';
+import type { Investigation } from '@/lib/model/investigation';
 
 /** Snapshots join the service of the same name. Those that it has already are not stored again. */
 export async function importBundle(

@@ -1,5 +1,5 @@
 import { gunzipSync } from 'node:zlib';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { limitError, type Limits } from '@/lib/formats/limits';
 import { Growable } from '@/lib/profile/growable';
 import type { Frame, Snapshot, Traits } from '@/lib/profile/model';

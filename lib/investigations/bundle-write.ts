@@ -3,16 +3,16 @@ import { buffer } from 'node:stream/consumers';
 import { createGzip } from 'node:zlib';
 import { Interner, StackInterner, traitsKey } from '@/lib/profile/intern';
 import { stackCount, stackFrameIds, type Traits } from '@/lib/profile/model';
-import { parseSelection } from '@/lib/profile/selection';
-import { findFileOf } from '@/lib/store/files';
+import { parseSelection } from '@/lib/profile/series/selection';
+import { findFileOf } from '@/lib/store/snapshots/files';
 import { getInvestigation, listPinnedIds } from '@/lib/store/investigations';
-import { loadSnapshots, type StoredSnapshot } from '@/lib/store/load-snapshots';
+import { loadSnapshots, type StoredSnapshot } from '@/lib/store/snapshots/load';
 import { findService, listServices } from '@/lib/store/services';
-import { getSummary } from '@/lib/store/snapshots';
+import { getSummary } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
 import { BUNDLE_FORMAT, BUNDLE_VERSION, snapshotInfo } from './bundle-format';
 import type { BundleHeader, BundleRecord, SnapshotRecord } from './bundle-format';
-import type { Investigation } from './model';
+import type { Investigation } from '@/lib/model/investigation';
 
 /** The investigation with every snapshot that it pins, and the files that those came in. */
 export async function writeBundle(store: Store, id: string): Promise<Uint8Array> {

@@ -2,7 +2,7 @@ import { insertInvestigation } from '@/lib/store/investigations';
 import type { Store } from '@/lib/store/store';
 import type { NewViewFields } from './fields';
 import { freezeView } from './freeze';
-import type { Investigation, Status } from './model';
+import type { Investigation, Status } from '@/lib/model/investigation';
 
 /** Freezes the views' times and pins what they show. It reads no samples, so any thread may call it. */
 export async function createInvestigation(

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { STATUSES } from './model';
+import { STATUSES } from '@/lib/model/investigation';
 
 const title = z.string().trim().min(1, 'must not be empty').max(200);
 const markdown = z.string().max(100_000);

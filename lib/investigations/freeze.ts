@@ -1,12 +1,12 @@
-import { UserError } from '@/lib/errors';
-import type { RangeSelection, Selection } from '@/lib/profile/selection';
+import { UserError } from '@/lib/util/errors';
+import type { RangeSelection, Selection } from '@/lib/profile/series/selection';
 import type { NewView } from '@/lib/store/investigations';
 import { getService } from '@/lib/store/services';
-import { getSummary, listSummaries } from '@/lib/store/snapshots';
+import { getSummary, listSummaries } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
 import { paramName, sidesAt } from '@/lib/views/address';
 import type { NewViewFields } from './fields';
-import { SAVED_PARAM } from './model';
+import { SAVED_PARAM } from '@/lib/model/investigation';
 
 const SAVABLE_PAGE = /^\/((services|snapshots|explore|compare|alerts|targets)(\/|$)|$)/;
 const SERVICE_PAGE_SPAN_MS = 24 * 3_600_000;

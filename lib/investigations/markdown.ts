@@ -1,5 +1,5 @@
 import { ZodError } from 'zod';
-import { isUserError } from '@/lib/errors';
+import { isUserError } from '@/lib/util/errors';
 import {
   formatChange,
   formatRange,
@@ -7,18 +7,18 @@ import {
   formatWait,
   plural,
   shortLocation,
-} from '@/lib/format';
-import { investigationLink } from '@/lib/links';
+} from '@/lib/util/display';
+import { investigationLink } from '@/lib/model/links';
 import { getInvestigation } from '@/lib/store/investigations';
 import type { Store } from '@/lib/store/store';
-import { withQuery, type Query } from '@/lib/url';
+import { withQuery, type Query } from '@/lib/util/url';
 import { aboutView, type SideFacts } from '@/lib/views/about';
 import { goroutinesView } from '@/lib/views/goroutines';
 import { goroutinesQuery, sidesQuery, topQuery } from '@/lib/views/queries';
 import { goroutineFilterQuery, orderOf, stacksQuery, tabOf } from '@/lib/views/settings';
 import type { Subject, ViewState } from '@/lib/views/settings';
 import { topView } from '@/lib/views/stacks';
-import { savedViewLink, type SavedView } from './model';
+import { savedViewLink, type SavedView } from '@/lib/model/investigation';
 import { settingsOf, sidesOf } from './saved-settings';
 
 const ROWS = 10;

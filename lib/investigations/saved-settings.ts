@@ -1,6 +1,6 @@
 import { createLoader } from 'nuqs/server';
 import { SETTINGS, type Sides, type ViewState } from '@/lib/views/settings';
-import type { SavedView } from './model';
+import type { SavedView } from '@/lib/model/investigation';
 
 /** What a saved view shows. Undefined for pages other than a snapshot, a range or a comparison. */
 export function sidesOf({ path, selections }: SavedView): Sides | undefined {

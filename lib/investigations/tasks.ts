@@ -1,4 +1,4 @@
-import { task } from '@/lib/server/task';
+import { task } from '@/lib/platform/task';
 import { addView } from '@/lib/store/investigations';
 import { importBundle } from './bundle-import';
 import { writeBundle } from './bundle-write';

@@ -1,5 +1,5 @@
 import { RE2JS } from 're2js';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import type { Frame } from './model';
 
 const MAX_PROGRAM_SIZE = 2000;

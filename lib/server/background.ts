@@ -4,8 +4,8 @@ import { startDiscovery } from '@/lib/collect/discovery/job';
 import { startPolling } from '@/lib/collect/polling/poller';
 import { startRetention } from '@/lib/collect/retention-job';
 import { startAnalysis } from '@/lib/findings/job';
-import type { App } from './app';
-import type { Job } from './jobs';
+import type { App } from '@/lib/platform/app';
+import type { Job } from '@/lib/platform/jobs';
 
 /** Every replica runs them all. They share the work through the database. */
 const JOBS: ((app: App) => Job)[] = [

@@ -3,21 +3,22 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { createServer, type RequestListener, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import { messageOf, UserError } from '@/lib/errors';
-import { packageRoot } from '@/lib/paths';
+import { messageOf, UserError } from '@/lib/util/errors';
+import { packageRoot } from '@/lib/util/package-root';
 import { newId } from '@/lib/store/ids';
 import { migrate } from '@/lib/store/migrate';
-import { closeStore, openStore } from '@/lib/store/open';
-import { Attempts } from './access/attempts';
-import { ensureAdmin } from './access/first-admin';
-import { setApp, type App } from './app';
+import { closeStore, openStore } from '@/lib/store/connection/open';
+import { Attempts } from '@/lib/platform/access/attempts';
+import { ensureAdmin } from '@/lib/platform/access/first-admin';
+import { setApp, type App } from '@/lib/platform/app';
 import { startJobs } from './background';
-import { BodyBudget } from './body';
-import type { Config } from './config';
-import { admit } from './gate';
-import { createLog } from './log';
-import { createPool } from './pool';
-import { loadSecrets } from './secrets';
+import { tasks } from './tasks';
+import { BodyBudget } from '@/lib/platform/body';
+import type { Config } from '@/lib/platform/config';
+import { admit } from '@/lib/platform/gate';
+import { createLog } from '@/lib/platform/log';
+import { createPool } from '@/lib/platform/pool';
+import { loadSecrets } from '@/lib/platform/secrets';
 
 const BODIES_IN_MEMORY_BYTES = 512 * 1024 * 1024;
 
@@ -29,7 +30,7 @@ export async function serve(config: Config): Promise<void> {
   const log = createLog(config);
   mkdirSync(config.dataDir, { recursive: true, mode: 0o700 });
   await migrate(config.databaseUrl);
-  const pool = createPool(config);
+  const pool = createPool(config, tasks);
   const app: App = {
     config,
     url: '',

@@ -8,12 +8,12 @@ import { ingestUpload } from '@/lib/collect/upload';
 import { fixReport, latestReport, rangeReport, sitesOverTime } from '@/lib/findings/reports';
 import { investigationTasks } from '@/lib/investigations/tasks';
 import { encodePprof } from '@/lib/profile/encode';
-import { loadSnapshot } from '@/lib/store/load-snapshots';
-import type { RollupRange } from '@/lib/store/rollups';
+import { loadSnapshot } from '@/lib/store/snapshots/load';
+import type { RollupRange } from '@/lib/store/snapshots/rollups';
 import { deleteService } from '@/lib/store/services';
-import { loadTimeline } from '@/lib/store/timeline';
+import { loadTimeline } from '@/lib/store/snapshots/timeline';
 import { viewTasks } from '@/lib/views/tasks';
-import { task } from './task';
+import { task } from '@/lib/platform/task';
 
 /** All the work that leaves the request thread. Call one with `app.run(name, input)`. */
 export const tasks = {
@@ -37,6 +37,8 @@ export const tasks = {
   ),
 };
 
-export type TaskName = keyof typeof tasks;
-export type TaskInput<Name extends TaskName> = Parameters<(typeof tasks)[Name]['run']>[1];
-export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<(typeof tasks)[Name]['run']>>;
+declare module '@/lib/platform/task' {
+  interface TaskRegistry {
+    tasks: typeof tasks;
+  }
+}

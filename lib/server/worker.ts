@@ -1,15 +1,11 @@
 import { getPriority, setPriority } from 'node:os';
 import { workerData } from 'piscina';
-import type { ErrorCode } from '@/lib/errors';
-import { openStore } from '@/lib/store/open';
+import { openStore } from '@/lib/store/connection/open';
 import { isReachable } from '@/lib/store/store';
-import type { Config } from './config';
-import { asUserError } from './failures';
-import type { Task } from './task';
-import { tasks, type TaskName } from './tasks';
-
-/** A clone of an error loses its code, so a refusal crosses the thread as data. */
-export type Outcome = { output: unknown } | { refusal: { code: ErrorCode; message: string } };
+import type { Config } from '@/lib/platform/config';
+import { asUserError } from '@/lib/platform/failures';
+import type { Task, TaskName, TaskResult } from '@/lib/platform/task';
+import { tasks } from './tasks';
 
 const { config, niceness } = workerData as { config: Config; niceness: number };
 const { databaseUrl, limits, settings } = config;
@@ -23,7 +19,7 @@ const context = { store: await openStore(databaseUrl), limits, settings };
 // The first query loads Prisma's compiler, which is best done before a task is waiting.
 await isReachable(context.store);
 
-export default async function run(job: { name: TaskName; input: unknown }): Promise<Outcome> {
+export default async function run(job: { name: TaskName; input: unknown }): Promise<TaskResult> {
   try {
     return { output: await (tasks[job.name] as Task<unknown, unknown>).run(context, job.input) };
   } catch (error) {

@@ -1,9 +1,9 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { packageRoot } from '@/lib/paths';
-import { openApiDocument, type Operation } from '@/lib/server/openapi';
-import type { Handler } from '@/lib/server/route';
+import { packageRoot } from '@/lib/util/package-root';
+import { openApiDocument, type Operation } from '@/lib/platform/openapi';
+import type { Handler } from '@/lib/platform/route';
 import { version } from '@/package.json';
 
 const appDir = join(packageRoot, 'app');

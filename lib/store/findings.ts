@@ -1,5 +1,5 @@
-import type { Finding, Report } from '@/lib/detect/report';
-import { UserError } from '@/lib/errors';
+import type { Finding, Report } from '@/lib/model/report';
+import { UserError } from '@/lib/util/errors';
 import { changeService, type Service } from './services';
 import type { Store } from './store';
 

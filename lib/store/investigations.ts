@@ -1,10 +1,10 @@
-import { UserError } from '@/lib/errors';
-import type { Investigation, InvestigationEdit, Status } from '@/lib/investigations/model';
-import { formatSelection, type Selection } from '@/lib/profile/selection';
+import { UserError } from '@/lib/util/errors';
+import type { Investigation, InvestigationEdit, Status } from '@/lib/model/investigation';
+import { formatSelection, type Selection } from '@/lib/profile/series/selection';
 import type { Prisma } from './generated/sqlite/client';
 import { newId } from './ids';
 import { getService } from './services';
-import { matching } from './snapshots';
+import { matching } from './snapshots/rows';
 import { batches, type Db, type Store } from './store';
 
 const MAX_PINS_A_VIEW = 100_000;

@@ -1,4 +1,4 @@
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import type { Service } from './generated/sqlite/client';
 import { newId } from './ids';
 import type { Db, Store } from './store';

@@ -1,10 +1,14 @@
 import { listLabels, type LabelValues } from '@/lib/profile/filter';
 import type { Kind, SampleType } from '@/lib/profile/model';
 import { chooseType, sharedTypes } from '@/lib/profile/sample-type';
-import { formatSelection, type RangeSelection } from '@/lib/profile/selection';
-import { snapshotJson, type SnapshotJson, type SnapshotSummary } from '@/lib/profile/summary';
+import { formatSelection, type RangeSelection } from '@/lib/profile/series/selection';
+import {
+  snapshotJson,
+  type SnapshotJson,
+  type SnapshotSummary,
+} from '@/lib/profile/series/summary';
 import { getServiceById } from '@/lib/store/services';
-import { findNeighbours, listSummaries } from '@/lib/store/snapshots';
+import { findNeighbours, listSummaries } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
 import { loadSides, stampOf, type LoadedSelection } from './load';
 import type { SidesQuery } from './queries';

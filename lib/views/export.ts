@@ -1,9 +1,9 @@
-import { toCsv } from '@/lib/csv';
+import { toCsv } from '@/lib/util/csv';
 import { encodePprof } from '@/lib/profile/encode';
 import { filterSamples } from '@/lib/profile/filter';
 import { chooseType } from '@/lib/profile/sample-type';
 import { subtract } from '@/lib/profile/subtract';
-import { sortRows, top } from '@/lib/profile/top';
+import { sortRows, top } from '@/lib/profile/calls/top';
 import type { Store } from '@/lib/store/store';
 import { describePairs, loadGroups, sortedPairs } from './goroutines';
 import { loadSides, pathOptions, pathsOf, type Sides } from './load';

@@ -1,6 +1,6 @@
-import { goroutineText, stackLines } from '@/lib/profile/goroutine-text';
-import { membersOf } from '@/lib/profile/goroutines';
-import { findFileOf } from '@/lib/store/files';
+import { goroutineText, stackLines } from '@/lib/profile/goroutines/text';
+import { membersOf } from '@/lib/profile/goroutines/groups';
+import { findFileOf } from '@/lib/store/snapshots/files';
 import type { Store } from '@/lib/store/store';
 import { findPair, loadGroups } from './goroutines';
 import type { GroupQuery } from './queries';

@@ -1,16 +1,21 @@
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { labelMatcher } from '@/lib/profile/filter';
-import { familyTree, type FamilyNode } from '@/lib/profile/goroutine-family';
-import { creatorOf } from '@/lib/profile/goroutine-keys';
-import { stateReader } from '@/lib/profile/goroutine-state';
-import { describeGroups, groupGoroutines, pairGroups, tallyBy } from '@/lib/profile/goroutines';
+import { familyTree, type FamilyNode } from '@/lib/profile/goroutines/family';
+import { creatorOf } from '@/lib/profile/goroutines/keys';
+import { stateReader } from '@/lib/profile/goroutines/state';
+import {
+  describeGroups,
+  groupGoroutines,
+  pairGroups,
+  tallyBy,
+} from '@/lib/profile/goroutines/groups';
 import type {
   GroupChange,
   GroupDescription,
   Grouped,
   GroupPair,
   Tally,
-} from '@/lib/profile/goroutines';
+} from '@/lib/profile/goroutines/groups';
 import { stackFrames, type Frame } from '@/lib/profile/model';
 import { sharedTypes } from '@/lib/profile/sample-type';
 import { searchMatcher } from '@/lib/profile/search';

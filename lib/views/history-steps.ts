@@ -1,5 +1,5 @@
-import { groupBy } from '@/lib/collections';
-import type { SnapshotSummary } from '@/lib/profile/summary';
+import { groupBy } from '@/lib/util/collections';
+import type { SnapshotSummary } from '@/lib/profile/series/summary';
 
 const MAX_STEPS = 60;
 const MAX_INSTANCES = 30;

@@ -1,11 +1,11 @@
 import { labelMatcher, sampleMatcher } from '@/lib/profile/filter';
-import { groupGoroutines } from '@/lib/profile/goroutines';
+import { groupGoroutines } from '@/lib/profile/goroutines/groups';
 import type { Snapshot } from '@/lib/profile/model';
 import { isFunction } from '@/lib/profile/names';
 import { chooseType, columnOf } from '@/lib/profile/sample-type';
-import type { Selection } from '@/lib/profile/selection';
-import { listSelection } from '@/lib/store/load-selection';
-import { loadSnapshots } from '@/lib/store/load-snapshots';
+import type { Selection } from '@/lib/profile/series/selection';
+import { listSelection } from '@/lib/store/snapshots/load-selection';
+import { loadSnapshots } from '@/lib/store/snapshots/load';
 import type { Store } from '@/lib/store/store';
 import { loadGroups, sortedPairs } from './goroutines';
 import { historySteps } from './history-steps';

@@ -3,12 +3,12 @@ import { LRUCache } from 'lru-cache';
 import { labelMatcher } from '@/lib/profile/filter';
 import { totalsOf, type Snapshot } from '@/lib/profile/model';
 import type { Granularity } from '@/lib/profile/names';
-import { toPaths, type PathOptions, type Paths } from '@/lib/profile/paths';
+import { toPaths, type PathOptions, type Paths } from '@/lib/profile/calls/paths';
 import { chooseType, columnOf } from '@/lib/profile/sample-type';
 import { frameMatcher } from '@/lib/profile/search';
-import type { Selection } from '@/lib/profile/selection';
-import type { SnapshotSummary } from '@/lib/profile/summary';
-import { listSelection, loadListed } from '@/lib/store/load-selection';
+import type { Selection } from '@/lib/profile/series/selection';
+import type { SnapshotSummary } from '@/lib/profile/series/summary';
+import { listSelection, loadListed } from '@/lib/store/snapshots/load-selection';
 import type { Store } from '@/lib/store/store';
 import type { SidesQuery, StacksQuery } from './queries';
 

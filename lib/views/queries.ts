@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { GROUPINGS, type Grouping } from '@/lib/profile/goroutine-keys';
-import type { Selection } from '@/lib/profile/selection';
-import { TOP_ORDERS } from '@/lib/profile/top';
-import { flag, selectionField } from '@/lib/server/fields';
+import { GROUPINGS, type Grouping } from '@/lib/profile/goroutines/keys';
+import type { Selection } from '@/lib/profile/series/selection';
+import { TOP_ORDERS } from '@/lib/profile/calls/top';
+import { flag, selectionField } from '@/lib/platform/fields';
 
 const pattern = z.string().max(2000).optional().describe('Plain text or a Go regular expression');
 const rowLimit = z.coerce.number().int().min(1).max(5000).default(100);

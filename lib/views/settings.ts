@@ -1,7 +1,7 @@
 import { parseAsBoolean, parseAsInteger, parseAsNativeArrayOf, parseAsString } from 'nuqs/server';
 import { parseAsStringLiteral as oneOf, type inferParserType } from 'nuqs/server';
-import { TOP_ORDERS } from '@/lib/profile/top';
-import type { Query } from '@/lib/url';
+import { TOP_ORDERS } from '@/lib/profile/calls/top';
+import type { Query } from '@/lib/util/url';
 import type { About } from './about';
 
 const text = parseAsString.withDefault('');

@@ -1,10 +1,10 @@
-import { diff, type Diff, type DiffOptions } from '@/lib/profile/diff';
+import { diff, type Diff, type DiffOptions } from '@/lib/profile/calls/diff';
 import { isFunction } from '@/lib/profile/names';
-import { around, invert, netChange, type Paths } from '@/lib/profile/paths';
+import { around, invert, netChange, type Paths } from '@/lib/profile/calls/paths';
 import { searchMatcher } from '@/lib/profile/search';
-import type { Selection } from '@/lib/profile/selection';
-import { sortRows, top, type Amounts, type TopRow } from '@/lib/profile/top';
-import { flameTree, type FlameTree } from '@/lib/profile/tree';
+import type { Selection } from '@/lib/profile/series/selection';
+import { sortRows, top, type Amounts, type TopRow } from '@/lib/profile/calls/top';
+import { flameTree, type FlameTree } from '@/lib/profile/calls/tree';
 import type { Store } from '@/lib/store/store';
 import { loadSides, pathsOf, type Measured } from './load';
 import type { FlameQuery, FunctionQuery, TopQuery } from './queries';

@@ -1,4 +1,4 @@
-import { task, type Task } from '@/lib/server/task';
+import { task, type Task } from '@/lib/platform/task';
 import type { Store } from '@/lib/store/store';
 import { aboutView } from './about';
 import { exportGroups, exportView } from './export';

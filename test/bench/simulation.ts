@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { analyze } from '@/lib/detect/analyze';
 import type { Digest } from '@/lib/detect/digest';
-import type { Finding } from '@/lib/detect/report';
+import type { Finding } from '@/lib/model/report';
 import { table } from './accuracy/print';
 import { simulate, SUBJECT, type Simulation } from './simulation/service';
 import { HEALTHY, LEAKING, type Shape } from './simulation/shapes';

@@ -1,6 +1,6 @@
 import { cpus, loadavg, totalmem } from 'node:os';
 import { Argument, Command } from 'commander';
-import { formatBytes } from '@/lib/format';
+import { formatBytes } from '@/lib/util/display';
 import { go } from './speed/inputs';
 import type { Result, Row } from './speed/result';
 import { browserFlame } from './speed/rows/browser-flame';

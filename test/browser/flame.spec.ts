@@ -1,4 +1,4 @@
-import { formatBytes, shortFunction } from '@/lib/format';
+import { formatBytes, shortFunction } from '@/lib/util/display';
 import { encodePprof } from '@/lib/profile/encode';
 import { folded, type FoldedSample } from '../support/folded';
 import type { Server } from '../support/server';

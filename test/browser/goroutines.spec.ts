@@ -1,4 +1,4 @@
-import { shortFunction } from '@/lib/format';
+import { shortFunction } from '@/lib/util/display';
 import { copies, dumpOf } from '../support/dumps';
 import { truthOf } from '../support/snapshots';
 import { expect, expectAccessible, test } from './fixtures';

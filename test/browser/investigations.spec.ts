@@ -1,5 +1,5 @@
 import type { Page } from '@playwright/test';
-import { shortFunction } from '@/lib/format';
+import { shortFunction } from '@/lib/util/display';
 import { startServer } from '../support/server';
 import { truthOf } from '../support/snapshots';
 import { expect, expectAccessible, test } from './fixtures';

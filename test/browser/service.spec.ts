@@ -1,5 +1,5 @@
 import { basename, join } from 'node:path';
-import { formatBytes } from '@/lib/format';
+import { formatBytes } from '@/lib/util/display';
 import { leakingLine, leaklabFixtures, startLeaklab } from '../support/leaklab';
 import { uploadLeak } from '../support/fresh-leak';
 import { needsCommand } from '../support/needs';

@@ -1,11 +1,11 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { keepEvidence } from '@/lib/alerts/evidence';
 import { pruneAlerts } from '@/lib/alerts/job';
-import { DAY, MINUTE } from '@/lib/alerts/model';
-import type { Report } from '@/lib/detect/report';
-import { commitAlerts, listAlerts, loadAlertState } from '@/lib/store/alerts';
-import { claimChannel, listChannels, updateChannel } from '@/lib/store/channels';
-import { listDeliveries, retryDelivery } from '@/lib/store/deliveries';
+import { DAY, MINUTE } from '@/lib/model/alert';
+import type { Report } from '@/lib/model/report';
+import { commitAlerts, listAlerts, loadAlertState } from '@/lib/store/alerting/alerts';
+import { claimChannel, listChannels, updateChannel } from '@/lib/store/alerting/channels';
+import { listDeliveries, retryDelivery } from '@/lib/store/alerting/deliveries';
 import { listInvestigations } from '@/lib/store/investigations';
 import { deleteService } from '@/lib/store/services';
 import { replica } from '../support/alerting';

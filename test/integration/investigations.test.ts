@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { sidesOf } from '@/lib/investigations/saved-settings';
-import { withQuery } from '@/lib/url';
+import { withQuery } from '@/lib/util/url';
 import { startServer, type Server } from '../support/server';
 import { fixture, recorded, truthOf } from '../support/snapshots';
 

@@ -1,6 +1,6 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { ADVICE } from '@/lib/detect/advice';
+import { ADVICE } from '@/lib/advice';
 import { verifyScenario } from '@/test/leaklab/record/verify';
 import {
   buildLeaklab,

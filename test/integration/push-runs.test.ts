@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { storeIngest } from '@/lib/collect/push/ingest';
 import { DEFAULT_LIMITS } from '@/lib/formats/limits';
-import type { TaskContext } from '@/lib/server/task';
-import { listSummaries } from '@/lib/store/snapshots';
+import type { TaskContext } from '@/lib/platform/task';
+import { listSummaries } from '@/lib/store/snapshots/rows';
 import { singleFixture } from '../support/mock-target';
 import { onBothDatabases } from '../support/stores';
 

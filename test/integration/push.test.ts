@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { groupBy } from '@/lib/collections';
+import { groupBy } from '@/lib/util/collections';
 import { awaitSnapshots, singleFixture, snapshotsOf } from '../support/mock-target';
 import { needsCommand } from '../support/needs';
 import { buildPushers, startPusher } from '../support/pushers';

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { latestReport } from '@/lib/findings/reports';
-import { readConfig } from '@/lib/server/config';
+import { readConfig } from '@/lib/platform/config';
 import { findRecentReport } from '@/lib/store/findings';
 import { getService, updateService } from '@/lib/store/services';
 import { heapOf } from '../support/snapshots';

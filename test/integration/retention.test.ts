@@ -1,15 +1,15 @@
 import { expect, it } from 'vitest';
 import { applyRetention } from '@/lib/collect/retention';
 import { createInvestigation } from '@/lib/investigations/create';
-import { readConfig } from '@/lib/server/config';
-import { loadDictionary } from '@/lib/store/dictionaries';
-import { usedBytes } from '@/lib/store/disk';
-import { packFile } from '@/lib/store/files';
-import { loadSnapshot } from '@/lib/store/load-snapshots';
-import { saveSnapshots } from '@/lib/store/save-snapshots';
-import { listSeries } from '@/lib/store/series';
-import { listSummaries } from '@/lib/store/snapshots';
-import { loadTimeline } from '@/lib/store/timeline';
+import { readConfig } from '@/lib/platform/config';
+import { loadDictionary } from '@/lib/store/snapshots/dictionaries';
+import { usedBytes } from '@/lib/store/connection/disk';
+import { packFile } from '@/lib/store/snapshots/files';
+import { loadSnapshot } from '@/lib/store/snapshots/load';
+import { saveSnapshots } from '@/lib/store/snapshots/save';
+import { listSeries } from '@/lib/store/snapshots/series';
+import { listSummaries } from '@/lib/store/snapshots/rows';
+import { loadTimeline } from '@/lib/store/snapshots/timeline';
 import { byFunction, heapOf } from '../support/snapshots';
 import { onBothDatabases, polled } from '../support/stores';
 

@@ -1,15 +1,15 @@
 import { expect, it } from 'vitest';
 import { totalsOf, type Snapshot } from '@/lib/profile/model';
-import { deleteSnapshot, updateSnapshot } from '@/lib/store/edit-snapshots';
+import { deleteSnapshot, updateSnapshot } from '@/lib/store/snapshots/edit';
 import { takeLease } from '@/lib/store/leases';
-import { listSelection, loadListed } from '@/lib/store/load-selection';
-import { loadSnapshot } from '@/lib/store/load-snapshots';
-import { saveSnapshots } from '@/lib/store/save-snapshots';
-import { scanSnapshots } from '@/lib/store/scan-snapshots';
-import { listSeries } from '@/lib/store/series';
+import { listSelection, loadListed } from '@/lib/store/snapshots/load-selection';
+import { loadSnapshot } from '@/lib/store/snapshots/load';
+import { saveSnapshots } from '@/lib/store/snapshots/save';
+import { scanSnapshots } from '@/lib/store/snapshots/scan';
+import { listSeries } from '@/lib/store/snapshots/series';
 import { changeService, deleteService, getService, updateService } from '@/lib/store/services';
-import { spreadSnapshots } from '@/lib/store/spread';
-import { loadTimeline } from '@/lib/store/timeline';
+import { spreadSnapshots } from '@/lib/store/snapshots/spread';
+import { loadTimeline } from '@/lib/store/snapshots/timeline';
 import {
   byFunction,
   contents,

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { encodePprof } from '@/lib/profile/encode';
-import { withQuery, type Query } from '@/lib/url';
+import { withQuery, type Query } from '@/lib/util/url';
 import { pprofTop } from '../leaklab/record/pprof';
 import { copies, dumpOf } from '../support/dumps';
 import { needsCommand } from '../support/needs';

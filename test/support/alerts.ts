@@ -1,10 +1,10 @@
 import { advance } from '@/lib/alerts/machine';
-import { MINUTE, type Alert, type Channel, type Silence } from '@/lib/alerts/model';
-import type { Observation } from '@/lib/alerts/model';
+import { MINUTE, type Alert, type Channel, type Silence } from '@/lib/model/alert';
+import type { Observation } from '@/lib/model/alert';
 import { silenceOf, tell } from '@/lib/alerts/notices';
 import { observeLeaks } from '@/lib/alerts/observe/leaks';
-import { DEFAULT_LEAK_RULE } from '@/lib/alerts/rules';
-import type { Finding, Report } from '@/lib/detect/report';
+import { DEFAULT_LEAK_RULE } from '@/lib/model/rule';
+import type { Finding, Report } from '@/lib/model/report';
 
 export function channel(fields: Partial<Channel> = {}): Channel {
   const health = { lastAttemptAt: null, lastError: null };

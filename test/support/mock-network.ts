@@ -1,5 +1,5 @@
 import { connect } from 'node:net';
-import type { Dial, Network } from '@/lib/server/outbound/network';
+import type { Dial, Network } from '@/lib/platform/outbound/network';
 
 /**
  * Resolves names from a table, and connects whatever is dialled to one loopback port. So no test

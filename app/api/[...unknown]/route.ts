@@ -1,5 +1,5 @@
-import { UserError } from '@/lib/errors';
-import { route } from '@/lib/server/route';
+import { UserError } from '@/lib/util/errors';
+import { route } from '@/lib/platform/route';
 
 const noSuchRoute = route({ summary: 'Refuse an unknown route', access: 'public' }, () => {
   throw new UserError('not_found', 'There is no such route. /openapi.json lists them.');

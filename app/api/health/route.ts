@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { UserError } from '@/lib/errors';
-import { route } from '@/lib/server/route';
+import { UserError } from '@/lib/util/errors';
+import { route } from '@/lib/platform/route';
 import { isReachable } from '@/lib/store/store';
 
 export const GET = route(

@@ -1,6 +1,6 @@
 import { withConnectErrors } from '@/lib/collect/push/connect';
-import { UserError } from '@/lib/errors';
-import { route } from '@/lib/server/route';
+import { UserError } from '@/lib/util/errors';
+import { route } from '@/lib/platform/route';
 
 export const POST = withConnectErrors(
   route(

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { attempt, cookie, SHARE_COOKIE } from '@/lib/server/access/caller';
-import { redirect } from '@/lib/server/replies';
-import { route } from '@/lib/server/route';
-import { findShareLink } from '@/lib/store/share-links';
+import { attempt, cookie, SHARE_COOKIE } from '@/lib/platform/access/caller';
+import { redirect } from '@/lib/platform/replies';
+import { route } from '@/lib/platform/route';
+import { findShareLink } from '@/lib/store/access/share-links';
 
 const VISIT_MS = 24 * 3_600_000;
 

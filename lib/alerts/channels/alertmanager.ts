@@ -1,5 +1,6 @@
-import type { Message } from '../json';
-import { HOUR, MINUTE, type Severity } from '../model';
+import type { Message } from '@/lib/model/alert-json';
+import { HOUR, MINUTE } from '@/lib/model/alert';
+import type { Severity } from '@/lib/model/rule';
 import { linesOf, subjectOf } from '../words';
 import type { Destination, Post } from './post';
 

@@ -1,4 +1,4 @@
-import { DAY, MINUTE } from '../model';
+import { DAY, MINUTE } from '@/lib/model/alert';
 
 const BACK_OFF_MS = { first: 1000, longest: 5 * MINUTE };
 

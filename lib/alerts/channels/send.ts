@@ -1,9 +1,9 @@
 import { STATUS_CODES } from 'node:http';
-import { isUserError } from '@/lib/errors';
-import type { App } from '@/lib/server/app';
-import { sendOutbound } from '@/lib/server/outbound';
-import { CLAIM_MS, type SealedChannel } from '@/lib/store/channels';
-import type { Message } from '../json';
+import { isUserError } from '@/lib/util/errors';
+import type { App } from '@/lib/platform/app';
+import { sendOutbound } from '@/lib/platform/outbound';
+import { CLAIM_MS, type SealedChannel } from '@/lib/store/alerting/channels';
+import type { Message } from '@/lib/model/alert-json';
 import { alertmanagerPost } from './alertmanager';
 import type { Destination, Post } from './post';
 import { retryAfterMs, type Outcome } from './retry';

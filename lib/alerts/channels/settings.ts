@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { labelField } from '@/lib/collect/names';
-import { messageOf, UserError } from '@/lib/errors';
-import { checkOutboundUrl } from '@/lib/server/outbound';
-import type { SealedChannel } from '@/lib/store/channels';
-import { CHANNEL_TYPES, SEVERITIES, type ChannelType } from '../model';
+import { messageOf, UserError } from '@/lib/util/errors';
+import { checkOutboundUrl } from '@/lib/platform/outbound';
+import type { SealedChannel } from '@/lib/store/alerting/channels';
+import { CHANNEL_TYPES, type ChannelType } from '@/lib/model/alert';
+import { SEVERITIES } from '@/lib/model/rule';
 import type { Destination } from './post';
 import { openDestination, type Sender } from './send';
 import { SECRET_PREFIX } from './webhook';

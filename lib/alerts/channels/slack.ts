@@ -1,5 +1,5 @@
-import { printable } from '@/lib/format';
-import type { Message } from '../json';
+import { printable } from '@/lib/util/display';
+import type { Message } from '@/lib/model/alert-json';
 import { headlineOf, linesOf, shorten } from '../words';
 import type { Destination, Post } from './post';
 

@@ -1,5 +1,5 @@
-import { alertJson, type Message } from '../json';
-import { NO_FINDING, type Alert, type Channel } from '../model';
+import { alertJson, type Message } from '@/lib/model/alert-json';
+import { NO_FINDING, type Alert, type Channel } from '@/lib/model/alert';
 
 const SERVICE = 'leakscope';
 

@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import type { Message } from '../json';
+import type { Message } from '@/lib/model/alert-json';
 import { headlineOf } from '../words';
 import type { Destination, Post } from './post';
 

@@ -1,4 +1,4 @@
-import type { Finding, Report, Unit } from '@/lib/detect/report';
+import type { Finding, Report, Unit } from '@/lib/model/report';
 import { family, type Family, type Sample } from './family';
 
 const VERDICTS = ['leak', 'suspect', 'healthy', 'insufficient-data'];

@@ -1,11 +1,11 @@
-import { groupBy } from '@/lib/collections';
-import type { App } from '@/lib/server/app';
-import { listAlerts } from '@/lib/store/alerts';
-import { listChannels } from '@/lib/store/channels';
-import { countDeliveries } from '@/lib/store/deliveries';
+import { groupBy } from '@/lib/util/collections';
+import type { App } from '@/lib/platform/app';
+import { listAlerts } from '@/lib/store/alerting/alerts';
+import { listChannels } from '@/lib/store/alerting/channels';
+import { countDeliveries } from '@/lib/store/alerting/deliveries';
 import { listDueForAnalysis } from '@/lib/store/findings';
 import type { Store } from '@/lib/store/store';
-import { listTargetHealth, type TargetHealth } from '@/lib/store/targets';
+import { listTargetHealth, type TargetHealth } from '@/lib/store/polling/targets';
 import { alertsJson } from '../replies';
 import { family, type Family, type Sample } from './family';
 

@@ -1,5 +1,5 @@
 import { collectDefaultMetrics, Gauge, Registry } from 'prom-client';
-import type { App } from '@/lib/server/app';
+import type { App } from '@/lib/platform/app';
 import { listAnalyses } from '@/lib/store/findings';
 import type { Store } from '@/lib/store/store';
 import { serviceNames } from '../replies';

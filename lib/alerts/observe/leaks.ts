@@ -1,9 +1,9 @@
-import { adviceFor } from '@/lib/detect/advice';
-import type { Finding, Report, TimeToLimit } from '@/lib/detect/report';
+import { adviceFor } from '@/lib/advice';
+import type { Finding, Report, TimeToLimit } from '@/lib/model/report';
 import { FRESH_MS } from '../machine';
-import { HOUR, MINUTE, MOST_INSTANCES } from '../model';
-import type { Details, Observation, Signal } from '../model';
-import type { Rule } from '../rules';
+import { HOUR, MINUTE, MOST_INSTANCES } from '@/lib/model/alert';
+import type { Details, Observation, Signal } from '@/lib/model/alert';
+import type { Rule } from '@/lib/model/rule';
 import { longestStep, type Pace } from './pace';
 
 const TITLES = { heap: 'Heap leak', goroutine: 'Goroutine leak', native: 'Native memory leak' };

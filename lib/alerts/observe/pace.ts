@@ -1,4 +1,4 @@
-import { HOUR, MINUTE } from '../model';
+import { HOUR, MINUTE } from '@/lib/model/alert';
 
 /** How a service's data arrives. Waits are counted in its intervals, so any pace works. */
 export interface Pace {

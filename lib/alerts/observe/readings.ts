@@ -1,7 +1,7 @@
-import { memoryBreakdown } from '@/lib/detect/memory';
-import type { Gauges, Point } from '@/lib/profile/timeline';
-import { HOUR } from '../model';
-import { hasWindow, type Rule, type RuleType } from '../rules';
+import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
+import type { Gauges, Point } from '@/lib/profile/series/timeline';
+import { HOUR } from '@/lib/model/alert';
+import { hasWindow, type Rule, type RuleType } from '@/lib/model/rule';
 
 /** A rule's figure for one instance at one time. */
 export interface Reading {

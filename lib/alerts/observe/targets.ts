@@ -1,7 +1,8 @@
-import { formatCount } from '@/lib/format';
-import type { TargetHealth } from '@/lib/store/targets';
-import { MOST_INSTANCES, NO_FINDING, type Observation, type Signal } from '../model';
-import { ruleWords, type Rule } from '../rules';
+import { formatCount } from '@/lib/util/display';
+import type { TargetHealth } from '@/lib/store/polling/targets';
+import { MOST_INSTANCES, NO_FINDING, type Observation, type Signal } from '@/lib/model/alert';
+import type { Rule } from '@/lib/model/rule';
+import { ruleWords } from '../rule-words';
 import { longestStep } from './pace';
 
 const QUIET_INTERVALS = 3;

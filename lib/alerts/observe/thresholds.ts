@@ -1,7 +1,14 @@
-import { formatCount } from '@/lib/format';
-import type { Timeline } from '@/lib/profile/timeline';
-import { MINUTE, MOST_INSTANCES, NO_FINDING, type Observation, type Signal } from '../model';
-import { hasWindow, ruleWords, valueWords, type Rule } from '../rules';
+import { formatCount } from '@/lib/util/display';
+import type { Timeline } from '@/lib/profile/series/timeline';
+import {
+  MINUTE,
+  MOST_INSTANCES,
+  NO_FINDING,
+  type Observation,
+  type Signal,
+} from '@/lib/model/alert';
+import { hasWindow, type Rule } from '@/lib/model/rule';
+import { ruleWords, valueWords } from '../rule-words';
 import { intervalOf, longestStep, type Pace } from './pace';
 import { readingsOf, type Reading } from './readings';
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isUserError, messageOf } from '@/lib/errors';
-import { plural } from '@/lib/format';
+import { isUserError, messageOf } from '@/lib/util/errors';
+import { plural } from '@/lib/util/display';
 
 const SEND_TIMEOUT_MS = 60_000;
 const FIRST_RETRY_MS = 250;

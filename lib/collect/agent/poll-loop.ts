@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isUserError } from '@/lib/errors';
+import { isUserError } from '@/lib/util/errors';
 import type { Metrics } from '@/lib/profile/metrics';
 import { withEndpoint, type EndpointSpec } from '../polling/endpoint';
 import { fetchPoll, type FetchedPoll, type Learned } from '../polling/fetch-poll';

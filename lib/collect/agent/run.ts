@@ -1,6 +1,6 @@
 import { addAbortSignal } from 'node:stream';
 import { gzipSync } from 'node:zlib';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import type { Outbox } from './outbox';
 import { pollProcess, type LocalProcess } from './poll-loop';
 import { readReports } from './reports';

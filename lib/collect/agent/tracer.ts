@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { basename, delimiter, resolve } from 'node:path';
 import type { Readable } from 'node:stream';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 
 /** memleak's own default of 10 would hide a leak until it is among the largest. */
 const MEMLEAK_STACKS = 1000;

@@ -1,4 +1,4 @@
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import type {
   DiscoveryType,
   DiscoveryCredentials,

@@ -1,6 +1,6 @@
 import { isIPv4 } from 'node:net';
-import { explainFailure } from '@/lib/server/outbound/errors';
-import type { Network } from '@/lib/server/outbound/network';
+import { explainFailure } from '@/lib/platform/outbound/errors';
+import type { Network } from '@/lib/platform/outbound/network';
 import { hostAndPort } from '../polling/address';
 import type { Found } from './options';
 

@@ -1,7 +1,7 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { parse, YAMLError } from 'yaml';
-import { isUserError, UserError } from '@/lib/errors';
+import { isUserError, UserError } from '@/lib/util/errors';
 import { readGroups } from './groups';
 import type { DiscoveryOptions, Listing } from './options';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { toLabel } from '../names';
 import { parseTargetUrl } from '../polling/address';
 import { pollOptionsSchema } from '../polling/options';

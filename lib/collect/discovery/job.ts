@@ -1,9 +1,13 @@
 import { resolve } from 'node:path';
-import type { App } from '@/lib/server/app';
-import { repeat, type Job } from '@/lib/server/jobs';
-import { systemNetwork } from '@/lib/server/outbound/network';
-import { claimRefresh, deleteFileDiscoveries, listDueDiscoveries } from '@/lib/store/discoveries';
-import { putDiscovery, type Discovery } from '@/lib/store/discoveries';
+import type { App } from '@/lib/platform/app';
+import { repeat, type Job } from '@/lib/platform/jobs';
+import { systemNetwork } from '@/lib/platform/outbound/network';
+import {
+  claimRefresh,
+  deleteFileDiscoveries,
+  listDueDiscoveries,
+} from '@/lib/store/polling/discoveries';
+import { putDiscovery, type Discovery } from '@/lib/store/polling/discoveries';
 import type { DiscoveryOptions } from './options';
 import { refreshDiscovery } from './refresh';
 

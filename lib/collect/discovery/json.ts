@@ -1,5 +1,5 @@
-import { withIsoTimes } from '@/lib/server/replies';
-import type { ListedDiscovery } from '@/lib/store/discoveries';
+import { withIsoTimes } from '@/lib/platform/replies';
+import type { ListedDiscovery } from '@/lib/store/polling/discoveries';
 import type { DiscoveryOptions, DiscoveryType } from './options';
 
 export interface DiscoveryJson extends DiscoveryOptions {

@@ -1,6 +1,10 @@
-import { isUserError, UserError } from '@/lib/errors';
-import type { Network } from '@/lib/server/outbound/network';
-import { deleteFileDiscoveries, recordRefresh, type Discovery } from '@/lib/store/discoveries';
+import { isUserError, UserError } from '@/lib/util/errors';
+import type { Network } from '@/lib/platform/outbound/network';
+import {
+  deleteFileDiscoveries,
+  recordRefresh,
+  type Discovery,
+} from '@/lib/store/polling/discoveries';
 import { openCredentials } from '../polling/credentials';
 import { withEndpoint } from '../polling/endpoint';
 import { discoverByDns } from './dns';

@@ -1,17 +1,22 @@
 import { createHash } from 'node:crypto';
-import { UserError } from '@/lib/errors';
-import { plural } from '@/lib/format';
-import type { App } from '@/lib/server/app';
-import type { Secrets } from '@/lib/server/secrets';
+import { UserError } from '@/lib/util/errors';
+import { plural } from '@/lib/util/display';
+import type { App } from '@/lib/platform/app';
+import type { Secrets } from '@/lib/platform/secrets';
 import {
   findDiscovery,
   putDiscovery,
   type Discovery,
   type DiscoverySettings,
-} from '@/lib/store/discoveries';
+} from '@/lib/store/polling/discoveries';
 import { ensureService } from '@/lib/store/services';
-import { createTargets, deleteTargets, listRivals, updateTarget } from '@/lib/store/targets';
-import type { TargetSettings } from '@/lib/store/targets';
+import {
+  createTargets,
+  deleteTargets,
+  listRivals,
+  updateTarget,
+} from '@/lib/store/polling/targets';
+import type { TargetSettings } from '@/lib/store/polling/targets';
 import { serviceField } from '../names';
 import { openCredentials, sealCredentials } from '../polling/credentials';
 import { DEFAULT_INTERVAL_SECONDS, pollOptionsSchema } from '../polling/options';

@@ -1,6 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
-import { isUserError, UserError } from '@/lib/errors';
+import { isUserError, UserError } from '@/lib/util/errors';
 import { toLabel } from '../names';
 import { defaultInstance, parseTargetUrl } from '../polling/address';
 import { pollOptionsSchema, targetSchema } from '../polling/options';

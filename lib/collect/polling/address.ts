@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 
 const PPROF = '/debug/pprof';
 const PROFILE_NAME =

@@ -1,8 +1,8 @@
-import { messageOf, UserError } from '@/lib/errors';
-import { formatCount } from '@/lib/format';
-import type { SnapshotSummary } from '@/lib/profile/summary';
-import type { App } from '@/lib/server/app';
-import { listTargets, stateOf, type Target } from '@/lib/store/targets';
+import { messageOf, UserError } from '@/lib/util/errors';
+import { formatCount } from '@/lib/util/display';
+import type { SnapshotSummary } from '@/lib/profile/series/summary';
+import type { App } from '@/lib/platform/app';
+import { listTargets, stateOf, type Target } from '@/lib/store/polling/targets';
 import { CAPTURE_TYPES, type CaptureType } from './capture-types';
 import { isMissing, StatusError, withEndpoint, type Endpoint } from './endpoint';
 import { learnedOf, optionsOf, serverReach, specOf } from './reach';

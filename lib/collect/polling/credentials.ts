@@ -1,8 +1,8 @@
 import { X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
 import { z } from 'zod';
-import { basicAuthorization } from '@/lib/server/outbound';
-import type { Secrets } from '@/lib/server/secrets';
+import { basicAuthorization } from '@/lib/platform/outbound';
+import type { Secrets } from '@/lib/platform/secrets';
 import type { UrlSecrets } from './address';
 
 const FRAMING_HEADER = /^(connection|content-length|expect|keep-alive|transfer-encoding|upgrade)$/i;

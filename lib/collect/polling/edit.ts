@@ -1,10 +1,15 @@
 import { z } from 'zod';
-import { messageOf, UserError } from '@/lib/errors';
-import type { App } from '@/lib/server/app';
-import { checkOutboundUrl } from '@/lib/server/outbound';
+import { messageOf, UserError } from '@/lib/util/errors';
+import type { App } from '@/lib/platform/app';
+import { checkOutboundUrl } from '@/lib/platform/outbound';
 import { ensureService } from '@/lib/store/services';
-import { createTargets, findTargetByInstance, getTarget, updateTarget } from '@/lib/store/targets';
-import type { NamedTarget, Target, TargetSettings } from '@/lib/store/targets';
+import {
+  createTargets,
+  findTargetByInstance,
+  getTarget,
+  updateTarget,
+} from '@/lib/store/polling/targets';
+import type { NamedTarget, Target, TargetSettings } from '@/lib/store/polling/targets';
 import { toLabel } from '../names';
 import { defaultInstance, metricsUrlFor, parseTargetUrl } from './address';
 import { openCredentials, sealCredentials, type Credentials } from './credentials';

@@ -1,8 +1,8 @@
 import { STATUS_CODES } from 'node:http';
 import { isGzip } from '@/lib/formats/archive/gzip';
 import { looksLikePprof } from '@/lib/formats/protobuf';
-import { Outbound, type OutboundOptions, type OutboundRequest } from '@/lib/server/outbound';
-import { isOutboundError, OutboundError } from '@/lib/server/outbound/errors';
+import { Outbound, type OutboundOptions, type OutboundRequest } from '@/lib/platform/outbound';
+import { isOutboundError, OutboundError } from '@/lib/platform/outbound/errors';
 import { pprofRoots } from './address';
 import { credentialHeaders, type Credentials } from './credentials';
 import type { PollOptions } from './options';

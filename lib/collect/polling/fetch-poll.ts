@@ -1,4 +1,4 @@
-import { isOutboundError } from '@/lib/server/outbound/errors';
+import { isOutboundError } from '@/lib/platform/outbound/errors';
 import { metricsUrlFor, processRoot } from './address';
 import { isMissing, StatusError, type Endpoint } from './endpoint';
 

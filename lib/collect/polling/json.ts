@@ -1,5 +1,5 @@
-import { withIsoTimes } from '@/lib/server/replies';
-import { healthOf, type NamedTarget, type TargetState } from '@/lib/store/targets';
+import { withIsoTimes } from '@/lib/platform/replies';
+import { healthOf, type NamedTarget, type TargetState } from '@/lib/store/polling/targets';
 import type { Learned } from './fetch-poll';
 import type { PollOptions } from './options';
 import { learnedOf, optionsOf } from './reach';

@@ -1,5 +1,5 @@
-import { asUserError } from '@/lib/server/failures';
-import type { Target } from '@/lib/store/targets';
+import { asUserError } from '@/lib/platform/failures';
+import type { Target } from '@/lib/store/polling/targets';
 import type { Learned } from './fetch-poll';
 import { learnedOf } from './reach';
 import { nextPollTime } from './schedule';

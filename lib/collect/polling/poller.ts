@@ -1,11 +1,16 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { groupBy } from '@/lib/collections';
-import { isUserError, UserError } from '@/lib/errors';
-import type { App } from '@/lib/server/app';
-import { repeat, type Job } from '@/lib/server/jobs';
-import { claimTargets, endPoll, listDueTargets, renewClaims } from '@/lib/store/poll-claims';
-import type { Target } from '@/lib/store/targets';
+import { groupBy } from '@/lib/util/collections';
+import { isUserError, UserError } from '@/lib/util/errors';
+import type { App } from '@/lib/platform/app';
+import { repeat, type Job } from '@/lib/platform/jobs';
+import {
+  claimTargets,
+  endPoll,
+  listDueTargets,
+  renewClaims,
+} from '@/lib/store/polling/poll-claims';
+import type { Target } from '@/lib/store/polling/targets';
 import { withEndpoint } from './endpoint';
 import { fetchPoll } from './fetch-poll';
 import { healthAfter, type Outcome } from './outcome';

@@ -1,7 +1,7 @@
-import { isUserError } from '@/lib/errors';
+import { isUserError } from '@/lib/util/errors';
 import type { Totals } from '@/lib/profile/model';
-import type { App } from '@/lib/server/app';
-import { isOutboundError, type OutboundReason } from '@/lib/server/outbound/errors';
+import type { App } from '@/lib/platform/app';
+import { isOutboundError, type OutboundReason } from '@/lib/platform/outbound/errors';
 import { withEndpoint, type EndpointSpec } from './endpoint';
 import { fetchPoll, type FigureSource } from './fetch-poll';
 import { serverReach } from './reach';

@@ -1,5 +1,5 @@
-import type { App } from '@/lib/server/app';
-import type { Target } from '@/lib/store/targets';
+import type { App } from '@/lib/platform/app';
+import type { Target } from '@/lib/store/polling/targets';
 import { openCredentials } from './credentials';
 import type { EndpointSpec, Reach } from './endpoint';
 import type { Learned } from './fetch-poll';

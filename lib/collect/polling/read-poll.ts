@@ -1,4 +1,4 @@
-import { isUserError, UserError } from '@/lib/errors';
+import { isUserError, UserError } from '@/lib/util/errors';
 import { asBuffer } from '@/lib/formats/bytes';
 import type { Limits } from '@/lib/formats/limits';
 import { readInput } from '@/lib/formats/read';

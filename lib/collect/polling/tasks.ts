@@ -1,9 +1,9 @@
 import type { Metrics } from '@/lib/profile/metrics';
 import { totalsOf, type Kind, type Totals } from '@/lib/profile/model';
-import type { Origin, SnapshotSummary } from '@/lib/profile/summary';
-import { task, type TaskContext } from '@/lib/server/task';
-import { packFile } from '@/lib/store/files';
-import { saveSnapshots } from '@/lib/store/save-snapshots';
+import type { Origin, SnapshotSummary } from '@/lib/profile/series/summary';
+import { task, type TaskContext } from '@/lib/platform/task';
+import { packFile } from '@/lib/store/snapshots/files';
+import { saveSnapshots } from '@/lib/store/snapshots/save';
 import { readPoll, readReply, type Part } from './read-poll';
 
 interface Stamp {

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { asBuffer } from '@/lib/formats/bytes';
 import type { Metrics } from '@/lib/profile/metrics';
-import type { TaskContext } from '@/lib/server/task';
+import type { TaskContext } from '@/lib/platform/task';
 import { ensureService } from '@/lib/store/services';
-import { listSummaries } from '@/lib/store/snapshots';
+import { listSummaries } from '@/lib/store/snapshots/rows';
 import { isMultipart, readMultipart } from '../multipart';
 import { isPartName, type Part } from '../polling/read-poll';
 import { storePoll, type PollSummary } from '../polling/tasks';

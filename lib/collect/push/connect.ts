@@ -1,4 +1,4 @@
-import type { Handler } from '@/lib/server/route';
+import type { Handler } from '@/lib/platform/route';
 
 /** Alloy goes by these: it retries `unavailable` and `internal`, and never `invalid_argument`. */
 const CONNECT_CODES: Partial<Record<number, string>> = {

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { asBuffer } from '@/lib/formats/bytes';
 import { timeFromEpoch } from '@/lib/formats/dates';
-import type { TaskContext } from '@/lib/server/task';
-import { saveSnapshots } from '@/lib/store/save-snapshots';
+import type { TaskContext } from '@/lib/platform/task';
+import { saveSnapshots } from '@/lib/store/snapshots/save';
 import { ensureService } from '@/lib/store/services';
 import { isMultipart, readMultipart } from '../multipart';
 import { senderTime } from '../sender-time';

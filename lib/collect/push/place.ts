@@ -1,5 +1,5 @@
 import type { Kind } from '@/lib/profile/model';
-import { listSummaries } from '@/lib/store/snapshots';
+import { listSummaries } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
 import type { Sender } from './labels';
 import { continued, isVacant, newest, type Pushed, type Slot, type Window } from './process';

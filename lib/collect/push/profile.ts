@@ -1,4 +1,4 @@
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import type { Limits } from '@/lib/formats/limits';
 import { readInput } from '@/lib/formats/read';
 import type { Snapshot } from '@/lib/profile/model';

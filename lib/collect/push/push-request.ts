@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { asBuffer } from '@/lib/formats/bytes';
 import { walkFields, WIRE_BYTES } from '@/lib/formats/protobuf';
 import type { Labels } from './labels';

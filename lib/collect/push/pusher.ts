@@ -1,8 +1,8 @@
-import { isUserError, UserError } from '@/lib/errors';
+import { isUserError, UserError } from '@/lib/util/errors';
 import { gunzip } from '@/lib/formats/archive/gzip';
 import { Budget } from '@/lib/formats/limits';
-import type { TaskContext } from '@/lib/server/task';
-import { saveSnapshots } from '@/lib/store/save-snapshots';
+import type { TaskContext } from '@/lib/platform/task';
+import { saveSnapshots } from '@/lib/store/snapshots/save';
 import { ensureService } from '@/lib/store/services';
 import { collectedLimits } from '../polling/read-poll';
 import { senderTime } from '../sender-time';

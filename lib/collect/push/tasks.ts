@@ -1,4 +1,4 @@
-import { task } from '@/lib/server/task';
+import { task } from '@/lib/platform/task';
 import { storeAgentPoll } from './agent-poll';
 import { storeIngest } from './ingest';
 import { storePush } from './pusher';

@@ -1,5 +1,5 @@
 import { constants, createGunzip, gunzipSync } from 'node:zlib';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { asBuffer, hasMagic } from '../bytes';
 import { mangled } from '../diagnose';
 import type { Budget } from '../limits';

@@ -1,5 +1,5 @@
 import tar from 'tar-stream';
-import { isUserError, UserError } from '@/lib/errors';
+import { isUserError, UserError } from '@/lib/util/errors';
 import { asBuffer } from '../bytes';
 import type { Budget } from '../limits';
 import { entryTime, type ArchiveEntry } from './entry';

@@ -1,6 +1,6 @@
 import { crc32, inflateRawSync, constants } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
-import { isUserError, messageOf, UserError } from '@/lib/errors';
+import { isUserError, messageOf, UserError } from '@/lib/util/errors';
 import { asBuffer } from '../bytes';
 import type { Budget } from '../limits';
 import { entryTime, type ArchiveEntry } from './entry';

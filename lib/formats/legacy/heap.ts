@@ -1,4 +1,4 @@
-import { MemoryMap } from '../native/memory-map';
+import { MemoryMap } from '../text/memory-map';
 import { memStatsMetrics } from '../runtime/memstats';
 import type { LineReader, ReadContext, TextFormat } from '../text/format';
 import { sections } from '../text/sections';

@@ -2,7 +2,7 @@ import { ADDRESSES, RecordList } from '../legacy/records';
 import { INUSE_TYPES, spacePeriod, unsample } from '../legacy/sampling';
 import type { LineReader, ReadContext, TextFormat } from '../text/format';
 import { sections } from '../text/sections';
-import { MemoryMap } from './memory-map';
+import { MemoryMap } from '../text/memory-map';
 
 const HEADER = /^heap_v2\/(\d{1,15})$/;
 const STACK = new RegExp(`^${ADDRESSES}`);

@@ -1,5 +1,5 @@
 import { constants, isAscii, isUtf8 } from 'node:buffer';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { asBuffer } from '../bytes';
 import { limitError, type Limits } from '../limits';
 

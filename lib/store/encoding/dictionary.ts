@@ -1,4 +1,4 @@
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { Growable } from '@/lib/profile/growable';
 import { Interner, SequenceInterner, StackInterner, traitsKey } from '@/lib/profile/intern';
 import type { Snapshot, StackTable, Traits } from '@/lib/profile/model';

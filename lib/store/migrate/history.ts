@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { UserError } from '@/lib/errors';
-import { packageRoot } from '@/lib/paths';
+import { UserError } from '@/lib/util/errors';
+import { packageRoot } from '@/lib/util/package-root';
 import type { Provider } from '../store';
 
 export interface Migration {

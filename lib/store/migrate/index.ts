@@ -1,4 +1,4 @@
-import { providerOf, sqlitePath } from '../open';
+import { providerOf, sqlitePath } from '../connection/open';
 import { readMigrations } from './history';
 
 /** Creates the database or brings it up to date, all or nothing. */

@@ -1,5 +1,5 @@
 import pg from 'pg';
-import { messageOf, UserError } from '@/lib/errors';
+import { messageOf, UserError } from '@/lib/util/errors';
 import { CREATE_HISTORY, RECORD_APPLIED, SELECT_APPLIED } from './history';
 import { pendingMigrations, type Migration } from './history';
 

@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import Database from 'better-sqlite3';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { CREATE_HISTORY, RECORD_APPLIED, SELECT_APPLIED } from './history';
 import { pendingMigrations, type Migration } from './history';
 

@@ -1,10 +1,10 @@
 import { chmodSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import Database from 'better-sqlite3';
-import { isUserError, messageOf, UserError } from '@/lib/errors';
+import { isUserError, messageOf, UserError } from '@/lib/util/errors';
 import { pendingMigrations, readMigrations } from '../migrate/history';
 import { appliedMigrations } from '../migrate/sqlite';
-import { providerOf, sqlitePath } from '../open';
+import { providerOf, sqlitePath } from '../connection/open';
 import { copyFromPostgres, copyToPostgres } from './postgresql';
 
 /** A backup is a SQLite file, whichever database it came from. Servers may keep running. */

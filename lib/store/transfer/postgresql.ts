@@ -1,6 +1,6 @@
 import Database from 'better-sqlite3';
 import type pg from 'pg';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { migrate } from '../migrate';
 import { SELECT_APPLIED } from '../migrate/history';
 import { withPostgres } from '../migrate/postgresql';

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Verdict } from '@/lib/detect/report';
+import type { Verdict } from '@/lib/model/report';
 import { readInput } from '@/lib/formats/read';
 import type { Snapshot } from '@/lib/profile/model';
 

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import type { Diff } from '@/lib/profile/diff';
+import type { Diff } from '@/lib/profile/calls/diff';
 import { pprofPath, pprofTop } from '@/test/leaklab/record/pprof';
 
 export function pprofDiffCommand([base, target]: string[]): string[] {

@@ -1,4 +1,4 @@
-import { formatBytes } from '@/lib/format';
+import { formatBytes } from '@/lib/util/display';
 import type { Cost } from './measure';
 
 /** One line of the table. A line with no target only informs. */

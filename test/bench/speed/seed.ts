@@ -2,10 +2,10 @@ import { cpSync, existsSync, readdirSync, readFileSync, renameSync } from 'node:
 import { join } from 'node:path';
 import { storePoll } from '@/lib/collect/polling/tasks';
 import type { Part } from '@/lib/collect/polling/read-poll';
-import { readConfig } from '@/lib/server/config';
-import type { TaskContext } from '@/lib/server/task';
+import { readConfig } from '@/lib/platform/config';
+import type { TaskContext } from '@/lib/platform/task';
 import { migrate } from '@/lib/store/migrate';
-import { closeStore, openStore } from '@/lib/store/open';
+import { closeStore, openStore } from '@/lib/store/connection/open';
 import { ensureService } from '@/lib/store/services';
 import type { Store } from '@/lib/store/store';
 import { projectRoot } from '@/test/support/needs';
@@ -39,7 +39,7 @@ export async function seeded(
   seed: (context: TaskContext) => Promise<unknown>,
 ): Promise<string> {
   const encoding = readdirSync(join(projectRoot, 'lib/store/encoding'));
-  const format = ['prisma/schema.prisma', 'lib/store/keyframes.ts']
+  const format = ['prisma/schema.prisma', 'lib/store/snapshots/keyframes.ts']
     .concat(encoding.map((file) => `lib/store/encoding/${file}`))
     .map((path) => readFileSync(join(projectRoot, path), 'utf8'));
   const folder = cachePath(`store-${name}`, [TONIGHT, input, format]);

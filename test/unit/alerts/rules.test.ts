@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { MINUTE } from '@/lib/alerts/model';
+import { MINUTE } from '@/lib/model/alert';
 import { intervalOf } from '@/lib/alerts/observe/pace';
 import { observeTargets } from '@/lib/alerts/observe/targets';
 import { lookBackMs, observeThreshold } from '@/lib/alerts/observe/thresholds';
-import { ruleFields, type RuleFields } from '@/lib/alerts/rules';
-import type { Gauges, Timeline } from '@/lib/profile/timeline';
+import { ruleFields, type RuleFields } from '@/lib/model/rule';
+import type { Gauges, Timeline } from '@/lib/profile/series/timeline';
 import { Watch } from '@/test/support/alerts';
 
 const MIB = 2 ** 20;

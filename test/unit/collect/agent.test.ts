@@ -5,7 +5,7 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Outbox, type Report } from '@/lib/collect/agent/outbox';
 import { watchProcess } from '@/lib/collect/agent/process';
 import { readReports } from '@/lib/collect/agent/reports';
-import { UserError } from '@/lib/errors';
+import { UserError } from '@/lib/util/errors';
 import { scratchDir } from '../../support/server';
 
 afterEach(() => vi.useRealTimers());

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { healthAfter } from '@/lib/collect/polling/outcome';
 import { chooseDue, nextPollTime, type Pace } from '@/lib/collect/polling/schedule';
-import { UserError } from '@/lib/errors';
-import type { Target } from '@/lib/store/targets';
+import { UserError } from '@/lib/util/errors';
+import type { Target } from '@/lib/store/polling/targets';
 
 const START = Date.UTC(2026, 2, 2);
 const pace = { id: 'a', intervalSeconds: 60, diagnosticEndsAt: 0, diagnosticSeconds: 0 };

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { timeTicks, valueTicks } from '@/components/charts/scales';
 import { sampleAt, timeAfter, withGaps, type Series } from '@/components/charts/series';
 import { breakdownSeries, gaugeSeries, rateSeries } from '@/components/service/timeline-series';
-import type { Point, Timeline } from '@/lib/profile/timeline';
+import type { Point, Timeline } from '@/lib/profile/series/timeline';
 
 const samplesAt = (times: number[]) => times.map((at) => ({ at, value: at }));
 const gapsIn = (times: number[], restarts?: number[]) =>

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { exactSize, parseSize } from '@/components/service/memory-size';
-import { resolveScope, type ScopeParams } from '@/components/service/range';
+import { resolveScope, type ScopeParams } from '@/components/view/range';
 
 const NOW = Date.parse('2026-06-01T12:00:20Z');
 const week = {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { ADVICE, adviceFor } from '@/lib/detect/advice';
+import { ADVICE, adviceFor } from '@/lib/advice';
 import { analyze } from '@/lib/detect/analyze';
 import { digest } from '@/lib/detect/digest';
 import { readInput } from '@/lib/formats/read';

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { analyze } from '@/lib/detect/analyze';
-import { memoryBreakdown } from '@/lib/detect/memory';
-import { restartBetween } from '@/lib/detect/restart';
+import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
+import { restartBetween } from '@/lib/profile/series/restart';
 import type { Metrics } from '@/lib/profile/metrics';
 import { figures, heapLeak, MIB, profiles, quietHeap } from './build';
 

@@ -3,7 +3,7 @@ import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
-import { isUserError } from '@/lib/errors';
+import { isUserError } from '@/lib/util/errors';
 import { stackCount } from '@/lib/profile/model';
 import { BCC_MEMLEAK, CGOLEAK, LIBBPF_MEMLEAK, PROMETHEUS } from './samples';
 import { fixture, fixturePath, fixtureText, goroutineText, read, tarOf } from './support';

@@ -1,7 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import { Profile, StringTable } from 'pprof-format';
 import { expect, test } from 'vitest';
-import { isUserError } from '@/lib/errors';
+import { isUserError } from '@/lib/util/errors';
 import { goVersionOf } from '@/lib/formats/go-version';
 import { contentOf, fixture, read, samplesOf } from './support';
 

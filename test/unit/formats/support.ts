@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import tar from 'tar-stream';
-import { isUserError, type UserError } from '@/lib/errors';
+import { isUserError, type UserError } from '@/lib/util/errors';
 import { DEFAULT_LIMITS, type Limits } from '@/lib/formats/limits';
 import { readInput } from '@/lib/formats/read';
 import { stackFrames, totalsOf, type Frame, type Snapshot } from '@/lib/profile/model';

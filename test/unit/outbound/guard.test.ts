@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { isAllowListEntry, refusalOf } from '@/lib/server/outbound/guard';
+import { isAllowListEntry, refusalOf } from '@/lib/platform/outbound/guard';
 
 test.each([
   '169.254.169.254',

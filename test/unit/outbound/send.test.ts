@@ -1,5 +1,5 @@
 import { afterAll, describe, expect, test } from 'vitest';
-import { Outbound, sendOutbound, type OutboundRequest } from '@/lib/server/outbound';
+import { Outbound, sendOutbound, type OutboundRequest } from '@/lib/platform/outbound';
 import { mockNetwork } from '../../support/mock-network';
 import { startMockServer } from '../../support/mock-server';
 

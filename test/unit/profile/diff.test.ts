@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { diff } from '@/lib/profile/diff';
+import { diff } from '@/lib/profile/calls/diff';
 import { searchMatcher, textMatcher } from '@/lib/profile/search';
 import { leaklabFixtures } from '../../support/leaklab';
 import { folded, type FoldedSample } from '../../support/folded';

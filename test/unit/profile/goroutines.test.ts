@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { familyTree, type FamilyNode } from '@/lib/profile/goroutine-family';
-import type { GoroutineFilter } from '@/lib/profile/goroutine-filter';
-import type { Grouping } from '@/lib/profile/goroutine-keys';
-import { goroutineText } from '@/lib/profile/goroutine-text';
-import { describeGroups, groupGoroutines, pairGroups } from '@/lib/profile/goroutines';
+import { familyTree, type FamilyNode } from '@/lib/profile/goroutines/family';
+import type { GoroutineFilter } from '@/lib/profile/goroutines/filter';
+import type { Grouping } from '@/lib/profile/goroutines/keys';
+import { goroutineText } from '@/lib/profile/goroutines/text';
+import { describeGroups, groupGoroutines, pairGroups } from '@/lib/profile/goroutines/groups';
 import type { Snapshot } from '@/lib/profile/model';
 import { frameMatcher } from '@/lib/profile/search';
 import { copies, dumpOf, type DumpedGoroutine } from '../../support/dumps';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { labelMatcher } from '@/lib/profile/filter';
-import { around, invert, netChange, toPaths, type Paths } from '@/lib/profile/paths';
+import { around, invert, netChange, toPaths, type Paths } from '@/lib/profile/calls/paths';
 import { frameMatcher } from '@/lib/profile/search';
-import { flameTree, type FlameTree } from '@/lib/profile/tree';
+import { flameTree, type FlameTree } from '@/lib/profile/calls/tree';
 import { folded, type FoldedSample } from '../../support/folded';
 
 const type = 'inuse_space';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { readConfig, settingsSchema } from '@/lib/server/config';
+import { readConfig, settingsSchema } from '@/lib/platform/config';
 import { projectRoot } from '../../support/needs';
 
 it.each([

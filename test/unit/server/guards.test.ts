@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
-import { checkOrigin } from '@/lib/server/access/origin';
-import { clientAddress, PEER_HEADER } from '@/lib/server/access/peer';
-import { BodyBudget } from '@/lib/server/body';
-import { readConfig } from '@/lib/server/config';
-import { createSecrets } from '@/lib/server/secrets';
+import { checkOrigin } from '@/lib/platform/access/origin';
+import { clientAddress, PEER_HEADER } from '@/lib/platform/access/peer';
+import { BodyBudget } from '@/lib/platform/body';
+import { readConfig } from '@/lib/platform/config';
+import { createSecrets } from '@/lib/platform/secrets';
 
 describe('checkOrigin', () => {
   const local = readConfig({}, {});

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { DEFAULT_LIMIT, limitField, optional } from '@/lib/alerts/fields';
 import { alertsJson } from '@/lib/alerts/replies';
-import { optionalTime } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { listAlerts } from '@/lib/store/alerts';
+import { optionalTime } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { listAlerts } from '@/lib/store/alerting/alerts';
 import { getService } from '@/lib/store/services';
 
 export const GET = route(

@@ -1,7 +1,7 @@
 import { newChannelFields, sealDestination } from '@/lib/alerts/channels/settings';
-import { withIsoTimes } from '@/lib/server/replies';
-import { route } from '@/lib/server/route';
-import { createChannel, listChannels } from '@/lib/store/channels';
+import { withIsoTimes } from '@/lib/platform/replies';
+import { route } from '@/lib/platform/route';
+import { createChannel, listChannels } from '@/lib/store/alerting/channels';
 
 export const GET = route(
   { summary: 'List channels, without their URLs and credentials', access: 'member' },

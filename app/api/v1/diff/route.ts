@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { selectionField } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
+import { selectionField } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
 import { selectionsOf } from '@/lib/views/queries';
 
 export const GET = route(

@@ -4,8 +4,8 @@ import { discoveryJson } from '@/lib/collect/discovery/json';
 import { discoveryFields } from '@/lib/collect/discovery/options';
 import { saveDiscovery } from '@/lib/collect/discovery/sync';
 import { checkUrl } from '@/lib/collect/polling/edit';
-import { route } from '@/lib/server/route';
-import { getDiscovery, listDiscoveries } from '@/lib/store/discoveries';
+import { route } from '@/lib/platform/route';
+import { getDiscovery, listDiscoveries } from '@/lib/store/polling/discoveries';
 
 export const GET = route(
   { summary: 'List the sources that targets are discovered from', access: 'member' },

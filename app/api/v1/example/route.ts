@@ -1,6 +1,6 @@
-import { route } from '@/lib/server/route';
-import { serviceJson } from '@/lib/server/service-json';
-import { listSeries } from '@/lib/store/series';
+import { route } from '@/lib/platform/route';
+import { serviceJson } from '@/lib/views/service-json';
+import { listSeries } from '@/lib/store/snapshots/series';
 import { getService } from '@/lib/store/services';
 
 export const POST = route(

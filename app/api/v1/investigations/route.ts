@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { newInvestigationFields } from '@/lib/investigations/fields';
-import { STATUSES, type Investigation } from '@/lib/investigations/model';
-import { route } from '@/lib/server/route';
+import { STATUSES, type Investigation } from '@/lib/model/investigation';
+import { route } from '@/lib/platform/route';
 import { listInvestigations } from '@/lib/store/investigations';
 
 const LISTED = 200;

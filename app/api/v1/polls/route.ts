@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { labelField, serviceField } from '@/lib/collect/names';
-import { optionalTime } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
+import { optionalTime } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
 
 const query = z.object({
   service: serviceField,

@@ -1,5 +1,5 @@
 import { listOverviews } from '@/lib/findings/overview';
-import { route } from '@/lib/server/route';
+import { route } from '@/lib/platform/route';
 
 export const GET = route(
   { summary: 'List services, each with its verdict, trend and target health', access: 'member' },

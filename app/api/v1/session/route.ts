@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { UserError } from '@/lib/errors';
-import { checkToken, cookie, readCookie, SESSION_COOKIE } from '@/lib/server/access/caller';
-import { noContent } from '@/lib/server/replies';
-import { route } from '@/lib/server/route';
-import { createSession, deleteSession } from '@/lib/store/credentials';
+import { UserError } from '@/lib/util/errors';
+import { checkToken, cookie, readCookie, SESSION_COOKIE } from '@/lib/platform/access/caller';
+import { noContent } from '@/lib/platform/replies';
+import { route } from '@/lib/platform/route';
+import { createSession, deleteSession } from '@/lib/store/access/credentials';
 
 const SESSION_MS = 30 * 24 * 3_600_000;
 

@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { addTarget } from '@/lib/collect/polling/edit';
 import { targetJson } from '@/lib/collect/polling/json';
 import { targetSchema } from '@/lib/collect/polling/options';
-import { route } from '@/lib/server/route';
+import { route } from '@/lib/platform/route';
 import { getService } from '@/lib/store/services';
-import { listTargets } from '@/lib/store/targets';
+import { listTargets } from '@/lib/store/polling/targets';
 
 export const GET = route(
   {

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { labelField } from '@/lib/collect/names';
-import { withIsoTimes } from '@/lib/server/replies';
-import { route } from '@/lib/server/route';
-import { createToken, listTokens, ROLES } from '@/lib/store/credentials';
+import { withIsoTimes } from '@/lib/platform/replies';
+import { route } from '@/lib/platform/route';
+import { createToken, listTokens, ROLES } from '@/lib/store/access/credentials';
 
 export const GET = route({ summary: 'List tokens', access: 'admin' }, async ({ app }) => ({
   tokens: (await listTokens(app.store)).map(withIsoTimes),

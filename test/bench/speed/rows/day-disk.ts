@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { formatBytes, formatPercent } from '@/lib/format';
+import { formatBytes, formatPercent } from '@/lib/util/display';
 import { encodePprof } from '@/lib/profile/encode';
-import { listSelection } from '@/lib/store/load-selection';
-import { loadSnapshot } from '@/lib/store/load-snapshots';
+import { listSelection } from '@/lib/store/snapshots/load-selection';
+import { loadSnapshot } from '@/lib/store/snapshots/load';
 import type { Store } from '@/lib/store/store';
 import { pprofTop } from '@/test/leaklab/record/pprof';
 import { scratchDir } from '@/test/support/server';

@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { formatSelection } from '@/lib/profile/selection';
+import { formatSelection } from '@/lib/profile/series/selection';
 import type { FlameView, TopView } from '@/lib/views/stacks';
 import { coldAndWarm, pprofMerge, withDayServer } from '../day';
 import { dayOfHeaps } from '../inputs';

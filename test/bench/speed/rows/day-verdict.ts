@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import type { Report } from '@/lib/detect/report';
+import type { Report } from '@/lib/model/report';
 import { pprofTop } from '@/test/leaklab/record/pprof';
 import { coldAndWarm, DAY_STARTS_AT, pprofMerge, withDayServer } from '../day';
 import { dayOfHeaps } from '../inputs';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { readFileSync, statSync } from 'node:fs';
-import { formatBytes } from '@/lib/format';
+import { formatBytes } from '@/lib/util/display';
 import { stackFrames } from '@/lib/profile/model';
 import { readSnapshot } from '@/test/support/snapshots';
 import { goBinary, goroutineDump } from '../inputs';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { statSync } from 'node:fs';
 import { latestReport } from '@/lib/findings/reports';
-import { formatBytes, formatCount } from '@/lib/format';
+import { formatBytes, formatCount } from '@/lib/util/display';
 import { startServer } from '@/test/support/server';
 import { SERVICE_PAGE_IS_DRAWN, timeOpening, withPage } from '../browser';
 import { WEEK_PLAN, weekOfPolls } from '../inputs';

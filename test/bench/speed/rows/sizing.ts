@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { formatBytes } from '@/lib/format';
+import { formatBytes } from '@/lib/util/display';
 import { needsPostgres, startPostgres } from '@/test/support/postgres';
 import { startServer, type Server } from '@/test/support/server';
 import { weekOfPolls } from '../inputs';

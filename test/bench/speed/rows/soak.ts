@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { formatBytes, formatCount } from '@/lib/format';
+import { formatBytes, formatCount } from '@/lib/util/display';
 import { eventually, startServer, type Server } from '@/test/support/server';
 import { benchDir, changingRuns } from '../inputs';
 import { median } from '../measure';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { formatBytes, formatCount } from '@/lib/format';
+import { formatBytes, formatCount } from '@/lib/util/display';
 import { eventually, scratchDir, startServer, type Server } from '@/test/support/server';
 import { SERVICE_PAGE_IS_DRAWN, timeOpening, withPage } from '../browser';
 import { goroutineDump, weekOfPolls } from '../inputs';

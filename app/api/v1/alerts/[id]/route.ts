@@ -1,8 +1,8 @@
 import { alertsJson } from '@/lib/alerts/replies';
-import { UserError } from '@/lib/errors';
-import { idParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { getAlert } from '@/lib/store/alerts';
+import { UserError } from '@/lib/util/errors';
+import { idParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { getAlert } from '@/lib/store/alerting/alerts';
 
 export const GET = route(
   { summary: 'Get an alert', access: 'member', params: idParams },

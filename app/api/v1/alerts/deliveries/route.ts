@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { DEFAULT_LIMIT, limitField, optional } from '@/lib/alerts/fields';
 import { deliveriesJson } from '@/lib/alerts/replies';
-import { route } from '@/lib/server/route';
-import { listDeliveries } from '@/lib/store/deliveries';
+import { route } from '@/lib/platform/route';
+import { listDeliveries } from '@/lib/store/alerting/deliveries';
 
 export const GET = route(
   {

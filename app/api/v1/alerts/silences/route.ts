@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { silencesJson } from '@/lib/alerts/replies';
 import { causeOf } from '@/lib/alerts/words';
-import { route } from '@/lib/server/route';
-import { getAlert } from '@/lib/store/alerts';
+import { route } from '@/lib/platform/route';
+import { getAlert } from '@/lib/store/alerting/alerts';
 import { getService, getServiceById } from '@/lib/store/services';
-import { createSilence, listSilences } from '@/lib/store/silences';
+import { createSilence, listSilences } from '@/lib/store/alerting/silences';
 
 export const GET = route(
   { summary: 'List the silences that are in force', access: 'member' },

@@ -1,8 +1,8 @@
 import { channelChanges, resealDestination } from '@/lib/alerts/channels/settings';
-import { idParams } from '@/lib/server/fields';
-import { withIsoTimes } from '@/lib/server/replies';
-import { route } from '@/lib/server/route';
-import { deleteChannel, getSealedChannel, updateChannel } from '@/lib/store/channels';
+import { idParams } from '@/lib/platform/fields';
+import { withIsoTimes } from '@/lib/platform/replies';
+import { route } from '@/lib/platform/route';
+import { deleteChannel, getSealedChannel, updateChannel } from '@/lib/store/alerting/channels';
 
 export const PATCH = route(
   {

@@ -1,7 +1,7 @@
-import { UserError } from '@/lib/errors';
-import { idParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { deleteDiscovery, getDiscovery } from '@/lib/store/discoveries';
+import { UserError } from '@/lib/util/errors';
+import { idParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { deleteDiscovery, getDiscovery } from '@/lib/store/polling/discoveries';
 
 export const DELETE = route(
   {

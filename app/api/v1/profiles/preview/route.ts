@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { optionalTime } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
+import { optionalTime } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
 
 export const POST = route(
   {

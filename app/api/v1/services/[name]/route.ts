@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { serviceField } from '@/lib/collect/names';
-import { serviceParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { serviceJson } from '@/lib/server/service-json';
-import { listSeries } from '@/lib/store/series';
+import { serviceParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { serviceJson } from '@/lib/views/service-json';
+import { listSeries } from '@/lib/store/snapshots/series';
 import { getService, updateService } from '@/lib/store/services';
 
 export const GET = route(

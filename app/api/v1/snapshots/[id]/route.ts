@@ -1,11 +1,15 @@
 import { z } from 'zod';
 import { labelField } from '@/lib/collect/names';
-import { snapshotJson, type SnapshotJson, type SnapshotSummary } from '@/lib/profile/summary';
-import { idParams, optionalTime, snapshotReply } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { deleteSnapshot, updateSnapshot } from '@/lib/store/edit-snapshots';
+import {
+  snapshotJson,
+  type SnapshotJson,
+  type SnapshotSummary,
+} from '@/lib/profile/series/summary';
+import { idParams, optionalTime, snapshotReply } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { deleteSnapshot, updateSnapshot } from '@/lib/store/snapshots/edit';
 import { getServiceById } from '@/lib/store/services';
-import { getSummary } from '@/lib/store/snapshots';
+import { getSummary } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
 
 async function describe(store: Store, summary: SnapshotSummary): Promise<SnapshotJson> {

@@ -1,8 +1,8 @@
 import { changeTarget, requireOwn, targetChangesSchema } from '@/lib/collect/polling/edit';
 import { targetJson } from '@/lib/collect/polling/json';
-import { idParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { deleteTargets, getTarget } from '@/lib/store/targets';
+import { idParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { deleteTargets, getTarget } from '@/lib/store/polling/targets';
 
 export const GET = route(
   { summary: "Get a target's settings and health", access: 'member', params: idParams },

@@ -1,7 +1,7 @@
 import { probeSchema, specFrom } from '@/lib/collect/polling/edit';
 import { probeTarget } from '@/lib/collect/polling/probe';
-import { route } from '@/lib/server/route';
-import { getTarget } from '@/lib/store/targets';
+import { route } from '@/lib/platform/route';
+import { getTarget } from '@/lib/store/polling/targets';
 
 export const POST = route(
   {

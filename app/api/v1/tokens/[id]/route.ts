@@ -1,7 +1,7 @@
-import { UserError } from '@/lib/errors';
-import { idParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { deleteToken, listTokens } from '@/lib/store/credentials';
+import { UserError } from '@/lib/util/errors';
+import { idParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { deleteToken, listTokens } from '@/lib/store/access/credentials';
 
 export const DELETE = route(
   { summary: 'Revoke a token, and end its sessions', access: 'admin', params: idParams },

@@ -1,5 +1,5 @@
-import { download } from '@/lib/server/replies';
-import { route } from '@/lib/server/route';
+import { download } from '@/lib/platform/replies';
+import { route } from '@/lib/platform/route';
 import { exportQuery, selectionsOf } from '@/lib/views/queries';
 
 export const GET = route(

@@ -1,4 +1,4 @@
-import { route } from '@/lib/server/route';
+import { route } from '@/lib/platform/route';
 import { goroutinesQuery, selectionsOf } from '@/lib/views/queries';
 
 export const GET = route(

@@ -1,6 +1,6 @@
-import { idParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { deleteSilence } from '@/lib/store/silences';
+import { idParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { deleteSilence } from '@/lib/store/alerting/silences';
 
 export const DELETE = route(
   { summary: 'End a silence', access: 'member', params: idParams },

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { send } from '@/lib/alerts/channels/send';
 import { testMessage } from '@/lib/alerts/channels/test-message';
-import { idParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { getSealedChannel, noteAttempt } from '@/lib/store/channels';
+import { idParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { getSealedChannel, noteAttempt } from '@/lib/store/alerting/channels';
 import { newId } from '@/lib/store/ids';
 
 export const POST = route(

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { idParams } from '@/lib/server/fields';
-import { download } from '@/lib/server/replies';
-import { route } from '@/lib/server/route';
+import { idParams } from '@/lib/platform/fields';
+import { download } from '@/lib/platform/replies';
+import { route } from '@/lib/platform/route';
 import { getInvestigation } from '@/lib/store/investigations';
 
 export const GET = route(

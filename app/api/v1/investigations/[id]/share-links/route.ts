@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { idParams, optionalTime } from '@/lib/server/fields';
-import { withIsoTimes } from '@/lib/server/replies';
-import { route } from '@/lib/server/route';
-import { createShareLink, listShareLinks } from '@/lib/store/share-links';
+import { idParams, optionalTime } from '@/lib/platform/fields';
+import { withIsoTimes } from '@/lib/platform/replies';
+import { route } from '@/lib/platform/route';
+import { createShareLink, listShareLinks } from '@/lib/store/access/share-links';
 
 export const GET = route(
   { summary: "List an investigation's share links", access: 'member', params: idParams },

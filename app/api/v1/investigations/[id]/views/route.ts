@@ -1,6 +1,6 @@
 import { newViewFields } from '@/lib/investigations/fields';
-import { idParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
+import { idParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
 
 export const POST = route(
   {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { flag, rangeQuery, serviceParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
+import { flag, rangeQuery, serviceParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
 import { findRecentReport } from '@/lib/store/findings';
 import { getService } from '@/lib/store/services';
 

@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { UserError } from '@/lib/errors';
-import { optionalTime, serviceParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { listSeries } from '@/lib/store/series';
+import { UserError } from '@/lib/util/errors';
+import { optionalTime, serviceParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { listSeries } from '@/lib/store/snapshots/series';
 import { getService } from '@/lib/store/services';
-import type { SnapshotFilter } from '@/lib/store/snapshots';
+import type { SnapshotFilter } from '@/lib/store/snapshots/rows';
 
 const query = z
   .object({

@@ -1,7 +1,7 @@
-import { ruleFields, withLeakRule } from '@/lib/alerts/rules';
-import { serviceParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { createRule, listRules } from '@/lib/store/rules';
+import { ruleFields, withLeakRule } from '@/lib/model/rule';
+import { serviceParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { createRule, listRules } from '@/lib/store/alerting/rules';
 import { getService } from '@/lib/store/services';
 
 export const GET = route(

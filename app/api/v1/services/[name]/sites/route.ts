@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { rangeQuery, serviceParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
+import { rangeQuery, serviceParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
 import { getService } from '@/lib/store/services';
 
 export const GET = route(

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { snapshotJson } from '@/lib/profile/summary';
-import { filterQuery, serviceParams, snapshotReply } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
+import { snapshotJson } from '@/lib/profile/series/summary';
+import { filterQuery, serviceParams, snapshotReply } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
 import { getService } from '@/lib/store/services';
-import { listSummaries, type Cursor } from '@/lib/store/snapshots';
+import { listSummaries, type Cursor } from '@/lib/store/snapshots/rows';
 
 const cursor = z
   .string()

@@ -1,6 +1,6 @@
-import { rangeQuery, serviceParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { resolveRange } from '@/lib/store/series';
+import { rangeQuery, serviceParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { resolveRange } from '@/lib/store/snapshots/series';
 import { getService } from '@/lib/store/services';
 
 export const GET = route(

@@ -1,8 +1,8 @@
-import { idParams } from '@/lib/server/fields';
-import { download, streamOf } from '@/lib/server/replies';
-import { route } from '@/lib/server/route';
-import { findFileOf } from '@/lib/store/files';
-import { getSummary } from '@/lib/store/snapshots';
+import { idParams } from '@/lib/platform/fields';
+import { download, streamOf } from '@/lib/platform/replies';
+import { route } from '@/lib/platform/route';
+import { findFileOf } from '@/lib/store/snapshots/files';
+import { getSummary } from '@/lib/store/snapshots/rows';
 
 export const GET = route(
   {

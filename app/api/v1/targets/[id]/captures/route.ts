@@ -5,10 +5,10 @@ import {
   LONGEST_CAPTURE_SECONDS,
   type CaptureType,
 } from '@/lib/collect/polling/capture-types';
-import { snapshotJson } from '@/lib/profile/summary';
-import { idParams, snapshotReply } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { getTarget } from '@/lib/store/targets';
+import { snapshotJson } from '@/lib/profile/series/summary';
+import { idParams, snapshotReply } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { getTarget } from '@/lib/store/polling/targets';
 
 const body = z.object({
   type: z.enum(Object.keys(CAPTURE_TYPES) as CaptureType[]),

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { targetJson } from '@/lib/collect/polling/json';
 import { intervalField } from '@/lib/collect/polling/options';
-import { idParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { updateTarget } from '@/lib/store/targets';
+import { idParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { updateTarget } from '@/lib/store/polling/targets';
 
 const body = z.object({
   intervalSeconds: intervalField.default(5),

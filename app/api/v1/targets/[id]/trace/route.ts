@@ -4,10 +4,10 @@ import {
   DEFAULT_TRACE_SECONDS,
   LONGEST_CAPTURE_SECONDS,
 } from '@/lib/collect/polling/capture-types';
-import { idParams } from '@/lib/server/fields';
-import { download } from '@/lib/server/replies';
-import { route } from '@/lib/server/route';
-import { getTarget } from '@/lib/store/targets';
+import { idParams } from '@/lib/platform/fields';
+import { download } from '@/lib/platform/replies';
+import { route } from '@/lib/platform/route';
+import { getTarget } from '@/lib/store/polling/targets';
 
 const seconds = z.number().int().min(1).max(LONGEST_CAPTURE_SECONDS).default(DEFAULT_TRACE_SECONDS);
 

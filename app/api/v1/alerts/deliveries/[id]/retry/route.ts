@@ -1,6 +1,6 @@
-import { idParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { retryDelivery } from '@/lib/store/deliveries';
+import { idParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { retryDelivery } from '@/lib/store/alerting/deliveries';
 
 export const POST = route(
   { summary: 'Try an undelivered message again now', access: 'admin', params: idParams },

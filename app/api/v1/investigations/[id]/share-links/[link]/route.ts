@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { idParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { deleteShareLink } from '@/lib/store/share-links';
+import { idParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { deleteShareLink } from '@/lib/store/access/share-links';
 
 export const DELETE = route(
   {

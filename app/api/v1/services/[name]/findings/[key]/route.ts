@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { serviceParams } from '@/lib/server/fields';
-import { withIsoTimes } from '@/lib/server/replies';
-import { route } from '@/lib/server/route';
+import { serviceParams } from '@/lib/platform/fields';
+import { withIsoTimes } from '@/lib/platform/replies';
+import { route } from '@/lib/platform/route';
 import { getFinding, markExpected } from '@/lib/store/findings';
 import { getService } from '@/lib/store/services';
 

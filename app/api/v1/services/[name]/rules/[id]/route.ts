@@ -1,7 +1,7 @@
-import { ruleFields } from '@/lib/alerts/rules';
-import { idParams, serviceParams } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
-import { deleteRule, replaceRule } from '@/lib/store/rules';
+import { ruleFields } from '@/lib/model/rule';
+import { idParams, serviceParams } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
+import { deleteRule, replaceRule } from '@/lib/store/alerting/rules';
 import { getService } from '@/lib/store/services';
 
 const params = serviceParams.extend(idParams.shape);

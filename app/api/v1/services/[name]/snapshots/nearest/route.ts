@@ -1,9 +1,9 @@
-import { UserError } from '@/lib/errors';
-import { snapshotJson } from '@/lib/profile/summary';
-import { filterQuery, optionalTime, serviceParams, snapshotReply } from '@/lib/server/fields';
-import { route } from '@/lib/server/route';
+import { UserError } from '@/lib/util/errors';
+import { snapshotJson } from '@/lib/profile/series/summary';
+import { filterQuery, optionalTime, serviceParams, snapshotReply } from '@/lib/platform/fields';
+import { route } from '@/lib/platform/route';
 import { getService } from '@/lib/store/services';
-import { findNearest } from '@/lib/store/snapshots';
+import { findNearest } from '@/lib/store/snapshots/rows';
 
 export const GET = route(
   {

@@ -1,0 +1,60 @@
+import { ArrowRight } from 'lucide-react';
+import type { ReactNode } from 'react';
+import { Sparkline } from '@/components/charts/sparkline';
+import { LinkButton } from '@/components/ui/button';
+import { adviceFor } from '@/lib/advice';
+import type { Finding } from '@/lib/model/report';
+import { shortFunction, shortLocation } from '@/lib/util/display';
+import type { Frame } from '@/lib/profile/model';
+import { StatusBadge } from './answer';
+import styles from './findings.module.css';
+import { LOOKS, toneColor } from './words';
+
+export function Site({ frame }: { frame: Frame }): ReactNode {
+  return (
+    <span className="mono wrap" title={`${frame.function}\n${frame.file}`}>
+      <strong>{shortFunction(frame.function)}</strong>{' '}
+      <span className="muted">{shortLocation(frame)}</span>
+    </span>
+  );
+}
+
+interface FindingRowProps {
+  finding: Finding;
+  status: keyof typeof LOOKS;
+  href: string;
+  /** The one to read first. */
+  isLeading?: boolean;
+  children: ReactNode;
+}
+
+export function FindingRow(props: FindingRowProps): ReactNode {
+  const { finding, status, href, isLeading, children } = props;
+  const { pattern, goVersion, site, ownCaller, trend } = finding;
+  const { tone } = LOOKS[status];
+  return (
+    <div className={styles.finding}>
+      <div className={styles.about}>
+        <div className="row">
+          <StatusBadge status={status} />
+          <h3>{adviceFor(pattern, goVersion).title}</h3>
+          {site && <Site frame={site} />}
+          {ownCaller && (
+            <span className="muted">
+              from <Site frame={ownCaller} />
+            </span>
+          )}
+        </div>
+        {children}
+      </div>
+      <Sparkline
+        points={trend}
+        color={toneColor(tone === 'ok' ? 'neutral' : tone)}
+        label="Level at the site"
+      />
+      <LinkButton href={href} variant={isLeading ? 'primary' : 'default'}>
+        Evidence and fix <ArrowRight />
+      </LinkButton>
+    </div>
+  );
+}

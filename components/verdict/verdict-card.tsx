@@ -1,0 +1,68 @@
+'use client';
+
+import { Info, TriangleAlert } from 'lucide-react';
+import { useState, type ReactNode } from 'react';
+import { Button } from '@/components/ui/button';
+import { classes } from '@/components/ui/classes';
+import type { Report } from '@/lib/model/report';
+import { sentenceOf } from '@/lib/findings/sentence';
+import { plural } from '@/lib/util/display';
+import { findingLink, type RangeLink } from '@/lib/model/links';
+import { Answer, NextSteps } from './answer';
+import { FindingFacts } from './finding-facts';
+import { FindingRow } from './finding-row';
+import styles from './findings.module.css';
+import { standingsIn } from './words';
+
+const FIRST_FINDINGS = 3;
+
+interface VerdictCardProps {
+  service: string;
+  report: Report;
+  /** What the links to findings carry along. */
+  range: RangeLink;
+  /** Buttons beside the sentence. */
+  children?: ReactNode;
+}
+
+export function VerdictCard({ service, report, range, children }: VerdictCardProps): ReactNode {
+  const [showsAll, setShowsAll] = useState(false);
+  const all = standingsIn(report);
+  const shown = showsAll ? all : all.slice(0, FIRST_FINDINGS);
+  const { verdict, reasons, notes } = report;
+  const steps = verdict === 'suspect' ? report.findings[0].nextSteps.slice(0, 1) : report.nextSteps;
+  return (
+    <Answer label="Verdict" status={verdict} sentence={sentenceOf(report)} actions={children}>
+      {shown.map(({ finding, standing }, index) => (
+        <FindingRow
+          key={finding.key}
+          finding={finding}
+          status={standing}
+          href={findingLink(service, finding.key, { ...range })}
+          isLeading={index === 0 && standing === finding.verdict}
+        >
+          <FindingFacts {...{ service, finding, standing }} />
+        </FindingRow>
+      ))}
+      {shown.length < all.length && (
+        <div>
+          <Button small onClick={() => setShowsAll(true)}>
+            Show {plural(all.length - shown.length, 'more finding')}
+          </Button>
+        </div>
+      )}
+      {reasons.length + steps.length + notes.length > 0 && (
+        <div className={styles.remarks}>
+          {notes.map(({ severity, text }, index) => (
+            <p key={index} className={classes(styles.note, severity === 'warning' && styles.warns)}>
+              {severity === 'warning' ? <TriangleAlert /> : <Info />}
+              {text}
+            </p>
+          ))}
+          {reasons.length > 0 && <p className="muted">{reasons.join(' ')}</p>}
+          <NextSteps steps={steps} />
+        </div>
+      )}
+    </Answer>
+  );
+}

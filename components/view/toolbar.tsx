@@ -1,0 +1,106 @@
+'use client';
+
+import { X } from 'lucide-react';
+import { useEffect, useRef, type ReactNode } from 'react';
+import { Button } from '@/components/ui/button';
+import { SearchInput, Segmented, Select } from '@/components/ui/fields';
+import { holdsGoroutines, tabOf } from '@/lib/views/settings';
+import { useSubject, useView } from './view-state';
+import styles from './view.module.css';
+
+const TABS = [
+  { value: 'goroutines', label: 'Goroutines' },
+  { value: 'flame', label: 'Flame graph' },
+] as const;
+
+/** The controls that both tabs have, around a tab's own. */
+export function Toolbar({ children }: { children: ReactNode }): ReactNode {
+  const { about } = useSubject();
+  const [view, setView] = useView();
+  const search = useRef<HTMLInputElement>(null);
+  useEffect(() => {
+    function focusSearch(event: KeyboardEvent): void {
+      const typing = (event.target as Element).closest(
+        'input:not([type=radio]), textarea, [role=dialog]',
+      );
+      if (event.key !== '/' || event.ctrlKey || event.metaKey || typing) return;
+      event.preventDefault();
+      search.current?.select();
+    }
+    addEventListener('keydown', focusSearch);
+    return () => removeEventListener('keydown', focusSearch);
+  }, []);
+
+  return (
+    <div className="row">
+      {holdsGoroutines(about) && (
+        <Segmented
+          label="View"
+          value={tabOf(view, about)}
+          options={TABS}
+          onChange={(tab) => setView({ tab, reverse: null, rows: null })}
+        />
+      )}
+      <SearchInput
+        ref={search}
+        label="Search functions and files"
+        value={view.search}
+        // One search is one step back, however many pauses it was typed with.
+        onChange={(text) =>
+          setView({ search: text }, { history: view.search && text ? 'replace' : 'push' })
+        }
+      />
+      {children}
+      <LabelPicker />
+      <FilterChips />
+    </div>
+  );
+}
+
+function LabelPicker(): ReactNode {
+  const { labels } = useSubject().about;
+  const [view, setView] = useView();
+  if (labels.length === 0) return null;
+  const pairs = labels.flatMap(({ key, values }) => values.map((value) => `${key}=${value}`));
+  const choices = pairs.filter((pair) => !view.label.includes(pair)).slice(0, 2000);
+  return (
+    <Select
+      aria-label="Filter by label"
+      className={styles.labelPicker}
+      value=""
+      options={[
+        { value: '', label: 'Label…' },
+        ...choices.map((value) => ({ value, label: value })),
+      ]}
+      onChange={(pair) => pair && setView({ label: [...view.label, pair] })}
+    />
+  );
+}
+
+function FilterChips(): ReactNode {
+  const { about } = useSubject();
+  const [view, setView] = useView();
+  const patterns = tabOf(view, about) === 'flame' ? (['focus', 'ignore', 'hide'] as const) : [];
+  const chips = [
+    ...patterns
+      .filter((name) => view[name])
+      .map((name) => ({ text: `${name}: ${view[name]}`, change: { [name]: null } })),
+    ...view.label.map((pair) => ({
+      text: pair,
+      change: { label: view.label.filter((other) => other !== pair) },
+    })),
+  ];
+  return chips.map(({ text, change }) => (
+    <Button
+      key={text}
+      small
+      className={styles.chip}
+      title={text}
+      aria-label={`Remove the filter ${text}`}
+      onClick={() => setView(change)}
+    >
+      <span className="truncate mono">{text}</span>
+      <X />
+    </Button>
+  ));
+}

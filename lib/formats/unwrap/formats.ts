@@ -1,0 +1,46 @@
+import { goroutineDump } from '../goroutines/dump';
+import { contentionText } from '../legacy/contention';
+import { countText } from '../legacy/count';
+import { heapText } from '../legacy/heap';
+import { cgoleak } from '../native/cgoleak';
+import { jemalloc } from '../native/jemalloc';
+import { memleak } from '../native/memleak';
+import { gctrace } from '../runtime/gctrace';
+import { memStatsJson } from '../runtime/memstats';
+import { prometheus } from '../runtime/prometheus';
+import type { TextFormat } from '../text/format';
+
+const FORMATS: TextFormat[] = [
+  goroutineDump,
+  countText,
+  heapText,
+  contentionText,
+  jemalloc,
+  memleak,
+  cgoleak,
+  gctrace,
+  prometheus,
+  memStatsJson,
+];
+
+const SIGNS = FORMATS.flatMap((format) => [
+  ...(format.anchor ? [{ format, pattern: format.anchor, startsLine: true }] : []),
+  ...(format.mention ? [{ format, pattern: format.mention, startsLine: false }] : []),
+]);
+const ANY_SIGN = new RegExp(SIGNS.map(({ pattern }) => `(${pattern.source})`).join('|'), 'g');
+
+/** A place in a line that shows one of the formats. */
+export interface Sign {
+  format: TextFormat;
+  startsLine: boolean;
+  start: number;
+  end: number;
+}
+
+export function findSign(line: string, from = 0): Sign | null {
+  ANY_SIGN.lastIndex = from;
+  const match = ANY_SIGN.exec(line);
+  if (!match) return null;
+  const { format, startsLine } = SIGNS[match.indexOf(match[0], 1) - 1];
+  return { format, startsLine, start: match.index, end: ANY_SIGN.lastIndex };
+}

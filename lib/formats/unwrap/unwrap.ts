@@ -1,0 +1,242 @@
+import type { Snapshot } from '@/lib/profile/model';
+import { limitError, type Limits } from '../limits';
+import { checkLineLength, cleanText } from '../text/decode';
+import { openQuoteAt, quotedText, restoreLines } from '../text/escapes';
+import { detach, kept, type Origin, type ReadContext } from '../text/format';
+import { findSign, type Sign } from './formats';
+import { LearnedPrefix } from './learned-prefix';
+import { peelPrefixes } from './prefix';
+import { RecordReader, type Message } from './records';
+import { isDateHeading } from '../text/stamp';
+import { Stream } from './stream';
+
+/** What has been taken off a line so far. */
+interface Wrapping {
+  source: string;
+  stamp: string;
+  record: number;
+  depth: number;
+}
+
+export interface Found {
+  snapshot: Snapshot;
+  origin: Origin;
+  stream: Stream;
+}
+
+const BARE: Wrapping = { source: '', stamp: '', record: 0, depth: 0 };
+const DEEPEST_WRAPPING = 6;
+const MOST_SIGNS_A_LINE = 4;
+const LONGEST_STAMP = 256;
+/** How many lines below a date heading its capture may begin. */
+const HEADING_REACH = 60;
+
+/** The one layer that takes wrappings off lines and hands them to the readers of each source. */
+export class Unwrapper {
+  misplacedLines = 0;
+  private readonly found: Found[] = [];
+  private readonly streams = new Map<string, Stream>();
+  private readonly pieces = new Map<string, { text: string; wrapping: Wrapping }>();
+  private readonly records = new RecordReader((text) => findSign(text) !== null);
+  /** The stream that last took a line. Lines that name no source continue it. */
+  private current: Stream;
+  /** The depth at which the last line was taken as it stood. The next is first tried so too. */
+  private bareDepth = -1;
+  /** What stood before an opening quote that evidence followed, as in a CSV export. */
+  private quoted: { prefix: LearnedPrefix | null; depth: number } | null = null;
+  private ragged = false;
+  private wrapping = BARE;
+  private heading = { text: '', position: 0 };
+  private position = 0;
+  private settledAt = 0;
+
+  constructor(
+    private readonly limits: Limits,
+    private readonly warn: (message: string) => void,
+  ) {
+    this.current = this.openStream('');
+  }
+
+  /** `mayBeCut` is for text that runs to the end of the file. */
+  takeText(text: string, mayBeCut: boolean, wrapping = BARE): void {
+    for (let start = 0; start < text.length;) {
+      let end = text.indexOf('\n', start);
+      this.ragged = mayBeCut && end < 0;
+      if (end < 0) end = text.length;
+      if (end > start) this.takeLine(text.slice(start, end), wrapping);
+      start = this.isBare(wrapping) ? this.current.skim(text, end + 1) : end + 1;
+    }
+  }
+
+  end(): Found[] {
+    for (const { text, wrapping } of [...this.pieces.values()])
+      this.takeInner(text, wrapping, true);
+    for (const stream of this.streams.values()) stream.end();
+    return this.found;
+  }
+
+  private isBare({ depth, source }: Wrapping): boolean {
+    return depth === this.bareDepth && (source === '' || source === this.current.source);
+  }
+
+  private takeLine(raw: string, outer: Wrapping): void {
+    this.position++;
+    if (this.isBare(outer)) {
+      this.wrapping = outer;
+      if (this.current.read(raw.trim())) return this.settle(this.current, '', outer.depth);
+    }
+    const { text, prefix, source, piece } = peelPrefixes(raw);
+    const wrapping = prefix ? within(outer, prefix, source) : outer;
+    if (piece) return this.takePiece(text, piece, wrapping);
+    const line = text.trim();
+    if (!line) return this.noteHeading(prefix);
+    const lead = this.quoted?.depth === outer.depth && this.quoted.prefix?.of(line);
+    if (lead && lead.endsWith('"')) return this.takeQuoted(line, lead.length, wrapping);
+    const messages = this.records.read(line);
+    if (!messages) return this.deliver(line, wrapping, !prefix);
+    for (const message of messages) {
+      const inner = within(wrapping, message.stamp, message.source);
+      if (message.piece) this.takePiece(message.text, message.piece, inner);
+      else this.takeInner(message.text, inner);
+    }
+  }
+
+  private noteHeading(text: string): void {
+    if (isDateHeading(text)) this.heading = { text, position: this.position };
+  }
+
+  private takePiece(text: string, piece: NonNullable<Message['piece']>, wrapping: Wrapping): void {
+    const key = `${wrapping.depth} ${wrapping.source} ${piece.channel}`;
+    const line = this.pieces.get(key) ?? { text: '', wrapping };
+    checkLineLength(line.text.length + text.length, this.limits);
+    line.text += text;
+    if (piece.partial) {
+      this.pieces.set(key, line);
+    } else {
+      this.pieces.delete(key);
+      this.takeInner(line.text, line.wrapping);
+    }
+  }
+
+  private takeQuoted(line: string, start: number, wrapping: Wrapping): void {
+    const text = quotedText(line, start, line[start - 2] === ',');
+    const inner = within(wrapping, line.slice(0, start));
+    this.takeInner(text, inner, this.ragged && !line.endsWith('"'));
+  }
+
+  private takeInner(text: string, wrapping: Wrapping, mayBeCut = false): void {
+    if (wrapping.depth >= DEEPEST_WRAPPING) return;
+    const clean = cleanText(text);
+    const record = clean.trimEnd().includes('\n') ? this.position : wrapping.record;
+    this.takeText(clean, mayBeCut, { ...wrapping, record, depth: wrapping.depth + 1 });
+  }
+
+  private deliver(line: string, wrapping: Wrapping, unprefixed: boolean): void {
+    const { source } = wrapping;
+    // A paste often starts just after the first line's prefix, so a nameless stream may be this one.
+    const known = source ? (this.streams.get(source) ?? this.streams.get('')) : this.current;
+    const prefix = known?.prefix?.of(line);
+    if (known && prefix) {
+      if (prefix === line) return;
+      this.wrapping = within(wrapping, prefix);
+      if (known.read(line.slice(prefix.length).trimStart())) return this.settle(known, source, -1);
+    }
+    this.wrapping = wrapping;
+    if (known?.read(line))
+      return this.settle(known, source, unprefixed && !prefix ? wrapping.depth : -1);
+
+    this.noteHeading(line);
+    let sign = findSign(line);
+    if (sign && this.takeEmbedded(line, sign, wrapping)) return;
+    for (let tries = 0; sign && tries < MOST_SIGNS_A_LINE; tries++) {
+      if (this.takeFromSign(line, sign, known ?? this.openStream(source), wrapping)) return;
+      sign = findSign(line, sign.end);
+    }
+  }
+
+  /** Evidence in quotes, or with its line ends escaped or lost. */
+  private takeEmbedded(line: string, sign: Sign, wrapping: Wrapping): boolean {
+    const quote = openQuoteAt(line, sign.start);
+    if (quote >= 0) {
+      const { position } = this;
+      this.takeQuoted(line, quote + 1, wrapping);
+      if (this.settledAt > position) {
+        this.quoted = {
+          prefix: LearnedPrefix.from(line.slice(0, quote + 1)),
+          depth: wrapping.depth,
+        };
+      }
+      return true;
+    }
+    const restored = restoreLines(line);
+    if (restored)
+      this.takeInner(restored, within(wrapping, line.slice(0, sign.start)), this.ragged);
+    return restored !== null;
+  }
+
+  private takeFromSign(line: string, sign: Sign, stream: Stream, wrapping: Wrapping): boolean {
+    const before = sign.startsLine ? line.slice(0, sign.start) : '';
+    this.wrapping = within(wrapping, before);
+    if (!stream.readAs(sign.format, line.slice(before.length))) return false;
+    if (sign.startsLine && !(sign.format.standsAlone && stream.prefix)) {
+      stream.prefix = LearnedPrefix.from(before);
+    }
+    this.settle(stream, wrapping.source, -1);
+    return true;
+  }
+
+  private settle(stream: Stream, source: string, bareDepth: number): void {
+    if (source && !stream.source) {
+      this.streams.delete('');
+      this.streams.set((stream.source = detach(source)), stream);
+    }
+    this.current = stream;
+    this.settledAt = this.position;
+    this.bareDepth = bareDepth;
+  }
+
+  private openStream(source: string): Stream {
+    const stream =
+      this.streams.get(source) ?? new Stream(detach(source), (own) => this.contextFor(own));
+    this.streams.set(stream.source, stream);
+    this.checkCount(this.streams.size);
+    return stream;
+  }
+
+  private contextFor(stream: Stream): ReadContext {
+    return {
+      limits: this.limits,
+      warn: this.warn,
+      atRaggedEnd: () => this.ragged,
+      position: () => this.position,
+      origin: () => this.origin(),
+      noteMisplaced: (lines) => (this.misplacedLines += lines),
+      emit: (snapshot, origin) =>
+        this.checkCount(this.found.push({ snapshot, origin: kept(origin), stream })),
+    };
+  }
+
+  private origin(): Origin {
+    const { position, heading } = this;
+    const { stamp, record } = this.wrapping;
+    const above = position - heading.position <= HEADING_REACH ? heading.text : '';
+    heading.text = '';
+    return { position, record, stamp: stamp || above };
+  }
+
+  private checkCount(count: number): void {
+    if (count > this.limits.snapshots) {
+      throw limitError(this.limits, 'snapshots', 'The number of snapshots');
+    }
+  }
+}
+
+function within(outer: Wrapping, prefix: string, source = ''): Wrapping {
+  if (!prefix && !source) return outer;
+  return {
+    source: outer.source || source,
+    stamp: `${outer.stamp} ${prefix.slice(0, LONGEST_STAMP)}`,
+    record: outer.record,
+    depth: outer.depth,
+  };
+}

@@ -1,0 +1,59 @@
+import { UserError } from '@/lib/util/errors';
+import { rangeContains, type Selection } from '@/lib/profile/series/selection';
+import { ROLES, type Role } from '@/lib/store/access/credentials';
+import { findService } from '@/lib/store/services';
+import { isPinnedBy, listSharedSelections } from '@/lib/store/access/share-links';
+import { getSummary } from '@/lib/store/snapshots/rows';
+import type { Store } from '@/lib/store/store';
+import type { Caller } from './caller';
+
+/** The least role that may call a route. Each role may do all that those below it may. */
+export type Access = Role | 'public';
+
+/** Something that a request reads. `settingsOf` is a service's source links and memory limit. */
+export type Subject = Selection | { investigation: string } | { settingsOf: string };
+
+export function requireRole(caller: Caller, access: Access): void {
+  if (access === 'public') return;
+  if (caller.role === 'anonymous') {
+    throw new UserError('unauthorized', 'Sign in, or send a token as "Authorization: Bearer …".');
+  }
+  if (caller.role === 'guest') throw outsideShare();
+  if (ROLES.indexOf(caller.role) < ROLES.indexOf(access)) {
+    throw new UserError('forbidden', `This needs the ${access} role. Yours is ${caller.role}.`);
+  }
+}
+
+/** Refuses unless the investigation's views show every one of the subjects. */
+export async function requireShared(
+  store: Store,
+  investigationId: string,
+  subjects: Subject[],
+): Promise<void> {
+  const shared = await listSharedSelections(store, investigationId);
+  const ranges = shared.filter((selection) => 'service' in selection);
+
+  async function isShared(subject: Subject): Promise<boolean> {
+    if ('investigation' in subject) return subject.investigation === investigationId;
+    if ('snapshot' in subject) return isPinnedBy(store, investigationId, subject.snapshot);
+    if ('service' in subject) return ranges.some((range) => rangeContains(range, subject));
+    const service = await findService(store, subject.settingsOf);
+    const shown = await Promise.all(shared.map((selection) => serviceIdOf(store, selection)));
+    return !!service && shown.includes(service.id);
+  }
+
+  const verdicts = await Promise.all(subjects.map(isShared));
+  if (verdicts.length === 0 || verdicts.includes(false)) throw outsideShare();
+}
+
+async function serviceIdOf(store: Store, selection: Selection): Promise<string | undefined> {
+  if ('service' in selection) return (await findService(store, selection.service))?.id;
+  return (await getSummary(store, selection.snapshot).catch(() => undefined))?.serviceId;
+}
+
+function outsideShare(): UserError {
+  return new UserError(
+    'forbidden',
+    "A share link opens its investigation's views and nothing else. Sign in to see more.",
+  );
+}

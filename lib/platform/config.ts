@@ -1,0 +1,104 @@
+import { join, resolve } from 'node:path';
+import envPaths from 'env-paths';
+import ipaddr from 'ipaddr.js';
+import { z } from 'zod';
+import { UserError } from '@/lib/util/errors';
+import { readLimits, type Limits } from '@/lib/formats/limits';
+import { isAllowListEntry } from './outbound/guard';
+
+const list = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
+const isRange = (text: string): boolean => ipaddr.isValidCIDR(text) || ipaddr.isValid(text);
+
+/** Every setting but the limits on input. docs/settings.md describes each one. */
+export const settingsSchema = z.object({
+  LEAKSCOPE_HOST: z.string().default('127.0.0.1'),
+  LEAKSCOPE_PORT: z.coerce.number().int().min(0).max(65_535).default(7060),
+  LEAKSCOPE_DATA_DIR: z.string().default(() => envPaths('leakscope', { suffix: '' }).data),
+  DATABASE_URL: z
+    .string()
+    .regex(/^(file:.|postgres(ql)?:\/\/)/, 'must start with file: or postgresql://')
+    .optional(),
+  LEAKSCOPE_PUBLIC_URL: z
+    .url({ protocol: /^https?$/, abort: true, error: 'must be an http or https URL' })
+    .refine((url) => new URL(url).pathname === '/', 'must have no path')
+    .optional(),
+  LEAKSCOPE_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
+  LEAKSCOPE_SECRET_KEY: z.string().min(32).optional(),
+  LEAKSCOPE_ADMIN_TOKEN: z.string().min(24).regex(/^\S+$/, 'must have no spaces').optional(),
+  LEAKSCOPE_TRUSTED_PROXIES: list
+    .refine((ranges) => ranges.every(isRange), 'must list addresses or CIDR ranges')
+    .default([]),
+  LEAKSCOPE_SSO_HEADER: z
+    .string()
+    .regex(/^[\w-]+$/, 'must be the name of a header')
+    .optional(),
+  LEAKSCOPE_SSO_ADMINS: list.default([]),
+  LEAKSCOPE_OUTBOUND_ALLOW: list
+    .refine((hosts) => hosts.every(isAllowListEntry), 'must list hosts, *.domains or CIDR ranges')
+    .default([]),
+  LEAKSCOPE_TARGETS_FILE: z.string().optional(),
+  LEAKSCOPE_POLL_CONCURRENCY: z.coerce.number().int().min(2).default(256),
+  LEAKSCOPE_MAX_POLL_BYTES: z.coerce.number().int().positive().default(67_108_864),
+  LEAKSCOPE_MAX_DUMP_GOROUTINES: z.coerce.number().int().min(0).default(20_000),
+  LEAKSCOPE_RETENTION_DAYS: z.coerce.number().positive().default(7),
+  LEAKSCOPE_TOTALS_RETENTION_DAYS: z.coerce.number().positive().default(400),
+  LEAKSCOPE_MAX_DISK_BYTES: z.coerce.number().int().positive().optional(),
+});
+
+export type Settings = z.output<typeof settingsSchema>;
+
+export interface Config {
+  settings: Settings;
+  limits: Limits;
+  dataDir: string;
+  databaseUrl: string;
+  /** With no trailing slash. */
+  publicUrl?: string;
+  /** False only where nothing but this machine can reach the server. */
+  requiresLogin: boolean;
+}
+
+export interface Flags {
+  host?: string;
+  port?: string;
+  dataDir?: string;
+}
+
+export function isLoopback(host: string): boolean {
+  const name = host.replace(/^\[|\]$/g, '').toLowerCase();
+  if (name === 'localhost' || name.endsWith('.localhost')) return true;
+  return ipaddr.isValid(name) && ipaddr.process(name).range() === 'loopback';
+}
+
+/** Flags beat the environment, and an empty value counts as not set. */
+export function readConfig(environment: Record<string, string | undefined>, flags: Flags): Config {
+  const given = [
+    ...Object.entries(environment),
+    ['LEAKSCOPE_HOST', flags.host],
+    ['LEAKSCOPE_PORT', flags.port],
+    ['LEAKSCOPE_DATA_DIR', flags.dataDir],
+  ];
+  const parsed = settingsSchema.safeParse(Object.fromEntries(given.filter(([, value]) => value)));
+  if (!parsed.success) {
+    const faults = parsed.error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`);
+    throw new UserError('bad_request', `A setting is not valid. ${faults.join('; ')}.`);
+  }
+  const settings = parsed.data;
+  if (settings.LEAKSCOPE_SSO_HEADER && settings.LEAKSCOPE_TRUSTED_PROXIES.length === 0) {
+    throw new UserError(
+      'bad_request',
+      'LEAKSCOPE_SSO_HEADER needs LEAKSCOPE_TRUSTED_PROXIES, or anyone could send that header.',
+    );
+  }
+  const dataDir = resolve(settings.LEAKSCOPE_DATA_DIR);
+  const publicUrl = settings.LEAKSCOPE_PUBLIC_URL && new URL(settings.LEAKSCOPE_PUBLIC_URL).origin;
+  const isProxied = !!publicUrl || settings.LEAKSCOPE_TRUSTED_PROXIES.length > 0;
+  return {
+    settings,
+    limits: readLimits(environment),
+    dataDir,
+    databaseUrl: settings.DATABASE_URL ?? `file:${join(dataDir, 'leakscope.db')}`,
+    publicUrl,
+    requiresLogin: isProxied || !isLoopback(settings.LEAKSCOPE_HOST),
+  };
+}

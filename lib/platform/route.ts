@@ -1,0 +1,118 @@
+import type { z } from 'zod';
+import { UserError } from '@/lib/util/errors';
+import { limitError } from '@/lib/formats/limits';
+import { requireRole, requireShared, type Access, type Subject } from './access/authorize';
+import { identify, type Caller } from './access/caller';
+import { getApp, type App } from './app';
+import { errorReply, noContent } from './replies';
+
+const JSON_BODY_BYTES = 2 * 1024 * 1024;
+
+interface Input<Params, Query, Body> {
+  params: Params;
+  query: Query;
+  body: Body;
+}
+
+/** A route's description. It is enforced on each call, and is the source of the OpenAPI document. */
+export interface RouteSpec<Params = unknown, Query = unknown, Body = unknown> {
+  summary: string;
+  access: Access;
+  params?: z.ZodType<Params>;
+  query?: z.ZodType<Query>;
+  /** A JSON body. */
+  body?: z.ZodType<Body>;
+  /** The body is a file, within the upload limit. The handler gets it as `bytes`. */
+  takesFile?: true;
+  /** The status of a reply that the handler gives as data. 200 unless told. */
+  status?: number;
+  reply?: z.ZodType;
+  /** All that a request reads. A share link may call the route only if its views show it all. */
+  shared?(input: Omit<Input<Params, Query, Body>, 'body'>): Subject[];
+}
+
+export interface Call<Params, Query, Body> extends Input<Params, Query, Body> {
+  app: App;
+  request: Request;
+  caller: Caller;
+  bytes: Uint8Array;
+}
+
+export type Handler = ((
+  request: Request,
+  context: { params: Promise<unknown> },
+) => Promise<Response>) & { spec: RouteSpec };
+
+/** `handle` returns data for a JSON reply, a `Response`, or nothing for a 204. */
+export function route<Params = undefined, Query = undefined, Body = undefined>(
+  spec: RouteSpec<Params, Query, Body>,
+  handle: (call: Call<Params, Query, Body>) => Promise<object | void>,
+): Handler {
+  async function answer(app: App, request: Request, rawParams: unknown): Promise<object | void> {
+    const caller = await identify(app, request.headers);
+    const isGuest = caller.role === 'guest' && request.method === 'GET' && !!spec.shared;
+    if (!isGuest) requireRole(caller, spec.access);
+    const params = parse(spec.params, rawParams, 'path');
+    const query = parse(spec.query, Object.fromEntries(new URL(request.url).searchParams), 'query');
+    if (isGuest) {
+      await requireShared(
+        app.store,
+        caller.investigationId,
+        spec.shared?.({ params, query }) ?? [],
+      );
+    }
+    const call = (bytes: Uint8Array): Promise<object | void> => {
+      const body = parse(spec.body, spec.body && parseJson(bytes), 'body');
+      return handle({ app, request, caller, params, query, body, bytes });
+    };
+    if (!spec.body && !spec.takesFile) return call(new Uint8Array());
+    return app.bodies.with(request, bodyLimit(app, spec), call);
+  }
+
+  async function handler(request: Request, { params }: { params: unknown }): Promise<Response> {
+    const app = getApp();
+    try {
+      const result = await answer(app, request, await params);
+      if (result === undefined) return noContent();
+      return result instanceof Response ? result : Response.json(result, { status: spec.status });
+    } catch (error) {
+      return errorReply(app.log, error);
+    }
+  }
+  return Object.assign(handler, { spec: spec as RouteSpec });
+}
+
+function bodyLimit(
+  { config: { limits } }: App,
+  { takesFile }: Pick<RouteSpec, 'takesFile'>,
+): { bytes: number; error(): UserError } {
+  if (takesFile) {
+    const error = (): UserError => limitError(limits, 'uploadBytes', "The upload's size in bytes");
+    return { bytes: limits.uploadBytes, error };
+  }
+  const error = (): UserError => new UserError('limit_exceeded', 'The JSON body is over 2 MiB.');
+  return { bytes: JSON_BODY_BYTES, error };
+}
+
+function parseJson(bytes: Uint8Array): unknown {
+  try {
+    // PostgreSQL cannot store NUL, and both databases must take the same input.
+    return JSON.parse(new TextDecoder().decode(bytes) || '{}', (_, value: unknown) =>
+      typeof value === 'string' ? value.replaceAll('\0', '\uFFFD') : value,
+    );
+  } catch {
+    throw new UserError('bad_request', 'The body is not valid JSON.');
+  }
+}
+
+function parse<T>(schema: z.ZodType<T> | undefined, value: unknown, where: string): T {
+  if (!schema) return undefined as T;
+  const error = ({ input }: { input?: unknown }): string | undefined =>
+    input === undefined ? 'is required' : undefined;
+  const result = schema.safeParse(value, { error });
+  if (result.success) return result.data;
+  const faults = result.error.issues.map(({ path, message }) =>
+    path.length > 0 ? `${path.join('.')}: ${message}` : message,
+  );
+  throw new UserError('bad_request', `The request's ${where} is not valid. ${faults.join('; ')}.`);
+}

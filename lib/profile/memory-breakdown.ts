@@ -1,0 +1,72 @@
+import type { Metrics } from './metrics';
+
+/** The first five parts add up to `totalBytes`. A part is 0 when the figures do not show it. */
+export interface MemoryBreakdown {
+  liveHeapBytes: number;
+  /** Garbage, and free heap that Go keeps for the next cycle or has not yet returned. */
+  gcHeadroomBytes: number;
+  stackBytes: number;
+  runtimeBytes: number;
+  /** Resident memory that Go does not account for: C allocations, mapped files, the binary. */
+  outsideGoBytes: number;
+  totalBytes: number;
+  /** `rss` when the total is the resident size, `go` when it is only Go's own accounts. */
+  basis: 'rss' | 'go';
+  /** The part of the headroom that is free, and that Go has not returned to the OS. */
+  unreturnedBytes: number;
+  /** Returned to the OS, and so outside the total. */
+  releasedBytes: number;
+}
+
+export const MEMORY_PARTS = [
+  { field: 'liveHeapBytes', label: 'Live heap' },
+  { field: 'gcHeadroomBytes', label: 'GC headroom' },
+  { field: 'stackBytes', label: 'Stacks' },
+  { field: 'runtimeBytes', label: 'Runtime overhead' },
+  { field: 'outsideGoBytes', label: 'Outside Go' },
+] as const;
+
+/** The heap that survived the last collection, or the nearest figure to it. */
+export function liveHeapBytes(metrics: Metrics): number | undefined {
+  const { heap_live_bytes: live, heap_alloc_bytes: allocated, heap_goal_bytes: goal } = metrics;
+  if (live) return live;
+  // At the default GOGC the goal is twice the live heap. Under a memory limit it may be less.
+  if (allocated === undefined || !goal || metrics.memory_limit_bytes) return allocated;
+  return Math.min(allocated, goal / 2);
+}
+
+/** Null when the figures do not include the heap's size. */
+export function memoryBreakdown(metrics: Metrics): MemoryBreakdown | null {
+  const live = liveHeapBytes(metrics);
+  if (live === undefined) return null;
+  const { rss_bytes: rss, sys_bytes: mapped, heap_idle_bytes: idle } = metrics;
+  const releasedBytes = metrics.heap_released_bytes ?? 0;
+  const inUse = Math.max(live, metrics.heap_inuse_bytes ?? metrics.heap_alloc_bytes ?? 0);
+  const heapMapped =
+    metrics.heap_sys_bytes ??
+    (idle === undefined ? Math.max(inUse, metrics.heap_goal_bytes ?? 0) : inUse + idle);
+  const stacks = metrics.stack_bytes ?? 0;
+
+  // Go counts pages that it has mapped but never touched, so the parts are cut to fit the RSS.
+  let left = rss ?? Infinity;
+  const take = (bytes: number): number => {
+    const taken = Math.min(left, Math.max(0, bytes));
+    left -= taken;
+    return taken;
+  };
+  const liveHeap = take(live);
+  const stackBytes = take(stacks);
+  const runtimeBytes = take(mapped === undefined ? 0 : mapped - heapMapped - stacks);
+  const gcHeadroomBytes = take(heapMapped - releasedBytes - live);
+  return {
+    liveHeapBytes: liveHeap,
+    gcHeadroomBytes,
+    stackBytes,
+    runtimeBytes,
+    outsideGoBytes: rss === undefined ? 0 : left,
+    totalBytes: rss ?? liveHeap + stackBytes + runtimeBytes + gcHeadroomBytes,
+    basis: rss === undefined ? 'go' : 'rss',
+    unreturnedBytes: Math.min(gcHeadroomBytes, Math.max(0, (idle ?? 0) - releasedBytes)),
+    releasedBytes,
+  };
+}

@@ -1,0 +1,38 @@
+import type { Kind, SnapshotInfo, Totals } from '../model';
+
+export type Origin = 'upload' | 'poll' | 'push';
+
+/** A stored snapshot without its samples. */
+export interface SnapshotSummary extends SnapshotInfo {
+  id: string;
+  serviceId: string;
+  /** Empty when the sender named none. So is `version`. */
+  instance: string;
+  version: string;
+  capturedAt: number;
+  /** Where `capturedAt` came from. */
+  timeSource: string;
+  origin: Origin;
+  fileName: string | null;
+  totals: Totals;
+}
+
+/** A summary as the API gives it. */
+export type SnapshotJson = Omit<SnapshotSummary, 'capturedAt' | 'serviceId'> & {
+  service: string;
+  capturedAt: string;
+};
+
+export function snapshotJson(summary: SnapshotSummary, service: string): SnapshotJson {
+  const { id, kind, capturedAt, totals, serviceId: _, ...rest } = summary;
+  return { id, kind, capturedAt: new Date(capturedAt).toISOString(), totals, service, ...rest };
+}
+
+export interface SeriesExtent {
+  instance: string;
+  kind: Kind;
+  version: string;
+  firstAt: number;
+  lastAt: number;
+  count: number;
+}

@@ -1,0 +1,84 @@
+import { groupBy } from '@/lib/util/collections';
+import type { Snapshot } from '@/lib/profile/model';
+import type { SnapshotSummary } from '@/lib/profile/series/summary';
+import { loadDictionary } from './dictionaries';
+import type { Dictionary } from '../encoding/dictionary';
+import { combineSamples, decodeGoroutines, decodeSamples } from '../encoding/samples';
+import type { Prisma } from '../generated/sqlite/client';
+import { noSuchSnapshot, SUMMARY_COLUMNS, toSummary } from './rows';
+import { batches, type Db, type Store } from '../store';
+
+export type StoredSnapshot = Snapshot & SnapshotSummary;
+
+/** Bounds the blobs in memory at once. */
+const BLOBS_A_QUERY = 100;
+
+const BLOB_COLUMNS = {
+  ...SUMMARY_COLUMNS,
+  keyframeId: true,
+  samples: true,
+  goroutines: true,
+} as const;
+
+type BlobRow = Prisma.SnapshotGetPayload<{ select: typeof BLOB_COLUMNS }>;
+
+/** The blobs of the keyframes that rows refer to. */
+export async function loadKeyframes(
+  db: Db,
+  rows: { keyframeId: string | null }[],
+): Promise<Map<string | null, Uint8Array>> {
+  const ids = [...new Set(rows.flatMap(({ keyframeId }) => keyframeId ?? []))];
+  const keyframes =
+    ids.length > 0 ? await db.keyframe.findMany({ where: { id: { in: ids } } }) : [];
+  if (keyframes.length < ids.length) throw noSuchSnapshot('in this range');
+  return new Map(keyframes.map(({ id, data }) => [id, data]));
+}
+
+/** Rows of one service, with all that decoding them takes. */
+export interface Blobs {
+  rows: BlobRow[];
+  keyframes: Map<string | null, Uint8Array>;
+  dictionary: Dictionary;
+}
+
+export async function* loadBlobs(store: Store, ids: string[]): AsyncGenerator<Blobs> {
+  for (const batch of batches(ids, BLOBS_A_QUERY)) {
+    const all = await store.db.snapshot.findMany({
+      where: { id: { in: batch } },
+      select: BLOB_COLUMNS,
+    });
+    const keyframes = await loadKeyframes(store.db, all);
+    for (const [serviceId, rows] of groupBy(all, (row) => row.serviceId)) {
+      yield { rows, keyframes, dictionary: await loadDictionary(store, serviceId) };
+    }
+  }
+}
+
+export function* decodeSnapshots({
+  rows,
+  keyframes,
+  dictionary,
+}: Blobs): Generator<StoredSnapshot> {
+  for (const [keyframeId, resting] of groupBy(rows, (row) => row.keyframeId)) {
+    const keyframe = keyframes.get(keyframeId);
+    const base = keyframe && decodeSamples(keyframe);
+    for (const row of resting) {
+      const own = decodeSamples(row.samples);
+      yield {
+        ...toSummary(row),
+        ...dictionary.resolve(base ? combineSamples(base, own, 1) : own),
+        ...(row.goroutines && { goroutines: decodeGoroutines(row.goroutines) }),
+      };
+    }
+  }
+}
+
+/** In no set order, and without those that no longer exist. Call it from a worker task. */
+export async function* loadSnapshots(store: Store, ids: string[]): AsyncGenerator<StoredSnapshot> {
+  for await (const blobs of loadBlobs(store, ids)) yield* decodeSnapshots(blobs);
+}
+
+export async function loadSnapshot(store: Store, id: string): Promise<StoredSnapshot> {
+  for await (const snapshot of loadSnapshots(store, [id])) return snapshot;
+  throw noSuchSnapshot(id);
+}

@@ -1,0 +1,87 @@
+import { groupBy } from '@/lib/util/collections';
+import { UserError } from '@/lib/util/errors';
+import type { Kind } from '@/lib/profile/model';
+import type { SeriesExtent, SnapshotSummary } from '@/lib/profile/series/summary';
+import type { Db, Store } from '../store';
+
+/** All services' series when none is given. */
+export async function listSeries(
+  store: Store,
+  serviceId?: string,
+): Promise<(SeriesExtent & { serviceId: string })[]> {
+  const rows = await store.db.series.findMany({
+    where: { serviceId },
+    orderBy: [{ firstAt: 'asc' }, { kind: 'asc' }, { instance: 'asc' }, { version: 'asc' }],
+  });
+  return rows.map((row) => ({ ...row, kind: row.kind as Kind }));
+}
+
+/** The times of a service's first and last snapshots. */
+export async function findExtent(
+  store: Store,
+  serviceId: string,
+): Promise<{ from: number; to: number } | undefined> {
+  const { _min, _max } = await store.db.series.aggregate({
+    where: { serviceId },
+    _min: { firstAt: true },
+    _max: { lastAt: true },
+  });
+  if (_min.firstAt === null || _max.lastAt === null) return undefined;
+  return { from: _min.firstAt, to: _max.lastAt };
+}
+
+/** `added` are all of one instance. */
+export async function extendSeries(db: Db, added: SnapshotSummary[]): Promise<void> {
+  const { serviceId, instance } = added[0];
+  const known = await db.series.findMany({ where: { serviceId, instance } });
+  for (const group of groupBy(added, ({ kind, version }) => `${kind} ${version}`).values()) {
+    const { kind, version } = group[0];
+    const key = { serviceId, instance, kind, version };
+    const old = known.find((row) => row.kind === kind && row.version === version);
+    const times = group.map(({ capturedAt }) => capturedAt);
+    const extent = {
+      firstAt: Math.min(old?.firstAt ?? Infinity, ...times),
+      lastAt: Math.max(old?.lastAt ?? -Infinity, ...times),
+      count: (old?.count ?? 0) + group.length,
+    };
+    if (old) await db.series.updateMany({ where: key, data: extent });
+    else await db.series.create({ data: { ...key, ...extent } });
+  }
+}
+
+export async function recountSeries(db: Db, serviceId: string, instance: string): Promise<void> {
+  const where = { serviceId, instance };
+  const groups = await db.snapshot.groupBy({
+    by: ['kind', 'version'],
+    where,
+    _min: { capturedAt: true },
+    _max: { capturedAt: true },
+    _count: true,
+  });
+  await db.series.deleteMany({ where });
+  await db.series.createMany({
+    data: groups.map(({ kind, version, _min, _max, _count }) => ({
+      ...where,
+      kind,
+      version,
+      firstAt: _min.capturedAt ?? 0,
+      lastAt: _max.capturedAt ?? 0,
+      count: _count,
+    })),
+  });
+}
+
+const DEFAULT_RANGE_MS = 24 * 3_600_000;
+
+/** Fills in a missing end with the newest snapshot, and a missing start with a day before the end. */
+export async function resolveRange(
+  store: Store,
+  serviceId: string,
+  { from, to }: { from?: number; to?: number },
+): Promise<{ from: number; to: number }> {
+  if (from !== undefined && to !== undefined && from > to) {
+    throw new UserError('bad_request', 'The range ends before it starts. Swap "from" and "to".');
+  }
+  const end = to ?? (await findExtent(store, serviceId))?.to ?? Date.now();
+  return { from: from ?? end - DEFAULT_RANGE_MS, to: end };
+}
