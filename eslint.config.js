@@ -2,14 +2,31 @@ import js from '@eslint/js';
 import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { oneWayImports } from './test/lint/one-way-imports.js';
+
+/** From the top down. A folder may import those on its own floor or below. */
+const FLOORS = [
+  ['app', 'components'],
+  ['lib/cli', 'lib/server', 'lib/setup'],
+  ['lib/alerts', 'lib/collect', 'lib/findings', 'lib/investigations', 'lib/views'],
+  ['lib/platform'],
+  ['lib/store'],
+  ['lib/detect', 'lib/formats', 'lib/heap'],
+  ['lib/advice', 'lib/model', 'lib/profile', 'lib/util'],
+];
+/** The store keeps what these produce, and must not depend on how they do it. */
+const readersAndDetector = {
+  group: ['@/lib/detect/*', '@/lib/formats/*', '@/lib/heap/*'],
+  message: 'The store knows no reader and no detector. Shared types are in lib/model.',
+};
 
 const prisma = {
   group: ['@prisma/*', 'better-sqlite3', 'pg', '**/generated/*'],
   message: 'Only lib/store talks to the database.',
 };
-const outerLayers = {
-  group: ['next', 'next/*', 'react', '**/store/*', '**/server/*', '**/collect/*', '**/alerts/*'],
-  message: 'profile, formats and detect also run in the CLI, with no server or database.',
+const framework = {
+  group: ['next', 'next/*', 'react'],
+  message: 'Pure code also runs in the commands, with no server.',
 };
 const clock = {
   selector:
@@ -32,7 +49,9 @@ export default typescript.config(
   },
   {
     files: ['{app,components,lib}/**/*.{ts,tsx}'],
+    plugins: { layout: { rules: { 'one-way-imports': oneWayImports } } },
     rules: {
+      'layout/one-way-imports': ['error', { floors: FLOORS }],
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },
@@ -43,9 +62,13 @@ export default typescript.config(
     rules: { 'no-restricted-imports': ['error', { patterns: [prisma] }] },
   },
   {
-    files: ['lib/{profile,formats,detect}/**'],
+    files: ['lib/store/**'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [readersAndDetector] }] },
+  },
+  {
+    files: ['lib/{advice,detect,formats,heap,model,profile}/**'],
     rules: {
-      'no-restricted-imports': ['error', { patterns: [prisma, outerLayers] }],
+      'no-restricted-imports': ['error', { patterns: [prisma, framework] }],
       'no-restricted-syntax': ['error', clock],
     },
   },
