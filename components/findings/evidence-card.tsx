@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Card } from '@/components/ui/page';
 import type { Finding } from '@/lib/model/report';
-import { amountWords } from '@/lib/detect/words';
+import { amountWords } from '@/lib/detect/findings/words';
 import { formatCount } from '@/lib/util/display';
 import { NextSteps, Sentences } from '@/components/verdict/answer';
 import { Site } from '@/components/verdict/finding-row';

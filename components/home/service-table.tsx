@@ -12,7 +12,7 @@ import { Table, type Column } from '@/components/ui/table';
 import { useNow } from '@/components/ui/time';
 import { When } from '@/components/ui/when';
 import { adviceFor } from '@/lib/advice';
-import { siteWords } from '@/lib/detect/words';
+import { siteWords } from '@/lib/detect/findings/words';
 import type { ServiceOverview } from '@/lib/findings/overview';
 import { formatCount } from '@/lib/util/display';
 import { findingLink, serviceLink } from '@/lib/model/links';

@@ -8,7 +8,7 @@ import { Facts } from '@/components/ui/page';
 import { useCanEdit } from '@/components/ui/session';
 import { Time } from '@/components/ui/time';
 import type { Finding, TimeToLimit } from '@/lib/model/report';
-import { amountWords, hoursWords } from '@/lib/detect/words';
+import { amountWords, hoursWords } from '@/lib/detect/findings/words';
 import { formatCount } from '@/lib/util/display';
 import { rateText, timeLeftText, type Standing } from './words';
 

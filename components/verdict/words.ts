@@ -1,6 +1,6 @@
 import type { Tone } from '@/components/ui/badge';
 import type { Finding, FixReport, Report, TimeToLimit, Unit, Verdict } from '@/lib/model/report';
-import { amountWords, hoursWords, periodOf } from '@/lib/detect/words';
+import { amountWords, hoursWords, periodOf } from '@/lib/detect/findings/words';
 
 /** Where a finding stands in a report. `past` is one that the report no longer has at all. */
 export type Standing = 'leak' | 'suspect' | 'expected' | 'resolved' | 'past';

@@ -1,4 +1,4 @@
-import { amountWords } from '@/lib/detect/words';
+import { amountWords } from '@/lib/detect/findings/words';
 import type { RuleFields, RuleType } from '@/lib/model/rule';
 import { formatBytes, formatCount, formatDuration } from '@/lib/util/display';
 

@@ -1,4 +1,4 @@
-import { limitWords, siteWords } from '@/lib/detect/words';
+import { limitWords, siteWords } from '@/lib/detect/findings/words';
 import { formatCount, printable } from '@/lib/util/display';
 import type { AlertJson, Message } from '@/lib/model/alert-json';
 

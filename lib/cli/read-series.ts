@@ -1,5 +1,5 @@
-import { SourceCatalog } from '@/lib/detect/catalog';
-import { digest, type Digest } from '@/lib/detect/digest';
+import { SourceCatalog } from '@/lib/detect/input/catalog';
+import { digest, type Digest } from '@/lib/detect/input/digest';
 import { groupBy } from '@/lib/util/collections';
 import { changes, median } from '@/lib/detect/trend/series';
 import { isUserError, UserError } from '@/lib/util/errors';

@@ -8,7 +8,7 @@ import type {
   TimeToLimit,
   Verdict,
 } from '@/lib/model/report';
-import { amountWords, hoursWords, limitWords, siteWords } from '@/lib/detect/words';
+import { amountWords, hoursWords, limitWords, siteWords } from '@/lib/detect/findings/words';
 import {
   formatBytes,
   formatRange,

@@ -1,17 +1,17 @@
-import { clearance, successors } from './cleared';
-import { unify, type Digest } from './digest';
-import { examineDumps, examineLeakMarks } from './dump';
-import type { Evidence } from './evidence';
-import { toFinding } from './finding';
-import { foldCauses, membersOf, weightOf, type Cause } from './fold';
-import { latestMetrics, timeToLimit } from './limit';
+import { clearance, successors } from './evidence/cleared';
+import { unify, type Digest } from './input/digest';
+import { examineDumps, examineLeakMarks } from './evidence/dump';
+import type { Evidence } from './evidence/evidence';
+import { toFinding } from './findings/finding';
+import { foldCauses, membersOf, weightOf, type Cause } from './findings/fold';
+import { latestMetrics, timeToLimit } from './forecast/time-left';
 import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
-import { notesOf } from './notes';
-import { examineProcess } from './process';
-import { coverage, headlineOf, isWatched } from './overview';
+import { notesOf } from './findings/notes';
+import { examineProcess } from './evidence/process';
+import { coverage, headlineOf, isWatched } from './findings/overview';
 import { FINDING_KINDS, type Finding, type Report, type TimeToLimit } from '@/lib/model/report';
-import { currentRuns, isoTime, kindStreams, splitRuns, type Run } from './runs';
-import { examineSites, type Settled } from './sites';
+import { currentRuns, isoTime, kindStreams, splitRuns, type Run } from './input/runs';
+import { examineSites, type Settled } from './evidence/sites';
 import { fallShare, last, sum } from './trend/series';
 
 export interface AnalyzeOptions {

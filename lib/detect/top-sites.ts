@@ -1,10 +1,10 @@
-import { unify, type Digest } from './digest';
+import { unify, type Digest } from './input/digest';
 import type { FindingKind, TopSites } from '@/lib/model/report';
-import { isoTime, type Stream } from './runs';
+import { isoTime, type Stream } from './input/runs';
 import { groupBy } from '@/lib/util/collections';
-import { extract } from './tracks';
+import { extract } from './evidence/tracks';
 import { changes, last, median, sum } from './trend/series';
-import { unitOf } from './words';
+import { unitOf } from './findings/words';
 
 const MOST_TIMES = 200;
 /** An instance keeps its last level through this many missed intervals, and then counts as gone. */

@@ -1,10 +1,10 @@
 import { plural } from '@/lib/util/display';
 import { runAnalysis, type Analysis, type AnalyzeOptions } from './analyze';
-import { clearance, streamsLike } from './cleared';
-import type { Digest } from './digest';
+import { clearance, streamsLike } from './evidence/cleared';
+import type { Digest } from './input/digest';
 import type { Finding, FixReport, FixResult, FixStatus } from '@/lib/model/report';
 import { HOUR } from './trend/series';
-import { rateWords } from './words';
+import { rateWords } from './findings/words';
 
 /** Worst first. */
 const ORDER: FixStatus[] = ['still-leaking', 'new', 'too-early', 'fixed'];

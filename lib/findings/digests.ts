@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { SourceCatalog } from '@/lib/detect/catalog';
-import { digest, digestBytes, digestReads, type Digest } from '@/lib/detect/digest';
+import { SourceCatalog } from '@/lib/detect/input/catalog';
+import { digest, digestBytes, digestReads, type Digest } from '@/lib/detect/input/digest';
 import type { Kind } from '@/lib/profile/model';
 import { scanSnapshots } from '@/lib/store/snapshots/scan';
 import type { Service } from '@/lib/store/services';

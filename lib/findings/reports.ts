@@ -1,5 +1,5 @@
 import { analyze } from '@/lib/detect/analyze';
-import type { Digest } from '@/lib/detect/digest';
+import type { Digest } from '@/lib/detect/input/digest';
 import type { FindingKind, FixReport, Report, TopSites } from '@/lib/model/report';
 import { topSites } from '@/lib/detect/top-sites';
 import { verifyFix } from '@/lib/detect/verify-fix';

@@ -1,8 +1,8 @@
 /** Replays the accuracy benchmark's recordings as live polls, and counts what a channel would hear. */
 import { parseArgs } from 'node:util';
 import { analyze } from '@/lib/detect/analyze';
-import { SourceCatalog } from '@/lib/detect/catalog';
-import { digest, type Digest } from '@/lib/detect/digest';
+import { SourceCatalog } from '@/lib/detect/input/catalog';
+import { digest, type Digest } from '@/lib/detect/input/digest';
 import { Watch } from '@/test/support/alerts';
 import { listScenarios } from '@/test/support/leaklab';
 import { readMoments } from './accuracy/judge';

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { analyze } from '@/lib/detect/analyze';
-import type { Digest } from '@/lib/detect/digest';
+import type { Digest } from '@/lib/detect/input/digest';
 import type { Finding } from '@/lib/model/report';
 import { table } from './accuracy/print';
 import { simulate, SUBJECT, type Simulation } from './simulation/service';

@@ -1,6 +1,6 @@
 import { analyze } from '@/lib/detect/analyze';
-import { SourceCatalog } from '@/lib/detect/catalog';
-import { digest } from '@/lib/detect/digest';
+import { SourceCatalog } from '@/lib/detect/input/catalog';
+import { digest } from '@/lib/detect/input/digest';
 import type { Judge } from './judge';
 
 export const detector: Judge = (moments) => {

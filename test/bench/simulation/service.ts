@@ -1,4 +1,4 @@
-import { digest, type Digest } from '@/lib/detect/digest';
+import { digest, type Digest } from '@/lib/detect/input/digest';
 import { SnapshotBuilder } from '@/lib/profile/builder';
 import type { Snapshot } from '@/lib/profile/model';
 import { Random } from './random';

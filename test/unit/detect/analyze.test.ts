@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { analyze } from '@/lib/detect/analyze';
-import { rateWords } from '@/lib/detect/words';
+import { rateWords } from '@/lib/detect/findings/words';
 import { topSites } from '@/lib/detect/top-sites';
 import { heapLeak, MIB, MINUTE, profiles, quietHeap, START } from './build';
 

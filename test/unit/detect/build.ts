@@ -1,4 +1,4 @@
-import { digest, type Digest, type DigestMeta } from '@/lib/detect/digest';
+import { digest, type Digest, type DigestMeta } from '@/lib/detect/input/digest';
 import { SnapshotBuilder } from '@/lib/profile/builder';
 import type { Metrics } from '@/lib/profile/metrics';
 import type { Frame, SnapshotInfo, Traits } from '@/lib/profile/model';

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { ADVICE, adviceFor } from '@/lib/advice';
 import { analyze } from '@/lib/detect/analyze';
-import { digest } from '@/lib/detect/digest';
+import { digest } from '@/lib/detect/input/digest';
 import { readInput } from '@/lib/formats/read';
 import { MIB, profiles, type Row } from './build';
 

@@ -1,9 +1,9 @@
-import type { SourceCatalog } from './catalog';
-import type { Digest } from './digest';
-import { lineages, type Stream } from './runs';
+import type { SourceCatalog } from '../input/catalog';
+import type { Digest } from '../input/digest';
+import { lineages, type Stream } from '../input/runs';
 import { groupBy } from '@/lib/util/collections';
-import type { Series } from './trend/series';
-import { samplingScore, type Scale } from './trend/trend';
+import type { Series } from '../trend/series';
+import { samplingScore, type Scale } from '../trend/trend';
 
 /** What is followed over time: a whole site, or one source within it. */
 export interface Track {

@@ -1,11 +1,11 @@
 import { formatBytes } from '@/lib/util/display';
 import type { Metrics } from '@/lib/profile/metrics';
-import { GOROUTINE_BYTES, type Evidence } from './evidence';
+import { GOROUTINE_BYTES, type Evidence } from '../evidence/evidence';
 import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
 import type { TimeToLimit } from '@/lib/model/report';
-import { currentRuns, isoTime, type Run } from './runs';
-import { highest, HOUR, last, span } from './trend/series';
-import { isGrowth } from './trend/trend';
+import { currentRuns, isoTime, type Run } from '../input/runs';
+import { highest, HOUR, last, span } from '../trend/series';
+import { isGrowth } from '../trend/trend';
 
 /** At the default GOGC, the heap may reach twice its live size before each collection. */
 const GC_FACTOR = 2;

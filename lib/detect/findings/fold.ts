@@ -1,9 +1,9 @@
 import { frameKey, type Frame } from '@/lib/profile/model';
 import { withoutTypeArguments } from '@/lib/profile/names';
 import { isApplication, originOf, packageOf } from '@/lib/profile/origin';
-import { inBytes, type Evidence } from './evidence';
-import { beneathOwnCode, beneathSite, waitOf, type Wait } from './patterns';
-import { changes, sumOfSquares } from './trend/series';
+import { inBytes, type Evidence } from '../evidence/evidence';
+import { beneathOwnCode, beneathSite, waitOf, type Wait } from '../explain/patterns';
+import { changes, sumOfSquares } from '../trend/series';
 
 /** One cause: the evidence that leads it, and what else it explains. */
 export interface Cause {
@@ -30,8 +30,8 @@ export function weightOf({ kind, growth, amount }: Evidence): number {
 
 /** Causes come before their effects, so that each effect finds its cause among the earlier ones. */
 function precedence(evidence: Evidence): number[] {
-  const { verdict, kind, frame, holders, worst } = evidence;
-  const wait = kind === 'goroutine' && holders[0] ? waitOf(holders[0]) : undefined;
+  const { verdict, kind, frame, stacks, worst } = evidence;
+  const wait = kind === 'goroutine' && stacks[0] ? waitOf(stacks[0]) : undefined;
   const library =
     frame && !isApplication(frame) && wait !== 'body' && wait !== 'sql' && wait !== 'context';
   return [
@@ -79,12 +79,12 @@ function familyOf({ function: name }: Frame): string {
   return /^main\.main$|\.(init|glob\.)$/.test(family) ? name : family;
 }
 
-function framesOf({ holders }: Evidence): Frame[] {
-  return holders[0]?.frames ?? [];
+function framesOf({ stacks }: Evidence): Frame[] {
+  return stacks[0]?.frames ?? [];
 }
 
 function nearFamilies(evidence: Evidence): string[] {
-  const { creator } = evidence.holders[0] ?? {};
+  const { creator } = evidence.stacks[0] ?? {};
   const frames = [...framesOf(evidence), ...(creator ? [creator] : [])].filter(isApplication);
   return frames.slice(0, NEAR + 1).map(familyOf);
 }
@@ -119,16 +119,16 @@ function shareCall(a: Evidence, b: Evidence): boolean {
       .map(frameKey)
       .join();
   };
-  return callers(a) !== '' && callers(a) === callers(b) && a.holders[0].frames.length > 3;
+  return callers(a) !== '' && callers(a) === callers(b) && a.stacks[0].frames.length > 3;
 }
 
 function passesThrough(evidence: Evidence, path: string): boolean {
   return beneathOwnCode(framesOf(evidence)).some((frame) => packageOf(frame.function) === path);
 }
 
-function isConnection({ holders }: Evidence): boolean {
+function isConnection({ stacks }: Evidence): boolean {
   return (
-    holders.length > 0 && ['body', 'idle', 'writer', 'request', 'io'].includes(waitOf(holders[0]))
+    stacks.length > 0 && ['body', 'idle', 'writer', 'request', 'io'].includes(waitOf(stacks[0]))
   );
 }
 
@@ -161,7 +161,7 @@ function goroutinesOfGoroutines(cause: Evidence, effect: Evidence): string | nul
       : effect.amount / cause.amount;
   const library = !isApplication(effect.frame!);
   if (library && isConnection(cause) && isConnection(effect)) {
-    const writer = waitOf(effect.holders[0]) === 'writer';
+    const writer = waitOf(effect.stacks[0]) === 'writer';
     if (writer || (ratio > 0.7 && ratio < 1.4)) return 'another goroutine of the same connections';
   }
   if (areNear(cause, effect)) return 'started by the same code';

@@ -7,10 +7,10 @@ import {
   shortLocation,
 } from '@/lib/util/display';
 import type { Frame } from '@/lib/profile/model';
-import type { Evidence } from './evidence';
+import type { Evidence } from '../evidence/evidence';
 import type { Finding, FindingKind, TimeToLimit, Unit } from '@/lib/model/report';
-import { HOUR, indexAt, last, slice, span } from './trend/series';
-import { ENOUGH_SNAPSHOTS, type Growth } from './trend/trend';
+import { HOUR, indexAt, last, slice, span } from '../trend/series';
+import { ENOUGH_SNAPSHOTS, type Growth } from '../trend/trend';
 
 export function unitOf(kind: FindingKind): Unit {
   return kind === 'goroutine' ? 'goroutines' : 'bytes';
@@ -132,7 +132,7 @@ export function reasonsOf({
 const PPROF = 'http://HOST:6060/debug/pprof';
 export const CAPTURE_SERIES = `Capture ${ENOUGH_SNAPSHOTS} or more heap and goroutine profiles from one process, a minute apart: for i in $(seq 30); do for p in heap goroutine; do curl -so $p-$i.pb.gz ${PPROF}/$p; done; sleep 60; done`;
 
-export function nextStepsOf({ kind, frame, verdict, growth, holders }: Evidence): string[] {
+export function nextStepsOf({ kind, frame, verdict, growth, stacks }: Evidence): string[] {
   const steps: string[] = [];
   if (verdict === 'suspect') {
     const few = !growth || growth.shape === 'few-snapshots';
@@ -146,13 +146,13 @@ export function nextStepsOf({ kind, frame, verdict, growth, holders }: Evidence)
     steps.push(
       "Capture native stacks with cgoleak, with bcc's memleak (memleak -p PID 60), or with jemalloc (MALLOC_CONF=prof:true,lg_prof_interval:26), and analyze their output.",
     );
-  } else if (!frame && holders.length === 0) {
+  } else if (!frame && stacks.length === 0) {
     steps.push(
       kind === 'heap'
         ? `To find the line, compare heap profiles taken hours apart: curl -o heap.pb.gz ${PPROF}/heap`
         : CAPTURE_SERIES,
     );
-  } else if (kind === 'goroutine' && !holders.some(({ state }) => state)) {
+  } else if (kind === 'goroutine' && !stacks.some(({ state }) => state)) {
     steps.push(
       `A full dump shows what started them and how long they have waited: curl -o dump.txt '${PPROF}/goroutine?debug=2'`,
     );

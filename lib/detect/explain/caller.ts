@@ -1,9 +1,9 @@
 import type { Frame } from '@/lib/profile/model';
-import type { Evidence } from './evidence';
-import { holdersOf } from './holders';
-import { beneathOwnCode, waitOf, type Wait } from './patterns';
+import type { Run } from '../input/runs';
+import { stackGains } from '../input/stack-gains';
+import { beneathOwnCode, waitOf, type GrowingSite, type Wait } from './patterns';
 import { groupBy } from '@/lib/util/collections';
-import { sum } from './trend/series';
+import { sum } from '../trend/series';
 
 const HTTP_CLIENT = /^net\/http\.(NewRequest|\(\*(Client|Transport)\))/;
 /** The calls that start the goroutines of each wait. */
@@ -19,14 +19,14 @@ const FEWEST_SAMPLES = 1.5;
  * A goroutine of the standard library has no frame of the user's. The call that opened it keeps a
  * little heap though, often too little to be a finding, and that heap's stack has the caller.
  */
-export function likelyOpener({ kind, holders, worst }: Evidence): Frame | undefined {
-  const opener = kind === 'goroutine' && holders[0] && OPENERS[waitOf(holders[0])];
-  const heaps = worst.stream.run.digests.filter((each) => each.kind === 'heap');
+export function likelyOpener({ kind, stacks }: GrowingSite, run: Run): Frame | undefined {
+  const opener = kind === 'goroutine' && stacks[0] && OPENERS[waitOf(stacks[0])];
+  const heaps = run.digests.filter((each) => each.kind === 'heap');
   if (!opener || heaps.length < 2) return undefined;
   const [{ catalog, samplingBytes }] = heaps;
   const opens = (source: number): boolean =>
     beneathOwnCode(catalog.frames(source)).some((frame) => opener.test(frame.function));
-  const calls = holdersOf(heaps, opens).flatMap(({ frames, gain }) => {
+  const calls = stackGains(heaps, opens).flatMap(({ frames, gain }) => {
     const caller = frames.at(beneathOwnCode(frames).length);
     return caller ? [{ caller, gain }] : [];
   });

@@ -1,11 +1,11 @@
 import { formatDuration, plural } from '@/lib/util/display';
 import type { Evidence } from './evidence';
 import { processStreams } from './process';
-import { kindStreams, type Run, type Stream } from './runs';
-import { judge } from './trend/judge';
-import { PAUSE_ALLOWANCE } from './trend/levelling';
-import { highest, jitter, last, line, lowest, slice, span, type Series } from './trend/series';
-import { isGrowth, isLongEnough, type Growth } from './trend/trend';
+import { kindStreams, type Run, type Stream } from '../input/runs';
+import { judge } from '../trend/judge';
+import { PAUSE_ALLOWANCE } from '../trend/levelling';
+import { highest, jitter, last, line, lowest, slice, span, type Series } from '../trend/series';
+import { isGrowth, isLongEnough, type Growth } from '../trend/trend';
 
 /** What other runs say of a leak. `rate` is theirs, for each millisecond. */
 export interface Clearance {

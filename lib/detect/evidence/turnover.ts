@@ -1,42 +1,9 @@
-import type { Digest } from './digest';
-import type { Evidence, Holder, Reading } from './evidence';
-import { fallShare, indexAt, last, mean, median, slice, span, sum } from './trend/series';
-import type { Growth } from './trend/trend';
-
-const SNAPSHOTS_A_SIDE = 6;
-const MOST_HOLDERS = 24;
-
-function spread(digests: Digest[], count: number): Digest[] {
-  const step = Math.max(1, digests.length / count);
-  const length = Math.min(count, digests.length);
-  return Array.from({ length }, (_, i) => digests[Math.floor(i * step)]);
-}
-
-/** The sources among `includes` that gained most from the start of `digests` to its end. */
-export function holdersOf(digests: Digest[], includes: (source: number) => boolean): Holder[] {
-  const quarter = Math.ceil(digests.length / 4);
-  const gains = new Map<number, number>();
-  const add = (side: Digest[], sign: number): void => {
-    for (const { sources, values } of side) {
-      for (let i = 0; i < sources.length; i++) {
-        if (!includes(sources[i])) continue;
-        gains.set(sources[i], (gains.get(sources[i]) ?? 0) + (sign * values[i]) / side.length);
-      }
-    }
-  };
-  add(spread(digests.slice(-quarter).reverse(), SNAPSHOTS_A_SIDE), 1);
-  if (digests.length > 1) add(spread(digests.slice(0, quarter), SNAPSHOTS_A_SIDE), -1);
-  const { catalog } = digests[0];
-  return [...gains]
-    .sort(([, a], [, b]) => b - a)
-    .filter((_, i) => i < MOST_HOLDERS || i >= gains.size - MOST_HOLDERS)
-    .map(([source, gain]) => ({
-      ...catalog.variant(source),
-      frames: catalog.frames(source),
-      source,
-      gain,
-    }));
-}
+import { spread } from '../input/stack-gains';
+import type { Digest } from '../input/digest';
+import type { Evidence, Reading } from './evidence';
+import type { StackGain } from '../input/stack-gains';
+import { fallShare, indexAt, last, mean, median, slice, span, sum } from '../trend/series';
+import type { Growth } from '../trend/trend';
 
 /** Bytes allocated each millisecond, or NaN where the snapshots do not show it. */
 function allocationRate(digests: Digest[], read: (digest: Digest) => number): number {
@@ -62,9 +29,13 @@ function allocatedBy(source: number): (digest: Digest) => number {
  * By Little's law, what is in flight is its arrival rate times its lifetime. A level that has
  * risen no more than the allocation rate has, and that keeps turning over, is traffic.
  */
-export function followsLoad({ stream, series }: Reading, growth: Growth, holder?: Holder): boolean {
+export function followsLoad(
+  { stream, series }: Reading,
+  growth: Growth,
+  stack?: StackGain,
+): boolean {
   const rise = slice(series, indexAt(series, growth.start));
-  const ofHeap = holder?.kind === 'heap';
+  const ofHeap = stack?.kind === 'heap';
   // Leaked goroutines may allocate too, but their count never falls.
   if (stream.undated || growth.shape !== 'steady' || (!ofHeap && fallShare(rise.y) < 0.1))
     return false;
@@ -74,7 +45,7 @@ export function followsLoad({ stream, series }: Reading, growth: Growth, holder?
   const late = heaps.filter(({ at }) => at >= last(rise.t) - third);
   if (early.length < 2 || late.length < 2) return false;
 
-  const read = ofHeap ? allocatedBy(holder.source) : ({ totals }: Digest) => totals.alloc_space;
+  const read = ofHeap ? allocatedBy(stack.source) : ({ totals }: Digest) => totals.alloc_space;
   const [before, after] = [allocationRate(early, read), allocationRate(late, read)];
   const count = Math.ceil(rise.y.length / 3);
   const levelRatio = mean(rise.y.subarray(-count)) / mean(rise.y.subarray(0, count));
@@ -84,9 +55,9 @@ export function followsLoad({ stream, series }: Reading, growth: Growth, holder?
   return turnsOver && inStep && (fallShare(rise.y) >= 0.1 || after / before <= levelRatio ** 1.3);
 }
 
-/** What the holders allocated and freed, between snapshots in which they were live. */
-function turnover(digests: Digest[], holders: Holder[]): { allocated: number; freed: number } {
-  const wanted = new Set(holders.map(({ source }) => source));
+/** What the stacks allocated and freed, between snapshots in which they were live. */
+function turnover(digests: Digest[], stacks: StackGain[]): { allocated: number; freed: number } {
+  const wanted = new Set(stacks.map(({ source }) => source));
   const first = new Map<number, [number, number]>();
   const newest = new Map<number, [number, number]>();
   for (const { sources, values, allocated } of [...spread(digests, 12), last(digests)]) {
@@ -107,12 +78,12 @@ function turnover(digests: Digest[], holders: Holder[]): { allocated: number; fr
  * A cache frees little until it is full, and then about as much as it allocates. The counters show
  * that change even while sampling noise still carries the level upwards.
  */
-export function beganEvicting({ worst, growth, holders, scale }: Evidence): boolean {
+export function beganEvicting({ worst, growth, stacks, scale }: Evidence): boolean {
   if (growth?.shape !== 'steady') return false;
   const digests = worst.stream.digests.slice(indexAt(worst.series, growth.start));
   if (digests[0].deltaTypes?.includes('alloc_space')) return false;
-  const early = turnover(digests.slice(0, digests.length >> 1), holders);
-  const late = turnover(digests.slice(-Math.ceil(digests.length / 3)), holders);
+  const early = turnover(digests.slice(0, digests.length >> 1), stacks);
+  const late = turnover(digests.slice(-Math.ceil(digests.length / 3)), stacks);
   const [keptEarly, keptLate] = [early, late].map(({ allocated, freed }) => 1 - freed / allocated);
   const noise = Math.sqrt(scale.quantum * (late.allocated + late.freed));
   if (late.allocated - late.freed > 3 * noise) return false;

@@ -1,8 +1,15 @@
 import type { Frame } from '@/lib/profile/model';
 import { isApplication, originOf } from '@/lib/profile/origin';
 import type { PatternId } from '@/lib/advice';
-import type { Evidence, Holder } from './evidence';
-import { sum } from './trend/series';
+import type { FindingKind } from '@/lib/model/report';
+import type { StackGain } from '../input/stack-gains';
+import { sum } from '../trend/series';
+
+export interface GrowingSite {
+  kind: FindingKind;
+  /** Largest gain first, and losses last. */
+  stacks: StackGain[];
+}
 
 export interface Diagnosis {
   pattern: PatternId;
@@ -116,7 +123,7 @@ function parkedOnNilChannel([park, operation, wrapper]: Frame[]): boolean {
   return distance > 0 && distance < 60;
 }
 
-export function waitOf({ frames, state = '' }: Pick<Holder, 'frames' | 'state'>): Wait {
+export function waitOf({ frames, state = '' }: Pick<StackGain, 'frames' | 'state'>): Wait {
   if (state.includes('nil chan') || parkedOnNilChannel(frames)) return 'nil';
   const names = beneathSite(frames).map((frame) => frame.function);
   const found = WAITS.find(
@@ -131,8 +138,8 @@ export function waitOf({ frames, state = '' }: Pick<Holder, 'frames' | 'state'>)
   return names.some((name) => /^(bufio|net|crypto\/tls)\./.test(name)) ? 'idle' : 'body';
 }
 
-export function waitWords(holder: Holder): string {
-  return MEANINGS[waitOf(holder)][0];
+export function waitWords(stack: StackGain): string {
+  return MEANINGS[waitOf(stack)][0];
 }
 
 /** Calls beneath a heap site that name the cause. The first match wins. */
@@ -169,16 +176,16 @@ const RETAINERS: PatternId[] = [
 const LARGE_OBJECT_BYTES = 4096;
 
 /** `cause` is a finding's own evidence, and then what was folded into it. */
-export function diagnose(cause: Evidence[]): Diagnosis {
-  const [{ kind, holders }] = cause;
+export function diagnose(cause: GrowingSite[]): Diagnosis {
+  const [{ kind, stacks }] = cause;
   if (kind === 'native') {
-    return holders.length > 0
+    return stacks.length > 0
       ? { pattern: 'c-memory-not-freed', candidates: [] }
       : { pattern: 'memory-outside-go', candidates: ['c-memory-not-freed'] };
   }
   if (kind === 'heap') return diagnoseHeap(cause);
-  if (holders.length === 0) return { pattern: 'stuck-goroutines', candidates: [] };
-  const [, pattern, ...alike] = MEANINGS[waitOf(holders[0])];
+  if (stacks.length === 0) return { pattern: 'stuck-goroutines', candidates: [] };
+  const [, pattern, ...alike] = MEANINGS[waitOf(stacks[0])];
   const shown = cause.slice(1).map(allocatorPattern);
   if (alike.includes('endless-loop') && shown.includes('timer-pileup')) {
     return { pattern: 'endless-loop', candidates: [] };
@@ -190,39 +197,39 @@ export function diagnose(cause: Evidence[]): Diagnosis {
   return { pattern, candidates: exact ? alike : [pattern, ...alike] };
 }
 
-function allocatorPattern({ kind, holders }: Evidence): PatternId | undefined {
+function allocatorPattern({ kind, stacks }: GrowingSite): PatternId | undefined {
   if (kind !== 'heap') return undefined;
-  const names = holders
-    .filter(({ gain }) => gain >= holders[0].gain / 10)
+  const names = stacks
+    .filter(({ gain }) => gain >= stacks[0].gain / 10)
     .flatMap(({ frames }) => beneathOwnCode(frames).map((frame) => frame.function));
   return ALLOCATORS.find(([pattern]) => names.some((name) => pattern.test(name)))?.[1];
 }
 
 /** Go leaves its own frames out of heap protobufs, so a container shows only by its array's size. */
-function growsByReplacement({ holders }: Evidence): boolean {
-  const meanSize = (own: Holder[]): number =>
+function growsByReplacement({ stacks }: GrowingSite): boolean {
+  const meanSize = (own: StackGain[]): number =>
     sum(own.map(({ gain, objectBytes }) => gain * objectBytes)) / sum(own.map(({ gain }) => gain));
-  const gained = holders.filter(({ gain }) => gain > 0);
-  const lost = holders.filter(({ gain }) => gain < 0);
+  const gained = stacks.filter(({ gain }) => gain > 0);
+  const lost = stacks.filter(({ gain }) => gain < 0);
   const single = gained.length > 0 && gained[0].gain <= 3 * gained[0].objectBytes;
   return (
     single && (lost.length === 0 ? gained.length > 1 : meanSize(gained) > 1.2 * meanSize(lost))
   );
 }
 
-function diagnoseHeap(cause: Evidence[]): Diagnosis {
+function diagnoseHeap(cause: GrowingSite[]): Diagnosis {
   const [main] = cause;
   const shown = cause.map(allocatorPattern).find((pattern) => pattern !== undefined);
-  const large = main.holders[0]?.objectBytes >= LARGE_OBJECT_BYTES;
+  const large = main.stacks[0]?.objectBytes >= LARGE_OBJECT_BYTES;
   const container = shown === 'unbounded-map' || shown === 'growing-slice';
   if (shown)
     return { pattern: shown, candidates: container ? [shown, 'listener-not-removed'] : [] };
   if (growsByReplacement(main)) {
-    const buffer = main.holders[0].frames.some(({ function: name }) =>
+    const buffer = main.stacks[0].frames.some(({ function: name }) =>
       /^(bytes|strings|slices)\./.test(name),
     );
     // A map doubles. Only a slice grows by less.
-    const sizes = new Set(main.holders.map(({ objectBytes }) => Math.log2(objectBytes)));
+    const sizes = new Set(main.stacks.map(({ objectBytes }) => Math.log2(objectBytes)));
     const gently = [...sizes].some((a) => [...sizes].some((b) => b - a > 0.2 && b - a < 0.6));
     if (buffer || gently) return { pattern: 'growing-slice', candidates: [] };
     return { pattern: 'retained-objects', candidates: ['unbounded-map', 'growing-slice'] };

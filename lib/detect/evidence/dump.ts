@@ -1,15 +1,16 @@
 import { formatCount, formatDuration, formatPercent, plural } from '@/lib/util/display';
 import { originOf } from '@/lib/profile/origin';
-import { LONG_WAIT_MINUTES, type Digest } from './digest';
-import { assess, type Evidence, type Holder } from './evidence';
-import { holdersOf } from './holders';
-import { waitOf, type Wait } from './patterns';
-import type { Stream } from './runs';
+import { LONG_WAIT_MINUTES, type Digest } from '../input/digest';
+import { assess, type Evidence } from './evidence';
+import type { StackGain } from '../input/stack-gains';
+import { stackGains } from '../input/stack-gains';
+import { waitOf, type Wait } from '../explain/patterns';
+import type { Stream } from '../input/runs';
 import { groupBy } from '@/lib/util/collections';
 import { followKey, scaleOf } from './sites';
 import { seriesWhere } from './tracks';
-import { last, MINUTE, sum } from './trend/series';
-import { isGrowth, isLongEnough } from './trend/trend';
+import { last, MINUTE, sum } from '../trend/series';
+import { isGrowth, isLongEnough } from '../trend/trend';
 
 /** Waits that end at once in a healthy program. Workers and connections idle in the others. */
 const BRIEF_WAITS = new Set<Wait>(['send', 'mutex', 'waitgroup', 'body']);
@@ -22,7 +23,7 @@ interface Group {
   count: number;
   long: number;
   longestMinutes: number;
-  holders: Holder[];
+  stacks: StackGain[];
 }
 
 function groupsOf(digest: Digest, includes: (source: number) => boolean): Group[] {
@@ -33,7 +34,7 @@ function groupsOf(digest: Digest, includes: (source: number) => boolean): Group[
     count: sum(own.map((i) => values[i])),
     long: sum(own.map((i) => waits?.long[i] ?? 0)),
     longestMinutes: own.reduce((most, i) => Math.max(most, waits?.longestMinutes[i] ?? 0), 0),
-    holders: holdersOf(
+    stacks: stackGains(
       [
         {
           ...digest,
@@ -83,7 +84,7 @@ function gather(
         worst,
         growth: isGrowth(worst.trend) ? worst.trend : null,
         amount: group.count,
-        holders: group.holders,
+        stacks: group.stacks,
         grounds: [ground],
         follow: followKey(key),
       };
@@ -124,11 +125,11 @@ function groundAgainst(group: Group, { catalog, values }: Digest, alone: boolean
   const { frame } = catalog.sites[group.site];
   // The main goroutine often waits for ever by design.
   if (originOf(frame).origin === 'runtime' || frame.function === 'main.main') return null;
-  const onNil = sum(group.holders.filter((each) => waitOf(each) === 'nil').map(({ gain }) => gain));
+  const onNil = sum(group.stacks.filter((each) => waitOf(each) === 'nil').map(({ gain }) => gain));
   if (onNil > 0) {
     return `A nil channel blocks ${plural(onNil, 'goroutine')} here, and nothing can end that wait.`;
   }
-  const brief = BRIEF_WAITS.has(waitOf(group.holders[0]));
+  const brief = BRIEF_WAITS.has(waitOf(group.stacks[0]));
   const limits = brief ? LIMITS.brief : LIMITS.idle;
   // Further snapshots that show no growth answer for a pool of idle workers.
   if (group.long >= limits.longWaits && (alone || brief)) {

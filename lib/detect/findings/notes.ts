@@ -1,13 +1,13 @@
 import { formatBytes, formatDuration, formatPercent, plural } from '@/lib/util/display';
 import type { Metrics } from '@/lib/profile/metrics';
-import type { Digest } from './digest';
-import { inBytes, MIB } from './evidence';
-import { latestMetrics } from './limit';
+import type { Digest } from '../input/digest';
+import { inBytes, MIB } from '../evidence/evidence';
+import { latestMetrics } from '../forecast/time-left';
 import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
 import type { Note } from '@/lib/model/report';
-import { currentRuns, type Run } from './runs';
-import type { Settled } from './sites';
-import { last, median, sum } from './trend/series';
+import { currentRuns, type Run } from '../input/runs';
+import type { Settled } from '../evidence/sites';
+import { last, median, sum } from '../trend/series';
 import { amountWords, siteWords, unitOf } from './words';
 
 /** A note, and how bad it is beside the same note from another instance. */

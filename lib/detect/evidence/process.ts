@@ -1,13 +1,13 @@
 import { formatBytes, formatCount } from '@/lib/util/display';
 import type { Metrics } from '@/lib/profile/metrics';
-import { findingKey } from './catalog';
+import { findingKey } from '../input/catalog';
 import { assess, MIB, weighReadings, type Evidence, type Reading } from './evidence';
 import { liveHeapBytes } from '@/lib/profile/memory-breakdown';
 import type { FindingKind } from '@/lib/model/report';
-import { kindStreams, streamsOf, type Run, type Stream } from './runs';
+import { kindStreams, streamsOf, type Run, type Stream } from '../input/runs';
 import { scaleOf } from './sites';
-import { indexAt, last, mean, median, type Series } from './trend/series';
-import { FLAT, isGrowth, isLongEnough, samplingThreshold, type Scale } from './trend/trend';
+import { indexAt, last, mean, median, type Series } from '../trend/series';
+import { FLAT, isGrowth, isLongEnough, samplingThreshold, type Scale } from '../trend/trend';
 
 type Figure = (metrics: Metrics) => number | undefined;
 
@@ -85,7 +85,7 @@ function examine(
     key: findingKey(kind, null),
     kind,
     frame: null,
-    holders: [],
+    stacks: [],
     grounds: grounds.get(weighed.worst) ?? [],
     follow: (others) => others.map((stream) => aboveZero(figureSeries(stream, figure))),
   };

@@ -1,10 +1,10 @@
 import type { Frame } from '@/lib/profile/model';
-import type { Variant } from './catalog';
+import type { StackGain } from '../input/stack-gains';
 import type { FindingKind } from '@/lib/model/report';
-import { lineages, type Stream } from './runs';
-import { judge } from './trend/judge';
-import { trendAcrossRestarts } from './trend/restarts';
-import { highest, indexAt, last, mean, span, type Series } from './trend/series';
+import { lineages, type Stream } from '../input/runs';
+import { judge } from '../trend/judge';
+import { trendAcrossRestarts } from '../trend/restarts';
+import { highest, indexAt, last, mean, span, type Series } from '../trend/series';
 import {
   FLAT,
   isGrowth,
@@ -13,20 +13,13 @@ import {
   type Growth,
   type Scale,
   type Trend,
-} from './trend/trend';
+} from '../trend/trend';
 
 /** One site in one run. */
 export interface Reading {
   stream: Stream;
   series: Series;
   trend: Trend;
-}
-
-/** A stack and its variant, with how much it gained. */
-export interface Holder extends Variant {
-  frames: Frame[];
-  source: number;
-  gain: number;
 }
 
 /** All that is known against one site. A finding is made of one or more of these. */
@@ -45,7 +38,7 @@ export interface Evidence {
   growth: Growth | null;
   amount: number;
   /** Largest gain first, and losses last. */
-  holders: Holder[];
+  stacks: StackGain[];
   /** Grounds other than growth, a sentence each. */
   grounds: string[];
   /** Gives the same level in other runs, whose lines may have moved. */

@@ -1,11 +1,11 @@
 import { formatDuration, plural } from '@/lib/util/display';
-import type { Digest } from './digest';
-import { latestMetrics } from './limit';
-import { processStreams } from './process';
+import type { Digest } from '../input/digest';
+import { latestMetrics } from '../forecast/time-left';
+import { processStreams } from '../evidence/process';
 import { FINDING_KINDS, type Report, type Verdict } from '@/lib/model/report';
-import { kindStreams, lineages, type Run, type Stream } from './runs';
-import { highest, last, sum } from './trend/series';
-import { ENOUGH_SNAPSHOTS, isLongEnough } from './trend/trend';
+import { kindStreams, lineages, type Run, type Stream } from '../input/runs';
+import { highest, last, sum } from '../trend/series';
+import { ENOUGH_SNAPSHOTS, isLongEnough } from '../trend/trend';
 import { CAPTURE_SERIES, limitWords, siteWords } from './words';
 
 function judgedStreams(runs: Run[]): Stream[][] {

@@ -1,13 +1,14 @@
 import type { Frame } from '@/lib/profile/model';
-import { findingKey } from './catalog';
+import { findingKey } from '../input/catalog';
 
 import { assess, inBytes, MIB, weighReadings, type Evidence, type Reading } from './evidence';
-import { beganEvicting, followsLoad, holdersOf } from './holders';
+import { beganEvicting, followsLoad } from './turnover';
+import { stackGains } from '../input/stack-gains';
 import type { FindingKind } from '@/lib/model/report';
-import { withoutRepeats, type Stream } from './runs';
+import { withoutRepeats, type Stream } from '../input/runs';
 import { screen, seriesWhere, trackSeries, type Track } from './tracks';
-import { highest, HOUR, indexAt, last, lowest, median, sum, type Series } from './trend/series';
-import { doubted, FLAT, isGrowth, samplingThreshold, type Scale } from './trend/trend';
+import { highest, HOUR, indexAt, last, lowest, median, sum, type Series } from '../trend/series';
+import { doubted, FLAT, isGrowth, samplingThreshold, type Scale } from '../trend/trend';
 
 /** A site that grew for real and is not a finding. */
 export interface Settled {
@@ -87,7 +88,7 @@ export function examineSites(
 
 /** What the allocation counters show that the level does not. */
 function excuseFor(found: Evidence): Settled['cause'] | null {
-  if (found.growth && followsLoad(found.worst, found.growth, found.holders[0])) return 'load';
+  if (found.growth && followsLoad(found.worst, found.growth, found.stacks[0])) return 'load';
   return beganEvicting(found) ? 'levelled' : null;
 }
 
@@ -119,7 +120,7 @@ function evidenceOf(
   if (!weighed) return null;
   const { digests } = weighed.worst.stream;
   const { sites, siteOfSource } = digests[0].catalog;
-  const holders = holdersOf(
+  const stacks = stackGains(
     digests.slice(indexAt(weighed.worst.series, weighed.growth.start)),
     (each) => (source === undefined ? siteOfSource[each] === site : each === source),
   );
@@ -134,7 +135,7 @@ function evidenceOf(
     key,
     kind,
     frame,
-    holders,
+    stacks,
     grounds: [],
     follow: followKey(key),
   };
@@ -165,5 +166,5 @@ function scattered(streams: Stream[], small: Uint8Array): Evidence[] {
   const grounds = ['No single line accounts for it: it is the sum of many small sites.'];
   const follow: Evidence['follow'] = (others) => seriesWhere(others, () => true);
   const key = findingKey('heap', null);
-  return [{ ...weighed, key, kind: 'heap', frame: null, holders: [], grounds, follow }];
+  return [{ ...weighed, key, kind: 'heap', frame: null, stacks: [], grounds, follow }];
 }

@@ -1,14 +1,15 @@
 import { frameKey, type Frame } from '@/lib/profile/model';
 import { originOf, siteOf, type StackSite } from '@/lib/profile/origin';
-import { likelyOpener } from './caller';
-import type { Evidence, Holder } from './evidence';
+import { likelyOpener } from '../explain/caller';
+import type { Evidence } from '../evidence/evidence';
+import type { StackGain } from '../input/stack-gains';
 import { membersOf, type Cause } from './fold';
-import { diagnose, waitWords } from './patterns';
+import { diagnose, waitWords } from '../explain/patterns';
 import type { Finding, RelatedSite, TimeToLimit, TrendPoint } from '@/lib/model/report';
-import { isoTime } from './runs';
+import { isoTime } from '../input/runs';
 import { groupBy } from '@/lib/util/collections';
-import { highest, HOUR, indexAt, last, lowest, mean } from './trend/series';
-import { isGrowth } from './trend/trend';
+import { highest, HOUR, indexAt, last, lowest, mean } from '../trend/series';
+import { isGrowth } from '../trend/trend';
 import { nextStepsOf, reasonsOf, siteWords, summaryOf, unitOf } from './words';
 
 const TREND_POINTS = 120;
@@ -18,8 +19,8 @@ export function toFinding(cause: Cause, timeToLimit: TimeToLimit | null): Findin
   const { key, verdict, kind, growth, worst, amount } = lead;
   const members = membersOf(cause);
   const twins = members.filter((member) => member.key === key);
-  const holder = leadingHolder(twins);
-  const site = holder && siteOf(holder.frames, kind, holder.creator);
+  const stack = leadingStack(twins);
+  const site = stack && siteOf(stack.frames, kind, stack.creator);
   const { digests, undated } = worst.stream;
   const onset = growth ? indexAt(worst.series, growth.start) : 0;
   const runs = twins.flatMap(({ affected }) => affected.map(({ stream }) => stream.run));
@@ -32,7 +33,7 @@ export function toFinding(cause: Cause, timeToLimit: TimeToLimit | null): Findin
     ratePerHour: ratePerHour(lead),
     unit: unitOf(kind),
     reasons: [...new Set([...reasonsOf(lead), ...twins.flatMap(({ grounds }) => grounds)])],
-    nextSteps: nextStepsOf({ ...lead, holders: twins.flatMap(({ holders }) => holders) }),
+    nextSteps: nextStepsOf({ ...lead, stacks: twins.flatMap(({ stacks }) => stacks) }),
     ...beginningOf(lead),
     amount,
     instance: worst.stream.run.instance,
@@ -43,13 +44,13 @@ export function toFinding(cause: Cause, timeToLimit: TimeToLimit | null): Findin
       ).size,
     },
     trend: trendOf(lead),
-    stack: holder?.frames ?? [],
+    stack: stack?.frames ?? [],
     origin: site?.origin ?? null,
     module: site?.module,
     moduleVersion: site?.version,
     ownCaller: site ? ownCallerOf(site, members) : undefined,
-    state: holder?.state,
-    creator: holder?.creator,
+    state: stack?.state,
+    creator: stack?.creator,
     versions: [...new Set(runs.flatMap(({ version }) => version ?? []))],
     goVersion: worst.stream.run.digests.findLast(({ goVersion }) => goVersion)?.goVersion,
     timeToLimit,
@@ -58,36 +59,35 @@ export function toFinding(cause: Cause, timeToLimit: TimeToLimit | null): Findin
     related: relatedSites(cause),
   };
   if (undated && growth) finding.reasons.push('The snapshots carry no times, so there is no rate.');
-  const opener = finding.origin === 'stdlib' && !finding.ownCaller && likelyOpener(lead);
+  const opener =
+    finding.origin === 'stdlib' && !finding.ownCaller && likelyOpener(lead, worst.stream.run);
   if (opener) {
     finding.nextSteps.unshift(
       `Look first at ${siteWords(opener)}: of the calls that could start these goroutines, its heap grew most.`,
     );
   }
-  const waiting = kind === 'goroutine' && holder ? waitWords(holder) : '';
+  const waiting = kind === 'goroutine' && stack ? waitWords(stack) : '';
   return { ...finding, summary: summaryOf(finding, growth !== null, waiting) };
 }
 
 /** The stack that grew most. A dump of the same goroutines adds their state and creator. */
-function leadingHolder(twins: Evidence[]): Holder | undefined {
-  const [{ holders, kind, worst, frame }] = twins;
-  if (kind !== 'goroutine' || !frame || !holders[0] || holders[0].state) return holders[0];
+function leadingStack(twins: Evidence[]): StackGain | undefined {
+  const [{ stacks, kind, worst, frame }] = twins;
+  if (kind !== 'goroutine' || !frame || !stacks[0] || stacks[0].state) return stacks[0];
   const dump = worst.stream.digests.findLast(({ waits }) => waits);
-  if (!dump) return holders[0];
+  if (!dump) return stacks[0];
   const { catalog, sources, values } = dump;
-  const site = catalog.siteOfSource[holders[0].source];
+  const site = catalog.siteOfSource[stacks[0].source];
   const [largest] = [...sources.keys()]
     .filter((i) => catalog.siteOfSource[sources[i]] === site)
     .sort((a, b) => values[b] - values[a]);
-  return largest === undefined
-    ? holders[0]
-    : { ...holders[0], ...catalog.variant(sources[largest]) };
+  return largest === undefined ? stacks[0] : { ...stacks[0], ...catalog.variant(sources[largest]) };
 }
 
 /** A goroutine of the standard library has no caller, but the heap that it holds may have one. */
 function ownCallerOf(site: StackSite, members: Evidence[]): Frame | undefined {
   if (site.origin === 'own') return undefined;
-  const others = members.flatMap(({ holders }) => holders[0]?.frames ?? []);
+  const others = members.flatMap(({ stacks }) => stacks[0]?.frames ?? []);
   return site.ownCaller ?? others.find((frame) => originOf(frame).origin === 'own');
 }
 

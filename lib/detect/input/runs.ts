@@ -1,8 +1,8 @@
 import { groupBy } from '@/lib/util/collections';
 import type { Digest } from './digest';
 import { restartBetween } from '@/lib/profile/series/restart';
-import { highest, last, MINUTE } from './trend/series';
-import { ENOUGH_SNAPSHOTS } from './trend/trend';
+import { highest, last, MINUTE } from '../trend/series';
+import { ENOUGH_SNAPSHOTS } from '../trend/trend';
 
 export interface Run {
   instance: string;
