@@ -26,13 +26,29 @@ export const MEMORY_PARTS = [
   { field: 'outsideGoBytes', label: 'Outside Go' },
 ] as const;
 
-/** The heap that survived the last collection, or the nearest figure to it. */
+export const DEFAULT_GOGC = 100;
+
+/**
+ * The heap that survived the last collection, or the nearest figure to it. The runtime sets
+ * goal = live + (live + stacks in use) * GOGC / 100, which is solved here for `live`.
+ */
 export function liveHeapBytes(metrics: Metrics): number | undefined {
   const { heap_live_bytes: live, heap_alloc_bytes: allocated, heap_goal_bytes: goal } = metrics;
   if (live) return live;
-  // At the default GOGC the goal is twice the live heap. Under a memory limit it may be less.
-  if (allocated === undefined || !goal || metrics.memory_limit_bytes) return allocated;
-  return Math.min(allocated, goal / 2);
+  const headroom = (metrics.gogc_percent ?? DEFAULT_GOGC) / 100;
+  if (allocated === undefined || !goal || headroom < 0 || isHeldByLimit(metrics)) return allocated;
+  const stacks = Math.min(metrics.stack_scan_bytes ?? 0, goal / (1 + headroom));
+  return Math.min(allocated, (goal - stacks * headroom) / (1 + headroom));
+}
+
+/** The runtime aims 3% under GOMEMLIMIT, and its other memory moves between collections. */
+const NEAR_LIMIT_SHARE = 0.85;
+
+/** Whether GOMEMLIMIT, and not GOGC, may have set the heap goal. */
+export function isHeldByLimit(metrics: Metrics): boolean {
+  const { memory_limit_bytes: limit, heap_goal_bytes: goal = 0, sys_bytes: mapped } = metrics;
+  const besideHeap = mapped && metrics.heap_sys_bytes ? mapped - metrics.heap_sys_bytes : 0;
+  return !!limit && goal + besideHeap > NEAR_LIMIT_SHARE * limit;
 }
 
 /** Null when the figures do not include the heap's size. */

@@ -1,6 +1,10 @@
 /** The figures that charts and the detector understand, whichever source they were read from. */
 export interface Metrics {
   rss_bytes?: number;
+  /** The part of RSS that the kernel cannot drop and read again: anonymous and shared memory. */
+  rss_anon_bytes?: number;
+  /** The rest of RSS: mapped files and the binary, which the kernel reclaims under pressure. */
+  rss_file_bytes?: number;
   /** The highest that RSS has been in this run. */
   max_rss_bytes?: number;
   /** MemStats.HeapAlloc: live objects, and garbage that is not yet swept. */
@@ -16,7 +20,7 @@ export interface Metrics {
   heap_goal_bytes?: number;
   /** MemStats.StackSys. */
   stack_bytes?: number;
-  /** The part of the stacks that was in use, as gctrace reports it. */
+  /** The part of the stacks that was in use at the last collection. */
   stack_scan_bytes?: number;
   /** MemStats.Sys: all that Go has mapped, released pages included. */
   sys_bytes?: number;
@@ -33,6 +37,8 @@ export interface Metrics {
   gc_pause_seconds?: number;
   /** The share of CPU time spent on collection since the process started, from 0 to 1. */
   gc_cpu_fraction?: number;
+  /** GOGC. It is -1 when set to `off`. */
+  gogc_percent?: number;
   /** GOMEMLIMIT. Absent when it is not set. */
   memory_limit_bytes?: number;
   cgroup_limit_bytes?: number;

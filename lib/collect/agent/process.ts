@@ -28,6 +28,8 @@ export function watchProcess(pid: number, root = '/'): () => Promise<Metrics | n
     const bootTime = Number(/^btime (\d+)/m.exec(await read(posix.join(root, 'proc/stat')))?.[1]);
     return knownFigures({
       rss_bytes: field('VmRSS') * 1024,
+      rss_anon_bytes: (field('RssAnon') + field('RssShmem')) * 1024,
+      rss_file_bytes: field('RssFile') * 1024,
       max_rss_bytes: field('VmHWM') * 1024,
       threads: field('Threads'),
       open_fds: (await readdir(`${proc}/fd`).catch(() => undefined))?.length,

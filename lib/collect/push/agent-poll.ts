@@ -24,6 +24,8 @@ export interface AgentPoll {
 const figure = z.number().nonnegative().optional();
 const figuresSchema = z.object({
   rss_bytes: figure,
+  rss_anon_bytes: figure,
+  rss_file_bytes: figure,
   max_rss_bytes: figure,
   threads: figure,
   open_fds: figure,

@@ -9,9 +9,12 @@ import {
 } from '../text/format';
 import { knownFigures, metricsSnapshot } from './figures';
 
-/** The names of client_golang first, then those of runtime/metrics and OpenTelemetry. */
+/** The names of client_golang first, then those of runtime/metrics, OpenTelemetry and VictoriaMetrics. */
 const SERIES: Partial<Record<keyof Metrics, string[]>> = {
   rss_bytes: ['process_resident_memory_bytes'],
+  rss_anon_bytes: ['process_resident_memory_anon_bytes'],
+  rss_file_bytes: ['process_resident_memory_file_bytes'],
+  max_rss_bytes: ['process_resident_memory_peak_bytes'],
   heap_alloc_bytes: [
     'go_memstats_heap_alloc_bytes',
     'go_memstats_alloc_bytes',
@@ -35,6 +38,7 @@ const SERIES: Partial<Record<keyof Metrics, string[]>> = {
     'go_memory_gc_goal_bytes',
   ],
   stack_bytes: ['go_memstats_stack_sys_bytes', 'go_memory_classes_heap_stacks_bytes'],
+  stack_scan_bytes: ['go_gc_scan_stack_bytes'],
   sys_bytes: ['go_memstats_sys_bytes', 'go_memory_classes_total_bytes'],
   total_alloc_bytes: ['go_memstats_alloc_bytes_total', 'go_gc_heap_allocs_bytes_total'],
   goroutines: [
@@ -49,18 +53,21 @@ const SERIES: Partial<Record<keyof Metrics, string[]>> = {
   gc_pause_total_seconds: ['go_gc_duration_seconds_sum'],
   gc_pause_seconds: ['go_gc_duration_seconds'],
   gc_cpu_fraction: ['go_memstats_gc_cpu_fraction'],
-  memory_limit_bytes: ['go_gc_gomemlimit_bytes', 'go_memory_limit_bytes'],
+  gogc_percent: ['go_gc_gogc_percent', 'go_config_gogc_percent'],
+  memory_limit_bytes: ['go_gc_gomemlimit_bytes', 'go_memory_limit_bytes', 'go_memlimit_bytes'],
   start_time_seconds: ['process_start_time_seconds'],
 };
+const SHARED_MEMORY = 'process_resident_memory_shared_bytes';
 const WANTED = new Set([
   ...Object.values(SERIES).flat(),
+  SHARED_MEMORY,
   'go_info',
   'go_memstats_last_gc_time_seconds',
 ]);
 const SAMPLE =
   /^((?:go|process)_\w+)(?: ?(\{.*\}))?[ \t]+([\d.eE+-]{1,32}|NaN|[+-]?Inf)(?:[ \t]+([\d.e+]{1,24}))?$/;
 const LONGEST_SAMPLE = 8192;
-/** With no GOMEMLIMIT, the runtime reports the largest int64. */
+/** With no GOMEMLIMIT the runtime reports the largest int64, and for GOGC=off the largest uint64. */
 const NO_LIMIT = 2 ** 62;
 
 /** A Prometheus or OpenMetrics page. Only the process's and the runtime's own series are read. */
@@ -124,6 +131,8 @@ function emitScrape(context: ReadContext, scrape: Scrape, instance: string): voi
   ]);
   const metrics = knownFigures(Object.fromEntries(figures));
   if (metrics.memory_limit_bytes > NO_LIMIT) delete metrics.memory_limit_bytes;
+  if (metrics.gogc_percent > NO_LIMIT) metrics.gogc_percent = -1;
+  if ('rss_anon_bytes' in metrics) metrics.rss_anon_bytes += values.get(SHARED_MEMORY) || 0;
   if (Object.keys(metrics).length === 0) return;
   const elapsedMs = timeFromEpoch(values.get('go_memstats_last_gc_time_seconds') ?? 0) ?? undefined;
   const source = detach(instance) || undefined;

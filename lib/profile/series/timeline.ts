@@ -60,6 +60,8 @@ const OTHER_GAUGES = [
   'heap_sys_bytes',
   'heap_goal_bytes',
   'stack_bytes',
+  'stack_scan_bytes',
+  'gogc_percent',
   'sys_bytes',
   'gc_count',
   'gc_pause_total_seconds',

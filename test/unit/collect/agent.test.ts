@@ -103,6 +103,13 @@ describe("a process's figures", () => {
     expect(await measure()).toBeNull();
   });
 
+  test('count shared memory with the anonymous, since neither can be dropped', async () => {
+    const { measure } = machine({
+      'proc/7/status': 'VmRSS:\t 20 kB\nRssAnon:\t 9 kB\nRssFile:\t 7 kB\nRssShmem:\t 4 kB\n',
+    });
+    expect(await measure()).toMatchObject({ rss_anon_bytes: 13_312, rss_file_bytes: 7168 });
+  });
+
   const v1 = 'sys/fs/cgroup/memory';
   test.each<[string, string, Record<string, string>, number | undefined]>([
     [

@@ -95,6 +95,28 @@ describe('Prometheus', () => {
     ]);
   });
 
+  test("VictoriaMetrics' parts of RSS are read, with shared memory as anonymous", async () => {
+    const parts = { anon: 500, file: 300, shared: 40, peak: 900 };
+    const page = Object.entries(parts).map(
+      ([name, n]) => `process_resident_memory_${name}_bytes ${n}\n`,
+    );
+    expect((await read(page.join(''))).first.metrics).toEqual({
+      rss_anon_bytes: 540,
+      rss_file_bytes: 300,
+      max_rss_bytes: 900,
+    });
+  });
+
+  test.each([
+    ['go_gc_gogc_percent 400', { gogc_percent: 400 }],
+    ['go_gc_gogc_percent 1.8446744073709552e+19', { gogc_percent: -1 }],
+    ['go_config_gogc_percent{otel_scope_name="runtime"} 50', { gogc_percent: 50 }],
+    ['go_memlimit_bytes 1024', { memory_limit_bytes: 1024 }],
+    ['go_gc_scan_stack_bytes 2048', { stack_scan_bytes: 2048 }],
+  ])('%s is read', async (line, metrics) => {
+    expect((await read(`${line}\n`)).first.metrics).toEqual(metrics);
+  });
+
   test('a figure that may be cut is flagged', async () => {
     expect((await read('go_goroutines 15')).warnings).toEqual([
       expect.stringContaining('go_goroutines'),
