@@ -5,7 +5,7 @@ import { Badge, Notice } from '@/components/ui/badge';
 import { Segmented, Select } from '@/components/ui/fields';
 import { Card } from '@/components/ui/page';
 import { Time } from '@/components/ui/time';
-import { typeLabel } from '@/components/view/kinds';
+import { typeLabel } from '@/components/view/type-label';
 import { Answer, Change, NoMatch } from '@/components/view/parts';
 import { useViewApi } from '@/components/view/use-view-api';
 import { useSubject, useView } from '@/components/view/view-state';

@@ -5,7 +5,7 @@ import { useState, type ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { classes } from '@/components/ui/classes';
 import { Checkbox, Segmented, Select } from '@/components/ui/fields';
-import { typeLabel } from '@/components/view/kinds';
+import { typeLabel } from '@/components/view/type-label';
 import { Toolbar } from '@/components/view/toolbar';
 import { useSubject, useView } from '@/components/view/view-state';
 import layout from '@/components/view/view.module.css';

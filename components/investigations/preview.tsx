@@ -5,7 +5,7 @@ import { amountColumns, RowName } from '@/components/flame/top-table';
 import { GroupName, groupSubtitle } from '@/components/goroutines/group-table';
 import { ErrorNotice } from '@/components/ui/states';
 import { Table, type Column } from '@/components/ui/table';
-import { typeLabel } from '@/components/view/kinds';
+import { typeLabel } from '@/components/view/type-label';
 import { Change } from '@/components/view/parts';
 import { useViewApi } from '@/components/view/use-view-api';
 import { formatCount, formatValue, plural } from '@/lib/util/display';

@@ -15,6 +15,7 @@ import { settingsOf, sidesOf } from '@/lib/investigations/saved-settings';
 import { parseSelection } from '@/lib/profile/series/selection';
 import { Markdown } from './markdown';
 import { Preview } from './preview';
+import { hasStacks } from '@/lib/profile/kinds';
 
 interface ViewCardProps {
   investigationId: string;
@@ -26,8 +27,8 @@ interface ViewCardProps {
 export function ViewCard({ investigationId, view, children }: ViewCardProps): ReactNode {
   const sides = sidesOf(view);
   const { data: about, error } = useAbout(sides);
-  const hasStacks = sides && about && about.kind !== 'metrics';
-  const shown = hasStacks && { view: settingsOf(view), subject: { sides, about } };
+  const hasTable = sides && about && hasStacks(about.kind);
+  const shown = hasTable && { view: settingsOf(view), subject: { sides, about } };
   return (
     <Card
       title={view.title}

@@ -4,7 +4,7 @@ import { Flame, GitCompareArrows, X, ZoomIn } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Button, IconButton, LinkButton } from '@/components/ui/button';
 import { usePreferences } from '@/components/ui/preferences';
-import { KIND_NAMES } from '@/components/view/kinds';
+import { kindLabel } from '@/lib/profile/kinds';
 import { formatRange, formatTime } from '@/lib/util/display';
 import { compareLink, exploreLink } from '@/lib/model/links';
 import type { ServiceJson } from '@/lib/views/service-json';
@@ -30,7 +30,7 @@ function PickedSnapshots(): ReactNode {
   return (
     <div role="group" aria-label="Picked snapshots" className="row">
       <span role="status" className="wrap">
-        <strong>{KIND_NAMES[base.kind]}</strong> {names.join(' and ')}
+        <strong>{kindLabel(base.kind)}</strong> {names.join(' and ')}
         {!target && <span className="muted"> · Pick one more to compare it with</span>}
       </span>
       {target && (
@@ -72,7 +72,7 @@ function SelectedRange({ service, scope }: { service: ServiceJson; scope: Scope 
             icon={<Flame />}
             href={exploreLink({ service: service.name, kind, instance, ...range })}
           >
-            Explore {KIND_NAMES[kind].replace(/^.(?=[a-z])/, (first) => first.toLowerCase())}
+            Explore {kindLabel(kind).replace(/^.(?=[a-z])/, (first) => first.toLowerCase())}
           </LinkButton>
         ))}
       <IconButton

@@ -8,7 +8,7 @@ import { apiUrl } from '@/components/ui/api';
 import { Segmented } from '@/components/ui/fields';
 import { Card } from '@/components/ui/page';
 import { EmptyState, Loaded } from '@/components/ui/states';
-import { KIND_NAMES } from '@/components/view/kinds';
+import { kindLabel } from '@/lib/profile/kinds';
 import type { FindingKind, Report, TopSites } from '@/lib/model/report';
 import { findingLink } from '@/lib/model/links';
 import type { ServiceJson } from '@/lib/views/service-json';
@@ -64,7 +64,7 @@ export function SitesCard({ service, scope, kinds, report }: SitesCardProps): Re
     const bands = result.data ? siteSeries(result.data, instance) : [];
     return bands.map((band) => ({ ...band, href: hrefs.get(band.key) }));
   }, [result.data, instance, links]);
-  const options = kinds.map((value) => ({ value, label: KIND_NAMES[value] }));
+  const options = kinds.map((value) => ({ value, label: kindLabel(value) }));
   const isSum = instance === undefined && (report?.instances.length ?? 0) > 1;
   return (
     <Card

@@ -6,9 +6,8 @@ import { useState, type ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { FormDialog } from '@/components/ui/dialog';
 import { Field, Segmented, Select } from '@/components/ui/fields';
-import { KIND_NAMES } from '@/components/view/kinds';
+import { hasStacks, kindLabel, KINDS, type Kind } from '@/lib/profile/kinds';
 import { compareLink, type RangeLink } from '@/lib/model/links';
-import { KINDS, type Kind } from '@/lib/profile/model';
 import type { ServiceJson } from '@/lib/views/service-json';
 import { isoRange, type Scope } from '@/components/view/range';
 import { instanceLabel } from './timeline-series';
@@ -29,7 +28,7 @@ interface CompareProps {
 
 /** The service's kinds of snapshot that hold stacks. */
 export function stackKinds({ kinds }: ServiceJson): Kind[] {
-  return KINDS.filter((kind) => kind !== 'metrics' && kinds.some(({ name }) => name === kind));
+  return KINDS.filter((kind) => hasStacks(kind) && kinds.some(({ name }) => name === kind));
 }
 
 function namesFor({ versions, instances }: ServiceJson, way: Way): string[] {
@@ -92,7 +91,7 @@ function CompareDialog({
       <Field label="Kind">
         <Select
           value={kind}
-          options={kinds.map((value) => ({ value, label: KIND_NAMES[value] }))}
+          options={kinds.map((value) => ({ value, label: kindLabel(value) }))}
           onChange={setKind}
         />
       </Field>
@@ -103,7 +102,7 @@ function CompareDialog({
 export function CompareButton(props: CompareProps): ReactNode {
   const [isOpen, setOpen] = useState(false);
   const { kinds } = props.service;
-  if (!kinds.some(({ name, snapshots }) => name !== 'metrics' && snapshots > 1)) return null;
+  if (!kinds.some(({ name, snapshots }) => hasStacks(name) && snapshots > 1)) return null;
   return (
     <>
       <Button icon={<GitCompareArrows />} onClick={() => setOpen(true)}>

@@ -11,10 +11,9 @@ import { usePreferences } from '@/components/ui/preferences';
 import { EmptyState, Loaded } from '@/components/ui/states';
 import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import { KIND_NAMES } from '@/components/view/kinds';
+import { hasStacks, kindLabel, KINDS } from '@/lib/profile/kinds';
 import { formatTime } from '@/lib/util/display';
 import { snapshotLink } from '@/lib/model/links';
-import { KINDS } from '@/lib/profile/model';
 import type { SnapshotJson } from '@/lib/profile/series/summary';
 import type { ServiceJson } from '@/lib/views/service-json';
 import type { Scope } from '@/components/view/range';
@@ -38,12 +37,12 @@ function PickBox({ snapshot }: { snapshot: SnapshotJson }): ReactNode {
   const { ids, toggle } = usePicks();
   const { timeZone } = usePreferences();
   const { id, kind, capturedAt } = snapshot;
-  if (kind === 'metrics') return null;
+  if (!hasStacks(kind)) return null;
   return (
     <input
       type="checkbox"
       className={styles.pick}
-      aria-label={`Pick ${KIND_NAMES[kind]} at ${formatTime(capturedAt, timeZone)} to compare`}
+      aria-label={`Pick ${kindLabel(kind)} at ${formatTime(capturedAt, timeZone)} to compare`}
       checked={ids.includes(id)}
       onChange={() => toggle(snapshot)}
     />
@@ -66,7 +65,7 @@ function columnsFor(snapshots: SnapshotJson[]): Column<SnapshotJson>[] {
         </Link>
       ),
     },
-    { key: 'kind', header: 'Kind', wideOnly: true, cell: ({ kind }) => KIND_NAMES[kind] },
+    { key: 'kind', header: 'Kind', wideOnly: true, cell: ({ kind }) => kindLabel(kind) },
     { key: 'total', header: 'Total', numeric: true, cell: totalText },
     ...optional,
     {
@@ -102,7 +101,7 @@ export function SnapshotsCard({
     apiUrl(['services', service.name, 'snapshots'], query),
     service,
   );
-  const kinds = service.kinds.map(({ name }) => ({ value: name, label: KIND_NAMES[name] }));
+  const kinds = service.kinds.map(({ name }) => ({ value: name, label: kindLabel(name) }));
   const actions = (
     <>
       {kinds.length > 1 && (

@@ -8,7 +8,7 @@ import { Badge } from '@/components/ui/badge';
 import { Button, IconButton } from '@/components/ui/button';
 import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import { KIND_NAMES } from '@/components/view/kinds';
+import { kindLabel } from '@/lib/profile/kinds';
 import { formatPercent, plural } from '@/lib/util/display';
 import { snapshotLink } from '@/lib/model/links';
 import { lastTimeOf, type Batch, type Entry } from './batch';
@@ -62,7 +62,7 @@ function FileCell({ entry: { path, error, warnings, snapshots } }: { entry: Entr
 }
 
 function contentText({ snapshots }: Entry): string {
-  const kinds = [...new Set(snapshots.map(({ kind }) => KIND_NAMES[kind]))].join(', ');
+  const kinds = [...new Set(snapshots.map(({ kind }) => kindLabel(kind)))].join(', ');
   if (snapshots.length === 0) return '';
   if (snapshots.length === 1 && snapshots[0].kind === 'goroutine') return totalText(snapshots[0]);
   return `${kinds} · ${snapshots.length === 1 ? totalText(snapshots[0]) : plural(snapshots.length, 'snapshot')}`;

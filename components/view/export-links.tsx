@@ -3,11 +3,12 @@ import type { ReactNode } from 'react';
 import { apiUrl } from '@/components/ui/api';
 import { LinkButton } from '@/components/ui/button';
 import { exportsOf, tabOf, type Subject, type ViewState } from '@/lib/views/settings';
+import { hasStacks } from '@/lib/profile/kinds';
 
 /** Items for a `Menu`. */
 export function ExportLinks({ view, subject }: { view: ViewState; subject: Subject }): ReactNode {
   const { about } = subject;
-  if (about.kind === 'metrics') return null;
+  if (!hasStacks(about.kind)) return null;
   const exports = exportsOf(view, subject);
   const labels = {
     pprof: `${about.base ? 'Difference' : 'Profile'} as pprof`,

@@ -1,5 +1,6 @@
 import { formatBytes, formatValue, plural } from '@/lib/util/display';
 import type { SnapshotJson } from '@/lib/profile/series/summary';
+import { countsGoroutines } from '@/lib/profile/kinds';
 
 /** The one figure that says most about a snapshot. */
 export function totalText(snapshot: SnapshotJson): string {
@@ -14,7 +15,7 @@ export function totalText(snapshot: SnapshotJson): string {
     sampleTypes.at(-1);
   if (!main) return 'empty';
   const total = totals[main.type] ?? 0;
-  if (kind === 'goroutine' || kind === 'goroutineleak') return plural(total, 'goroutine');
+  if (countsGoroutines(kind)) return plural(total, 'goroutine');
   const isChange = main.type === 'inuse_space' && deltaTypes?.includes(main.type);
   return formatValue(total, main.unit) + (isChange ? ' change' : '');
 }

@@ -4,19 +4,18 @@ import { X } from 'lucide-react';
 import { useEffect, useRef, type ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { SearchInput, Segmented, Select } from '@/components/ui/fields';
-import { holdsGoroutines, tabOf } from '@/lib/views/settings';
+import { KIND_INFO, type Tab } from '@/lib/profile/kinds';
+import { tabOf } from '@/lib/views/settings';
 import { useSubject, useView } from './view-state';
 import styles from './view.module.css';
 
-const TABS = [
-  { value: 'goroutines', label: 'Goroutines' },
-  { value: 'flame', label: 'Flame graph' },
-] as const;
+const TAB_LABELS: Record<Tab, string> = { goroutines: 'Goroutines', flame: 'Flame graph' };
 
-/** The controls that both tabs have, around a tab's own. */
+/** The controls that all tabs have, around a tab's own. */
 export function Toolbar({ children }: { children: ReactNode }): ReactNode {
   const { about } = useSubject();
   const [view, setView] = useView();
+  const { tabs } = KIND_INFO[about.kind];
   const search = useRef<HTMLInputElement>(null);
   useEffect(() => {
     function focusSearch(event: KeyboardEvent): void {
@@ -33,11 +32,11 @@ export function Toolbar({ children }: { children: ReactNode }): ReactNode {
 
   return (
     <div className="row">
-      {holdsGoroutines(about) && (
+      {tabs.length > 1 && (
         <Segmented
           label="View"
           value={tabOf(view, about)}
-          options={TABS}
+          options={tabs.map((value) => ({ value, label: TAB_LABELS[value] }))}
           onChange={(tab) => setView({ tab, reverse: null, rows: null })}
         />
       )}

@@ -16,7 +16,7 @@ import type { Query } from '@/lib/util/url';
 import type { SideFacts } from '@/lib/views/about';
 import { paramName } from '@/lib/views/address';
 import { BadLink } from './bad-link';
-import { KIND_NAMES } from '@/components/view/kinds';
+import { kindLabel } from '@/lib/profile/kinds';
 import { SelectionDialog } from '@/components/view/selection-dialog';
 import { SideSummary } from '@/components/view/side-summary';
 import { useAddress } from './use-address';
@@ -57,7 +57,7 @@ export function ComparePage(): ReactNode {
   const service = useService(name);
   const canEdit = useCanEdit();
   if (!sides) return <BadLink title="Compare" error={error} />;
-  const title = kind ? `${KIND_NAMES[kind]} of ${name}, compared` : 'Compare';
+  const title = kind ? `${kindLabel(kind)} of ${name}, compared` : 'Compare';
 
   const card = (side: Side, selection: Selection): ReactNode => (
     <SideCard

@@ -13,7 +13,7 @@ import type { RangeSelection } from '@/lib/profile/series/selection';
 import type { ServiceJson } from '@/lib/views/service-json';
 import type { About } from '@/lib/views/about';
 import { BadLink } from './bad-link';
-import { KIND_NAMES } from '@/components/view/kinds';
+import { hasStacks, kindLabel } from '@/lib/profile/kinds';
 import { NameSelect, SelectionDialog } from '@/components/view/selection-dialog';
 import { SideSummary } from '@/components/view/side-summary';
 import { useAddress, type Address } from './use-address';
@@ -42,7 +42,7 @@ export function ExplorePage(): ReactNode {
   const service = useService(range?.service);
   const canEdit = useCanEdit();
   if (!sides || !range) return <BadLink title="Explore" error={error} />;
-  const title = `${KIND_NAMES[range.kind!]} of ${range.service}`;
+  const title = `${kindLabel(range.kind!)} of ${range.service}`;
   return (
     <Page
       title={title}
@@ -61,7 +61,7 @@ export function ExplorePage(): ReactNode {
       actions={
         about && (
           <>
-            {about.earlier && about.kind !== 'metrics' && (
+            {about.earlier && hasStacks(about.kind) && (
               <LinkButton icon={<GitCompareArrows />} href={endsLink(range, about)}>
                 Compare start with end
               </LinkButton>
@@ -97,10 +97,7 @@ function RangeControls(props: {
   } = props;
   const [choosing, setChoosing] = useState(false);
   const kind = range.kind!;
-  const kinds = new Set([
-    ...service.kinds.map(({ name }) => name).filter((name) => name !== 'metrics'),
-    kind,
-  ]);
+  const kinds = new Set([...service.kinds.map(({ name }) => name).filter(hasStacks), kind]);
   const openEnded = (params.get('to') ?? 'now') === 'now';
   const preset = PRESETS.find(({ value }) => openEnded && value === (params.get('from') ?? ''));
   return (
@@ -108,7 +105,7 @@ function RangeControls(props: {
       <Select
         aria-label="Kind"
         value={kind}
-        options={[...kinds].map((value) => ({ value, label: KIND_NAMES[value] }))}
+        options={[...kinds].map((value) => ({ value, label: kindLabel(value) }))}
         onChange={(value) =>
           change({ kind: value, type: null, zoom: null, tab: null, label: null })
         }

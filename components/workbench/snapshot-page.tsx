@@ -32,7 +32,7 @@ import { compareLink, serviceLink, snapshotLink } from '@/lib/model/links';
 import type { SnapshotJson } from '@/lib/profile/series/summary';
 import { queryOf } from '@/lib/util/url';
 import type { About } from '@/lib/views/about';
-import { KIND_NAMES } from '@/components/view/kinds';
+import { hasStacks, KIND_INFO, kindLabel } from '@/lib/profile/kinds';
 import { useAbout } from '@/components/view/use-view-api';
 import { ViewActions } from './view-actions';
 import { Workbench } from './workbench';
@@ -60,8 +60,8 @@ export function SnapshotPage(): ReactNode {
   const { service, newest: snapshot } = about.target;
   return (
     <Page
-      title={`${KIND_NAMES[about.kind]} of ${service}`}
-      width={about.kind === 'metrics' ? 'narrow' : 'full'}
+      title={`${kindLabel(about.kind)} of ${service}`}
+      width={hasStacks(about.kind) ? 'full' : 'narrow'}
       trail={
         about.readOnly
           ? undefined
@@ -91,7 +91,7 @@ export function SnapshotPage(): ReactNode {
 function SnapshotFacts({ snapshot }: { snapshot: SnapshotJson }): ReactNode {
   const { capturedAt, timeSource, period, durationMs, kind } = snapshot;
   const doubt = TIME_DOUBTS.get(timeSource);
-  const sampled = period && period.value > 1 && ['heap', 'native', 'cpu'].includes(kind);
+  const sampled = period && period.value > 1 && KIND_INFO[kind].sampledBy;
   return (
     <Facts
       items={[
@@ -147,7 +147,7 @@ function SnapshotActions({ about }: { about: About }): ReactNode {
     <>
       {(previous || next) && step(previous, 'Previous snapshot', <ChevronLeft />)}
       {(previous || next) && step(next, 'Next snapshot', <ChevronRight />)}
-      {hasOthers && kind !== 'metrics' && (
+      {hasOthers && hasStacks(kind) && (
         <LinkButton icon={<GitCompareArrows />} href={compareLink(base, other, view)}>
           Compare
         </LinkButton>
@@ -155,7 +155,7 @@ function SnapshotActions({ about }: { about: About }): ReactNode {
       <ViewActions
         about={about}
         sides={{ target: id }}
-        title={`${KIND_NAMES[kind]} of ${service} at ${time}`}
+        title={`${kindLabel(kind)} of ${service} at ${time}`}
       >
         {!readOnly && (
           <>

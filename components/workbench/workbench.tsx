@@ -9,6 +9,7 @@ import { tabOf, type Sides, type Subject } from '@/lib/views/settings';
 import { MetricsTable } from './metrics-table';
 import { useAbout } from '@/components/view/use-view-api';
 import { SubjectContext, useView } from '@/components/view/view-state';
+import { hasStacks } from '@/lib/profile/kinds';
 
 export function Workbench({ sides }: { sides: Sides }): ReactNode {
   const result = useAbout(sides);
@@ -27,7 +28,7 @@ export function Workbench({ sides }: { sides: Sides }): ReactNode {
 function Tabs({ sides: { base, target }, about }: Subject): ReactNode {
   const [view] = useView();
   const subject = useMemo(() => ({ sides: { target, base }, about }), [base, target, about]);
-  if (about.kind === 'metrics') return <MetricsTable side={about.target} />;
+  if (!hasStacks(about.kind)) return <MetricsTable side={about.target} />;
   const tab = tabOf(view, about);
   const byLine =
     tab === 'flame' ? view.by === 'line' : /^(stack|site|creator)$/.test(view.group ?? '');

@@ -8,7 +8,8 @@ import {
   printable,
 } from '@/lib/util/display';
 import type { Diff, DiffOptions } from '@/lib/profile/calls/diff';
-import { KINDS, type Snapshot } from '@/lib/profile/model';
+import { hasStacks, KINDS } from '@/lib/profile/kinds';
+import type { Snapshot } from '@/lib/profile/model';
 import { binaryOption, displayName, readPath, type InputOptions } from './inputs';
 
 export function register(program: Command): void {
@@ -50,7 +51,7 @@ function warn(path: string, message: string): void {
 async function readSnapshots(path: string, options: Options): Promise<Snapshot[]> {
   const { files, warnings } = await readPath(path, options);
   for (const warning of warnings) warn(path, warning);
-  const all = files.flatMap((file) => file.snapshots).filter(({ kind }) => kind !== 'metrics');
+  const all = files.flatMap((file) => file.snapshots).filter(({ kind }) => hasStacks(kind));
   if (all.length === 0) {
     const problem = 'It holds metrics, which have no stacks to compare.';
     throw new UserError('incomparable', `${displayName(path)}: ${problem}`);

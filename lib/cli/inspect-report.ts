@@ -4,6 +4,7 @@ import { stateReader } from '@/lib/profile/goroutines/state';
 import { stackFrames, totalsOf, type Snapshot } from '@/lib/profile/model';
 import { siteOf } from '@/lib/profile/origin';
 import { chooseType, columnOf } from '@/lib/profile/sample-type';
+import { countsGoroutines } from '@/lib/profile/kinds';
 
 const MOST_DETAILED = 3;
 const MOST_LISTED = 40;
@@ -66,7 +67,7 @@ function siteLines(snapshot: Snapshot): string[] {
   if (snapshot.sampleStacks.length === 0) return [];
   const { type, unit } = chooseType(snapshot);
   const values = snapshot.values[columnOf(snapshot, type)];
-  const stateOf = snapshot.kind.startsWith('goroutine') ? stateReader(snapshot) : null;
+  const stateOf = countsGoroutines(snapshot.kind) ? stateReader(snapshot) : null;
   const sums = new Map<string, number>();
   values.forEach((value, sample) => {
     if (value === 0) return;

@@ -1,6 +1,6 @@
 /** What the folders of a batch say about its files. This also runs in the browser. */
 import { groupBy } from '@/lib/util/collections';
-import type { Kind } from '@/lib/profile/model';
+import { KINDS, type Kind } from '@/lib/profile/kinds';
 
 /** The kinds and times of a folder's snapshots. Its first and last files are enough. */
 export interface FolderContents {
@@ -16,8 +16,8 @@ export interface FolderLabels {
 
 const VERSION = /^(v\d+(\.\d+){0,2}|(?!20\d\d\.)\d+\.\d+\.\d+)([-+][\w.+-]+)?$/;
 const TIME = /^(20\d\d[-_.]?\d\d[\d_.:TZ +-]*|1\d{9,})$/;
-const CONTENT =
-  /^(heap|alloc|goroutine|goroutineleak|metric|cpu|block|mutex|native|dump|log|profile|pprof|debug)s?$/i;
+const KIND_WORDS = KINDS.filter((kind) => kind !== 'other').map((kind) => kind.replace(/s$/, ''));
+const CONTENT = new RegExp(`^(${KIND_WORDS.join('|')}|alloc|dump|log|profile|pprof|debug)s?$`, 'i');
 
 /** Enough to see whether folders run side by side. */
 export const MOST_FOLDERS_READ = 16;

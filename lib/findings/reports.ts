@@ -11,8 +11,8 @@ import { getServiceById, type Service } from '@/lib/store/services';
 import type { SnapshotFilter } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
 import { loadDigests } from './digests';
+import { kindsWith } from '@/lib/profile/kinds';
 
-const JUDGED_KINDS = ['heap', 'goroutine', 'goroutineleak', 'native', 'metrics', 'mutex'] as const;
 const VERDICT_BUDGET = { inAll: 7200, fewest: 120, most: 1500 };
 const CHART_BUDGET = { inAll: 1200, fewest: 60, most: 240 };
 
@@ -77,7 +77,7 @@ async function judge(store: Store, service: Service, scope: Scope): Promise<Repo
 
 async function digestsIn(store: Store, service: Service, scope: Scope): Promise<Digest[]> {
   const window = { ...scope, ...(await resolveRange(store, service.id, scope)) };
-  return loadDigests(store, service, window, JUDGED_KINDS, VERDICT_BUDGET);
+  return loadDigests(store, service, window, kindsWith('isJudged'), VERDICT_BUDGET);
 }
 
 async function optionsFor(

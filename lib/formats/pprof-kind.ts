@@ -1,15 +1,13 @@
+import { countsGoroutines, KIND_INFO, KINDS } from '@/lib/profile/kinds';
 import type { Kind, Snapshot } from '@/lib/profile/model';
 
 const RELEASES_LOCK = /\.R?[uU]nlock(Slow)?$|_LostContendedRuntimeLock$/;
 
 export function pprofKind(snapshot: Snapshot, fileName: string): Kind {
   const types = new Set(snapshot.sampleTypes.map(({ type }) => type));
-  if (types.has('inuse_space') || types.has('alloc_space')) return 'heap';
-  if (types.has('goroutineleak')) return 'goroutineleak';
-  if (types.has('goroutine') || types.has('goroutines')) return 'goroutine';
-  if (types.has('contentions')) return contentionKind(snapshot, fileName);
-  if (types.has('cpu') || snapshot.period?.type === 'cpu') return 'cpu';
-  return 'other';
+  const kind = KINDS.find((each) => KIND_INFO[each].pprofTypes?.some((type) => types.has(type)));
+  if (kind === 'block') return contentionKind(snapshot, fileName);
+  return kind ?? (snapshot.period?.type === 'cpu' ? 'cpu' : 'other');
 }
 
 /** The two share sample types, but a mutex profile records where a lock was released. */
@@ -33,7 +31,7 @@ export function deltaTypesOf(snapshot: Snapshot, rewritten: boolean): string[] |
   const types = snapshot.sampleTypes.map(({ type }) => type);
   const falls = values.some((column) => column.some((value) => value < 0));
   if (kind === 'block' || kind === 'mutex') return types;
-  if (kind === 'goroutine' || kind === 'goroutineleak') return falls ? types : undefined;
+  if (countsGoroutines(kind)) return falls ? types : undefined;
   if (kind !== 'heap') return undefined;
   const allocated = values[types.indexOf('alloc_space')];
   const inUse = values[types.indexOf('inuse_space')];

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { labelField, serviceField } from '@/lib/collect/names';
-import { KINDS, type SnapshotInfo } from '@/lib/profile/model';
+import { KINDS } from '@/lib/profile/kinds';
+import type { SnapshotInfo } from '@/lib/profile/model';
 import { newInvestigationFields } from './fields';
 
 // A bundle is gzipped lines of JSON: a header, records that refer only to earlier ones, an end.

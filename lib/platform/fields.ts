@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { messageOf } from '@/lib/util/errors';
-import { KINDS } from '@/lib/profile/model';
+import { KINDS } from '@/lib/profile/kinds';
 import { parseSelection, parseTime } from '@/lib/profile/series/selection';
 
 export const idParams = z.object({ id: z.string() });

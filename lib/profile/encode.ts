@@ -2,6 +2,7 @@ import { gzipSync } from 'node:zlib';
 import { Profile, StringTable } from 'pprof-format';
 import type { FunctionInput, LabelInput, LocationInput, SampleInput } from 'pprof-format';
 import { Interner } from './intern';
+import { KIND_INFO } from './kinds';
 import { stackFrameIds, type Frame, type SampleType, type Snapshot, type Traits } from './model';
 
 const MAPPING_ID = 1;
@@ -43,7 +44,7 @@ export function encodePprof(snapshot: Snapshot): Uint8Array<ArrayBuffer> {
 }
 
 function impliedPeriod({ sampleTypes, kind }: Snapshot): SampleType {
-  if (kind === 'heap' || kind === 'native') return { type: 'space', unit: 'bytes' };
+  if (KIND_INFO[kind].sampledBy === 'space') return { type: 'space', unit: 'bytes' };
   return sampleTypes[0] ?? { type: '', unit: '' };
 }
 

@@ -1,15 +1,6 @@
-export const KINDS = [
-  'heap',
-  'goroutine',
-  'goroutineleak',
-  'native',
-  'metrics',
-  'cpu',
-  'block',
-  'mutex',
-  'other',
-] as const;
-export type Kind = (typeof KINDS)[number];
+import type { Kind } from './kinds';
+
+export type { Kind };
 
 /** With no symbols, `function` is `module+0xoffset` (or `0xaddress`) and `file` is the module. */
 export interface Frame {

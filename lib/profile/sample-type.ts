@@ -1,4 +1,5 @@
 import { UserError } from '@/lib/util/errors';
+import { hasStacks } from './kinds';
 import type { SampleType, Snapshot, SnapshotInfo } from './model';
 
 /** Some producers write `goroutines` for Go's `goroutine`. */
@@ -13,7 +14,7 @@ export function columnOf({ sampleTypes }: SnapshotInfo, type: string): number {
 
 /** The sample types that `target` has, and `base` too if there is one. Never empty. */
 export function sharedTypes(target: Snapshot, base?: Snapshot): SampleType[] {
-  if (target.kind === 'metrics' || base?.kind === 'metrics') {
+  if (!hasStacks(target.kind) || (base && !hasStacks(base.kind))) {
     throw new UserError('incomparable', 'Metrics hold no stacks. Choose a profile or a dump.');
   }
   if (!base) return target.sampleTypes;

@@ -12,6 +12,7 @@ import { findNeighbours, listSummaries } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
 import { loadSides, stampOf, type LoadedSelection } from './load';
 import type { SidesQuery } from './queries';
+import { hasStacks } from '@/lib/profile/kinds';
 
 const LABEL_LIMIT = 200;
 const HISTORY_REACH_MS = 12 * 3_600_000;
@@ -57,12 +58,12 @@ export async function aboutView(
   const { target, base } = await loadSides(store, query);
   const sides = base ? [base, target] : [target];
   const all = sides.flatMap((side) => side.summaries);
-  const hasStacks = !!base || target.snapshot.kind !== 'metrics';
+  const hasTypes = !!base || hasStacks(target.snapshot.kind);
   const about: About = {
     stamp: stampOf(all),
     kind: target.snapshot.kind,
-    types: hasStacks ? sharedTypes(target.snapshot, base?.snapshot) : [],
-    defaultType: hasStacks ? chooseType(target.snapshot, base?.snapshot).type : '',
+    types: hasTypes ? sharedTypes(target.snapshot, base?.snapshot) : [],
+    defaultType: hasTypes ? chooseType(target.snapshot, base?.snapshot).type : '',
     labels: listLabels(
       sides.map((side) => side.snapshot),
       LABEL_LIMIT,

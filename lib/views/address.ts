@@ -1,5 +1,5 @@
 import { UserError } from '@/lib/util/errors';
-import { KINDS } from '@/lib/profile/model';
+import { KINDS } from '@/lib/profile/kinds';
 import { parseTime, type RangeSelection, type Selection } from '@/lib/profile/series/selection';
 
 const UNIT_MS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };

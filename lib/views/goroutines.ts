@@ -22,6 +22,7 @@ import { searchMatcher } from '@/lib/profile/search';
 import type { Store } from '@/lib/store/store';
 import { loadSides, type Sides } from './load';
 import type { GoroutinesQuery, GroupQuery } from './queries';
+import { countsGoroutines } from '@/lib/profile/kinds';
 
 const STACKS_OF_A_GROUP = 5;
 const FRAMES_OF_A_STACK = 300;
@@ -38,7 +39,7 @@ export async function loadGroups(store: Store, query: GoroutinesQuery): Promise<
   const sides = await loadSides(store, query);
   const { snapshot } = sides.target;
   sharedTypes(snapshot, sides.base?.snapshot);
-  if (!snapshot.kind.startsWith('goroutine')) {
+  if (!countsGoroutines(snapshot.kind)) {
     throw new UserError('bad_request', `A ${snapshot.kind} profile holds no goroutines.`);
   }
   const filter = {

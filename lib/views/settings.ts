@@ -3,6 +3,7 @@ import { parseAsStringLiteral as oneOf, type inferParserType } from 'nuqs/server
 import { TOP_ORDERS } from '@/lib/profile/calls/top';
 import type { Query } from '@/lib/util/url';
 import type { About } from './about';
+import { countsGoroutines, KIND_INFO, type Tab } from '@/lib/profile/kinds';
 
 const text = parseAsString.withDefault('');
 const off = parseAsBoolean.withDefault(false);
@@ -53,13 +54,10 @@ export interface Subject {
   about: About;
 }
 
-export function holdsGoroutines({ kind }: About): boolean {
-  return kind === 'goroutine' || kind === 'goroutineleak';
-}
-
-export function tabOf(view: ViewState, about: About): 'flame' | 'goroutines' {
-  if (!holdsGoroutines(about)) return 'flame';
-  return view.tab ?? (view.fn ? 'flame' : 'goroutines');
+export function tabOf(view: ViewState, about: About): Tab {
+  const { tabs } = KIND_INFO[about.kind];
+  if (view.tab && tabs.includes(view.tab)) return view.tab;
+  return view.fn ? 'flame' : (tabs[0] ?? 'flame');
 }
 
 /** A link may name a type that this data lacks, as after a change of kind. */
@@ -69,7 +67,7 @@ export function typeOf(view: ViewState, about: About): string {
 
 /** Every goroutine ends in the runtime, which would otherwise be the whole table. */
 export function foldsRuntime(view: ViewState, about: About): boolean {
-  return view.fold ?? holdsGoroutines(about);
+  return view.fold ?? countsGoroutines(about.kind);
 }
 
 export function stacksQuery(view: ViewState, { sides, about }: Subject): Query {

@@ -12,8 +12,7 @@ import type { Rule } from '@/lib/model/rule';
 import { observeLeaks } from './leaks';
 import { intervalOf, UNKNOWN_PACE, type Pace } from './pace';
 import { lookBackMs, observeThreshold } from './thresholds';
-
-const PACED_KINDS = ['heap', 'goroutine', 'metrics', 'native'];
+import { KIND_INFO } from '@/lib/profile/kinds';
 
 /** A snapshot that a finding names may have expired since. */
 export async function findSummary(
@@ -30,7 +29,7 @@ export async function findSummary(
 /** Goes by the newest series that has enough snapshots to show an interval. */
 async function loadPace(store: Store, serviceId: string): Promise<Pace> {
   const [series] = (await listSeries(store, serviceId))
-    .filter(({ kind, count }) => count >= 3 && PACED_KINDS.includes(kind))
+    .filter(({ kind, count }) => count >= 3 && KIND_INFO[kind].setsPace)
     .sort((a, b) => b.lastAt - a.lastAt);
   if (!series) return UNKNOWN_PACE;
   const page = { limit: 10, newestFirst: true };

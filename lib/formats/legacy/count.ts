@@ -2,6 +2,7 @@ import { readLabels } from '../goroutines/labels';
 import { detach, type LineReader, type ReadContext, type TextFormat } from '../text/format';
 import { sections } from '../text/sections';
 import { ADDRESSES, RecordList } from './records';
+import { kindsWith } from '@/lib/profile/kinds';
 
 const HEADER = /^([\w./-]{1,256}) profile: total (\d{1,15})[ *`]{0,4}$/;
 const RECORD = new RegExp(String.raw`^(\d{1,15}) ${ADDRESSES}`);
@@ -52,7 +53,7 @@ function countProfile(context: ReadContext, type: string, total: number | null):
         context.warn(`The ${type} profile is cut short: its last stack is incomplete.`);
       }
       if (sum === 0 && total !== 0) return;
-      const kind = type === 'goroutine' || type === 'goroutineleak' ? type : 'other';
+      const kind = kindsWith('goroutines').find((each) => each === type) ?? 'other';
       context.emit(records.build({ kind, format: 'count-text' }), records.origin);
     },
   };

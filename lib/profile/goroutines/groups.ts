@@ -3,6 +3,7 @@ import { creatorOf, entryOf, groupKeyReader, siteOfSample, starterOf, type Group
 import { stateReader } from './state';
 import type { Frame, Snapshot } from '../model';
 import { originOf } from '../origin';
+import { KIND_INFO } from '../kinds';
 
 /** The lower bounds of the wait histogram's bars. The runtime prints no wait under a minute. */
 export const WAIT_BOUNDS_MINUTES = [0, 1, 5, 15, 60, 360, 1440];
@@ -126,7 +127,8 @@ export function describeGroups(side: Grouped, groups: Group[]): GroupDescription
   const stateOf = stateReader(snapshot);
   const waits = waitHistograms(side, groups);
   const isLeaked = (sample: number): boolean =>
-    snapshot.kind === 'goroutineleak' || !!snapshot.traits[snapshot.sampleTraits[sample]].leaked;
+    KIND_INFO[snapshot.kind].goroutines === 'leaked' ||
+    !!snapshot.traits[snapshot.sampleTraits[sample]].leaked;
   return groups.map((group) => {
     const largest = group.samples.reduce((a, b) => (counts[b] > counts[a] ? b : a));
     const entry = by === 'stack' || by === 'functions' ? entryOf(snapshot, largest) : undefined;

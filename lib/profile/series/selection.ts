@@ -1,5 +1,5 @@
 import { UserError } from '@/lib/util/errors';
-import { KINDS, type Kind } from '../model';
+import { KINDS, type Kind } from '../kinds';
 
 /** A service's snapshots between two times, both included. An absent field does not narrow it. */
 export interface RangeSelection {

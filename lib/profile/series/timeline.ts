@@ -1,5 +1,5 @@
 import type { Metrics } from '../metrics';
-import type { Kind } from '../model';
+import { KIND_INFO, type Kind } from '../kinds';
 import type { SnapshotSummary } from './summary';
 
 export interface Gauges extends Metrics {
@@ -70,19 +70,12 @@ const OTHER_GAUGES = [
   'cgroup_limit_bytes',
 ] as const satisfies (keyof Gauges)[];
 
-const TOTAL_GAUGES: Partial<Record<Kind, [gauge: keyof Gauges, sampleType: string]>> = {
-  heap: ['heap_profile_bytes', 'inuse_space'],
-  native: ['native_bytes', 'inuse_space'],
-  goroutine: ['goroutines', 'goroutine'],
-  goroutineleak: ['leaked_goroutines', 'goroutineleak'],
-};
-
 export function pointOf(summary: SnapshotSummary): Point {
   const values: Gauges = {};
   for (const gauge of [...MAIN_GAUGES, ...OTHER_GAUGES]) {
     if (gauge in summary.metrics) values[gauge] = summary.metrics[gauge];
   }
-  const [gauge, type = ''] = TOTAL_GAUGES[summary.kind] ?? [];
+  const [gauge, type = ''] = KIND_INFO[summary.kind].chart ?? [];
   if (gauge && type in summary.totals && !summary.deltaTypes?.includes(type)) {
     values[gauge] = summary.totals[type];
   }

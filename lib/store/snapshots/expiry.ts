@@ -1,3 +1,4 @@
+import { kindsWith } from '@/lib/profile/kinds';
 import { periodStart } from '@/lib/profile/series/timeline';
 import type { Prisma } from '../generated/sqlite/client';
 import { LONG_PERIOD_MS, SHORT_PERIOD_MS } from './rollups';
@@ -8,8 +9,7 @@ import { batches, type Store } from '../store';
 /** Uploads and pinned snapshots never expire. */
 const EXPIRABLE = { origin: { not: 'upload' }, pins: { none: {} } } as const;
 
-/** These say how things stand, so one can speak for its neighbours. CPU samples cannot. */
-const THINNED_KINDS = ['heap', 'goroutine', 'goroutineleak', 'native', 'metrics'];
+const THINNED_KINDS: string[] = kindsWith('isGauge');
 
 /** Before `before`, one snapshot stays in each `keepOneInMs`. With 0, none does. */
 export interface Tier {
