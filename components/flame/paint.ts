@@ -1,6 +1,7 @@
 import type { Frame } from '@/lib/profile/model';
 import { hashText, isFunction } from '@/lib/profile/names';
 import { originOf } from '@/lib/profile/origin';
+import { OwnCode } from '@/lib/profile/own-code';
 import type { FlameTree, TreeNode } from '@/lib/profile/calls/tree';
 import type { Cell } from './draw';
 
@@ -18,6 +19,7 @@ function packageLook(frame: Frame | undefined): { tone: string; amount: number }
   if (!frame) return { tone: 'plain', amount: 0 };
   const { origin, package: path } = originOf(frame);
   const hash = hashText(path || frame.file) / 2 ** 32;
+  if (origin === 'unknown') return { tone: 'plain', amount: 0 };
   if (origin === 'runtime' || origin === 'stdlib') return { tone: origin, amount: hash };
   return { tone: origin, amount: HUES[origin][0] + HUES[origin][1] * hash };
 }
@@ -32,10 +34,12 @@ function growthLook({ value, base }: TreeNode): { tone: string; amount: number }
 /** The style sheet turns these marks into colours, so a change of theme needs no redraw. */
 export function paint(tree: FlameTree, cells: Cell[], { color, searching, fn }: Paint): void {
   const isChosen = isFunction(fn);
+  const ownCode = new OwnCode(tree.frames);
   for (const { node, element } of cells) {
     if (!element) continue;
     const frame = tree.frames[node.frame];
-    const { tone, amount } = color === 'growth' ? growthLook(node) : packageLook(frame);
+    const { tone, amount } =
+      color === 'growth' ? growthLook(node) : packageLook(frame && ownCode.settle(frame));
     element.dataset.tone = tone;
     element.dataset.search = searching ? (node.match ?? 'miss') : '';
     element.toggleAttribute('data-chosen', !!frame && isChosen(frame));

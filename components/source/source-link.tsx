@@ -42,7 +42,7 @@ export function SourceLink({
       ) : (
         <span title={title}>{label}</span>
       )}
-      {editor && originOf(frame).origin === 'own' && (
+      {editor && ['own', 'unknown'].includes(originOf(frame).origin) && (
         <a
           href={editorUrl(frame, editor, template)}
           aria-label={`Open ${label} in the editor`}

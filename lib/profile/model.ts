@@ -7,6 +7,8 @@ export interface Frame {
   function: string;
   file: string;
   line: number;
+  /** Set by `OwnCode` where the path alone misleads. It is no part of a frame's identity. */
+  origin?: 'own' | 'dependency' | 'unknown';
 }
 
 /**

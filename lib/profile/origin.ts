@@ -1,7 +1,19 @@
+import {
+  fetchedDependency,
+  importPathOfFile,
+  isLikelyLibrary,
+  likelyModule,
+  repositoryOf,
+  type Dependency,
+} from './dependency-paths';
 import type { Frame } from './model';
+import { waitsForCaller } from './waiters';
 
-/** `runtime` includes code that the compiler or cgo generated. */
-export type Origin = 'runtime' | 'stdlib' | 'dependency' | 'own' | 'native';
+/**
+ * `runtime` includes code that the compiler or cgo generated. `unknown` is the user's code or a
+ * dependency, where nothing in the profile says which.
+ */
+export type Origin = 'runtime' | 'stdlib' | 'dependency' | 'own' | 'unknown' | 'native';
 
 export interface FrameOrigin {
   origin: Origin;
@@ -39,6 +51,7 @@ const GO_NAME = /^[\w.~%/-]+\.[\p{L}_(][^:\s]*$/u;
 const NATIVE_SUFFIX = /\+0x[\da-f]+$|\.(so|cold|part|isra|constprop|llvm|abi0)(\.\d+)*$/;
 const ALLOCATOR =
   /^_*((libc|GI|GI___libc|int|je|tc|mi|x)_+)*(i?[mc]alloc|realloc|posix_memalign|memalign|aligned_alloc|p?valloc|mmap|strn?dup|(?<=tc_)new(array)?|prof_|tcmalloc|MallocHook|operator new|Zn[wa]m|gnu_cxx::|std::)(?![a-z])|^(je_|tc_)?prof_|^(tcmalloc|MallocHook|std::|__gnu_cxx::)|^lib(c|jemalloc|tcmalloc\w*|stdc\+\+)[.-].*\+0x|^_cgo_\w+_Cfunc_/;
+const GO_ALLOCATOR = /^runtime\.(mallocgc\w*|newobject|newarray|makeslice|growslice)$/;
 /** Packages that allocate on behalf of whoever calls them. */
 const PLUMBING = /^(bufio|bytes|strings|strconv|fmt|io|reflect|sync|slices|maps|internal)(\/|$)/;
 
@@ -61,7 +74,7 @@ export function originOf(frame: Frame): FrameOrigin {
   return origin;
 }
 
-function classify({ function: name, file: rawFile }: Frame): FrameOrigin {
+function classify({ function: name, file: rawFile, origin: settled }: Frame): FrameOrigin {
   const file = rawFile.replaceAll('\\', '/');
   if (!isGo(name, file)) return { origin: 'native', package: '' };
   const path = packageOf(name);
@@ -70,8 +83,11 @@ function classify({ function: name, file: rawFile }: Frame): FrameOrigin {
     const runtime = /^(runtime($|\/(internal|cgo))|internal\/runtime)/.test(path);
     return { origin: runtime ? 'runtime' : 'stdlib', package: path };
   }
-  const dependency = path === 'main' ? undefined : dependencyOf(path, file);
-  return { origin: dependency ? 'dependency' : 'own', package: path, ...dependency };
+  if (path === 'main') return { origin: 'own', package: path };
+  const fetched = fetchedDependency(path, file);
+  if (fetched) return { origin: 'dependency', package: path, ...fetched };
+  const origin = settled ?? (isLikelyLibrary(file) ? 'dependency' : 'own');
+  return { origin, package: path, ...(origin === 'dependency' && gopathDependency(path, file)) };
 }
 
 function isGo(name: string, file: string): boolean {
@@ -89,43 +105,26 @@ function isStandard(path: string, file: string): boolean {
   return !absolute || root === 'runtime' || file.includes('/src/');
 }
 
-function dependencyOf(
-  path: string,
-  file: string,
-): { module: string; version?: string } | undefined {
-  const cached = /^(.*?)@(v\d[^/]*)\/(.*)$/.exec(file);
-  if (cached) {
-    const folder = unescapeCase(cached[1]);
-    // What follows the version is the package's folder within its module.
-    const depth = cached[3].split('/').length - 1;
-    const fromName = depth ? path.split('/').slice(0, -depth).join('/') : path;
-    const module = folder.endsWith(fromName) ? fromName : folder.replace(/^.*\/pkg\/mod\//, '');
-    return { module, version: unescapeCase(cached[2]) };
-  }
-  const vendored = path.includes('/vendor/') || `/${file}`.includes(`/vendor/${path}/`);
-  if (!vendored && !/(^|\/(execroot|sandbox|\.cache)\/.*\/)external\//.test(file)) return undefined;
-  return { module: likelyModule(path.replace(/^.*\/vendor\//, '')) };
-}
-
-/** The module cache writes a capital as `!` and its small letter. */
-function unescapeCase(text: string): string {
-  return text.replace(/!([a-z])/g, (_, letter: string) => letter.toUpperCase());
-}
-
-function likelyModule(path: string): string {
-  const parts = path.split('/');
-  const length = /^(github\.com|gitlab\.com|bitbucket\.org|golang\.org)$/.test(parts[0]) ? 3 : 2;
-  return parts.slice(0, /^v\d+$/.test(parts[length] ?? '') ? length + 1 : length).join('/');
+/** A folder may lack its package's major version, and an inlined closure has its caller's package. */
+function gopathDependency(path: string, file: string): Dependency {
+  const folder = importPathOfFile(file) ?? path;
+  return { module: likelyModule(repositoryOf(folder) === repositoryOf(path) ? path : folder) };
 }
 
 /** Whether a frame is in the user's code or a dependency. */
 export function isApplication(frame: Frame): boolean {
   const { origin } = originOf(frame);
-  return origin === 'own' || origin === 'dependency';
+  return origin === 'own' || origin === 'dependency' || origin === 'unknown';
+}
+
+/** The deepest application frame that waits on its own behalf, or -1. `frames` is leaf first. */
+export function waitingIndex(frames: readonly Frame[]): number {
+  return frames.findIndex((frame, index) => isApplication(frame) && !waitsForCaller(frames, index));
 }
 
 /**
  * The deepest frame outside the runtime and the standard library. `frames` is leaf first.
+ * A goroutine's is also outside the libraries that only wait for their callers.
  * A goroutine with none is blamed on its creator, or else on the function that it started in.
  * A native stack is blamed on the deepest frame outside the allocator. Null for an empty stack.
  */
@@ -135,7 +134,9 @@ export function siteOf(
   creator?: Frame,
 ): StackSite | null {
   const goroutine = kind.startsWith('goroutine');
-  let index = frames.findIndex(kind === 'native' ? callsAllocator : isApplication);
+  let index = goroutine
+    ? waitingIndex(frames)
+    : frames.findIndex(kind === 'native' ? callsAllocator : isApplication);
   if (index < 0 && !(goroutine && creator)) {
     if (frames.length === 0) return null;
     index = Math.max(0, goroutine ? entryIndex(frames) : libraryIndex(frames));
@@ -162,5 +163,7 @@ export function entryIndex(frames: readonly Frame[]): number {
 function libraryIndex(frames: readonly Frame[]): number {
   const origins = frames.map(originOf);
   const index = origins.findIndex((at) => at.origin === 'stdlib' && !PLUMBING.test(at.package));
-  return index >= 0 ? index : origins.findIndex(({ origin }) => origin !== 'runtime');
+  if (index >= 0) return index;
+  const outside = origins.findIndex(({ origin }) => origin !== 'runtime');
+  return outside >= 0 ? outside : frames.findIndex((frame) => !GO_ALLOCATOR.test(frame.function));
 }

@@ -44,7 +44,7 @@ const slashed = (file: string): string => file.replaceAll('\\', '/');
 export function sourceUrl(frame: Frame, context: SourceContext = {}): string | undefined {
   if (!/\.(go|s)$/.test(frame.file)) return undefined;
   const { origin, module, version, package: path } = originOf(frame);
-  if (origin === 'own') return ownUrl(frame, context);
+  if (origin === 'own' || origin === 'unknown') return ownUrl(frame, context);
   if (origin !== 'dependency') return standardUrl(frame, context.goVersion);
   const file = /@v\d[^/]*\/(.*)$/.exec(slashed(frame.file))?.[1];
   const documentation = `https://pkg.go.dev/${escapePath(path.replace(/^.*\/vendor\//, ''))}`;

@@ -1,5 +1,5 @@
 import type { Frame } from '@/lib/profile/model';
-import { isApplication, originOf } from '@/lib/profile/origin';
+import { originOf, waitingIndex } from '@/lib/profile/origin';
 import type { PatternId } from '@/lib/advice';
 import type { FindingKind } from '@/lib/model/report';
 import type { StackGain } from '../input/stack-gains';
@@ -98,7 +98,7 @@ const MEANINGS: Record<Wait, [words: string, pattern: PatternId, ...alike: Patte
 
 /** The frames between the leaf and the first frame of the application. */
 export function beneathSite(frames: Frame[]): Frame[] {
-  const site = frames.findIndex(isApplication);
+  const site = waitingIndex(frames);
   return site < 0 ? frames : frames.slice(0, site);
 }
 

@@ -7,7 +7,8 @@ import {
   type Traits,
 } from '@/lib/profile/model';
 import { hashText, withoutTypeArguments } from '@/lib/profile/names';
-import { entryIndex, isApplication, siteOf } from '@/lib/profile/origin';
+import { entryIndex, siteOf, waitingIndex } from '@/lib/profile/origin';
+import { OwnCode } from '@/lib/profile/own-code';
 import type { FindingKind } from '@/lib/model/report';
 
 /** What sets apart the things that one stack holds. */
@@ -44,6 +45,7 @@ export class SourceCatalog {
   readonly siteOfSource: number[] = [];
   private readonly siteIds = new Map<string, number>();
   private readonly stacks = new StackInterner();
+  private readonly ownCode = new OwnCode(this.stacks.frames.values);
   private readonly variants: Variant[] = [];
   private readonly variantIds = new Map<string | number, number>();
   private readonly sources = new SequenceInterner();
@@ -97,7 +99,9 @@ export class SourceCatalog {
   }
 
   variant(source: number): Variant {
-    return this.variants[this.sources.items.items[2 * source + 1]];
+    const variant = this.variants[this.sources.items.items[2 * source + 1]];
+    const creator = variant.creator && this.ownCode.settle(variant.creator);
+    return creator === variant.creator ? variant : { ...variant, creator };
   }
 
   /** Leaf first. */
@@ -105,7 +109,7 @@ export class SourceCatalog {
     const stack = this.sources.items.items[2 * source];
     const { offsets, items } = this.stacks.sequences;
     const ids = items.items.subarray(offsets.items[stack], offsets.items[stack + 1]);
-    return Array.from(ids, (id) => this.stacks.frames.values[id]);
+    return Array.from(ids, (id) => this.ownCode.settle(this.stacks.frames.values[id]));
   }
 
   private addVariant(key: string | number, variant: Variant): number {
@@ -147,5 +151,5 @@ export class SourceCatalog {
  */
 function trackedFrame(frames: Frame[], kind: FindingKind): Frame | undefined {
   if (kind !== 'goroutine') return siteOf(frames, kind)?.frame;
-  return frames.find(isApplication) ?? frames[entryIndex(frames)];
+  return frames[waitingIndex(frames)] ?? frames[entryIndex(frames)];
 }
