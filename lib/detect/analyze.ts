@@ -4,7 +4,8 @@ import { examineDumps, examineLeakMarks } from './evidence/dump';
 import type { Evidence } from './evidence/evidence';
 import { toFinding } from './findings/finding';
 import { foldCauses, membersOf, weightOf, type Cause } from './findings/fold';
-import { latestMetrics, timeToLimit } from './forecast/time-left';
+import { latestMetrics } from './forecast/latest-metrics';
+import { soonestOf, timesLeft } from './forecast/instances';
 import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
 import { notesOf } from './findings/notes';
 import { examineProcess } from './evidence/process';
@@ -13,6 +14,7 @@ import { FINDING_KINDS, type Finding, type Report, type TimeToLimit } from '@/li
 import { currentRuns, isoTime, kindStreams, splitRuns, type Run } from './input/runs';
 import { examineSites, type Settled } from './evidence/sites';
 import { fallShare, last, sum } from './trend/series';
+import { isGrowth } from './trend/trend';
 
 export interface AnalyzeOptions {
   /** Without it, the cgroup's limit or GOMEMLIMIT is taken from the metrics. */
@@ -45,8 +47,8 @@ export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions)
   const causes = rank(foldCauses(evidence.filter((each) => !gone.has(each))));
   const expectedKeys = new Set(options.expectedKeys);
   const isExpected = ({ lead }: Cause): boolean => expectedKeys.has(lead.key);
-  const limitFor = (own: Cause[]): TimeToLimit | null =>
-    timeToLimit(own.flatMap(membersOf), runs, options.memoryLimitBytes);
+  const times = timesLeft(runs, growthStarts(causes), options.memoryLimitBytes);
+  const limitFor = (own: Cause[]): TimeToLimit | null => soonestOf(growthStarts(own).keys(), times);
   const describe = (cause: Cause): Finding => toFinding(cause, limitFor([cause]));
 
   const active = causes.filter((cause) => !isExpected(cause));
@@ -95,6 +97,16 @@ function examine(runs: Run[]): { evidence: Evidence[]; settled: Settled[] } {
     evidence: evidence.slice(0, MOST_EVIDENCE),
     settled,
   };
+}
+
+/** When the first of these causes began to grow, in each run in which one does. */
+function growthStarts(causes: Cause[]): Map<Run, number> {
+  const starts = new Map<Run, number>();
+  for (const { stream, trend } of causes.flatMap(membersOf).flatMap(({ readings }) => readings)) {
+    if (isGrowth(trend))
+      starts.set(stream.run, Math.min(trend.start, starts.get(stream.run) ?? Infinity));
+  }
+  return starts;
 }
 
 /** Goroutines that come and go, in a function whose heap is known to follow traffic. */

@@ -2,7 +2,7 @@ import { formatBytes, formatDuration, formatPercent, plural } from '@/lib/util/d
 import type { Metrics } from '@/lib/profile/metrics';
 import type { Digest } from '../input/digest';
 import { inBytes, MIB } from '../evidence/evidence';
-import { latestMetrics } from '../forecast/time-left';
+import { latestMetrics } from '../forecast/latest-metrics';
 import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
 import type { Note } from '@/lib/model/report';
 import { currentRuns, type Run } from '../input/runs';

@@ -1,6 +1,6 @@
 import { formatDuration, plural } from '@/lib/util/display';
 import type { Digest } from '../input/digest';
-import { latestMetrics } from '../forecast/time-left';
+import { latestMetrics } from '../forecast/latest-metrics';
 import { processStreams } from '../evidence/process';
 import { FINDING_KINDS, type Report, type Verdict } from '@/lib/model/report';
 import { kindStreams, lineages, type Run, type Stream } from '../input/runs';

@@ -1,135 +1,122 @@
-import { formatBytes } from '@/lib/util/display';
-import type { Metrics } from '@/lib/profile/metrics';
-import { GOROUTINE_BYTES, type Evidence } from '../evidence/evidence';
-import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
 import type { TimeToLimit } from '@/lib/model/report';
-import { currentRuns, isoTime, type Run } from '../input/runs';
-import { highest, HOUR, last, span } from '../trend/series';
-import { isGrowth } from '../trend/trend';
+import type { Metrics } from '@/lib/profile/metrics';
+import type { Run } from '../input/runs';
+import { HOUR, last } from '../trend/series';
+import { basisOf } from './basis';
+import { historyOf } from './history';
+import { latestMetrics } from './latest-metrics';
+import { growthOf, project, type Assumptions, type Growth } from './projection';
+import { TUNING } from './tuning';
 
-/** At the default GOGC, the heap may reach twice its live size before each collection. */
-const GC_FACTOR = 2;
-/** A fitted rate says nothing of tomorrow's traffic, so its range is never narrower than this. */
-const LEAST_UNCERTAINTY = 0.15;
+type Limit = Pick<TimeToLimit, 'limitBytes' | 'limitSource'>;
 
-/** The newest value of each figure in a run. */
-export function latestMetrics({ digests }: Run): Metrics {
-  return Object.assign({}, ...digests.slice(-20).map(({ metrics }) => metrics)) as Metrics;
-}
+/** Beyond this, a process is not heading for its limit. */
+const HORIZON_MS = 100 * 365 * 24 * HOUR;
 
-function limitOf(
-  metrics: Metrics,
-  own?: number | null,
-): [number, TimeToLimit['limitSource']] | null {
-  if (own) return [own, 'service'];
-  const { cgroup_limit_bytes: hard, memory_limit_bytes: soft } = metrics;
-  if (soft && !(hard && hard < soft)) return [soft, 'GOMEMLIMIT'];
-  return hard ? [hard, 'cgroup'] : null;
-}
-
-/** The soonest, among the instances that these leak in. Null without a limit or a rate. */
-export function timeToLimit(
-  all: Evidence[],
-  runs: Run[],
-  limitBytes?: number | null,
-): TimeToLimit | null {
-  const newest = highest(runs.map(({ digests }) => last(digests).at));
-  const estimates = currentRuns(runs).flatMap((run) => {
-    const ended = last(run.digests).at;
-    // An instance that has gone will reach no limit.
-    if (newest - ended > Math.max(ended - run.digests[0].at, HOUR / 6) / 2) return [];
-    return estimate(run, ratesIn(run.instance, all), limitBytes) ?? [];
-  });
-  return estimates.sort((a, b) => a.hours - b.hours)[0] ?? null;
-}
-
-/** Bytes an hour: of heap, of all else, and the standard error of their sum. */
-interface Rates {
-  heap: number;
-  other: number;
-  error: number;
-}
-
-function ratesIn(instance: string, all: Evidence[]): Rates {
-  const rates = { heap: 0, other: 0, error: 0 };
-  const counted = new Set<string>();
-  for (const { kind, frame, readings, key } of all) {
-    const reading = readings.findLast(
-      ({ stream, trend }) => stream.run.instance === instance && isGrowth(trend),
-    );
-    if (
-      !reading ||
-      !isGrowth(reading.trend) ||
-      reading.stream.undated ||
-      span(reading.series) === 0
-    )
-      continue;
-    // A process figure repeats its sites, and a function's line in an old version repeats the new one.
-    const earlier = all.some(
-      (other) => other.key === key && other.worst.stream.t[0] > last(reading.stream.t),
-    );
-    if (earlier || (!frame && counted.has(kind))) continue;
-    counted.add(kind);
-    const bytes = HOUR * (kind === 'goroutine' ? GOROUTINE_BYTES : 1);
-    rates[kind === 'heap' ? 'heap' : 'other'] += reading.trend.rate * bytes;
-    // A goroutine's stack is not in any profile, so its size is a guess.
-    rates.error +=
-      Math.max(reading.trend.rateError, kind === 'goroutine' ? reading.trend.rate / 3 : 0) * bytes;
-  }
-  return rates;
-}
-
-function estimate(run: Run, rates: Rates, own?: number | null): TimeToLimit | null {
-  const metrics = latestMetrics(run);
-  const limit = limitOf(metrics, own);
-  const rate = rates.heap + rates.other;
-  if (!limit || rate <= 0) return null;
-  const [limitBytes, limitSource] = limit;
-  const { used, needed, measured } = usage(run, metrics);
-  // Under GOMEMLIMIT, or when it evidently has to, the collector gives up its headroom first.
-  const squeezed = metrics.memory_limit_bytes !== undefined || used >= limitBytes;
-  const hoursAt = (from: number, perHour: number): number =>
-    Math.max(0, limitBytes - from) / perHour;
-  const withoutHeadroom = hoursAt(needed, rate);
-  const hours = squeezed ? withoutHeadroom : hoursAt(used, GC_FACTOR * rates.heap + rates.other);
-  const uncertainty = Math.min(0.75, Math.max(LEAST_UNCERTAINTY, (2 * rates.error) / rate));
-  const usedBytes = measured || !squeezed ? used : needed;
-  const source = measured ? 'in use' : 'in use, going by the profiles alone';
-  const headroom = squeezed
-    ? 'The collector runs ever more often as the limit nears.'
-    : 'Each byte of live heap is counted twice, for GC headroom; the latest time assumes none.';
+/**
+ * How long until the whole process reaches its limit, going by its growth from `since` on.
+ * Null without a limit, without dated snapshots, or when growth does not stand out from scatter.
+ */
+export function timeLeft(run: Run, since: number, limitBytes?: number | null): TimeToLimit | null {
+  const digests = run.digests.filter(({ at, undated }) => at >= since && !undated);
+  if (digests.length === 0) return null;
+  const latest = latestMetrics(run);
+  const limit = limitOf(latest, limitBytes);
+  if (!limit) return null;
+  const now = last(digests).at;
+  const isSoft = limit.limitSource === 'GOMEMLIMIT';
+  const growth = growthOf(historyOf(digests, latest, isSoft), latest, now);
+  const times = (isSoft ? untilSoftLimit : untilHardLimit)(growth, limit.limitBytes);
+  if (!times) return null;
+  const { usedBytes, likely, earliest, latest: atLatest } = times;
   return {
-    from: isoTime(last(run.digests).at),
+    from: new Date(now).toISOString(),
     instance: run.instance,
-    limitBytes,
-    limitSource,
-    usedBytes,
-    hours,
-    earliestHours: hours / (1 + uncertainty),
-    latestHours: Math.max(hours, withoutHeadroom) / (1 - uncertainty),
-    basis: `${formatBytes(usedBytes)} of ${formatBytes(limitBytes)} is ${source}.${rates.heap > 0 ? ` ${headroom}` : ''}`,
+    ...limit,
+    usedBytes: Math.round(usedBytes),
+    hours: likely / HOUR,
+    earliestHours: Math.min(earliest, likely / (1 + TUNING.leastRange)) / HOUR,
+    latestHours:
+      Math.min(Math.max(atLatest, likely * (1 + TUNING.leastRange)), likely * TUNING.widestRange) /
+      HOUR,
+    basis: basisOf(growth, limit, usedBytes),
   };
 }
 
-/** `needed` is what would be left with no GC headroom. */
-function usage(
-  { digests }: Run,
-  metrics: Metrics,
-): { used: number; needed: number; measured: boolean } {
-  const parts = memoryBreakdown(metrics);
-  if (parts) {
-    return {
-      used: parts.totalBytes,
-      needed: parts.totalBytes - parts.gcHeadroomBytes,
-      measured: true,
-    };
+/** A hard limit ends the process, so it is the one to count to wherever there is one. */
+function limitOf(metrics: Metrics, own?: number | null): Limit | null {
+  const { cgroup_limit_bytes: hard, memory_limit_bytes: soft } = metrics;
+  if (own) return { limitBytes: own, limitSource: 'service' };
+  if (hard) return { limitBytes: hard, limitSource: 'cgroup' };
+  return soft ? { limitBytes: soft, limitSource: 'GOMEMLIMIT' } : null;
+}
+
+/** In milliseconds from now. */
+interface Times {
+  usedBytes: number;
+  likely: number;
+  earliest: number;
+  latest: number;
+}
+
+/** Until the collector has no garbage left to give up. */
+function untilSoftLimit(growth: Growth, limit: number): Times | null {
+  const until = (assumed: Assumptions): number =>
+    crossing(project(growth, assumed).neededByGo, limit);
+  const needed = project(growth, { errors: -1 }).neededByGo;
+  if (!(needed(HOUR) > needed(0))) return null;
+  const likely = until({});
+  if (likely === Infinity) return null;
+  return {
+    usedBytes: needed(0),
+    likely,
+    earliest: until({ errors: TUNING.rangeErrors, stackBytes: TUNING.stackBytes.most }),
+    latest: until({ errors: -TUNING.rangeErrors, stackBytes: TUNING.stackBytes.least }),
+  };
+}
+
+function untilHardLimit(growth: Growth, limit: number): Times | null {
+  const { history, latest } = growth;
+  // Peaks come once a cycle, so the first to pass the limit comes up to a cycle's garbage late.
+  const until = (assumed: Assumptions, cycleShare: number): number => {
+    const { peak, garbageMs } = project(growth, assumed);
+    const ms = crossing(peak, limit);
+    return ms === Infinity ? ms : ms + cycleShare * garbageMs(ms);
+  };
+  const slow = project(growth, { errors: -1 }).peak;
+  if (!(slow(HORIZON_MS) > Math.max(limit, slow(0)))) return null;
+  const { peak } = project(growth);
+  const usedBytes = history.used ? last(history.used.y) : Math.min(peak(0), limit);
+  if (history.used && usedBytes >= limit) return { usedBytes, likely: 0, earliest: 0, latest: 0 };
+
+  const gogc =
+    latest.gogc_percent ??
+    TUNING.commonGogc.find((each) => project(growth, { gogc: each }).peak(0) < limit);
+  return {
+    usedBytes,
+    likely: until({}, 1 / 2),
+    earliest: until({ errors: TUNING.rangeErrors, gogc, stackBytes: TUNING.stackBytes.most }, 0),
+    latest: until(
+      {
+        errors: -TUNING.rangeErrors,
+        stackBytes: TUNING.stackBytes.least,
+        softLimit: history.softLimit ?? (history.statesLimit ? undefined : 0),
+      },
+      1,
+    ),
+  };
+}
+
+/** The first time at which `bytes` reaches the limit, to a part in a thousand. */
+function crossing(bytes: (ms: number) => number, limit: number): number {
+  if (bytes(0) >= limit) return 0;
+  let high = 1;
+  while (!(bytes(high) >= limit)) if ((high *= 2) > HORIZON_MS) return Infinity;
+  let low = high / 2;
+  while (high - low > high / 1000) {
+    const middle = (low + high) / 2;
+    if (bytes(middle) >= limit) high = middle;
+    else low = middle;
   }
-  const total = (kind: string, type: string): number =>
-    digests.findLast((each) => each.kind === kind)?.totals[type] ?? 0;
-  const heap = total('heap', 'inuse_space');
-  const needed =
-    heap + total('native', 'inuse_space') + total('goroutine', 'goroutine') * GOROUTINE_BYTES;
-  const { rss_bytes: rss } = metrics;
-  if (rss === undefined) return { used: needed + (GC_FACTOR - 1) * heap, needed, measured: false };
-  return { used: rss, needed: Math.max(Math.min(needed, rss), rss - heap), measured: true };
+  return high;
 }

@@ -1,0 +1,32 @@
+import type { TimeToLimit } from '@/lib/model/report';
+import { currentRuns, type Run } from '../input/runs';
+import { highest, last, MINUTE } from '../trend/series';
+import { timeLeft } from './time-left';
+
+/** An instance may be silent for this long, or for half its life, before it counts as gone. */
+const GONE_AFTER_MS = 5 * MINUTE;
+
+/** One figure for each instance that still runs. `starts` has when each run's growth began. */
+export function timesLeft(
+  runs: Run[],
+  starts: Map<Run, number>,
+  limitBytes?: number | null,
+): Map<Run, TimeToLimit> {
+  const newest = highest(runs.map(({ digests }) => last(digests).at));
+  const times = new Map<Run, TimeToLimit>();
+  for (const run of currentRuns(runs)) {
+    const since = starts.get(run);
+    const ended = last(run.digests).at;
+    const isGone = newest - ended > Math.max((ended - run.digests[0].at) / 2, GONE_AFTER_MS);
+    const time = since === undefined || isGone ? null : timeLeft(run, since, limitBytes);
+    if (time) times.set(run, time);
+  }
+  return times;
+}
+
+/** The figure of the run, among these, that reaches its limit first. */
+export function soonestOf(runs: Iterable<Run>, times: Map<Run, TimeToLimit>): TimeToLimit | null {
+  return (
+    [...runs].flatMap((run) => times.get(run) ?? []).sort((a, b) => a.hours - b.hours)[0] ?? null
+  );
+}
