@@ -7,7 +7,7 @@ export default defineConfig(({ mode }) => ({
   root,
   resolve: { alias: { '@/': root } },
   test: {
-    include: [`test/${mode === 'package' ? 'package' : '{unit,integration}'}/**/*.test.ts`],
+    include: [`test/${mode === 'package' ? 'package' : '{unit,integration,gate}'}/**/*.test.ts`],
     // Generous: these only catch hangs. Speed is measured in benchmarks.
     testTimeout: 180_000,
     hookTimeout: 180_000,

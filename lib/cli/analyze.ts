@@ -9,6 +9,7 @@ interface Options extends InputOptions {
   memoryLimit?: number;
   before?: string[];
   expect?: string[];
+  replay?: boolean;
 }
 
 const collect = (value: string, values: string[] = []): string[] => [...values, value];
@@ -21,6 +22,7 @@ export function register(program: Command): void {
     .option('--memory-limit <size>', 'give the time left until this limit, such as 2GiB', parseSize)
     .option('--before <path>', 'check a fix against these earlier snapshots (repeatable)', collect)
     .option('--expect <key>', 'keep the finding with this key quiet (repeatable)', collect)
+    .option('--replay', 'also say when the default alert rule would have fired and resolved')
     .option('--json', 'print one JSON document')
     .addOption(binaryOption())
     .addHelpText('after', '\nThe exit status is 1 for a leak, 2 for bad input, and otherwise 0.')
@@ -51,13 +53,16 @@ async function run(paths: string[], options: Options): Promise<void> {
   const settings = { memoryLimitBytes: options.memoryLimit, expectedKeys: options.expect };
   const fix = before && verifyFix(before.digests, digests, settings);
   const report = fix?.after ?? analyze(digests, settings);
+  const replay = options.replay && (await import('@/lib/alerts/replay')).replay(digests, settings);
   if (options.json) {
     const summary = fix && { status: fix.status, headline: fix.headline, results: fix.results };
-    console.log(JSON.stringify({ ...report, fix: summary, warnings }, null, 2));
+    console.log(JSON.stringify({ ...report, fix: summary, replay, warnings }, null, 2));
   } else {
     const color = process.stdout.isTTY && process.stdout.hasColors();
     const width = Math.min(100, Math.max(60, process.stdout.columns ?? 100));
     console.log(text.describeReport(report, { color, width }, fix));
+    const { describeReplay } = await import('./replay-text');
+    if (replay) console.log(`\n${describeReplay(replay, { color, width })}`);
   }
   if (report.verdict === 'leak') process.exitCode = LEAK_FOUND;
 }

@@ -172,3 +172,20 @@ export interface TopSites {
   sites: { key: string; site: Frame; values: (number | null)[] }[];
   other: (number | null)[];
 }
+
+/** What the default alert rule would have done with a recording. */
+export interface Replay {
+  /** How many times the recording was judged. */
+  verdicts: number;
+  /** Oldest first. `site` and `summary` are as they were when it fired. */
+  alerts: {
+    firedAt: string;
+    /** Null while it is still firing. */
+    resolvedAt: string | null;
+    site: Frame | null;
+    key: string;
+    /** The highest that it reached. */
+    severity: 'warning' | 'critical';
+    summary: string;
+  }[];
+}

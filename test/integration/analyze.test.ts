@@ -1,22 +1,14 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import {
-  cpSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, describe, expect, it } from 'vitest';
 import { parseSize } from '@/lib/cli/analyze';
 import { readSeries } from '@/lib/cli/read-series';
 import { describeReport } from '@/lib/cli/report-text';
 import { analyze } from '@/lib/detect/analyze';
 import { leaklabFixtures } from '../support/leaklab';
-import { needsCommand, needsShared, projectRoot, sharedDir } from '../support/needs';
+import { projectRoot } from '../support/needs';
 import { heapLeak } from '../unit/detect/build';
 
 const scratch = mkdtempSync(join(tmpdir(), 'leakscope-analyze-'));
@@ -104,48 +96,5 @@ describe('leakscope analyze', () => {
       100,
     ]);
     for (const text of ['0', '-1', 'lots', '1 parsec']) expect(() => parseSize(text)).toThrow();
-  });
-});
-
-describe.runIf(needsShared() && needsCommand('xz'))('the shared recorded runs', () => {
-  const outcomes: {
-    name: string;
-    functions?: string[];
-    report: Awaited<ReturnType<typeof reportOf>>;
-  }[] = [];
-
-  beforeAll(async () => {
-    const folder = join(scratch, 'series');
-    mkdirSync(folder);
-    execFileSync('tar', ['-xJf', join(sharedDir, 'series.tar.xz'), '-C', folder]);
-    const truths = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((path) =>
-      path.endsWith('truth.json'),
-    );
-    for (const name of truths) {
-      const { leak, functions } = readJson(join(folder, name));
-      const report = await reportOf(join(folder, name, '../profiles'));
-      outcomes.push({ name, functions: leak ? functions : undefined, report });
-    }
-  }, 600_000);
-
-  it('have each leak as their one finding, at the right site', () => {
-    const leaking = outcomes.filter(({ functions }) => functions);
-    expect(leaking).toHaveLength(24);
-    for (const { name, functions, report } of leaking) {
-      const leaks = report.findings.filter(({ verdict }) => verdict === 'leak');
-      const right = leaks.map(({ site }) =>
-        functions!.some((each) => site?.function.startsWith(each)),
-      );
-      expect(right, name).toEqual([true]);
-    }
-  });
-
-  it('have no leak when healthy, and at most two suspects', () => {
-    const verdicts = outcomes
-      .filter(({ functions }) => !functions)
-      .map(({ report }) => report.verdict);
-    expect(verdicts).toHaveLength(18);
-    expect(verdicts).not.toContain('leak');
-    expect(verdicts.filter((verdict) => verdict !== 'healthy').length).toBeLessThanOrEqual(2);
   });
 });

@@ -1,0 +1,24 @@
+import type { Replay } from '@/lib/model/report';
+import { formatTime, plural } from '@/lib/util/display';
+import { Page, type PageStyle } from './page';
+
+export function describeReplay({ alerts, verdicts }: Replay, style: PageStyle): string {
+  const page = new Page(style);
+  if (verdicts === 0) {
+    page.paragraph('Replay: the files carry no times, so no alert would have fired.', 'bold');
+    return page.toString();
+  }
+  const fired = alerts.length === 0 ? 'no alert' : plural(alerts.length, 'alert');
+  page.paragraph(
+    `Replay: the default rule would have fired ${fired} in ${plural(verdicts, 'check')}.`,
+    alerts.length === 0 ? 'green' : 'red',
+  );
+  for (const { firedAt, resolvedAt, severity, summary } of alerts) {
+    const end = resolvedAt ? `resolved at ${formatTime(resolvedAt, 'utc')}` : 'is still firing';
+    page.field(severity === 'critical' ? 'Critical' : 'Warning', [
+      `Fired at ${formatTime(firedAt, 'utc')}, and ${end}.`,
+      summary,
+    ]);
+  }
+  return page.toString();
+}
