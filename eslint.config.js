@@ -12,7 +12,7 @@ const FLOORS = [
   ['lib/platform'],
   ['lib/store'],
   ['lib/detect', 'lib/formats', 'lib/heap'],
-  ['lib/advice', 'lib/model', 'lib/profile', 'lib/util'],
+  ['lib/advice', 'lib/holders', 'lib/model', 'lib/profile', 'lib/util'],
 ];
 /** The store keeps what these produce, and must not depend on how they do it. */
 const readersAndDetector = {
@@ -66,7 +66,7 @@ export default typescript.config(
     rules: { 'no-restricted-imports': ['error', { patterns: [readersAndDetector] }] },
   },
   {
-    files: ['lib/{advice,detect,formats,heap,model,profile}/**'],
+    files: ['lib/{advice,detect,formats,heap,holders,model,profile}/**'],
     rules: {
       'no-restricted-imports': ['error', { patterns: [prisma, framework] }],
       'no-restricted-syntax': ['error', clock],

@@ -8,6 +8,7 @@ import {
 } from '@/lib/collect/folders';
 import type { Preview } from '@/lib/collect/preview';
 import type { Entry } from './batch';
+import { refuseMemoryImages } from './memory-images';
 
 /** A folder may begin or end with notes that are not profiles. */
 const MOST_TRIES = 3;
@@ -20,7 +21,7 @@ async function firstReadable(entries: Entry[]): Promise<Preview['snapshots']> {
   for (const entry of entries.slice(0, MOST_TRIES)) {
     const url = apiUrl(['profiles', 'preview'], fileQuery(entry));
     // Whatever is wrong with the file is reported when it is uploaded.
-    const preview = await upload<Preview>(url, entry.file).catch(() => null);
+    const preview = await refuseMemoryImages(entry.file).then(() => upload<Preview>(url, entry.file)).catch(() => null);
     if (preview) return preview.snapshots;
   }
   return [];

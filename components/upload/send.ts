@@ -6,6 +6,7 @@ import { messageOf } from '@/lib/util/errors';
 import { change, currentBatch, redraw, showBatch, type Batch, type Entry } from './batch';
 import type { PickedFile } from './files';
 import { fileQuery, labelEntries } from './instances';
+import { refuseMemoryImages } from './memory-images';
 
 /** Keeps the server busy, and leaves the browser connections for the pages. */
 export const inTurn = pLimit(3);
@@ -39,7 +40,7 @@ export function busy(batch: Batch, activity: string, work: () => Promise<void>):
   });
 }
 
-export function post(
+export async function post(
   entry: Entry,
   service: string | undefined,
   labels: FolderLabels = {},
@@ -51,6 +52,7 @@ export function post(
     version: labels.version ?? entry.version,
     at: entry.at === undefined ? undefined : new Date(entry.at).toISOString(),
   });
+  await refuseMemoryImages(entry.file);
   return upload(url, entry.file, (progress) => change(entry, { progress }));
 }
 

@@ -9,7 +9,7 @@ import { tabOf } from '@/lib/views/settings';
 import { useSubject, useView } from './view-state';
 import styles from './view.module.css';
 
-const TAB_LABELS: Record<Tab, string> = { goroutines: 'Goroutines', flame: 'Flame graph' };
+const TAB_LABELS: Record<Tab, string> = { goroutines: 'Goroutines', holders: 'Holders', flame: 'Flame graph' };
 
 /** The controls that all tabs have, around a tab's own. */
 export function Toolbar({ children }: { children: ReactNode }): ReactNode {

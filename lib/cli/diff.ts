@@ -15,7 +15,7 @@ import { binaryOption, displayName, readPath, type InputOptions } from './inputs
 export function register(program: Command): void {
   program
     .command('diff')
-    .description('list what grew and shrank between two profiles or dumps')
+    .description('list what grew and shrank between two profiles, dumps or captures of holders')
     .argument('<base>', 'the earlier file, or - for standard input')
     .argument('<target>', 'the later file, or - for standard input')
     .option('--type <type>', 'the sample type (default: inuse_space for heaps)')
@@ -33,14 +33,24 @@ function parseCount(text: string): number {
 type Options = DiffOptions & InputOptions & { json?: boolean };
 
 async function run(basePath: string, targetPath: string, options: Options): Promise<void> {
-  const { diff } = await import('@/lib/profile/calls/diff');
+  const { diff, DEFAULT_DIFF_ROWS } = await import('@/lib/profile/calls/diff');
+  const { captureOf } = await import('@/lib/holders/snapshot');
   const bases = await readSnapshots(basePath, options);
   const targets = await readSnapshots(targetPath, options);
   const kind = KINDS.find((wanted) =>
     [bases, targets].every((side) => side.some((snapshot) => snapshot.kind === wanted)),
   );
-  const result = diff(lastOf(bases, kind, basePath), lastOf(targets, kind, targetPath), options);
-  console.log(options.json ? JSON.stringify(result) : describe(result));
+  const sides = [lastOf(bases, kind, basePath), lastOf(targets, kind, targetPath)] as const;
+  const result = diff(...sides, options);
+  if (kind !== 'holders') return console.log(options.json ? JSON.stringify(result) : describe(result));
+  const { changedRows, comparisonLines } = await import('./capture-text');
+  const [base, target] = sides.map((side) => captureOf(side)!);
+  const count = options.top ?? DEFAULT_DIFF_ROWS;
+  console.log(
+    options.json
+      ? JSON.stringify({ ...result, holders: changedRows({ base, target }, count).rows })
+      : comparisonLines({ base, target }, count).map(printable).join('\n'),
+  );
 }
 
 function warn(path: string, message: string): void {

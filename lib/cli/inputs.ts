@@ -1,10 +1,12 @@
 import { createReadStream, readFileSync } from 'node:fs';
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { Option } from 'commander';
 import { isUserError, UserError } from '@/lib/util/errors';
 import { limitError, readLimits, type Limits } from '@/lib/formats/limits';
 import type { ReadResult } from '@/lib/formats/read';
+import { IMAGE_HEAD_BYTES, memoryImageRefusal } from '@/lib/model/memory-image';
 import { onDisk } from './on-disk';
 
 const STDIN = '-';
@@ -78,7 +80,12 @@ export async function loadInput(path: string, limits = environmentLimits()): Pro
   const entry = await onDisk(path, (file) => stat(file));
   if (entry.isDirectory())
     throw new UserError('bad_request', `${path}: It is a folder, not a file.`);
-  if (entry.size > limits.uploadBytes) throw tooLarge(path, limits);
+  if (entry.size > limits.uploadBytes) {
+    // Raising the limit would not help with a core.
+    const head = createReadStream(path, { end: IMAGE_HEAD_BYTES });
+    const refusal = memoryImageRefusal(await onDisk(path, () => buffer(head)));
+    throw refusal ? aboutPath(path, new UserError('unknown_format', refusal)) : tooLarge(path, limits);
+  }
   if (entry.isFile()) {
     // The promise API would go to the thread pool and back for every 512 KiB.
     const bytes = await onDisk(path, async (file) => readFileSync(file));

@@ -5,6 +5,8 @@ import { stackFrames, totalsOf, type Snapshot } from '@/lib/profile/model';
 import { siteOf } from '@/lib/profile/origin';
 import { chooseType, columnOf } from '@/lib/profile/sample-type';
 import { countsGoroutines } from '@/lib/profile/kinds';
+import { captureOf } from '@/lib/holders/snapshot';
+import { largestLines } from './capture-text';
 
 const MOST_DETAILED = 3;
 const MOST_LISTED = 40;
@@ -65,6 +67,8 @@ function headline(snapshot: Snapshot): string {
 
 function siteLines(snapshot: Snapshot): string[] {
   if (snapshot.sampleStacks.length === 0) return [];
+  const capture = captureOf(snapshot);
+  if (capture) return ['Largest holders', ...largestLines(capture, MOST_SITES)];
   const { type, unit } = chooseType(snapshot);
   const values = snapshot.values[columnOf(snapshot, type)];
   const stateOf = countsGoroutines(snapshot.kind) ? stateReader(snapshot) : null;

@@ -2,7 +2,7 @@ import { Option, type Command } from 'commander';
 import type { UploadReply } from '@/lib/collect/upload';
 import { isUserError, UserError } from '@/lib/util/errors';
 import { plural, printable } from '@/lib/util/display';
-import { displayName, listInputs, loadInput } from './inputs';
+import { displayName, environmentLimits, listInputs, loadInput } from './inputs';
 import { sendFile, type Destination } from './send';
 
 interface Options extends Destination {
@@ -30,12 +30,14 @@ export function register(program: Command): void {
 
 async function push(paths: string[], options: Options): Promise<void> {
   const { service, instance, serviceVersion: version, at } = options;
+  const { refuseMemoryImages } = await import('@/lib/formats/read');
   const all: UploadReply = { service, snapshots: [], warnings: [], errors: [] };
   let namedFileFailed = false;
   for (const { path, inFolder } of await listInputs(paths)) {
     const about = (text: string): string => `${displayName(path)}: ${text}`;
     try {
       const { bytes, modifiedAt } = await loadInput(path);
+      await refuseMemoryImages(bytes, environmentLimits());
       const name = path === '-' ? undefined : path;
       const modified = modifiedAt === null ? undefined : new Date(modifiedAt).toISOString();
       const query = { service, instance, version, at, name, modifiedAt: modified };

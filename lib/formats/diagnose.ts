@@ -1,10 +1,11 @@
 import { UserError, type ErrorCode } from '@/lib/util/errors';
+import { memoryImageRefusal } from '@/lib/model/memory-image';
 import { asBuffer, hasMagic } from './bytes';
 import { withoutUtf16 } from './text/decode';
 
 const CAPTURE = 'curl -o heap.pb.gz http://HOST:6060/debug/pprof/heap';
 const PROGRAM =
-  'This is a compiled program or a core dump, not a profile. To name the addresses in a profile, pass the program with --binary.';
+  'This is a compiled program, not a profile. To name the addresses in a profile, pass the program with --binary.';
 const HEAD_BYTES = 16_384;
 
 const unpackFirst = (format: string): string =>
@@ -42,17 +43,12 @@ export function refuseForeign(bytes: Uint8Array): void {
     .toString()
     .replace(/^\ufeff/, '');
   const message =
+    memoryImageRefusal(bytes) ??
     FOREIGN_FILES.find(([magic]) => hasMagic(bytes, magic))?.[1] ??
     (/^go 1\.\d+ trace\0/.test(head) &&
       `This is a Go execution trace. Open it with "go tool trace". To look for a leak, capture a profile: ${CAPTURE}`) ??
     null;
   if (message) throw new UserError('unknown_format', message);
-  if (/^go1\.\d+ heap dump\n/.test(head)) {
-    throw new UserError(
-      'unknown_format',
-      `This is a dump from debug.WriteHeapDump, which holds no profile that pprof or Leakscope reads. Capture one: ${CAPTURE}`,
-    );
-  }
   // gzip's first byte and its third survive any code page. The one between does not.
   // eslint-disable-next-line no-control-regex
   if (/^\x1f[^]{0,3}\x08/.test(head)) throw mangled();

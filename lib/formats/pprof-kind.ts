@@ -10,6 +10,19 @@ export function pprofKind(snapshot: Snapshot, fileName: string): Kind {
   return kind ?? (snapshot.period?.type === 'cpu' ? 'cpu' : 'other');
 }
 
+/**
+ * Who wrote a profile whose stacks are paths to memory. goref writes only the two types in use,
+ * with no period and no files. It names its one mapping "-", and each field like `name. (type)`.
+ */
+export function holdersWriter(snapshot: Snapshot): 'goref' | 'leakscope' | undefined {
+  const { sampleTypes, period, program, stacks } = snapshot;
+  if (sampleTypes.map(({ type }) => type).join() !== 'inuse_objects,inuse_space') return undefined;
+  if (period?.type === 'holders') return 'leakscope';
+  if (period?.type || stacks.frames.some(({ file, line }) => file || line)) return undefined;
+  const hasFields = stacks.frames.some((frame) => /\. \(.*\)$/.test(frame.function));
+  return program === '-' || hasFields ? 'goref' : undefined;
+}
+
 /** The two share sample types, but a mutex profile records where a lock was released. */
 function contentionKind({ stacks, sampleStacks }: Snapshot, fileName: string): Kind {
   if (sampleStacks.length === 0) return /mutex/i.test(fileName) ? 'mutex' : 'block';

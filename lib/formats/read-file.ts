@@ -2,7 +2,9 @@ import { UserError } from '@/lib/util/errors';
 import type { Snapshot } from '@/lib/profile/model';
 import { diagnose, refuseForeign } from './diagnose';
 import { goVersionOf } from './go-version';
+import { looksLikeSummary } from './holders/detect';
 import type { Limits } from './limits';
+import { holdersWriter } from './pprof-kind';
 import { looksLikePprof } from './protobuf';
 
 export interface FileOptions {
@@ -58,7 +60,13 @@ async function readSnapshots(
   if (looksLikePprof(bytes)) {
     if (cutShort) throw gzipCutShort();
     const { readPprof } = await import('./pprof');
-    return [readPprof(bytes, limits, name, warn)];
+    const profile = readPprof(bytes, limits, name, warn);
+    const writer = holdersWriter(profile);
+    return [writer ? (await import('./holders/pprof')).holdersOfPprof(profile, writer) : profile];
+  }
+  if (looksLikeSummary(bytes)) {
+    if (cutShort) throw gzipCutShort();
+    return [(await import('./holders/summary')).readSummary(bytes, limits, warn)];
   }
   refuseForeign(bytes);
   const { readText } = await import('./unwrap/read-text');

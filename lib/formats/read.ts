@@ -1,4 +1,5 @@
 import { isUserError, UserError } from '@/lib/util/errors';
+import { memoryImageRefusal } from '@/lib/model/memory-image';
 import type { Snapshot } from '@/lib/profile/model';
 import type { ArchiveEntry } from './archive/entry';
 import { gzipInText } from './archive/envelope';
@@ -51,6 +52,18 @@ export async function readInput(bytes: Uint8Array, options: ReadOptions = {}): P
   return reading.result;
 }
 
+/** Throws if the input is a core or a heap dump, or has one packed inside. It decodes nothing else. */
+export async function refuseMemoryImages(bytes: Uint8Array, limits: Limits): Promise<void> {
+  let refusal: string | undefined;
+  const reading = new Reading('', limits, async (file, { name }) => {
+    const own = memoryImageRefusal(file);
+    refusal ??= own && (name ? `${name}: ${own}` : own);
+    return { snapshots: [], warnings: [] };
+  });
+  await reading.take(bytes, { entry: null, modifiedAt: null }, 0);
+  if (refusal) throw new UserError('unknown_format', refusal);
+}
+
 class Reading {
   readonly result: ReadResult = { files: [], warnings: [], skipped: [] };
   firstLimit: UserError | undefined;
@@ -59,6 +72,7 @@ class Reading {
   constructor(
     private readonly name: string,
     private readonly limits: Limits,
+    private readonly read: typeof readFile = readFile,
   ) {
     this.budget = new Budget(limits);
   }
@@ -75,7 +89,7 @@ class Reading {
       return;
     }
     const name = place.entry ?? this.name;
-    const { snapshots, warnings } = await readFile(bytes, { name, limits: this.limits, cutShort });
+    const { snapshots, warnings } = await this.read(bytes, { name, limits: this.limits, cutShort });
     this.budget.spendSnapshots(snapshots.length);
     this.result.files.push({ ...place, bytes: own, snapshots, warnings });
     warnings.forEach(warn);

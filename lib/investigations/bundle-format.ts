@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { labelField, serviceField } from '@/lib/collect/names';
+import { captureSchema } from '@/lib/holders/schema';
 import { KINDS } from '@/lib/profile/kinds';
 import type { SnapshotInfo } from '@/lib/profile/model';
 import { newInvestigationFields } from './fields';
@@ -91,6 +92,7 @@ const snapshotRecord = z.object({
   goroutines: z
     .object({ ids: indexes, parentIds: indexes, waitMinutes: indexes, samples: indexes })
     .optional(),
+  detail: captureSchema.optional(),
 });
 
 export const bundleRecord = z.discriminatedUnion('record', [

@@ -2,6 +2,7 @@ import { gunzipSync } from 'node:zlib';
 import { UserError } from '@/lib/util/errors';
 import { limitError, type Limits } from '@/lib/formats/limits';
 import { Growable } from '@/lib/profile/growable';
+import { countsGoroutines } from '@/lib/profile/kinds';
 import type { Frame, Snapshot, Traits } from '@/lib/profile/model';
 import { BUNDLE_FORMAT, BUNDLE_VERSION, bundleRecord, headerRecord } from './bundle-format';
 import type { BundleHeader, BundleRecord, SnapshotRecord } from './bundle-format';
@@ -135,11 +136,13 @@ class Tables {
     }
   }
 
-  holds({ stacks, traits, values, info, goroutines }: SnapshotRecord): boolean {
+  holds({ stacks, traits, values, info, goroutines, detail }: SnapshotRecord): boolean {
     const lists = goroutines ? Object.values(goroutines) : [];
     return (
       values.length === info.sampleTypes.length &&
       (values.length > 0 || info.kind === 'metrics') &&
+      (info.kind === 'holders') === !!detail &&
+      (!goroutines || countsGoroutines(info.kind)) &&
       [traits, ...values].every((list) => list.length === stacks.length) &&
       stacks.every((id) => id < this.offsets.length - 1) &&
       traits.every((id) => id < this.traits.length) &&
@@ -148,10 +151,12 @@ class Tables {
     );
   }
 
-  snapshotOf({ info, capturedAt, stacks, traits, values, goroutines }: SnapshotRecord): Snapshot {
+  snapshotOf(record: SnapshotRecord): Snapshot {
+    const { info, capturedAt, stacks, traits, values, goroutines, detail } = record;
     return {
       ...info,
       capturedAt,
+      detail,
       stacks: { frames: this.frames, offsets: this.offsets.view(), frameIds: this.frameIds.view() },
       traits: this.traits,
       sampleStacks: Uint32Array.from(stacks),

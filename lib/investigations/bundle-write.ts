@@ -89,6 +89,7 @@ function describe(snapshot: StoredSnapshot): Omit<SnapshotRecord, 'service' | 's
     ...{ id, instance, version, capturedAt, timeSource, origin },
     info: snapshotInfo.parse(snapshot),
     values: snapshot.values.map((column) => Array.from(column)),
+    detail: snapshot.detail as SnapshotRecord['detail'],
     goroutines: goroutines && {
       ids: Array.from(goroutines.ids),
       parentIds: Array.from(goroutines.parentIds),

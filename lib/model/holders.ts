@@ -11,7 +11,8 @@ export interface HoldersCapture {
   version: typeof HOLDERS_VERSION;
   /** ISO 8601. For a core or a dump, when its file was last written. */
   capturedAt: string | null;
-  source: 'process' | 'core' | 'dump';
+  /** `pprof` is goref's output or an export. It has paths and sizes, and nothing else. */
+  source: 'process' | 'core' | 'dump' | 'pprof';
   /** As `runtime.Version()` gives it: `go1.26.8`. */
   goVersion: string;
   /** Go's build id. Empty if the binary was linked without one. */

@@ -45,6 +45,8 @@ export function encodePprof(snapshot: Snapshot): Uint8Array<ArrayBuffer> {
 
 function impliedPeriod({ sampleTypes, kind }: Snapshot): SampleType {
   if (KIND_INFO[kind].sampledBy === 'space') return { type: 'space', unit: 'bytes' };
+  // Its sample types are a heap's, so this is what tells the two apart when it is read again.
+  if (kind === 'holders') return { type: kind, unit: 'bytes' };
   return sampleTypes[0] ?? { type: '', unit: '' };
 }
 

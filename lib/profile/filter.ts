@@ -60,6 +60,7 @@ export function filterSamples(snapshot: Snapshot, filter: SampleFilter): Snapsho
     sampleTraits: kept.map((sample) => snapshot.sampleTraits[sample]),
     values: snapshot.values.map((column) => Float64Array.from(kept, (sample) => column[sample])),
     goroutines: undefined,
+    detail: undefined,
   };
 }
 

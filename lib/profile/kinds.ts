@@ -1,6 +1,6 @@
 /** Each kind of snapshot, described once. The rest of the product asks this table. */
 
-export type Tab = 'goroutines' | 'flame';
+export type Tab = 'goroutines' | 'holders' | 'flame';
 
 interface KindInfo {
   label: string;
@@ -20,6 +20,8 @@ interface KindInfo {
   isJudged?: true;
   /** It comes with every poll, so its spacing shows how often a service reports. */
   setsPace?: true;
+  /** A person takes each one. They cannot be averaged, so a range stands for its newest. */
+  standsAlone?: true;
 }
 
 type TotalGauge = 'heap_profile_bytes' | 'native_bytes' | 'goroutines' | 'leaked_goroutines';
@@ -67,6 +69,7 @@ const TABLE = {
   cpu: { label: 'CPU', tabs: ['flame'], pprofTypes: ['cpu'], sampledBy: 'time' },
   block: { label: 'Blocking', tabs: ['flame'], pprofTypes: ['contentions'] },
   mutex: { label: 'Mutex contention', tabs: ['flame'], isJudged: true },
+  holders: { label: 'Holders', tabs: ['holders', 'flame'], standsAlone: true },
   other: { label: 'Profile', tabs: ['flame'] },
 } satisfies Record<string, KindInfo>;
 

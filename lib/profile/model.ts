@@ -90,6 +90,8 @@ export interface Snapshot extends SnapshotInfo {
   sampleTraits: Uint32Array;
   values: Float64Array[];
   goroutines?: GoroutineList;
+  /** What its kind holds beyond samples, as plain JSON. It is stored whole. */
+  detail?: unknown;
 }
 
 export type Totals = Record<string, number>;

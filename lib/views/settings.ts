@@ -10,7 +10,7 @@ const off = parseAsBoolean.withDefault(false);
 
 /** Everything about a view but its data. A setting with no default takes one from the data. */
 export const SETTINGS = {
-  tab: oneOf(['flame', 'goroutines']),
+  tab: oneOf(['flame', 'goroutines', 'holders']),
   search: text,
   label: parseAsNativeArrayOf(parseAsString).withDefault([]),
   reverse: off,

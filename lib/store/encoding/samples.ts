@@ -109,6 +109,16 @@ export function encodeGoroutines({ ids, parentIds, waitMinutes, samples }: Gorou
   return writer.finish();
 }
 
+export function encodeDetail(detail: unknown): Blob {
+  const writer = new BlobWriter();
+  writer.json(detail);
+  return writer.finish();
+}
+
+export function decodeDetail(blob: Uint8Array): unknown {
+  return new BlobReader(blob).json();
+}
+
 export function decodeGoroutines(blob: Uint8Array): GoroutineList {
   const reader = new BlobReader(blob);
   const count = reader.unsigned();

@@ -1,9 +1,10 @@
 import { groupBy } from '@/lib/util/collections';
+import { countsGoroutines, type Kind } from '@/lib/profile/kinds';
 import type { Snapshot } from '@/lib/profile/model';
 import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import { loadDictionary } from './dictionaries';
 import type { Dictionary } from '../encoding/dictionary';
-import { combineSamples, decodeGoroutines, decodeSamples } from '../encoding/samples';
+import { combineSamples, decodeDetail, decodeGoroutines, decodeSamples } from '../encoding/samples';
 import type { Prisma } from '../generated/sqlite/client';
 import { noSuchSnapshot, SUMMARY_COLUMNS, toSummary } from './rows';
 import { batches, type Db, type Store } from '../store';
@@ -54,6 +55,11 @@ export async function* loadBlobs(store: Store, ids: string[]): AsyncGenerator<Bl
   }
 }
 
+/** One column holds whatever a kind has beyond its samples. */
+function decodeExtra(kind: Kind, blob: Uint8Array): Pick<Snapshot, 'goroutines' | 'detail'> {
+  return countsGoroutines(kind) ? { goroutines: decodeGoroutines(blob) } : { detail: decodeDetail(blob) };
+}
+
 export function* decodeSnapshots({
   rows,
   keyframes,
@@ -64,10 +70,11 @@ export function* decodeSnapshots({
     const base = keyframe && decodeSamples(keyframe);
     for (const row of resting) {
       const own = decodeSamples(row.samples);
+      const summary = toSummary(row);
       yield {
-        ...toSummary(row),
+        ...summary,
         ...dictionary.resolve(base ? combineSamples(base, own, 1) : own),
-        ...(row.goroutines && { goroutines: decodeGoroutines(row.goroutines) }),
+        ...(row.goroutines && decodeExtra(summary.kind, row.goroutines)),
       };
     }
   }

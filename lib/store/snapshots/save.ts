@@ -4,7 +4,7 @@ import type { Origin, SnapshotSummary } from '@/lib/profile/series/summary';
 import { appendChunk, loadDictionary } from './dictionaries';
 import type { Blob } from '../encoding/blob';
 import type { Dictionary } from '../encoding/dictionary';
-import { encodeGoroutines } from '../encoding/samples';
+import { encodeDetail, encodeGoroutines } from '../encoding/samples';
 import { ensureFile, type PackedFile } from './files';
 import type { Snapshot as SnapshotRow } from '../generated/sqlite/client';
 import { newId } from '../ids';
@@ -105,8 +105,9 @@ async function saveOne(
 
   const { kind, capturedAt, stacks, traits, sampleStacks, sampleTraits, values, ...rest } =
     snapshot;
-  const { goroutines, ...info } = rest;
+  const { goroutines, detail, ...info } = rest;
   const { samples, order } = dictionary.intern(snapshot);
+  const extra = detail === undefined ? null : encodeDetail(detail);
   const row: SnapshotRow = {
     ...fields,
     id: newId(),
@@ -119,7 +120,7 @@ async function saveOne(
     fileName: upload?.name ?? null,
     fileId,
     fileIndex: upload?.index ?? null,
-    goroutines: goroutines ? encodeInOrder(goroutines, order, sampleStacks.length) : null,
+    goroutines: goroutines ? encodeInOrder(goroutines, order, sampleStacks.length) : extra,
     ...(upload
       ? encodeAlone(samples)
       : await encodeInSeries(db, { serviceId, instance, kind }, samples)),

@@ -1,6 +1,6 @@
 import { groupBy } from '@/lib/util/collections';
 import { UserError } from '@/lib/util/errors';
-import type { Kind } from '@/lib/profile/model';
+import { kindsWith, type Kind } from '@/lib/profile/kinds';
 import type { SeriesExtent, SnapshotSummary } from '@/lib/profile/series/summary';
 import type { Db, Store } from '../store';
 
@@ -16,18 +16,23 @@ export async function listSeries(
   return rows.map((row) => ({ ...row, kind: row.kind as Kind }));
 }
 
-/** The times of a service's first and last snapshots. */
+/**
+ * The times of a service's first and last snapshots. A capture that a person took days later must
+ * not move the default range off the data, so those count only where there is nothing else.
+ */
 export async function findExtent(
   store: Store,
   serviceId: string,
 ): Promise<{ from: number; to: number } | undefined> {
-  const { _min, _max } = await store.db.series.aggregate({
-    where: { serviceId },
-    _min: { firstAt: true },
-    _max: { lastAt: true },
-  });
-  if (_min.firstAt === null || _max.lastAt === null) return undefined;
-  return { from: _min.firstAt, to: _max.lastAt };
+  for (const notIn of [kindsWith('standsAlone'), []]) {
+    const { _min, _max } = await store.db.series.aggregate({
+      where: { serviceId, kind: { notIn } },
+      _min: { firstAt: true },
+      _max: { lastAt: true },
+    });
+    if (_min.firstAt !== null && _max.lastAt !== null) return { from: _min.firstAt, to: _max.lastAt };
+  }
+  return undefined;
 }
 
 /** `added` are all of one instance. */

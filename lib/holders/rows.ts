@@ -1,0 +1,100 @@
+import type { Allocation, Holder, HoldersCapture } from '@/lib/model/holders';
+import { groupBy } from '@/lib/util/collections';
+import { UserError } from '@/lib/util/errors';
+import { containerOf, type ContainerChange } from './containers';
+
+/** With no base, its amounts are zero. */
+export interface Amounts {
+  bytes: number;
+  objects: number;
+  baseBytes: number;
+  baseObjects: number;
+}
+
+/** The holders of one key, in one capture or two. */
+export interface HolderRow extends Amounts, Pick<Holder, 'key' | 'path' | 'type' | 'pinned'> {
+  /** With all that the path goes on to. */
+  totalBytes: number;
+  /** Null where the capture does not say. */
+  retainedBytes: number | null;
+  shared: boolean;
+  guess: boolean;
+  container: ContainerChange | null;
+}
+
+export interface Captures {
+  target: HoldersCapture;
+  base?: HoldersCapture;
+}
+
+/** Keeps only the memory from allocations that it accepts. */
+export type AllocationFilter = (allocation: Allocation) => boolean;
+
+export function total<T>(items: readonly T[], amountOf: (item: T) => number): number {
+  return items.reduce((sum, item) => sum + amountOf(item), 0);
+}
+
+export function changeOf({ bytes, baseBytes }: Amounts): number {
+  return bytes - baseBytes;
+}
+
+/** Matches the two sides' items by key, and adds up each side. `items` has the target's first. */
+export function pairUp<T extends { bytes: number; objects: number }>(
+  target: T[],
+  base: T[],
+  keyOf: (item: T) => string,
+): (Amounts & { key: string; items: T[] })[] {
+  const [now, before] = [groupBy(target, keyOf), groupBy(base, keyOf)];
+  return [...new Set([...now.keys(), ...before.keys()])].map((key) => {
+    const [own, earlier] = [now.get(key) ?? [], before.get(key) ?? []];
+    return {
+      key,
+      items: [...own, ...earlier],
+      bytes: total(own, ({ bytes }) => bytes),
+      objects: total(own, ({ objects }) => objects),
+      baseBytes: total(earlier, ({ bytes }) => bytes),
+      baseObjects: total(earlier, ({ objects }) => objects),
+    };
+  });
+}
+
+function narrowed(holders: Holder[], filter?: AllocationFilter): Holder[] {
+  if (!filter) return holders;
+  return holders.flatMap((holder) => {
+    const kept = holder.allocations.filter(filter);
+    const [bytes, objects] = [total(kept, (a) => a.bytes), total(kept, (a) => a.objects)];
+    return kept.length > 0 ? { ...holder, bytes, objects } : [];
+  });
+}
+
+export function requireComparable({ target, base }: Captures): void {
+  if (!base || base.site === target.site) return;
+  const message = 'The two captures were taken with different --site patterns, so they hold different parts of the heap.';
+  throw new UserError('incomparable', message);
+}
+
+/** Largest first. With a base, the one that grew most is first. */
+export function holderRows({ target, base }: Captures, filter?: AllocationFilter): HolderRow[] {
+  requireComparable({ target, base });
+  const now = narrowed(target.holders, filter);
+  const current = new Set(now);
+  const pairs = pairUp(now, narrowed(base?.holders ?? [], filter), ({ key }) => key);
+  const rows = pairs.map(({ items, ...amounts }): HolderRow => {
+    const own = items.filter((holder) => current.has(holder));
+    const [{ path, type, pinned }] = items;
+    // A path with a repeat may go on from its twin without one, which then counts it already.
+    const outer = own.filter((a) => !own.some((b) => b !== a && a.path.startsWith(b.path)));
+    return {
+      path,
+      ...amounts,
+      type,
+      totalBytes: total(outer, ({ totalBytes }) => totalBytes),
+      retainedBytes: target.source === 'pprof' ? null : total(outer, (each) => each.retainedBytes),
+      shared: items[0].shared,
+      guess: items[0].guess,
+      pinned,
+      container: own.length > 0 ? containerOf(own[0], target, base) : null,
+    };
+  });
+  return rows.sort((a, b) => changeOf(b) - changeOf(a) || b.bytes - a.bytes);
+}
