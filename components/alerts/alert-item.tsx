@@ -81,6 +81,7 @@ export function AlertItem(props: { alert: AlertJson; hideService?: boolean }): R
   return (
     <Item heading={heading} actions={actions}>
       {resolutionText && <p>{resolutionText}</p>}
+      {alert.holder && !resolutionText && <p className="wrap">{alert.holder.sentence}</p>}
       <p className={resolutionText ? 'muted' : undefined}>
         {resolutionText ? `It was: ${summary}` : `${summary} ${limitSentence(alert)}`}
       </p>

@@ -7,6 +7,7 @@ import { NextSteps, Sentences } from '@/components/verdict/answer';
 import { Site } from '@/components/verdict/finding-row';
 import styles from '@/components/verdict/findings.module.css';
 import { rateText } from '@/components/verdict/words';
+import { isCaptureStep } from './holder-card';
 
 const MOST_NAMED = 8;
 
@@ -18,7 +19,8 @@ function affectedText({ instances: { affected, total } }: Finding): string[] {
 }
 
 export function EvidenceCard({ finding }: { finding: Finding }): ReactNode {
-  const { reasons, related, nextSteps, timeToLimit } = finding;
+  const { reasons, related, timeToLimit } = finding;
+  const nextSteps = finding.nextSteps.filter((step) => !isCaptureStep(step));
   return (
     <Card title="Evidence">
       <Sentences

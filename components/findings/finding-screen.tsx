@@ -28,6 +28,7 @@ import { EvidenceCard } from './evidence-card';
 import { FindingFacts } from '@/components/verdict/finding-facts';
 import styles from '@/components/verdict/findings.module.css';
 import { FixCard } from './fix-card';
+import { HolderCard } from './holder-card';
 import { StackCard } from './stack-card';
 import { TrendCard } from './trend-card';
 import { findByKey, standingsIn, type Standing } from '@/components/verdict/words';
@@ -113,9 +114,14 @@ function Detail({ service, scope, report, finding, standing, notice }: DetailPro
     >
       <ErrorNotice error={mark.error} />
       {remark && <Notice tone={standing === 'resolved' ? 'ok' : 'accent'}>{remark}</Notice>}
-      <Answer label="Finding" status={standing} sentence={finding.summary}>
+      <Answer
+        label="Finding"
+        status={standing}
+        sentence={finding.holder?.sentence ?? finding.summary}
+      >
         <div className={styles.finding}>
           <div className={styles.about}>
+            {finding.holder && <p className="wrap">{finding.summary}</p>}
             <FindingFacts service={service.name} {...{ finding, standing }} />
           </div>
           <div className="row">
@@ -129,6 +135,7 @@ function Detail({ service, scope, report, finding, standing, notice }: DetailPro
       {canEdit && !remark && <LaterData {...{ service, scope, finding }} />}
       <div className={styles.columns}>
         <div className="stack">
+          <HolderCard service={service.name} finding={finding} />
           <StackCard service={service} finding={finding} />
           <AdviceCard finding={finding} />
         </div>

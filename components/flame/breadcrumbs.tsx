@@ -1,6 +1,6 @@
 import { ChevronRight } from 'lucide-react';
 import { Fragment, type ReactNode } from 'react';
-import type { FlameTree } from '@/lib/profile/calls/tree';
+import type { FlameView } from '@/lib/views/stacks';
 import { nodeLabel } from './draw';
 import styles from './flame.module.css';
 
@@ -8,7 +8,7 @@ const NEAREST = 3;
 
 /** The root and the nearest frames. Those between are one button, which goes to the deepest. */
 export function Breadcrumbs(props: {
-  tree: FlameTree;
+  tree: FlameView;
   byLine: boolean;
   onZoom: (id: string) => void;
 }): ReactNode {

@@ -1,7 +1,8 @@
 import flamegraph from 'd3-flame-graph';
 import { select } from 'd3-selection';
 import { formatCount, packagePrefix, shortFunction } from '@/lib/util/display';
-import type { FlameTree, TreeNode } from '@/lib/profile/calls/tree';
+import type { TreeNode } from '@/lib/profile/calls/tree';
+import type { FlameView } from '@/lib/views/stacks';
 
 export const ROW_HEIGHT = 19;
 const CHARACTER_WIDTH = 5.8;
@@ -23,18 +24,19 @@ function widthOf(node: TreeNode, widths: Widths): number {
 }
 
 export function nodeLabel(
-  tree: FlameTree,
+  tree: FlameView,
   node: Pick<TreeNode, 'frame' | 'merged'>,
   byLine: boolean,
 ): string {
   if (node.merged) return `${formatCount(node.merged)} smaller`;
   const frame = tree.frames[node.frame];
   if (!frame) return 'All';
+  if (tree.labels) return tree.labels[node.frame];
   return shortFunction(frame.function) + (byLine && frame.line ? `:${frame.line}` : '');
 }
 
 /** The nodes that have a width, linked both ways. The first is the root. */
-export function cellsOf(tree: FlameTree, widths: Widths, byLine: boolean): Cell[] {
+export function cellsOf(tree: FlameView, widths: Widths, byLine: boolean): Cell[] {
   const cells: (Cell | undefined)[] = [];
   for (const node of tree.nodes) {
     const [value, parent] = [widthOf(node, widths), cells[node.parent]];

@@ -35,6 +35,7 @@ const COLORS = [
   { value: 'package', label: 'Colour by package' },
   { value: 'growth', label: 'Colour by growth' },
 ] as const;
+const HOLDER_COLORS = [{ value: 'package', label: 'Colour by root' }, COLORS[1]] as const;
 const WIDTH_NOTES = {
   difference: 'Width is base plus target',
   change: 'Width is the change alone',
@@ -57,7 +58,8 @@ function colorOf(view: ViewState, about: About): 'package' | 'growth' {
     : 'package';
 }
 
-export function FlamePanel(): ReactNode {
+/** `lead` takes the place of the choice of tree, for data that reads only one way. */
+export function FlamePanel({ lead }: { lead?: ReactNode }): ReactNode {
   const subject = useSubject();
   const { about, sides } = subject;
   const [view, setView] = useView();
@@ -76,18 +78,20 @@ export function FlamePanel(): ReactNode {
   return (
     <Card flush className={layout.pane}>
       <div className={styles.header}>
-        <Segmented
-          label="Tree"
-          value={treeKind}
-          options={view.fn ? TREES : TREES.slice(0, 2)}
-          onChange={(tree) => setView({ tree, zoom: null })}
-        />
+        {lead ?? (
+          <Segmented
+            label="Tree"
+            value={treeKind}
+            options={view.fn ? TREES : TREES.slice(0, 2)}
+            onChange={(tree) => setView({ tree, zoom: null })}
+          />
+        )}
         <span className="push" />
         {canShowGrowth(view, about) && (
           <Select
             aria-label="Colour"
             value={color}
-            options={COLORS}
+            options={about.kind === 'holders' ? HOLDER_COLORS : COLORS}
             onChange={(value) => setView({ color: value })}
           />
         )}
@@ -100,7 +104,7 @@ export function FlamePanel(): ReactNode {
       </div>
       <Answer result={result}>{(tree) => <Graphs tree={tree} color={color} />}</Answer>
       <div className={styles.footer}>
-        <Legend color={color} native={about.kind === 'native'} />
+        <Legend color={color} kind={about.kind} />
         {sides.base && <span>{WIDTH_NOTES[view.show]}</span>}
         {!sides.base && color === 'growth' && (
           <span>

@@ -32,28 +32,14 @@ export function FlameTab(): ReactNode {
   return (
     <>
       <Toolbar>
-        {about.types.length > 1 && (
-          <Select
-            aria-label="Sample type"
-            value={typeOf(view, about)}
-            options={about.types.map(({ type }) => ({ value: type, label: typeLabel(type) }))}
-            onChange={(type) => setView({ type })}
-          />
-        )}
+        <TypeSelect />
         <Segmented
           label="Count by"
           value={view.by}
           options={GRANULARITIES}
           onChange={(by) => setView({ by, zoom: null })}
         />
-        {about.base && (
-          <Segmented
-            label="Comparison"
-            value={view.show}
-            options={COMPARISONS}
-            onChange={(show) => setView({ show })}
-          />
-        )}
+        <ComparisonChoice />
         <Button icon={<ListFilter />} onClick={() => setFiltering(true)}>
           Filter…
         </Button>
@@ -79,5 +65,35 @@ export function FlameTab(): ReactNode {
       {view.fn && <FunctionDrawer />}
       {filtering && <FilterDialog onClose={() => setFiltering(false)} />}
     </>
+  );
+}
+
+export function TypeSelect(): ReactNode {
+  const { about } = useSubject();
+  const [view, setView] = useView();
+  return (
+    about.types.length > 1 && (
+      <Select
+        aria-label="Sample type"
+        value={typeOf(view, about)}
+        options={about.types.map(({ type }) => ({ value: type, label: typeLabel(type) }))}
+        onChange={(type) => setView({ type })}
+      />
+    )
+  );
+}
+
+export function ComparisonChoice(): ReactNode {
+  const { about } = useSubject();
+  const [view, setView] = useView();
+  return (
+    about.base && (
+      <Segmented
+        label="Comparison"
+        value={view.show}
+        options={COMPARISONS}
+        onChange={(show) => setView({ show })}
+      />
+    )
   );
 }

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import type { Kind } from '@/lib/profile/kinds';
 import styles from './flame.module.css';
 
 const PACKAGES = [
@@ -8,19 +9,22 @@ const PACKAGES = [
   ['runtime', 0.5, 'Runtime'],
 ] as const;
 
+const BY_KIND: Partial<Record<Kind, (readonly [tone: string, amount: number, label: string])[]>> = {
+  native: [['native', 325, 'Native code'], ...PACKAGES],
+  holders: [
+    ['own', 70, 'From a global'],
+    ['dependency', 230, 'From a goroutine'],
+    ['runtime', 0.5, 'From the runtime'],
+  ],
+};
+
 function Swatch({ tone, amount }: { tone: string; amount: number }): ReactNode {
   return <i data-tone={tone} style={{ '--amount': amount } as object} />;
 }
 
-export function Legend({
-  color,
-  native,
-}: {
-  color: 'package' | 'growth';
-  native: boolean;
-}): ReactNode {
+export function Legend({ color, kind }: { color: 'package' | 'growth'; kind: Kind }): ReactNode {
   if (color === 'package') {
-    const entries = native ? [['native', 325, 'Native code'] as const, ...PACKAGES] : PACKAGES;
+    const entries = BY_KIND[kind] ?? PACKAGES;
     return (
       <span className={styles.legend}>
         {entries.map(([tone, amount, label]) => (

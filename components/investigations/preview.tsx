@@ -3,6 +3,7 @@
 import type { ReactNode } from 'react';
 import { amountColumns, RowName } from '@/components/flame/top-table';
 import { GroupName, groupSubtitle } from '@/components/goroutines/group-table';
+import { holderColumns } from '@/components/holders/holder-columns';
 import { ErrorNotice } from '@/components/ui/states';
 import { Table, type Column } from '@/components/ui/table';
 import { typeLabel } from '@/components/view/type-label';
@@ -10,7 +11,14 @@ import { Change } from '@/components/view/parts';
 import { useViewApi } from '@/components/view/use-view-api';
 import { formatCount, formatValue, plural } from '@/lib/util/display';
 import type { GoroutinesView, GroupRow } from '@/lib/views/goroutines';
-import { goroutineFilterQuery, orderOf, stacksQuery, tabOf } from '@/lib/views/settings';
+import type { HoldersView } from '@/lib/views/holder-replies';
+import {
+  goroutineFilterQuery,
+  holdersQuery,
+  orderOf,
+  stacksQuery,
+  tabOf,
+} from '@/lib/views/settings';
 import type { Subject, ViewState } from '@/lib/views/settings';
 import type { TopView } from '@/lib/views/stacks';
 import styles from './investigations.module.css';
@@ -24,6 +32,7 @@ interface PreviewProps {
 
 /** The first rows of a saved view's table. */
 export function Preview(props: PreviewProps): ReactNode {
+  if (props.subject.about.kind === 'holders') return <Holders {...props} />;
   const ofFunctions = tabOf(props.view, props.subject.about) === 'flame';
   return ofFunctions ? <Functions {...props} /> : <Groups {...props} />;
 }
@@ -58,6 +67,24 @@ function Functions({ view, subject }: PreviewProps): ReactNode {
           ...amountColumns(top, compared),
         ]}
         rows={top.rows}
+        rowKey={(row) => row.key}
+      />
+    </div>
+  );
+}
+
+function Holders({ view, subject }: PreviewProps): ReactNode {
+  const query = { ...holdersQuery(view, subject), limit: ROWS };
+  const { data, error } = useViewApi<HoldersView>('holders', query);
+  if (!data) return <ErrorNotice error={error} />;
+  return (
+    <div className={styles.preview}>
+      <h3>{formatValue(data.reachableBytes, 'bytes')} reachable</h3>
+      <Table
+        dense
+        label="Largest holders"
+        columns={holderColumns(data, !!subject.sides.base)}
+        rows={data.rows}
         rowKey={(row) => row.key}
       />
     </div>

@@ -21,7 +21,9 @@ async function firstReadable(entries: Entry[]): Promise<Preview['snapshots']> {
   for (const entry of entries.slice(0, MOST_TRIES)) {
     const url = apiUrl(['profiles', 'preview'], fileQuery(entry));
     // Whatever is wrong with the file is reported when it is uploaded.
-    const preview = await refuseMemoryImages(entry.file).then(() => upload<Preview>(url, entry.file)).catch(() => null);
+    const preview = await refuseMemoryImages(entry.file)
+      .then(() => upload<Preview>(url, entry.file))
+      .catch(() => null);
     if (preview) return preview.snapshots;
   }
   return [];

@@ -46,7 +46,9 @@ async function refusalIn(next: (skip: number) => Promise<Uint8Array>): Promise<s
 export async function refuseMemoryImages(file: Blob): Promise<void> {
   const head = new Uint8Array(await file.slice(0, IMAGE_HEAD_BYTES).arrayBuffer());
   const isGzip = GZIP.every((byte, i) => head[i] === byte);
-  const stream = isGzip ? file.stream().pipeThrough(new DecompressionStream('gzip')) : file.stream();
+  const stream = isGzip
+    ? file.stream().pipeThrough(new DecompressionStream('gzip'))
+    : file.stream();
   const reader = stream.getReader();
   // The server names the fault of a damaged file.
   const refusal = await refusalIn(blockReader(reader)).catch(() => undefined);

@@ -49,7 +49,7 @@ export function Sentences({ items }: { items: string[] }): ReactNode {
 /** A step that ends in a shell command has it set apart, ready to copy. */
 export function NextSteps({ steps }: { steps: string[] }): ReactNode {
   return steps.map((step) => {
-    const [, text = step, command] = /^(.*?:) ((?:for|curl) .*)$/.exec(step) ?? [];
+    const [, text = step, command] = /^(.*?:) ((?:for|curl|leakscope) .*)$/.exec(step) ?? [];
     return (
       <div key={step} className={styles.step}>
         <p>{text}</p>

@@ -45,6 +45,7 @@ export function FindingRow(props: FindingRowProps): ReactNode {
             </span>
           )}
         </div>
+        {finding.holder && <p className="wrap">{finding.holder.sentence}</p>}
         {children}
       </div>
       <Sparkline

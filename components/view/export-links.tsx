@@ -10,18 +10,13 @@ export function ExportLinks({ view, subject }: { view: ViewState; subject: Subje
   const { about } = subject;
   if (!hasStacks(about.kind)) return null;
   const exports = exportsOf(view, subject);
-  const labels = {
+  const labels: Record<string, string> = {
     pprof: `${about.base ? 'Difference' : 'Profile'} as pprof`,
     csv: `${tabOf(view, about) === 'goroutines' ? 'Groups' : 'Table'} as CSV`,
+    json: `${about.base ? 'Target' : 'Capture'} as JSON`,
   };
-  return (['pprof', 'csv'] as const).map((format) => (
-    <LinkButton
-      key={format}
-      download
-      variant="ghost"
-      icon={<Download />}
-      href={apiUrl(...exports[format])}
-    >
+  return Object.entries(exports).map(([format, address]) => (
+    <LinkButton key={format} download variant="ghost" icon={<Download />} href={apiUrl(...address)}>
       {labels[format]}
     </LinkButton>
   ));

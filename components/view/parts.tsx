@@ -81,14 +81,14 @@ export function MoreRows({ shown, count }: { shown: number; count: number }): Re
 
 const NO_FILTERS = {
   ...{ search: null, label: null, focus: null, ignore: null, hide: null },
-  ...{ state: null, wait: null, hideRuntime: null, tree: null, zoom: null },
+  ...{ site: null, state: null, wait: null, hideRuntime: null, tree: null, zoom: null },
 };
 
 /** `advice` is for data that is empty with no filter on. */
 export function NoMatch({ advice }: { advice: string }): ReactNode {
   const [view, setView] = useView();
   const { search, label, focus, ignore, hide, state, wait, hideRuntime, tree } = view;
-  const filters = [search, label.length, focus, ignore, hide, state, wait, hideRuntime];
+  const filters = [search, view.site, label.length, focus, ignore, hide, state, wait, hideRuntime];
   if (!filters.some(Boolean) && !tree.startsWith('calle')) {
     return <EmptyState title="Nothing here">{advice}</EmptyState>;
   }

@@ -9,7 +9,11 @@ import { tabOf } from '@/lib/views/settings';
 import { useSubject, useView } from './view-state';
 import styles from './view.module.css';
 
-const TAB_LABELS: Record<Tab, string> = { goroutines: 'Goroutines', holders: 'Holders', flame: 'Flame graph' };
+const TAB_LABELS: Record<Tab, string> = {
+  goroutines: 'Goroutines',
+  holders: 'Holders',
+  flame: 'Flame graph',
+};
 
 /** The controls that all tabs have, around a tab's own. */
 export function Toolbar({ children }: { children: ReactNode }): ReactNode {
@@ -42,7 +46,7 @@ export function Toolbar({ children }: { children: ReactNode }): ReactNode {
       )}
       <SearchInput
         ref={search}
-        label="Search functions and files"
+        label={about.kind === 'holders' ? 'Search' : 'Search functions and files'}
         value={view.search}
         // One search is one step back, however many pauses it was typed with.
         onChange={(text) =>

@@ -3,6 +3,8 @@
 import { useMemo, type ReactNode } from 'react';
 import { FlameTab } from '@/components/flame/flame-tab';
 import { GoroutinesTab } from '@/components/goroutines/goroutines-tab';
+import { HoldersFlameTab } from '@/components/holders/holders-flame-tab';
+import { HoldersTab } from '@/components/holders/holders-tab';
 import { Notice } from '@/components/ui/badge';
 import { EmptyState, Loaded } from '@/components/ui/states';
 import { tabOf, type Sides, type Subject } from '@/lib/views/settings';
@@ -40,7 +42,9 @@ function Tabs({ sides: { base, target }, about }: Subject): ReactNode {
           match them.
         </Notice>
       )}
-      {tab === 'flame' ? <FlameTab /> : <GoroutinesTab />}
+      {tab === 'goroutines' && <GoroutinesTab />}
+      {tab === 'holders' && <HoldersTab />}
+      {tab === 'flame' && (about.kind === 'holders' ? <HoldersFlameTab /> : <FlameTab />)}
     </SubjectContext>
   );
 }

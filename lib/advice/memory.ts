@@ -48,6 +48,16 @@ if extra := len(s.history) - maxHistory; extra > 0 {
 	s.history = slices.Delete(s.history, 0, extra)
 }`,
   },
+  'growing-list': {
+    title: 'Queue or list that is never drained',
+    explanation: 'Entries are added to a linked list or a buffered channel faster than they leave.',
+    fix: 'Bound it, and block or drop when it is full. Check that its consumer still runs.',
+    wrong: `pending.PushBack(job)`,
+    right: `if pending.Len() >= maxPending {
+	return ErrBusy
+}
+pending.PushBack(job)`,
+  },
   'subslice-retention': {
     title: 'Large array kept by a subslice',
     explanation: 'A small slice or substring keeps the whole array that it was cut from alive.',

@@ -3,7 +3,7 @@ import { printable } from '@/lib/util/display';
 import { createInvestigation } from '@/lib/investigations/create';
 import type { NewViewFields } from '@/lib/investigations/fields';
 import { freezeView } from '@/lib/investigations/freeze';
-import { compareLink, snapshotLink } from '@/lib/model/links';
+import { compareLink, holderLink, snapshotLink } from '@/lib/model/links';
 import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import type { App } from '@/lib/platform/app';
 import { listNeedingEvidence, markEvidenceKept } from '@/lib/store/alerting/alerts';
@@ -52,7 +52,7 @@ async function openInvestigation(store: Store, alert: Alert, name: string): Prom
     id: alert.id,
     title: shorten(subjectOf(json), 200),
     notes: [...linesOf(json).map(asMarkdown), links.join(' · ')].join('\n\n'),
-    views: viewsOf(alert, await findPair(store, alert)),
+    views: [...(await holderViews(store, alert)), ...viewsOf(alert, await findPair(store, alert))],
   });
 }
 
@@ -77,6 +77,13 @@ async function findPair(store: Store, alert: Alert): Promise<Pair> {
     return [before?.id === after.id ? undefined : before, after];
   }
   return [];
+}
+
+async function holderViews(store: Store, { details: { holder } }: Alert): Promise<NewViewFields[]> {
+  if (!holder || !(await findSummary(store, holder.snapshotId))) return [];
+  const base = await findSummary(store, holder.baseSnapshotId);
+  const path = holderLink({ ...holder, baseSnapshotId: base?.id ?? null });
+  return [{ title: 'Who holds it', note: '', path }];
 }
 
 function viewsOf({ details }: Alert, [before, after]: Pair): NewViewFields[] {

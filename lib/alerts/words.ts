@@ -37,6 +37,7 @@ export function linesOf(alert: AlertJson): string[] {
   if (alert.resolutionText) return [alert.resolutionText];
   const { summary, site, instances, fix } = alert;
   return [
+    alert.holder?.sentence ?? '',
     `${summary} ${limitSentence(alert)}`.trim(),
     site?.file ? `Line: ${site.file}${site.line > 0 ? `:${site.line}` : ''}` : '',
     instances.length > 0 ? `Instances: ${instanceWords(instances)}` : '',

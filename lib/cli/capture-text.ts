@@ -14,7 +14,10 @@ function cells(...figures: string[]): string {
 function rowLines(row: HolderRow, figures: string): string[] {
   const remarks = [row.container && containerWords(row.container), ...marksOf(row)].filter(Boolean);
   const indent = ' '.repeat(figures.length);
-  return [`${figures}  ${row.path}`, ...(remarks.length > 0 ? [`${indent}    ${remarks.join(', ')}`] : [])];
+  return [
+    `${figures}  ${row.path}`,
+    ...(remarks.length > 0 ? [`${indent}    ${remarks.join(', ')}`] : []),
+  ];
 }
 
 export function largestLines(target: HoldersCapture, count: number): string[] {
@@ -24,7 +27,10 @@ export function largestLines(target: HoldersCapture, count: number): string[] {
 }
 
 /** What changed, with what grew most first. A `count` of 0 lists all. */
-export function changedRows(captures: Captures, count: number): { rows: HolderRow[]; more: number } {
+export function changedRows(
+  captures: Captures,
+  count: number,
+): { rows: HolderRow[]; more: number } {
   const changed = holderRows(captures).filter((row) => changeOf(row) !== 0);
   const largest = changed.toSorted((a, b) => Math.abs(changeOf(b)) - Math.abs(changeOf(a)));
   const kept = new Set(largest.slice(0, count || undefined));
@@ -46,7 +52,12 @@ export function comparisonLines({ target, base }: Required<Captures>, count: num
   lines.push('', `${cells('change', 'now', 'objects')}  holder`);
   for (const row of rows) {
     const objects = formatChange(row.objects - row.baseObjects, 'count');
-    lines.push(...rowLines(row, cells(formatChange(changeOf(row), 'bytes'), formatBytes(row.bytes), objects)));
+    lines.push(
+      ...rowLines(
+        row,
+        cells(formatChange(changeOf(row), 'bytes'), formatBytes(row.bytes), objects),
+      ),
+    );
   }
   return more > 0 ? [...lines, '', `${formatCount(more)} more changed. --top 0 lists all.`] : lines;
 }

@@ -42,7 +42,8 @@ async function run(basePath: string, targetPath: string, options: Options): Prom
   );
   const sides = [lastOf(bases, kind, basePath), lastOf(targets, kind, targetPath)] as const;
   const result = diff(...sides, options);
-  if (kind !== 'holders') return console.log(options.json ? JSON.stringify(result) : describe(result));
+  if (kind !== 'holders')
+    return console.log(options.json ? JSON.stringify(result) : describe(result));
   const { changedRows, comparisonLines } = await import('./capture-text');
   const [base, target] = sides.map((side) => captureOf(side)!);
   const count = options.top ?? DEFAULT_DIFF_ROWS;

@@ -84,7 +84,9 @@ export async function loadInput(path: string, limits = environmentLimits()): Pro
     // Raising the limit would not help with a core.
     const head = createReadStream(path, { end: IMAGE_HEAD_BYTES });
     const refusal = memoryImageRefusal(await onDisk(path, () => buffer(head)));
-    throw refusal ? aboutPath(path, new UserError('unknown_format', refusal)) : tooLarge(path, limits);
+    throw refusal
+      ? aboutPath(path, new UserError('unknown_format', refusal))
+      : tooLarge(path, limits);
   }
   if (entry.isFile()) {
     // The promise API would go to the thread pool and back for every 512 KiB.

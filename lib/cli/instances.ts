@@ -1,6 +1,6 @@
 import { groupBy } from '@/lib/util/collections';
 import { last } from '@/lib/detect/trend/series';
-import type { Kind } from '@/lib/profile/model';
+import { KIND_INFO, type Kind } from '@/lib/profile/kinds';
 
 /** Where a snapshot was found. */
 export interface Located {
@@ -13,7 +13,7 @@ export interface Located {
 }
 
 const KIND_WORDS =
-  /(?<![a-z])(heaps?|allocs?|mem(ory)?|goroutine(s|leak)?|stacks?|dumps?|metrics|vars|mutex|block|cpu|native|gctrace|pprof|profiles?|debug[12]?)(?![a-z])/gi;
+  /(?<![a-z])(heaps?|allocs?|mem(ory)?|goroutine(s|leak)?|stacks?|dumps?|metrics|vars|mutex|block|cpu|native|holders?|goref|grf|gctrace|pprof|profiles?|debug[12]?)(?![a-z])/gi;
 const EXTENSIONS = /(\.(pb|gz|p?prof|txt|log|json|out|bin|prom|zip|tar|tgz))+$/i;
 const TIMESTAMP =
   /(?<![a-z\d])(20\d\d[-_.]?\d\d[-_.]?\d\d([-_.T ]?\d\d([-_.:]?\d\d){0,2}Z?)?|\d{10,})/gi;
@@ -45,6 +45,8 @@ interface Group {
   ranges: Map<Kind, [number, number]>;
   /** Something says that it is a machine of its own. */
   distinct: boolean;
+  /** Captures join the instances that the other files make, and never add one. */
+  isCapture: boolean;
 }
 
 function overlap(a: Group, b: Group): boolean {
@@ -73,18 +75,27 @@ function sharedLength(a: string, b: string): number {
  * paths are separate instances where their times overlap, or where they name different machines.
  */
 export function inferInstances(snapshots: Located[]): string[] {
-  const groups = [...groupBy(snapshots.keys(), (i) => labelOf(snapshots[i]))].map(
-    ([label, members]): Group => {
-      const inOrder = members.map((i) => snapshots[i]).sort((a, b) => a.at - b.at);
-      const byKind = [...groupBy(inOrder, ({ kind }) => kind)];
-      const ranges = new Map<Kind, [number, number]>(
-        byKind.map(([kind, own]) => [kind, [own[0].at, last(own).at]]),
-      );
-      return { label, members, ranges, distinct: inOrder[0].source !== undefined };
-    },
-  );
+  const isCapture = (i: number): boolean => !!KIND_INFO[snapshots[i].kind].standsAlone;
+  const groups = [
+    ...groupBy(snapshots.keys(), (i) => `${isCapture(i)} ${labelOf(snapshots[i])}`).values(),
+  ].map((members): Group => {
+    const label = labelOf(snapshots[members[0]]);
+    const inOrder = members.map((i) => snapshots[i]).sort((a, b) => a.at - b.at);
+    const byKind = [...groupBy(inOrder, ({ kind }) => kind)];
+    const ranges = new Map<Kind, [number, number]>(
+      byKind.map(([kind, own]) => [kind, [own[0].at, last(own).at]]),
+    );
+    return {
+      label,
+      members,
+      ranges,
+      distinct: inOrder[0].source !== undefined,
+      isCapture: isCapture(members[0]),
+    };
+  });
+  const series = groups.filter(({ isCapture }) => !isCapture);
   const instances: Group[][] = [];
-  for (const group of groups) {
+  for (const group of series.length > 0 ? series : groups) {
     const machine = machineOf(group);
     const closeness = (instance: Group[]): number =>
       sharedLength(last(instance).label, group.label);
@@ -98,7 +109,32 @@ export function inferInstances(snapshots: Located[]): string[] {
   instances.forEach((instance, i) => {
     for (const { members } of instance) for (const member of members) result[member] = names[i];
   });
+  for (const group of series.length > 0 ? groups.filter(({ isCapture }) => isCapture) : []) {
+    const name = instanceOfCapture(group, instances, names);
+    for (const member of group.members) result[member] = name;
+  }
   return result;
+}
+
+/** The one instance that the capture's path names or lies beside. Otherwise its machine, if any. */
+function instanceOfCapture(capture: Group, instances: Group[][], names: string[]): string {
+  const within = (label: string): boolean => `/${capture.label}/`.includes(`/${label}/`);
+  const beside = ({ label }: Group): boolean => folderOf(label) === folderOf(capture.label);
+  const tests = [
+    (i: number) => instances[i].some(({ label }) => label === capture.label),
+    (i: number) => within(names[i]) || instances[i].some(({ label }) => within(label)),
+    (i: number) =>
+      instances[i].some((group) => beside(group) && machineOf(group) === machineOf(capture)),
+  ];
+  for (const test of tests) {
+    const found = [...instances.keys()].filter(test);
+    if (found.length === 1) return names[found[0]];
+  }
+  return machineOf(capture).split('/').at(-1)!;
+}
+
+function folderOf(label: string): string {
+  return label.slice(0, label.lastIndexOf('/') + 1);
 }
 
 /** Leaves out the folders that all labels share. */

@@ -1,4 +1,5 @@
 import { adviceFor } from '@/lib/advice';
+import type { FindingHolder } from '@/lib/model/finding-holder';
 import { MEMORY_PARTS } from '@/lib/profile/memory-breakdown';
 import type {
   Finding,
@@ -79,9 +80,11 @@ function place({ function: name, file, line }: Frame): string {
 }
 
 function addEvidence(page: Page, finding: Finding): void {
-  const { site, ownCaller, creator, instances, startedAt, timeToLimit } = finding;
+  const { site, holder, ownCaller, creator, instances, startedAt, timeToLimit } = finding;
+  if (holder) page.paragraph(holder.sentence, 'bold', '   ');
   page.paragraph(finding.summary, undefined, '   ');
   page.gap();
+  if (holder) addHolder(page, holder);
   page.verbatim('Site', site ? [[place(site), 'bold']] : []);
   page.verbatim(
     'Module',
@@ -103,6 +106,15 @@ function addEvidence(page: Page, finding: Finding): void {
     }),
   );
   page.verbatim('Stack', stackLines(finding.stack));
+}
+
+function addHolder(page: Page, { path, remarks, others }: FindingHolder): void {
+  page.verbatim('Holder', [[path, 'bold']]);
+  page.field('', remarks);
+  page.verbatim(
+    'Also in',
+    others.map((other) => `${other.path}  ${formatBytes(other.bytes)}`),
+  );
 }
 
 function timeLeft(estimate: TimeToLimit): string {
@@ -180,7 +192,7 @@ function addAdvice(page: Page, { pattern, candidates, goVersion }: Finding): voi
 /** A step that ends in a command keeps it on a line of its own, to be copied. */
 function addSteps(page: Page, steps: string[]): void {
   steps.forEach((step, i) => {
-    const [words, command] = step.split(/(?<=:) (?=curl |for )/, 2);
+    const [words, command] = step.split(/(?<=:) (?=curl |for |leakscope )/, 2);
     page.field(i === 0 ? 'Next' : '', [words]);
     page.verbatim('', command ? [step.slice(words.length + 1)] : []);
   });

@@ -6,6 +6,7 @@ import { toFinding } from './findings/finding';
 import { foldCauses, membersOf, weightOf, type Cause } from './findings/fold';
 import { latestMetrics } from './forecast/latest-metrics';
 import { soonestOf, timesLeft } from './forecast/instances';
+import { withHolders } from './holders/report';
 import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
 import { notesOf } from './findings/notes';
 import { examineProcess } from './evidence/process';
@@ -40,7 +41,7 @@ export function analyze(digests: readonly Digest[], options: AnalyzeOptions = {}
 }
 
 export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions): Analysis {
-  const ordered = unify(digests);
+  const ordered = unify(digests.filter(({ capture }) => !capture));
   const runs = splitRuns(ordered);
   const { evidence, settled } = examine(runs);
   const gone = new Set(evidence.filter(isResolved));
@@ -78,7 +79,11 @@ export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions)
     memory: largestMemory(runs),
     timeToLimit: soonest,
   };
-  return { report, runs, causes: new Map(active.map((cause) => [cause.lead.key, cause])) };
+  return {
+    report: withHolders(report, digests, expectedKeys),
+    runs,
+    causes: new Map(active.map((cause) => [cause.lead.key, cause])),
+  };
 }
 
 function examine(runs: Run[]): { evidence: Evidence[]; settled: Settled[] } {

@@ -10,6 +10,7 @@ import { resolveRange } from '@/lib/store/snapshots/series';
 import { getServiceById, type Service } from '@/lib/store/services';
 import type { SnapshotFilter } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
+import { loadCaptures } from './captures';
 import { loadDigests } from './digests';
 import { kindsWith } from '@/lib/profile/kinds';
 
@@ -38,7 +39,7 @@ export async function latestReport({ store }: TaskContext, serviceId: string): P
 }
 
 export async function rangeReport(
-  { store }: TaskContext,
+  { store }: Pick<TaskContext, 'store'>,
   { serviceId, ...scope }: Scope & { serviceId: string },
 ): Promise<Report> {
   return judge(store, await getServiceById(store, serviceId), scope);
@@ -77,7 +78,10 @@ async function judge(store: Store, service: Service, scope: Scope): Promise<Repo
 
 async function digestsIn(store: Store, service: Service, scope: Scope): Promise<Digest[]> {
   const window = { ...scope, ...(await resolveRange(store, service.id, scope)) };
-  return loadDigests(store, service, window, kindsWith('isJudged'), VERDICT_BUDGET);
+  const judged = await loadDigests(store, service, window, kindsWith('isJudged'), VERDICT_BUDGET);
+  // A capture is taken because of a finding, so it is often later than every profile.
+  const onwards = { ...window, to: scope.to ?? Number.MAX_SAFE_INTEGER };
+  return judged.concat(await loadCaptures(store, service, onwards));
 }
 
 async function optionsFor(

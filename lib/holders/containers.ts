@@ -1,12 +1,6 @@
+import type { ContainerChange } from '@/lib/model/finding-holder';
 import type { Container, Holder, HoldersCapture } from '@/lib/model/holders';
 import { formatCount, plural } from '@/lib/util/display';
-
-/** A container in one capture, and its length in an earlier one. */
-export interface ContainerChange
-  extends Pick<Container, 'kind' | 'key' | 'count' | 'length' | 'elementKind' | 'elementType'> {
-  /** Null with no earlier capture, or where that one does not have it. */
-  baseLength: number | null;
-}
 
 /** Average lengths that differ by less than this factor have not grown. */
 const LEAST_GROWTH = 1.02;
@@ -43,10 +37,17 @@ export function containerOf(
 ): ContainerChange | null {
   const all = containers.map((each) => {
     const [now, before] = [wholeIn(capture, each)!, base && wholeIn(base, each)];
-    return { now, before, size: averageLength(now), growth: averageLength(now) / averageLength(before) };
+    return {
+      now,
+      before,
+      size: averageLength(now),
+      growth: averageLength(now) / averageLength(before),
+    };
   });
   // The length of each `[]byte` in a cache is the size of an entry, not a number of entries.
-  const collections = all.filter(({ now }) => now.elementKind !== 'scalar' || now.kind !== 'slice' || now.count === 1);
+  const collections = all.filter(
+    ({ now }) => now.elementKind !== 'scalar' || now.kind !== 'slice' || now.count === 1,
+  );
   const grown = all.filter(
     (each) => base && each.growth >= LEAST_GROWTH && (each.before || collections.includes(each)),
   );
@@ -54,9 +55,17 @@ export function containerOf(
     grown.length > 0
       ? grown.sort((a, b) => b.growth - a.growth)
       : collections.sort((a, b) => b.size - a.size);
-  if (!chosen) return null;
-  const { kind, key, count, length, elementKind, elementType } = chosen.now;
-  const baseLength = chosen.before?.length ?? null;
+  return chosen ? containerChange(chosen.now, capture, base) : null;
+}
+
+/** `container` is one of `capture`'s. */
+export function containerChange(
+  container: Container,
+  capture: HoldersCapture,
+  base?: HoldersCapture,
+): ContainerChange {
+  const { kind, key, count, length, elementKind, elementType } = wholeIn(capture, container)!;
+  const baseLength = (base && wholeIn(base, container)?.length) ?? null;
   return { kind, key, count, length, baseLength, elementKind, elementType };
 }
 
@@ -83,10 +92,4 @@ export function containerWords({ kind, count, length, baseLength }: ContainerCha
   if (baseLength === length) return `${subject} that stayed at ${entries}`;
   const verb = length > baseLength ? 'grew' : 'shrank';
   return `${subject} that ${verb} from ${formatCount(baseLength)} to ${entries}`;
-}
-
-/** `map 1,200 → 9,800`, for a table's cell. */
-export function lengthText({ kind, length, baseLength }: ContainerChange): string {
-  const before = baseLength === null || baseLength === length ? '' : `${formatCount(baseLength)} → `;
-  return `${kind} ${before}${formatCount(length)}`;
 }

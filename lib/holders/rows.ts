@@ -1,7 +1,8 @@
+import type { ContainerChange } from '@/lib/model/finding-holder';
 import type { Allocation, Holder, HoldersCapture } from '@/lib/model/holders';
 import { groupBy } from '@/lib/util/collections';
 import { UserError } from '@/lib/util/errors';
-import { containerOf, type ContainerChange } from './containers';
+import { containerOf } from './containers';
 
 /** With no base, its amounts are zero. */
 export interface Amounts {
@@ -69,7 +70,8 @@ function narrowed(holders: Holder[], filter?: AllocationFilter): Holder[] {
 
 export function requireComparable({ target, base }: Captures): void {
   if (!base || base.site === target.site) return;
-  const message = 'The two captures were taken with different --site patterns, so they hold different parts of the heap.';
+  const message =
+    'The two captures were taken with different --site patterns, so they hold different parts of the heap.';
   throw new UserError('incomparable', message);
 }
 

@@ -67,6 +67,7 @@ export const captureSchema = z
     buildId: z.string(),
     program: z.string(),
     pause: z.object({ ms: amount, estimatedMs: amount }).nullable(),
+    processStartedAt: z.iso.datetime({ offset: true }).optional(),
     sampleRate: amount,
     reachableBytes: amount,
     reachableObjects: amount,

@@ -18,3 +18,5 @@ export function marksOf({ shared, guess, pinned }: HolderRow): ('shared' | 'gues
   const marks = [shared && 'shared', guess && 'guess', !!pinned && 'pins'] as const;
   return marks.filter((mark) => mark !== false);
 }
+
+export const CAPTURE_COMMAND = 'leakscope holders --pid PID --output holders-$(date +%s).json';

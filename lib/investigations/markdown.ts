@@ -1,4 +1,11 @@
 import { ZodError } from 'zod';
+import { adviceFor } from '@/lib/advice';
+import { rangeReport } from '@/lib/findings/reports';
+import { containerWords } from '@/lib/holders/containers';
+import { changeOf } from '@/lib/holders/rows';
+import { marksOf } from '@/lib/holders/words';
+import { parseSelection } from '@/lib/profile/series/selection';
+import { getService } from '@/lib/store/services';
 import { isUserError } from '@/lib/util/errors';
 import {
   formatChange,
@@ -14,8 +21,20 @@ import type { Store } from '@/lib/store/store';
 import { withQuery, type Query } from '@/lib/util/url';
 import { aboutView, type SideFacts } from '@/lib/views/about';
 import { goroutinesView } from '@/lib/views/goroutines';
-import { goroutinesQuery, sidesQuery, topQuery } from '@/lib/views/queries';
-import { goroutineFilterQuery, orderOf, stacksQuery, tabOf } from '@/lib/views/settings';
+import { holdersView } from '@/lib/views/holders';
+import {
+  goroutinesQuery,
+  holdersQuery as holdersSchema,
+  sidesQuery,
+  topQuery,
+} from '@/lib/views/queries';
+import {
+  goroutineFilterQuery,
+  holdersQuery,
+  orderOf,
+  stacksQuery,
+  tabOf,
+} from '@/lib/views/settings';
 import type { Subject, ViewState } from '@/lib/views/settings';
 import { topView } from '@/lib/views/stacks';
 import { savedViewLink, type SavedView } from '@/lib/model/investigation';
@@ -53,20 +72,44 @@ export async function investigationMarkdown(
 
 async function evidence(store: Store, saved: SavedView): Promise<string[]> {
   const [sides, view] = [sidesOf(saved), settingsOf(saved)];
-  if (!sides) return [];
   try {
+    if (!sides) return await findingEvidence(store, saved);
     const about = await aboutView(store, { ...sidesQuery.parse(sides), readOnly: true });
     const facts = about.base
       ? `- Base: ${describe(about.base)}\n- Target: ${describe(about.target)}`
       : describe(about.target);
     if (about.types.length === 0) return [facts];
-    const table = tabOf(view, about) === 'flame' ? functionTable : groupTable;
+    const ofStacks = tabOf(view, about) === 'flame' ? functionTable : groupTable;
+    const table = about.kind === 'holders' ? holderTable : ofStacks;
     return [facts, ...(await table(store, view, { sides, about }))];
   } catch (error) {
     if (isUserError(error)) return [plain(error.message)];
     if (error instanceof ZodError) return ["The view's settings are not valid."];
     throw error;
   }
+}
+
+/** For a view of a finding's page: its holder, what grows, and the fix. */
+async function findingEvidence(store: Store, { path, selections }: SavedView): Promise<string[]> {
+  const key = /^\/services\/[^/?]+\/findings\/([\w-]+)/.exec(path)?.[1];
+  const [range] = selections.map(parseSelection);
+  if (!key || !range || !('service' in range)) return [];
+  const { id: serviceId } = await getService(store, range.service);
+  const { findings, expected, resolved } = await rangeReport({ store }, { ...range, serviceId });
+  const finding = [...findings, ...expected, ...resolved].find((each) => each.key === key);
+  if (!finding) return [];
+  const { holder, summary, pattern, goVersion } = finding;
+  return [
+    ...(holder
+      ? [
+          `**${plain(holder.sentence)}**`,
+          `Holder: ${code(holder.path)}`,
+          plain(holder.remarks.join(' ')),
+        ]
+      : []),
+    plain(summary),
+    `Fix: ${plain(adviceFor(pattern, goVersion).fix)}`,
+  ];
 }
 
 function describe({ service, count, from, to, instances, versions }: SideFacts): string {
@@ -100,6 +143,27 @@ async function functionTable(store: Store, view: ViewState, subject: Subject): P
     `${code(type)}: ${amount(total - baseTotal)}`,
     tableOf(['Flat', 'Cumulative', 'Function'], cells),
   ];
+}
+
+async function holderTable(store: Store, view: ViewState, subject: Subject): Promise<string[]> {
+  const compared = !!subject.sides.base;
+  const query = holdersSchema.parse(asSent(holdersQuery(view, subject)));
+  const { rows, reachableBytes } = await holdersView(store, query);
+  const cells = rows.map(({ key, holder, ...row }) => [
+    formatValue(row.bytes, 'bytes'),
+    compared ? formatChange(changeOf(row), 'bytes') : formatValue(row.objects, 'count'),
+    code(holder?.path ?? key),
+    holder
+      ? plain(
+          [holder.container && containerWords(holder.container), ...marksOf(holder)]
+            .filter(Boolean)
+            .join(', '),
+        )
+      : '',
+  ]);
+  const name = { paths: 'Path', sites: 'Allocated at', types: 'Type' }[view.table];
+  const header = ['Size', compared ? 'Change' : 'Objects', name, 'Remarks'];
+  return [`${formatValue(reachableBytes, 'bytes')} reachable`, tableOf(header, cells)];
 }
 
 async function groupTable(store: Store, view: ViewState, subject: Subject): Promise<string[]> {

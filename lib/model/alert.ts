@@ -1,3 +1,4 @@
+import type { FindingHolder } from './finding-holder';
 import type { FindingKind, TimeToLimit, Unit } from './report';
 import type { Frame } from '@/lib/profile/model';
 import type { RuleType, Severity } from './rule';
@@ -28,6 +29,8 @@ export interface Details {
   /** The rest is null for a rule that has no finding behind it. */
   kind: FindingKind | null;
   site: Frame | null;
+  /** Set once a capture shows what keeps a heap leak's memory alive. */
+  holder?: FindingHolder;
   pattern: string | null;
   fix: string | null;
   ratePerHour: number | null;

@@ -21,6 +21,8 @@ export interface HoldersCapture {
   program: string;
   /** How long the process stood still, and what was foretold. Null for a file. */
   pause: { ms: number; estimatedMs: number } | null;
+  /** ISO 8601, for a running process. It tells which run the capture is of. */
+  processStartedAt?: string;
   /** `runtime.MemProfileRate`. At 1 allocations are exact, and at 0 there are none. */
   sampleRate: number;
   /** The whole live heap, whatever `site` is. Sizes are the allocator's, rounded up to a class. */

@@ -1,5 +1,6 @@
 import type { Kind } from '@/lib/profile/model';
 import { withQuery, type Query } from '@/lib/util/url';
+import type { FindingHolder } from './finding-holder';
 
 /** Times are ISO 8601 or relative, as in `now-1h`. A bound that is left out is open. */
 export interface RangeLink {
@@ -51,4 +52,11 @@ export function compareLink(base: SideLink, target: SideLink, view: Query = {}):
     ...sideQuery('base', base),
     ...sideQuery('target', target),
   });
+}
+
+/** The capture, or the two compared, with the holder's row chosen. */
+export function holderLink({ snapshotId, baseSnapshotId, key }: FindingHolder): string {
+  return baseSnapshotId
+    ? compareLink(baseSnapshotId, snapshotId, { key })
+    : snapshotLink(snapshotId, { key });
 }

@@ -3,6 +3,7 @@ import type { Frame } from '@/lib/profile/model';
 import type { Origin } from '@/lib/profile/origin';
 import type { PatternId } from '@/lib/advice';
 import type { MemoryBreakdown } from '@/lib/profile/memory-breakdown';
+import type { FindingHolder } from './finding-holder';
 
 export type Verdict = 'leak' | 'suspect' | 'healthy' | 'insufficient-data';
 export const FINDING_KINDS = ['heap', 'goroutine', 'native'] as const;
@@ -55,6 +56,8 @@ export interface Finding {
   kind: FindingKind;
   /** Null when only process figures show the growth. */
   site: Frame | null;
+  /** Set on a heap finding where a capture shows what keeps its memory alive. */
+  holder?: FindingHolder;
   /** What the stacks show for certain. Look it up with `adviceFor`. */
   pattern: PatternId;
   /** The causes that fit, where the stacks cannot tell them apart. It may include `pattern`. */
@@ -112,7 +115,13 @@ export interface RunSummary extends TimeRange {
 /** Something worth knowing that is not a finding. */
 export interface Note {
   topic:
-    'gc-pause' | 'gc-cpu' | 'mutex-contention' | 'unreturned-memory' | 'levelled-off' | 'restarts';
+    | 'holders'
+    | 'gc-pause'
+    | 'gc-cpu'
+    | 'mutex-contention'
+    | 'unreturned-memory'
+    | 'levelled-off'
+    | 'restarts';
   severity: 'info' | 'warning';
   text: string;
   instance?: string;

@@ -6,8 +6,9 @@ import { subtract } from '@/lib/profile/subtract';
 import { sortRows, top } from '@/lib/profile/calls/top';
 import type { Store } from '@/lib/store/store';
 import { describePairs, loadGroups, sortedPairs } from './goroutines';
+import { capturesOf, matchingRows } from './holders';
 import { loadSides, pathOptions, pathsOf, type Sides } from './load';
-import type { ExportQuery, GoroutinesQuery } from './queries';
+import type { ExportQuery, GoroutinesQuery, HoldersExportQuery } from './queries';
 
 export interface ExportedFile {
   name: string;
@@ -61,4 +62,42 @@ export async function exportGroups(store: Store, query: GoroutinesQuery): Promis
   });
   const name = `${baseName(groups.sides)}-groups.csv`;
   return { name, type: CSV_TYPE, body: toCsv([header, ...rows]) };
+}
+
+export async function exportHolders(
+  store: Store,
+  query: HoldersExportQuery,
+): Promise<ExportedFile> {
+  const sides = await loadSides(store, query);
+  const captures = capturesOf(sides);
+  if (query.format === 'json') {
+    const name = `${baseName({ target: sides.target })}.json`;
+    return { name, type: 'application/json', body: JSON.stringify(captures.target) };
+  }
+  const { table } = query;
+  const rows = matchingRows(captures, query).map(({ key, holder, frame, ...amounts }) => ({
+    ...(table === 'paths' && { path: holder?.path }),
+    ...(table === 'sites' && frame),
+    ...(table === 'types' && { type: key }),
+    bytes: Math.round(amounts.bytes),
+    objects: Math.round(amounts.objects),
+    ...(sides.base && {
+      base_bytes: Math.round(amounts.baseBytes),
+      base_objects: Math.round(amounts.baseObjects),
+      bytes_change: Math.round(amounts.bytes - amounts.baseBytes),
+    }),
+    ...(holder && {
+      type: holder.type,
+      total_bytes: holder.totalBytes,
+      retained_bytes: holder.retainedBytes,
+      shared: String(holder.shared),
+      guess: String(holder.guess),
+      container: holder.container?.kind,
+      length: holder.container?.length,
+      ...(sides.base && { base_length: holder.container?.baseLength }),
+    }),
+  }));
+  const header = Object.keys(rows[0] ?? { bytes: 0, objects: 0 });
+  const body = toCsv([header, ...rows.map((row) => Object.values(row))]);
+  return { name: `${baseName(sides)}-${table}.csv`, type: CSV_TYPE, body };
 }

@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
+import { captureBytes, captureOf } from '@/lib/holders/snapshot';
 import { labelMatcher } from '@/lib/profile/filter';
+import { KIND_INFO } from '@/lib/profile/kinds';
 import { totalsOf, type Snapshot } from '@/lib/profile/model';
 import type { Granularity } from '@/lib/profile/names';
 import { toPaths, type PathOptions, type Paths } from '@/lib/profile/calls/paths';
@@ -31,10 +33,13 @@ const recent = new LRUCache<string, Snapshot>({
 });
 
 /** The stack table is shared, but it counts in full, since an entry can be the last to hold it. */
-function sizeOf({ stacks, sampleStacks, values, goroutines }: Snapshot): number {
+function sizeOf(snapshot: Snapshot): number {
+  const { stacks, sampleStacks, values, goroutines } = snapshot;
+  const capture = captureOf(snapshot);
   const arrays = [stacks.frameIds, stacks.offsets, sampleStacks, sampleStacks, ...values];
   if (goroutines) arrays.push(...Object.values(goroutines));
-  const tables = 1024 + stacks.frames.length * BYTES_A_FRAME;
+  const tables =
+    1024 + stacks.frames.length * BYTES_A_FRAME + (capture ? captureBytes(capture) : 0);
   return arrays.reduce((sum, array) => sum + array.byteLength, tables);
 }
 
@@ -47,7 +52,9 @@ export function stampOf(summaries: SnapshotSummary[]): string {
 }
 
 async function loadSide(store: Store, selection: Selection): Promise<LoadedSelection> {
-  const summaries = await listSelection(store, selection);
+  const listed = await listSelection(store, selection);
+  const standsAlone = listed.every(({ kind }) => KIND_INFO[kind].standsAlone);
+  const summaries = standsAlone ? listed.slice(-1) : listed;
   const stamp = stampOf(summaries);
   let snapshot = recent.get(stamp);
   if (!snapshot) recent.set(stamp, (snapshot = await loadListed(store, summaries)));

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { GROUPINGS, type Grouping } from '@/lib/profile/goroutines/keys';
 import type { Selection } from '@/lib/profile/series/selection';
 import { TOP_ORDERS } from '@/lib/profile/calls/top';
+import { HOLDER_ORDERS, HOLDER_TABLES } from '@/lib/holders/tables';
 import { flag, selectionField } from '@/lib/platform/fields';
 
 const pattern = z.string().max(2000).optional().describe('Plain text or a Go regular expression');
@@ -63,6 +64,18 @@ const over = selectionField.describe('The range to follow it over');
 export const functionHistoryQuery = functionQuery.extend({ over });
 export const goroutineHistoryQuery = goroutinesQuery.extend({ over, key: z.string().optional() });
 
+export const holdersQuery = sidesQuery.extend({
+  table: z.enum(HOLDER_TABLES).default('paths'),
+  search: pattern,
+  site: pattern.describe('Only memory with a matching function or file in its allocation stack'),
+  sort: z.enum(HOLDER_ORDERS).default('bytes'),
+  reverse: flag,
+  limit: rowLimit,
+});
+
+export const holderQuery = holdersQuery.extend({ key: z.string() });
+export const holdersExportQuery = holdersQuery.extend({ format: z.enum(['csv', 'json']) });
+
 export const exportQuery = stacksQuery.extend({ format: z.enum(['pprof', 'csv']) });
 
 export type SidesQuery = z.infer<typeof sidesQuery>;
@@ -74,6 +87,9 @@ export type GoroutinesQuery = z.infer<typeof goroutinesQuery>;
 export type GroupQuery = z.infer<typeof groupQuery>;
 export type FunctionHistoryQuery = z.infer<typeof functionHistoryQuery>;
 export type GoroutineHistoryQuery = z.infer<typeof goroutineHistoryQuery>;
+export type HoldersQuery = z.infer<typeof holdersQuery>;
+export type HolderQuery = z.infer<typeof holderQuery>;
+export type HoldersExportQuery = z.infer<typeof holdersExportQuery>;
 export type ExportQuery = z.infer<typeof exportQuery>;
 
 /** All that a view's request reads, for a route's `shared`. */

@@ -1,5 +1,6 @@
 import { parseAsBoolean, parseAsInteger, parseAsNativeArrayOf, parseAsString } from 'nuqs/server';
 import { parseAsStringLiteral as oneOf, type inferParserType } from 'nuqs/server';
+import { HOLDER_ORDERS, HOLDER_TABLES, type HolderOrder } from '@/lib/holders/tables';
 import { TOP_ORDERS } from '@/lib/profile/calls/top';
 import type { Query } from '@/lib/util/url';
 import type { About } from './about';
@@ -39,6 +40,10 @@ export const SETTINGS = {
   family: off,
   key: parseAsString,
   raw: off,
+
+  table: oneOf(HOLDER_TABLES).withDefault('paths'),
+  site: text,
+  rank: oneOf(HOLDER_ORDERS),
 };
 
 export type ViewState = inferParserType<typeof SETTINGS>;
@@ -106,6 +111,21 @@ export function orderOf(view: ViewState, about: About): 'count' | 'change' | 'wa
   return view.order ?? (about.base ? 'change' : 'count');
 }
 
+export function rankOf(view: ViewState, about: About): HolderOrder {
+  return view.rank ?? (about.base ? 'change' : 'bytes');
+}
+
+export function holdersQuery(view: ViewState, { sides, about }: Subject): Query {
+  return {
+    ...sides,
+    stamp: about.stamp,
+    table: view.table,
+    search: view.search || null,
+    site: view.site || null,
+    sort: rankOf(view, about),
+  };
+}
+
 const MAX_ROWS = 5000;
 
 export function pageQuery(view: ViewState): Query {
@@ -116,11 +136,18 @@ export function pageQuery(view: ViewState): Query {
 export function exportsOf(
   view: ViewState,
   subject: Subject,
-): Record<'pprof' | 'csv', [string[], Query]> {
+): Partial<Record<'pprof' | 'csv' | 'json', [string[], Query]>> {
   const stacks = (format: string): [string[], Query] => [
     ['views', 'export'],
     { ...stacksQuery(view, subject), format },
   ];
+  if (subject.about.kind === 'holders') {
+    const holders = (format: string): [string[], Query] => [
+      ['views', 'holders', 'export'],
+      { ...holdersQuery(view, subject), format },
+    ];
+    return { pprof: stacks('pprof'), csv: holders('csv'), json: holders('json') };
+  }
   const groups = { ...goroutineFilterQuery(view, subject), sort: orderOf(view, subject.about) };
   const ofGroups = tabOf(view, subject.about) === 'goroutines';
   return {

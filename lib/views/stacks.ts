@@ -1,3 +1,4 @@
+import { captureOf, stepLabels } from '@/lib/holders/snapshot';
 import { diff, type Diff, type DiffOptions } from '@/lib/profile/calls/diff';
 import { isFunction } from '@/lib/profile/names';
 import { around, invert, netChange, type Paths } from '@/lib/profile/calls/paths';
@@ -13,10 +14,14 @@ import type { FlameQuery, FunctionQuery, TopQuery } from './queries';
 const FLAME_NODES = 700;
 const LINES_OF_A_FUNCTION = 20;
 
-export type FlameView = Measured & FlameTree;
+export interface FlameView extends Measured, FlameTree {
+  /** For holders, whose frames are named by whole paths: what to write on each of `frames`. */
+  labels?: string[];
+}
 
 export async function flameView(store: Store, query: FlameQuery): Promise<FlameView> {
-  const { paths, ...measured } = pathsOf(await loadSides(store, query), query);
+  const sides = await loadSides(store, query);
+  const { paths, ...measured } = pathsOf(sides, query);
   const oriented = orient(paths, query);
   const tree = flameTree(query.net && query.base ? netChange(oriented) : oriented, {
     zoom: query.zoom,
@@ -24,7 +29,15 @@ export async function flameView(store: Store, query: FlameQuery): Promise<FlameV
     maxNodes: FLAME_NODES,
     minShare: 0.002,
   });
-  return { ...measured, ...tree };
+  if (sides.target.snapshot.kind !== 'holders') return { ...measured, ...tree };
+  const steps = stepLabels(
+    [sides.base, sides.target].flatMap((side) => (side && captureOf(side.snapshot)) ?? []),
+  );
+  return {
+    ...measured,
+    ...tree,
+    labels: tree.frames.map((frame) => steps.get(frame.function) ?? frame.function),
+  };
 }
 
 function orient(paths: Paths, { tree, fn }: FlameQuery): Paths {

@@ -1,10 +1,11 @@
 import { task, type Task } from '@/lib/platform/task';
 import type { Store } from '@/lib/store/store';
 import { aboutView } from './about';
-import { exportGroups, exportView } from './export';
+import { exportGroups, exportHolders, exportView } from './export';
 import { groupTextView } from './goroutine-text';
 import { familyView, goroutinesView, groupView } from './goroutines';
 import { functionHistory, goroutineHistory } from './history';
+import { holdersView, holderView } from './holders';
 import { diffView, flameView, functionView, topView } from './stacks';
 
 function view<Query, Output>(
@@ -25,6 +26,9 @@ export const viewTasks = {
   goroutineFamily: view(familyView),
   goroutineText: view(groupTextView),
   goroutineHistory: view(goroutineHistory),
+  holders: view(holdersView),
+  holder: view(holderView),
+  exportHolders: view(exportHolders),
   exportView: view(exportView),
   exportGroups: view(exportGroups),
 };

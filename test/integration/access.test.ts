@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { bytesOf, madeCapture } from '../support/captures';
 import { projectRoot } from '../support/needs';
 import { eventually, runCli, scratchDir, startServer, type Server } from '../support/server';
 import { fixture, recorded } from '../support/snapshots';
@@ -22,7 +23,8 @@ const ACCESS = {
     GET /api/v1/views/function/history, GET /api/v1/views/goroutines,
     GET /api/v1/views/goroutines/export, GET /api/v1/views/goroutines/group,
     GET /api/v1/views/goroutines/history, GET /api/v1/views/goroutines/text,
-    GET /api/v1/views/goroutines/tree`,
+    GET /api/v1/views/goroutines/tree, GET /api/v1/views/holders, GET /api/v1/views/holders/row,
+    GET /api/v1/views/holders/export`,
   member: `GET /metrics, POST /api/v1/example, GET /api/v1/services, PATCH /api/v1/services/{name},
     GET PATCH /api/v1/services/{name}/findings/{key}, GET POST /api/v1/services/{name}/rules,
     PUT DELETE /api/v1/services/{name}/rules/{id}, PATCH DELETE /api/v1/snapshots/{id},
@@ -81,10 +83,13 @@ async function investigate(service: string) {
   for (const file of recorded('heap-leak', 'heap').slice(0, 8)) heaps.push(await upload(file));
   await upload(recorded('heap-leak', 'goroutine')[0]);
   const snapshot = await upload(fixture('single/goroutine-debug2.txt'));
+  const held = bytesOf(madeCapture([{ path: 'main.cache', bytes: 64 }]));
+  const sent = await as('ingest', 'POST', `/api/v1/profiles?service=${service}`, held);
+  const capture = sent.json.snapshots[0].id;
   const paths = [`/snapshots/${snapshot}`, `/services/${service}?${new URLSearchParams(RANGE)}`];
   const body = { title: `About ${service}`, views: paths.map((path) => ({ title: 'View', path })) };
   const { json } = await as('member', 'POST', '/api/v1/investigations', body);
-  return { service, snapshot, heaps, investigation: json.id };
+  return { service, snapshot, capture, heaps, investigation: json.id };
 }
 
 async function share(body = {}) {
@@ -95,7 +100,8 @@ async function share(body = {}) {
 }
 
 /** A valid request for a shared route, about this data. */
-function reading(path: string, { service, snapshot, investigation }) {
+function reading(path: string, { service, snapshot: dump, capture, investigation }) {
+  const snapshot = path.includes('holders') ? capture : dump;
   const id = path.includes('investigations') ? investigation : snapshot;
   const format = path.includes('investigations') ? 'markdown' : 'csv';
   const over = String(new URLSearchParams({ service, kind: 'goroutine', ...RANGE }));

@@ -43,6 +43,7 @@ function postable(message: Message, severity: Severity, endsAt: number): object 
       description: linesOf(alert).join('\n'),
       ...(alert.kind && { kind: alert.kind }),
       ...(site && { function: site.function, file: site.file, line: String(site.line) }),
+      ...(alert.holder && { holder: alert.holder.path }),
       ...(links.investigation && { investigation_url: links.investigation }),
     },
     // Another replica's clock may have stamped the start, and an end before it is refused.

@@ -81,6 +81,7 @@ function detailsOf(finding: Finding, timeToLimit: TimeToLimit | null): Details {
     instances: finding.instances.affected.filter(Boolean).slice(0, MOST_INSTANCES),
     kind,
     site,
+    holder: finding.holder,
     pattern,
     fix: adviceFor(pattern, finding.goVersion).fix,
     ratePerHour,

@@ -1,3 +1,5 @@
+import { captureBytes, captureOf } from '@/lib/holders/snapshot';
+import type { HoldersCapture } from '@/lib/model/holders';
 import type { Metrics } from '@/lib/profile/metrics';
 import {
   totalsOf,
@@ -38,6 +40,8 @@ export interface Digest extends DigestMeta, RunMarks {
   allocated?: Float32Array;
   /** Dumps only: how many of `values[i]` have waited `LONG_WAIT_MINUTES`, and the longest wait. */
   waits?: { long: Uint32Array; longestMinutes: Uint32Array };
+  /** Captures of holders only. They explain findings, and have no part in the verdict. */
+  capture?: HoldersCapture;
 }
 
 export const LONG_WAIT_MINUTES = 10;
@@ -88,6 +92,7 @@ export function digest(
     goVersion,
     samplingBytes: statedPeriod || (kind === 'heap' ? DEFAULT_SAMPLING_BYTES : 0),
     catalog,
+    capture: captureOf(snapshot),
     ...liveSources(snapshot, catalog),
   };
 }
@@ -106,8 +111,12 @@ export function unify(digests: readonly Digest[]): Digest[] {
 }
 
 /** An estimate of the memory that a digest holds, apart from its catalog. */
-export function digestBytes({ sources, allocated, waits }: Digest): number {
-  return 1000 + sources.length * (8 + (allocated ? 4 : 0) + (waits ? 8 : 0));
+export function digestBytes({ sources, allocated, waits, capture }: Digest): number {
+  return (
+    1000 +
+    (capture ? captureBytes(capture) : 0) +
+    sources.length * (8 + (allocated ? 4 : 0) + (waits ? 8 : 0))
+  );
 }
 
 function column({ sampleTypes, values }: Snapshot, types: string[] = []): Float64Array | undefined {

@@ -57,7 +57,9 @@ export async function* loadBlobs(store: Store, ids: string[]): AsyncGenerator<Bl
 
 /** One column holds whatever a kind has beyond its samples. */
 function decodeExtra(kind: Kind, blob: Uint8Array): Pick<Snapshot, 'goroutines' | 'detail'> {
-  return countsGoroutines(kind) ? { goroutines: decodeGoroutines(blob) } : { detail: decodeDetail(blob) };
+  return countsGoroutines(kind)
+    ? { goroutines: decodeGoroutines(blob) }
+    : { detail: decodeDetail(blob) };
 }
 
 export function* decodeSnapshots({

@@ -30,7 +30,8 @@ export async function findExtent(
       _min: { firstAt: true },
       _max: { lastAt: true },
     });
-    if (_min.firstAt !== null && _max.lastAt !== null) return { from: _min.firstAt, to: _max.lastAt };
+    if (_min.firstAt !== null && _max.lastAt !== null)
+      return { from: _min.firstAt, to: _max.lastAt };
   }
   return undefined;
 }

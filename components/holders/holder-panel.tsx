@@ -1,0 +1,126 @@
+'use client';
+
+import type { ReactNode } from 'react';
+import { Notice } from '@/components/ui/badge';
+import { CopyButton } from '@/components/ui/copy-button';
+import { Facts } from '@/components/ui/page';
+import { EmptyState } from '@/components/ui/states';
+import { Answer, RowButton } from '@/components/view/parts';
+import { useViewApi } from '@/components/view/use-view-api';
+import { useSubject, useView } from '@/components/view/view-state';
+import { containerWords } from '@/lib/holders/containers';
+import type { HolderRow } from '@/lib/holders/rows';
+import { pinnedWords } from '@/lib/holders/words';
+import { formatBytes, formatCount } from '@/lib/util/display';
+import type { HolderView } from '@/lib/views/holder-replies';
+import { holdersQuery } from '@/lib/views/settings';
+import { AllocationStacks, Size } from './allocation-stacks';
+import { RowName } from './holder-columns';
+import { HolderName, Path } from './holder-name';
+import styles from './holders.module.css';
+
+/** For a path, where its memory was allocated. For a site, who holds its memory. */
+export function HolderPanel({ rowKey: key }: { rowKey: string }): ReactNode {
+  const subject = useSubject();
+  const [view] = useView();
+  const query = { ...holdersQuery(view, subject), search: null, sort: null, key };
+  const result = useViewApi<HolderView>('holders/row', query);
+  return <Answer result={result}>{(data) => <Detail data={data} />}</Answer>;
+}
+
+function Detail({ data }: { data: HolderView }): ReactNode {
+  const { about } = useSubject();
+  const { row } = data;
+  if (!row) return <EmptyState title="Not in this data">Choose a row of the table.</EmptyState>;
+  const { holder, objects, baseObjects } = row;
+  const counts = (about.base ? [baseObjects, objects] : [objects]).map((count) =>
+    formatCount(Math.round(count)),
+  );
+  return (
+    <section aria-label="Chosen row" tabIndex={0} className={styles.body}>
+      <div className={styles.title}>
+        <h2>{holder ? <Path path={holder.path} /> : <RowName row={row} />}</h2>
+        <CopyButton small iconOnly label="Copy the full name" text={holder?.path ?? row.key} />
+      </div>
+      <Facts
+        items={[
+          ['Size', <Size key="size" amounts={row} />],
+          ['Objects', counts.join(' to ')],
+          [
+            'With all it leads to',
+            holder && holder.totalBytes > row.bytes && formatBytes(holder.totalBytes),
+          ],
+          [
+            'Freed if let go',
+            typeof holder?.retainedBytes === 'number' && formatBytes(holder.retainedBytes),
+          ],
+          ['Type', holder?.type && <Path path={holder.type} />],
+        ]}
+      />
+      {holder ? <AboutPath holder={holder} data={data} /> : <HeldBy holders={data.holders} />}
+      <AllocationStacks data={data} />
+    </section>
+  );
+}
+
+function AboutPath({ holder, data }: { holder: HolderRow; data: HolderView }): ReactNode {
+  const { containers, sharedWith } = data;
+  return (
+    <>
+      {holder.pinned && <Notice tone="warning">{pinnedWords(holder.pinned)}</Notice>}
+      {holder.guess && (
+        <Notice tone="warning">
+          Part of this path was inferred, where the binary or a stack does not name it.
+        </Notice>
+      )}
+      {holder.shared && (
+        <>
+          <h3>Other paths reach it too</h3>
+          <p className="muted">Letting go here alone would not free it.</p>
+          <ul className={styles.list}>
+            {sharedWith.map((path) => (
+              <li key={path}>
+                <Path path={path} />
+              </li>
+            ))}
+          </ul>
+        </>
+      )}
+      {containers.length > 0 && (
+        <>
+          <h3>Containers on the way</h3>
+          <ul className={styles.list}>
+            {containers.map((container, i) => (
+              <li key={i}>
+                <Path path={container.key} />
+                <div className="muted">{containerWords(container)}</div>
+              </li>
+            ))}
+          </ul>
+        </>
+      )}
+    </>
+  );
+}
+
+function HeldBy({ holders }: { holders: HolderRow[] }): ReactNode {
+  const [, setView] = useView();
+  return (
+    <>
+      <h3>Who holds it</h3>
+      <ul aria-label="Holders" className={styles.list}>
+        {holders.map((holder) => (
+          <li key={holder.key} className={styles.line}>
+            <RowButton
+              selected={false}
+              onClick={() => setView({ table: null, search: null, key: holder.key })}
+            >
+              <HolderName holder={holder} />
+            </RowButton>
+            <Size amounts={holder} />
+          </li>
+        ))}
+      </ul>
+    </>
+  );
+}

@@ -1,0 +1,104 @@
+import { containerWords } from '@/lib/holders/containers';
+import { pinnedWords, shortPath } from '@/lib/holders/words';
+import type { FindingHolder } from '@/lib/model/finding-holder';
+import type { Finding } from '@/lib/model/report';
+import { formatBytes, shortFunction } from '@/lib/util/display';
+import type { Choice } from './choose';
+import { pinnedIn } from './pattern';
+import type { Series } from './series';
+import { growthOf, type Share } from './shares';
+
+/** A smaller share of error would not change what anyone does. */
+const NOTABLE_ERROR = 0.15;
+const MOST_OTHERS = 3;
+
+/** `, a slice that grew from 1,200 to 9,800 entries` */
+export function shapeWords(share: Share): string {
+  if (share.container) return `, ${containerWords(share.container)}`;
+  return share.levels.length > 1 ? `, which grew by ${formatBytes(growthOf(share))}` : '';
+}
+
+function originWords(
+  { instance }: Finding,
+  { target }: Choice,
+  relation: Series['relation'],
+): string[] {
+  if (relation === 'other-run') return ['The capture is of another run than the profiles.'];
+  if (relation === 'own' || !target.instance) return [];
+  return [
+    `The capture is of ${target.instance}, and the profiles are of ${instance || 'an instance with no name'}.`,
+  ];
+}
+
+/** Each says why the holder may be another. */
+function doubts(finding: Finding, choice: Choice, relation: Series['relation']): string[] {
+  const { share, rivals, base, basis } = choice;
+  const { affected, total } = finding.instances;
+  return [
+    basis === 'size' &&
+      !!finding.site &&
+      `The capture has no allocation stacks, so this holder was picked by its ${base ? 'growth' : 'size'} alone.`,
+    !finding.site && !base && 'No site is known, so this holder was picked by its size alone.',
+    rivals.length > 0 &&
+      `${shortPath(rivals[0].path)} ${base ? 'grew' : 'holds'} enough to be the leak too. One more capture can tell them apart.`,
+    share.holders[0].guess &&
+      'Part of the path was inferred, where the binary or a stack does not name it.',
+    relation === 'assumed' &&
+      affected.length < total &&
+      'The capture may be of an instance that does not leak. Give it the name of its instance.',
+  ].filter((doubt) => doubt !== false);
+}
+
+function sharingWords({ holders: [{ shared, sharedWith }] }: Share): string[] {
+  if (!shared) return [];
+  const others = sharedWith.length > 0 ? sharedWith.map(shortPath).join(' and ') : 'another path';
+  return [`It is reached through ${others} as well, so letting go here alone may not free it.`];
+}
+
+export function describeHolder(
+  finding: Finding,
+  choice: Choice,
+  relation: Series['relation'],
+): FindingHolder {
+  const { share, target, base, basis } = choice;
+  const { path, bytes, container } = share;
+  const errorBytes = Math.round(Math.min(share.errorBytes, bytes));
+  const doubted = doubts(finding, choice, relation);
+  const error =
+    errorBytes >= NOTABLE_ERROR * bytes ? ` (±${formatBytes(errorBytes)} from sampling)` : '';
+  const site =
+    basis === 'stacks' && finding.site
+      ? ` allocated at ${shortFunction(finding.site.function)}`
+      : '';
+  const verb = doubted.length > 0 ? 'is probably held' : 'is held';
+  const pinned = pinnedIn(share);
+  const baseOf = ({ levels }: Share): number | null => (base ? Math.round(levels[0]) : null);
+  return {
+    sentence: `${formatBytes(bytes)}${error}${site} ${verb} by ${shortPath(path)}${shapeWords(share)}.`,
+    path,
+    key: share.holders[0].key,
+    bytes: Math.round(bytes),
+    errorBytes,
+    baseBytes: baseOf(share),
+    container,
+    shared: share.holders[0].shared,
+    guess: doubted.length > 0,
+    remarks: [
+      ...(pinned ? [pinnedWords(pinned)] : []),
+      ...doubted,
+      ...sharingWords(share),
+      ...originWords(finding, choice, relation),
+    ],
+    others: choice.others
+      .toSorted((a, b) => b.bytes - a.bytes)
+      .slice(0, MOST_OTHERS)
+      .map((other) => ({
+        path: other.path,
+        bytes: Math.round(other.bytes),
+        baseBytes: baseOf(other),
+      })),
+    capturedAt: new Date(target.at).toISOString(),
+    snapshotId: target.id,
+    baseSnapshotId: base?.id ?? null,
+  };
+}

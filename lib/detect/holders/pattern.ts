@@ -1,0 +1,101 @@
+import type { PatternId } from '@/lib/advice';
+import { total } from '@/lib/holders/rows';
+import type { ContainerChange } from '@/lib/model/finding-holder';
+import type { ContainerKind, Holder, RootKind } from '@/lib/model/holders';
+import type { Finding } from '@/lib/model/report';
+import type { Choice } from './choose';
+import type { Share } from './shares';
+
+/** The runtime or the standard library keeps these. Whatever lies beyond one, it is the cause. */
+const MECHANISMS: Partial<Record<ContainerKind, PatternId>> = {
+  'context children': 'context-not-cancelled',
+  timers: 'timer-pileup',
+  finalizers: 'finalizer',
+  defers: 'defer-in-loop',
+};
+const ROOTS: Partial<Record<RootKind, PatternId>> = {
+  timer: 'timer-pileup',
+  finalizer: 'finalizer',
+};
+const COLLECTIONS: Partial<Record<ContainerKind, PatternId>> = {
+  map: 'unbounded-map',
+  'sync.Map': 'unbounded-map',
+  tree: 'unbounded-map',
+  slice: 'growing-slice',
+  list: 'growing-list',
+  channel: 'growing-list',
+};
+
+/** These only say how memory is kept, which a holder shows better than a stack can. */
+const REPLACEABLE = new Set<PatternId>([
+  'retained-objects',
+  'listener-not-removed',
+  'subslice-retention',
+  ...Object.values(COLLECTIONS),
+]);
+
+const LISTENER_NAME =
+  /listener|subscri(?:ber|ption)|observer|watcher|callback|hook|notifier|(?<![a-z])p?subs?(?![a-z])/i;
+/** Functions and channels also wait in queues, and in tables of requests in flight. */
+const QUEUE_NAME = /queue|task|job|work|pending|flight|wait|request|call|repl|buf|backlog/i;
+const HANDLER_NAME = /handler/i;
+
+/** Splits `onEventSubs` into words, so that a short one can be told from part of a longer one. */
+function words(name: string): string {
+  return name.replace(/(?<=[a-z])(?=[A-Z])/g, ' ');
+}
+
+function holdsListeners({
+  key,
+  elementKind,
+  elementType,
+}: ContainerChange): 'named' | 'likely' | undefined {
+  const lastName = (text: string): string => words(/(\w+)\W*$/.exec(text)?.[1] ?? '');
+  const names = `${lastName(key)} ${lastName(elementType)}`;
+  const isCalled = elementKind === 'func' || elementKind === 'channel';
+  const isData = ['scalar', 'string', 'array'].includes(elementKind);
+  if (!isData && LISTENER_NAME.test(names)) return 'named';
+  if ((isCalled || elementKind === 'interface') && HANDLER_NAME.test(names)) return 'named';
+  const nearby = key.split('.').slice(-3).join(' ');
+  return isCalled && !QUEUE_NAME.test(nearby) ? 'likely' : undefined;
+}
+
+/** The arrays that the share's slices keep alive, where those are most of it and mostly unused. */
+export function pinnedIn({ holders, bytes }: Share): Holder['pinned'] {
+  const all = holders.flatMap(({ pinned }) => pinned ?? []);
+  const [usedBytes, arrayBytes] = [total(all, (p) => p.usedBytes), total(all, (p) => p.arrayBytes)];
+  return arrayBytes - usedBytes > bytes / 2 ? { usedBytes, arrayBytes } : null;
+}
+
+/** The likeliest first. Empty where the path shows no known shape. */
+function patternsOf(share: Share): PatternId[] {
+  const { container, holders } = share;
+  const mechanism = container ? MECHANISMS[container.kind] : ROOTS[holders[0].root];
+  if (mechanism) return [mechanism];
+  if (container?.kind === 'goroutines') return ['stuck-goroutines'];
+  if (pinnedIn(share)) return ['subslice-retention'];
+  const collection = container && COLLECTIONS[container.kind];
+  if (!collection) return [];
+  const listeners = container.kind === 'channel' ? undefined : holdsListeners(container);
+  if (listeners === 'named') return ['listener-not-removed'];
+  return listeners ? ['listener-not-removed', collection] : [collection];
+}
+
+/** The finding's pattern, made exact by its holder. */
+export function refinePattern(
+  { pattern, candidates }: Finding,
+  { share, rivals }: Choice,
+): Pick<Finding, 'pattern' | 'candidates'> {
+  const own = patternsOf(share);
+  // A stack through `context.WithTimeout` says more than the timer that it made. But where only
+  // the program's own collection holds such a value, the collection is at fault.
+  const isContradicted =
+    Object.values(MECHANISMS).includes(pattern) &&
+    !share.holders[0].shared &&
+    !share.holders[0].containers.some(({ kind }) => MECHANISMS[kind]);
+  if (own.length === 0 || !(REPLACEABLE.has(pattern) || isContradicted)) {
+    return { pattern, candidates: own[0] === pattern ? [] : candidates };
+  }
+  const all = [...new Set([...own, ...rivals.flatMap(patternsOf)])];
+  return { pattern: own[0], candidates: all.length > 1 ? all : [] };
+}
