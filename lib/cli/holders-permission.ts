@@ -1,0 +1,46 @@
+import { readFileSync } from 'node:fs';
+import { UserError } from '@/lib/util/errors';
+
+const SYS_PTRACE = 19n;
+
+function readOrEmpty(path: string): string {
+  try {
+    return readFileSync(path, 'latin1');
+  } catch {
+    return '';
+  }
+}
+
+export function statusOf(pid: number | 'self', field: string): string {
+  return new RegExp(`^${field}:\\s*(\\S+)`, 'm').exec(readOrEmpty(`/proc/${pid}/status`))?.[1] ?? '';
+}
+
+/** Says why the kernel refused, and what to run in its place. */
+export function refusal(pid: number): UserError {
+  const tracer = Number(statusOf(pid, 'TracerPid'));
+  if (tracer > 0) {
+    const problem = `Process ${pid} is being traced by process ${tracer}, such as a debugger.`;
+    return new UserError('conflict', `${problem} Try again when that has let go.`);
+  }
+  const scope = Number(readOrEmpty('/proc/sys/kernel/yama/ptrace_scope'));
+  if (scope === 3) {
+    const problem = 'This machine forbids all tracing until it restarts: kernel.yama.ptrace_scope is 3.';
+    return new UserError('forbidden', `${problem} Use a core or a heap dump.`);
+  }
+  const capable = (BigInt(`0x${statusOf('self', 'CapEff') || 0}`) >> SYS_PTRACE) & 1n;
+  const owner = statusOf(pid, 'Uid');
+  let cause = 'You lack the SYS_PTRACE capability.';
+  if (capable) cause = 'You have SYS_PTRACE, so seccomp, AppArmor, SELinux or a file’s mode forbids it.';
+  else if (owner !== statusOf('self', 'Uid')) cause = `It belongs to user ${owner}, and you lack the SYS_PTRACE capability.`;
+  else if (scope > 0) cause = `kernel.yama.ptrace_scope is ${scope}, and you lack the SYS_PTRACE capability.`;
+  const command = 'npx leakscope holders --pid 1';
+  return new UserError(
+    'forbidden',
+    [
+      `No permission to read process ${pid}. ${cause}`,
+      `  In a shell:    sudo leakscope holders --pid ${pid}`,
+      `  In Docker:     docker run --rm --pid=container:NAME --cap-add=SYS_PTRACE node:22 ${command}`,
+      `  In Kubernetes: kubectl debug -it POD --target=CONTAINER --profile=general --image=node:22 -- ${command}`,
+    ].join('\n'),
+  );
+}

@@ -1,0 +1,101 @@
+import { readFileSync, readlinkSync } from 'node:fs';
+import { constants } from 'node:os';
+import { Elf } from '@/lib/heap/binary/elf';
+import { chooseProgram } from '@/lib/heap/binary/choose';
+import { Executable } from '@/lib/heap/binary/executable';
+import { Anchors } from '@/lib/heap/image/anchors';
+import { copyMemory, type CopySource } from '@/lib/heap/image/copy';
+import { imageOf } from '@/lib/heap/image/from-copy';
+import { Store } from '@/lib/heap/image/region';
+import { isUserError, messageOf, UserError } from '@/lib/util/errors';
+import { openBinaries, openFile, type Source } from './holders-files';
+import { refusal, statusOf } from './holders-permission';
+import type * as Ptrace from './holders-ptrace';
+import { formatPause, note } from './holders-text';
+
+const { EPERM, EACCES, ESRCH, ENOENT } = constants.errno;
+const MAX_REHEARSALS = 3;
+
+export async function readProcess(pid: number, binaries: string[], maxPauseMs: number): Promise<Source> {
+  if (process.platform !== 'linux' || process.arch !== 'x64') {
+    const here = `${process.platform}/${process.arch}`;
+    throw new UserError('bad_request', `--pid needs Linux on amd64, and this is ${here}. A core or a heap dump can be read here.`);
+  }
+  const twins = await openBinaries(binaries);
+  const system = await import('./holders-ptrace').catch((error: unknown) => {
+    throw new UserError('bad_request', `--pid needs the koffi package, which did not load: ${messageOf(error)}`);
+  });
+  try {
+    // The id of a thread, as `top -H` shows, stands for its process.
+    return capture(system, Number(statusOf(pid, 'Tgid')) || pid, twins, maxPauseMs);
+  } catch (error) {
+    const errno = Math.abs((error as { errno?: number }).errno ?? 0);
+    if (errno === EPERM || errno === EACCES) throw refusal(pid);
+    if (errno !== ESRCH && errno !== ENOENT) throw error;
+    throw new UserError('not_found', `There is no process ${pid}, or it has ended. In a container, ids differ from the host’s.`);
+  }
+}
+
+function capture(system: typeof Ptrace, pid: number, twins: Elf[], maxPauseMs: number): Source {
+  const path = readlinkSync(`/proc/${pid}/exe`);
+  const running = new Elf(openFile(`/proc/${pid}/exe`, `Process ${pid} (${path})`));
+  const program = chooseProgram([running, ...twins], (elf) => new Executable(elf, biasOf(pid, path, elf)));
+  const memory = system.processMemory(pid);
+  const [anchors, store] = [new Anchors(program), new Store()];
+  const source: CopySource = { program, anchors, memory, store, threads: [], tick: () => {} };
+
+  const estimatedMs = estimatePause(source, maxPauseMs);
+  const limit = `--max-pause is ${formatPause(maxPauseMs)}`;
+  if (estimatedMs > maxPauseMs) {
+    const problem = `Process ${pid} would stand still for about ${formatPause(estimatedMs)}, and ${limit}.`;
+    throw new UserError('limit_exceeded', `${problem} It was not stopped.`);
+  }
+  note(`Stopping process ${pid} for about ${formatPause(estimatedMs)}.`);
+
+  // Ctrl-Z would stop this process while it holds the other.
+  const ignore = (): void => {};
+  process.on('SIGTSTP', ignore);
+  const [capturedAt, start] = [new Date().toISOString(), performance.now()];
+  const tick = (): void => {
+    if (performance.now() - start < maxPauseMs) return;
+    throw new UserError('limit_exceeded', `The copy took too long: ${limit}. Process ${pid} runs again.`);
+  };
+  try {
+    const copy = system.whileStopped(pid, tick, (threads) => copyMemory({ ...source, threads, tick }));
+    const pause = { ms: Math.ceil(performance.now() - start), estimatedMs };
+    note(`It runs again, after ${formatPause(pause.ms)}.`);
+    return { image: imageOf(source, copy), source: 'process', capturedAt, pause };
+  } finally {
+    process.off('SIGTSTP', ignore);
+  }
+}
+
+/**
+ * Times the same copy while the process runs. That also readies the memory and the code for the
+ * real one, so the first time is too high and a second is taken.
+ */
+function estimatePause(source: CopySource, maxPauseMs: number): number {
+  const times: number[] = [];
+  for (let attempt = 1; attempt <= MAX_REHEARSALS; attempt++) {
+    const start = performance.now();
+    try {
+      copyMemory(source);
+      times.push(Math.ceil(performance.now() - start));
+    } catch (error) {
+      // The runtime may move one of its lists while it is being read.
+      if (!isUserError(error) || (attempt === MAX_REHEARSALS && times.length === 0)) throw error;
+    }
+    source.store.reset();
+    if (times.length > 1 && Math.min(...times) <= maxPauseMs) break;
+  }
+  return Math.min(...times);
+}
+
+/** How far above its linked addresses the program was loaded. */
+function biasOf(pid: number, path: string, elf: Elf): number {
+  const mapping = readFileSync(`/proc/${pid}/maps`, 'utf8')
+    .split('\n')
+    .find((line) => line.endsWith(` ${path}`));
+  if (!mapping) throw new UserError('bad_request', `Process ${pid} has not loaded ${path}.`);
+  return parseInt(mapping, 16) - Math.floor(elf.segments[0].address / 4096) * 4096;
+}

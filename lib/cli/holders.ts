@@ -1,0 +1,78 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import type { HoldersCapture } from '@/lib/model/holders';
+import { UserError } from '@/lib/util/errors';
+
+const DEFAULT_MAX_PAUSE_MS = 2000;
+const DEFAULT_ROWS = 15;
+
+export function register(program: Command): void {
+  program
+    .command('holders')
+    .description('name the variables that hold the memory of a Go process, core or heap dump')
+    .argument('[file]', 'an ELF core, or a file from debug.WriteHeapDump')
+    .option('--pid <pid>', 'a running process, which stands still for a moment', parsePid)
+    .option(
+      '--binary <file>',
+      'the program, or an unstripped build of it; may be given twice',
+      (path: string, earlier: string[] = []) => [...earlier, path],
+    )
+    .option('--site <regex>', 'only memory that a matching function allocated')
+    .option('--max-pause <time>', 'give up if the process would stand still longer (default: 2s)', parsePause)
+    .option('--top <n>', `how many holders to list, or 0 for all (default: ${DEFAULT_ROWS})`, parseRows)
+    .option('--output <file>', 'also write the JSON document to this file')
+    .option('--json', 'print one JSON document')
+    .action(run);
+}
+
+export function parsePid(text: string): number {
+  if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError('Give a process id.');
+  return Number(text);
+}
+
+/** In milliseconds. */
+export function parsePause(text: string): number {
+  const [, amount, unit] = /^(\d+(?:\.\d+)?)(ms|s|m)$/.exec(text) ?? [];
+  if (!(Number(amount) > 0)) throw new InvalidArgumentError('Give a time such as 500ms or 2s.');
+  return Number(amount) * (unit === 'ms' ? 1 : unit === 's' ? 1000 : 60_000);
+}
+
+function parseRows(text: string): number {
+  if (!/^\d+$/.test(text)) throw new InvalidArgumentError('Give a whole number, or 0 for all.');
+  return Number(text) || Infinity;
+}
+
+interface Options {
+  pid?: number;
+  binary?: string[];
+  site?: string;
+  maxPause?: number;
+  top?: number;
+  output?: string;
+  json?: boolean;
+}
+
+async function run(path: string | undefined, options: Options): Promise<void> {
+  const { describeHolders } = await import('./holders-text');
+  const { checkWritable, writeOutput } = await import('./holders-files');
+  // Before the process is stopped, so that a slip costs it nothing.
+  if (options.output) checkWritable(options.output);
+  const capture = await take(path, options);
+  const json = JSON.stringify(capture);
+  console.log(options.json ? json : describeHolders(capture, options.top ?? DEFAULT_ROWS));
+  if (options.output) writeOutput(options.output, `${json}\n`);
+}
+
+async function take(path: string | undefined, options: Options): Promise<HoldersCapture> {
+  const { pid, binary: binaries = [], site, maxPause = DEFAULT_MAX_PAUSE_MS } = options;
+  if ((path === undefined) === (pid === undefined)) {
+    throw new UserError('bad_request', 'Give either --pid, or a core or a heap dump.');
+  }
+  const { summarise } = await import('@/lib/heap/summarise');
+  const { checkPattern, progressOf } = await import('./holders-text');
+  if (site !== undefined) checkPattern(site);
+  const { image, ...facts } =
+    pid === undefined
+      ? await (await import('./holders-files')).readMemoryFile(path!, binaries)
+      : await (await import('./holders-process')).readProcess(pid, binaries, maxPause);
+  return summarise(image, { ...facts, site, onProgress: progressOf() });
+}

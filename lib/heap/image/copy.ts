@@ -1,0 +1,142 @@
+import type { Program } from '../binary/program';
+import { damaged, hex, WORD, type Memory } from '../read/memory';
+import { Reader } from '../read/reader';
+import { pointersIn, type Anchors } from './anchors';
+import { readGoroutine } from './goroutines';
+import { PAGE_BYTES } from './heap';
+import { noSpecials, type Goroutine, type Specials, type Thread } from './image';
+import { Region, type Store } from './region';
+import { readQueues, readSpecials } from './specials';
+
+/** All that must be read while the process stands still. */
+export interface Copy {
+  spans: Region[];
+  globals: Region[];
+  goroutines: Goroutine[];
+  processors: number[];
+  specials: Specials;
+  /** What did not make sense. It is expected only of a process that was not stopped. */
+  faults: string[];
+}
+
+export interface CopySource {
+  program: Program;
+  anchors: Anchors;
+  memory: Memory;
+  threads: Thread[];
+  store: Store;
+  /** Called every millisecond or so. It may throw, to give up. */
+  tick: () => void;
+}
+
+const SPAN_IN_USE = 1;
+const MAX_SMALL_BYTES = 32_768;
+export const MAX_HEADERLESS_BYTES = 512;
+/** No more is read between two ticks. */
+const READ_BYTES = 2 << 20;
+
+export function copyMemory(source: CopySource): Copy {
+  const { program, anchors, memory, threads, tick } = source;
+  const { layout, module } = program;
+  const reader = new Reader(memory);
+  const [specials, faults] = [noSpecials(), [] as string[]];
+
+  const list = anchors.spans(reader);
+  const generation = reader.u32(list - layout['mheap.allspans'] + layout['mheap.sweepgen']);
+  const spans: Region[] = [];
+  const withPointers: Region[] = [];
+  for (const [index, record] of pointersIn(reader, list).entries()) {
+    if (index % 512 === 0) tick();
+    if (!reader.has(record)) faults.push(`the span at ${hex(record)} is not in it`);
+    if (reader.u8(record + layout['mspan.state']) !== SPAN_IN_USE) continue;
+    const span = readSpan(source, reader, record, generation);
+    if (!span) {
+      faults.push(`the span at ${hex(record)} makes no sense`);
+      continue;
+    }
+    spans.push(span);
+    if (!(reader.u8(record + layout['mspan.spanclass']) & 1)) withPointers.push(span);
+    const first = reader.word(record + layout['mspan.specials']);
+    if (first) readSpecials(layout, reader, { address: span.address, specials: first }, specials, tick);
+  }
+  readQueues(program, anchors, reader, specials);
+
+  const goroutines = pointersIn(reader, anchors.goroutines(reader)).map((address, index) => {
+    if (index % 512 === 0) tick();
+    return readGoroutine(program, reader, address, threads);
+  });
+  const processors = pointersIn(reader, anchors.processors(reader));
+  const globals = [module.data, module.bss].map(({ address, size }) => new Region(address, size));
+  const stacks = goroutines.flatMap(({ stack }) => stack ?? []);
+  withPointers.sort((a, b) => a.address - b.address);
+  copyRegions(source, [...withPointers, ...globals, ...stacks], faults);
+  return { spans, globals, goroutines, processors, specials, faults };
+}
+
+function readSpan(
+  { program: { layout } }: CopySource,
+  reader: Reader,
+  record: number,
+  generation: number,
+): Region | undefined {
+  const address = reader.word(record + layout['mspan.startAddr']);
+  const size = reader.word(record + layout['mspan.npages']) * PAGE_BYTES;
+  const objectBytes = reader.word(record + layout['mspan.elemsize']);
+  const count = reader.u16(record + layout['mspan.nelems']);
+  const large = reader.u8(record + layout['mspan.spanclass']) >> 1 === 0;
+  const sound =
+    address % PAGE_BYTES === 0 &&
+    address + size < 2 ** 48 &&
+    objectBytes % WORD === 0 &&
+    count * objectBytes > 0 &&
+    count * objectBytes <= size &&
+    (large ? size - objectBytes < size / 2 : objectBytes <= MAX_SMALL_BYTES && size <= 16 * PAGE_BYTES);
+  if (!sound) return undefined;
+
+  const span = new Region(address, size, objectBytes);
+  if (large) span.largeType = reader.word(record + layout['mspan.largeType']);
+  // Slots below `freeindex` are in use. `freeIndexForScan` lags behind it during a collection.
+  const firstFree = reader.u16(record + layout['mspan.freeindex']);
+  // In mid-sweep the index has been reset before the bits, so neither can be trusted.
+  const beingSwept = reader.u32(record + layout['mspan.sweepgen']) === (generation - 1) >>> 0;
+  if (firstFree < count && !beingSwept) {
+    const bits = reader.word(record + layout['mspan.allocBits']);
+    span.free = new Uint8Array(Math.ceil(count / 8));
+    for (let i = firstFree >> 3; i < span.free.length; i++) span.free[i] = ~reader.u8(bits + i);
+    span.free[firstFree >> 3] &= 0xff << (firstFree & 7);
+  }
+  return span;
+}
+
+/** Regions that lie side by side are read together. */
+function copyRegions({ memory, store, tick }: CopySource, regions: Region[], faults: string[]): void {
+  for (let i = 0; i < regions.length; ) {
+    // Room is taken only for memory that is there, since a damaged size could be anything.
+    const first = regions[i];
+    if (first.size > READ_BYTES && !memory.read(first.address + first.size - 1, new Uint8Array(1))) {
+      faults.push(`the memory at ${hex(first.address)} is not in it`);
+      return;
+    }
+    if (!first.copied) store.place(first);
+    let size = first.size;
+    for (i++; i < regions.length && regions[i].size <= READ_BYTES; i++) {
+      const next = regions[i];
+      store.place(next);
+      const adjoins = next.address === first.address + size && next.chunk === first.chunk;
+      if (!adjoins || next.firstWord !== first.firstWord + size / WORD) break;
+      size += next.size;
+    }
+    for (let done = 0; done < size; done += READ_BYTES) {
+      tick();
+      const start = first.firstWord * WORD + done;
+      const into = first.chunk.bytes.subarray(start, start + Math.min(READ_BYTES, size - done));
+      if (memory.read(first.address + done, into) < into.length) {
+        faults.push(`the memory at ${hex(first.address + done)} is not in it`);
+      }
+    }
+  }
+}
+
+export function checkCopy({ faults }: Copy): void {
+  if (faults.length > 0) throw damaged(faults[0]);
+}
