@@ -1,4 +1,12 @@
-import { accessSync, constants, existsSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  constants,
+  existsSync,
+  fstatSync,
+  openSync,
+  readSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { Elf, isElf } from '@/lib/heap/binary/elf';
 import { programPathOf, readCore } from '@/lib/heap/image/core';
@@ -26,8 +34,18 @@ export function openFile(path: string, name: string = path): ByteFile & { modifi
     modified: status.mtime,
     read(offset, into) {
       let filled = 0;
-      for (let count = 1; count > 0 && filled < into.length && offset + filled < status.size; filled += count) {
-        count = readSync(descriptor, into, filled, Math.min(PIECE_BYTES, into.length - filled), offset + filled);
+      for (
+        let count = 1;
+        count > 0 && filled < into.length && offset + filled < status.size;
+        filled += count
+      ) {
+        count = readSync(
+          descriptor,
+          into,
+          filled,
+          Math.min(PIECE_BYTES, into.length - filled),
+          offset + filled,
+        );
       }
       return filled;
     },
@@ -48,7 +66,7 @@ function readStream(descriptor: number, name: string): ByteFile {
     size,
     read(offset, into) {
       const end = Math.min(size, offset + into.length);
-      for (let at = offset; at < end; ) {
+      for (let at = offset; at < end;) {
         at += pieces[Math.floor(at / PIECE_BYTES)].copy(into, at - offset, at % PIECE_BYTES);
       }
       return Math.max(0, end - offset);
@@ -65,7 +83,10 @@ export async function readMemoryFile(path: string, binaryPaths: string[]): Promi
   const file = await onDisk(name, async () => openFile(path, name));
   const binaries = await openBinaries(binaryPaths);
   const facts = { capturedAt: file.modified?.toISOString() ?? null, pause: null };
-  const needBinary = new UserError('bad_request', `Pass the program that wrote ${name} with --binary.`);
+  const needBinary = new UserError(
+    'bad_request',
+    `Pass the program that wrote ${name} with --binary.`,
+  );
   try {
     if (isDump(file)) {
       if (binaries.length === 0) throw needBinary;
@@ -90,7 +111,8 @@ function notMemory(file: ByteFile, isProgram: boolean): UserError {
   const compressed = /^(1f8b|28b52ffd|04224d18|fd377a58)/.test(head.toString('hex'));
   let hint = '';
   if (isProgram) hint = ' It is a program, which goes after --binary.';
-  if (compressed) hint = ' It is compressed: unpack it first. A heap profile does not say who holds memory.';
+  if (compressed)
+    hint = ' It is compressed: unpack it first. A heap profile does not say who holds memory.';
   return new UserError('unknown_format', `${file.name} is not a core or a heap dump.${hint}`);
 }
 

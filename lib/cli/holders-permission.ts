@@ -12,7 +12,9 @@ function readOrEmpty(path: string): string {
 }
 
 export function statusOf(pid: number | 'self', field: string): string {
-  return new RegExp(`^${field}:\\s*(\\S+)`, 'm').exec(readOrEmpty(`/proc/${pid}/status`))?.[1] ?? '';
+  return (
+    new RegExp(`^${field}:\\s*(\\S+)`, 'm').exec(readOrEmpty(`/proc/${pid}/status`))?.[1] ?? ''
+  );
 }
 
 /** Says why the kernel refused, and what to run in its place. */
@@ -24,15 +26,19 @@ export function refusal(pid: number): UserError {
   }
   const scope = Number(readOrEmpty('/proc/sys/kernel/yama/ptrace_scope'));
   if (scope === 3) {
-    const problem = 'This machine forbids all tracing until it restarts: kernel.yama.ptrace_scope is 3.';
+    const problem =
+      'This machine forbids all tracing until it restarts: kernel.yama.ptrace_scope is 3.';
     return new UserError('forbidden', `${problem} Use a core or a heap dump.`);
   }
   const capable = (BigInt(`0x${statusOf('self', 'CapEff') || 0}`) >> SYS_PTRACE) & 1n;
   const owner = statusOf(pid, 'Uid');
   let cause = 'You lack the SYS_PTRACE capability.';
-  if (capable) cause = 'You have SYS_PTRACE, so seccomp, AppArmor, SELinux or a file’s mode forbids it.';
-  else if (owner !== statusOf('self', 'Uid')) cause = `It belongs to user ${owner}, and you lack the SYS_PTRACE capability.`;
-  else if (scope > 0) cause = `kernel.yama.ptrace_scope is ${scope}, and you lack the SYS_PTRACE capability.`;
+  if (capable)
+    cause = 'You have SYS_PTRACE, so seccomp, AppArmor, SELinux or a file’s mode forbids it.';
+  else if (owner !== statusOf('self', 'Uid'))
+    cause = `It belongs to user ${owner}, and you lack the SYS_PTRACE capability.`;
+  else if (scope > 0)
+    cause = `kernel.yama.ptrace_scope is ${scope}, and you lack the SYS_PTRACE capability.`;
   const command = 'npx leakscope holders --pid 1';
   return new UserError(
     'forbidden',

@@ -16,14 +16,24 @@ import { formatPause, note } from './holders-text';
 const { EPERM, EACCES, ESRCH, ENOENT } = constants.errno;
 const MAX_REHEARSALS = 3;
 
-export async function readProcess(pid: number, binaries: string[], maxPauseMs: number): Promise<Source> {
+export async function readProcess(
+  pid: number,
+  binaries: string[],
+  maxPauseMs: number,
+): Promise<Source> {
   if (process.platform !== 'linux' || process.arch !== 'x64') {
     const here = `${process.platform}/${process.arch}`;
-    throw new UserError('bad_request', `--pid needs Linux on amd64, and this is ${here}. A core or a heap dump can be read here.`);
+    throw new UserError(
+      'bad_request',
+      `--pid needs Linux on amd64, and this is ${here}. A core or a heap dump can be read here.`,
+    );
   }
   const twins = await openBinaries(binaries);
   const system = await import('./holders-ptrace').catch((error: unknown) => {
-    throw new UserError('bad_request', `--pid needs the koffi package, which did not load: ${messageOf(error)}`);
+    throw new UserError(
+      'bad_request',
+      `--pid needs the koffi package, which did not load: ${messageOf(error)}`,
+    );
   });
   try {
     // The id of a thread, as `top -H` shows, stands for its process.
@@ -32,14 +42,20 @@ export async function readProcess(pid: number, binaries: string[], maxPauseMs: n
     const errno = Math.abs((error as { errno?: number }).errno ?? 0);
     if (errno === EPERM || errno === EACCES) throw refusal(pid);
     if (errno !== ESRCH && errno !== ENOENT) throw error;
-    throw new UserError('not_found', `There is no process ${pid}, or it has ended. In a container, ids differ from the host’s.`);
+    throw new UserError(
+      'not_found',
+      `There is no process ${pid}, or it has ended. In a container, ids differ from the host’s.`,
+    );
   }
 }
 
 function capture(system: typeof Ptrace, pid: number, twins: Elf[], maxPauseMs: number): Source {
   const path = readlinkSync(`/proc/${pid}/exe`);
   const running = new Elf(openFile(`/proc/${pid}/exe`, `Process ${pid} (${path})`));
-  const program = chooseProgram([running, ...twins], (elf) => new Executable(elf, biasOf(pid, path, elf)));
+  const program = chooseProgram(
+    [running, ...twins],
+    (elf) => new Executable(elf, biasOf(pid, path, elf)),
+  );
   const memory = system.processMemory(pid);
   const [anchors, store] = [new Anchors(program), new Store()];
   const source: CopySource = { program, anchors, memory, store, threads: [], tick: () => {} };
@@ -58,10 +74,15 @@ function capture(system: typeof Ptrace, pid: number, twins: Elf[], maxPauseMs: n
   const [capturedAt, start] = [new Date().toISOString(), performance.now()];
   const tick = (): void => {
     if (performance.now() - start < maxPauseMs) return;
-    throw new UserError('limit_exceeded', `The copy took too long: ${limit}. Process ${pid} runs again.`);
+    throw new UserError(
+      'limit_exceeded',
+      `The copy took too long: ${limit}. Process ${pid} runs again.`,
+    );
   };
   try {
-    const copy = system.whileStopped(pid, tick, (threads) => copyMemory({ ...source, threads, tick }));
+    const copy = system.whileStopped(pid, tick, (threads) =>
+      copyMemory({ ...source, threads, tick }),
+    );
     const pause = { ms: Math.ceil(performance.now() - start), estimatedMs };
     note(`It runs again, after ${formatPause(pause.ms)}.`);
     return { image: imageOf(source, copy), source: 'process', capturedAt, pause };

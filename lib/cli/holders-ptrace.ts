@@ -39,7 +39,8 @@ export function processMemory(pid: number): Memory {
       [local[0], remote[0]] = [koffi.address(target), BigInt(address)];
       local[1] = remote[1] = BigInt(into.length);
       const count = Number(readVectors(pid, local, 1, remote, 1, 0));
-      if (count < 0 && koffi.errno() !== EFAULT) throw new SystemError('process_vm_readv', koffi.errno());
+      if (count < 0 && koffi.errno() !== EFAULT)
+        throw new SystemError('process_vm_readv', koffi.errno());
       if (target === staging && count > 0) into.set(staging.subarray(0, count));
       return Math.max(0, count);
     },
@@ -56,7 +57,7 @@ export function whileStopped<T>(pid: number, tick: () => void, work: (threads: T
   try {
     const threads: Thread[] = [];
     // A thread may start another before it stops.
-    for (let fresh; (fresh = seizeNewThreads(pid, seized)).length > 0; ) {
+    for (let fresh; (fresh = seizeNewThreads(pid, seized)).length > 0;) {
       for (const id of fresh) {
         while (stateOf(id) === undefined) {
           tick();

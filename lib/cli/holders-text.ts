@@ -31,7 +31,9 @@ export function progressOf(): (bytes: number) => void {
 export function describeHolders(capture: HoldersCapture, rows: number): string {
   const { holders, site, types } = capture;
   const heap = `${formatBytes(capture.reachableBytes)} in ${plural(capture.reachableObjects, 'object')}`;
-  const lines = [`${heap} is reachable in ${capture.program || 'the program'} (${capture.goVersion}).`];
+  const lines = [
+    `${heap} is reachable in ${capture.program || 'the program'} (${capture.goVersion}).`,
+  ];
   if (site !== null) {
     const bytes = sumOf(holders, (holder) => holder.bytes);
     const about = capture.sampleRate > 1 ? 'About ' : '';
@@ -46,7 +48,8 @@ export function describeHolders(capture: HoldersCapture, rows: number): string {
     lines.push(row(formatBytes(holder.bytes), formatCount(holder.objects), holder.path));
     lines.push(...detailsOf(holder, capture).map((detail) => INDENT + detail));
   }
-  if (holders.length > rows) lines.push('', `${formatCount(holders.length - rows)} more. --top 0 lists all.`);
+  if (holders.length > rows)
+    lines.push('', `${formatCount(holders.length - rows)} more. --top 0 lists all.`);
   if (site === null && types.length > 0) {
     lines.push('', row('size', 'objects', 'type'));
     for (const { type, bytes, objects } of types.slice(0, TYPE_ROWS)) {
@@ -80,19 +83,24 @@ function detailsOf(holder: Holder, { sampleRate }: HoldersCapture): string[] {
     details.push(`${part}allocated at ${site.place}${basis}`);
   }
   if (holder.shared) details.push(`shared with ${holder.sharedWith[0] ?? 'other paths'}`);
-  else if (totalBytes > 1.1 * holder.bytes) details.push(`retains ${formatBytes(retainedBytes)} in all`);
+  else if (totalBytes > 1.1 * holder.bytes)
+    details.push(`retains ${formatBytes(retainedBytes)} in all`);
   if (holder.guess) details.push('a guess: part of this path was inferred');
   return details;
 }
 
-function largestSite(allocations: Allocation[]): { place: string; bytes: number; samples: number } | undefined {
+function largestSite(
+  allocations: Allocation[],
+): { place: string; bytes: number; samples: number } | undefined {
   const byPlace = groupBy(allocations, ({ stack }) => {
     const frame = siteOf(stack)?.frame;
     return frame && `${shortFunction(frame.function)} (${shortLocation(frame)})`;
   });
   return [...byPlace]
     .flatMap(([place, same]) =>
-      place ? [{ place, bytes: sumOf(same, (a) => a.bytes), samples: sumOf(same, (a) => a.samples) }] : [],
+      place
+        ? [{ place, bytes: sumOf(same, (a) => a.bytes), samples: sumOf(same, (a) => a.samples) }]
+        : [],
     )
     .sort((a, b) => b.bytes - a.bytes)[0];
 }

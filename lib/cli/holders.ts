@@ -17,8 +17,16 @@ export function register(program: Command): void {
       (path: string, earlier: string[] = []) => [...earlier, path],
     )
     .option('--site <regex>', 'only memory that a matching function allocated')
-    .option('--max-pause <time>', 'give up if the process would stand still longer (default: 2s)', parsePause)
-    .option('--top <n>', `how many holders to list, or 0 for all (default: ${DEFAULT_ROWS})`, parseRows)
+    .option(
+      '--max-pause <time>',
+      'give up if the process would stand still longer (default: 2s)',
+      parsePause,
+    )
+    .option(
+      '--top <n>',
+      `how many holders to list, or 0 for all (default: ${DEFAULT_ROWS})`,
+      parseRows,
+    )
     .option('--output <file>', 'also write the JSON document to this file')
     .option('--json', 'print one JSON document')
     .action(run);

@@ -14,4 +14,7 @@ for (const toolchain of [...OLDER_RELEASES, 'local']) {
   const elf = new Elf(openFile(await buildGo({ env: { GOTOOLCHAIN: toolchain } })));
   layouts[readBuildInfo(elf).release] = layoutOf(Dwarf.of(elf)!);
 }
-writeFileSync(join(projectRoot, 'lib/heap/binary/layouts.json'), `${JSON.stringify(layouts, null, 2)}\n`);
+writeFileSync(
+  join(projectRoot, 'lib/heap/binary/layouts.json'),
+  `${JSON.stringify(layouts, null, 2)}\n`,
+);

@@ -87,14 +87,15 @@ export class Dwarf {
   ) {
     this.addresses = elf.section('.debug_addr');
     const tables = new Map<number, Map<number, Abbreviation>>();
-    for (const cursor = new Cursor(info); cursor.at < info.length; ) {
+    for (const cursor = new Cursor(info); cursor.at < info.length;) {
       const address = cursor.at;
       const size = cursor.u32() + 4;
       const version = cursor.u16();
       if (version >= 5) cursor.at += 2;
       const table = cursor.u32();
       if (version < 5) cursor.at++;
-      if (!tables.has(table)) tables.set(table, readAbbreviations(new Cursor(abbreviations, table)));
+      if (!tables.has(table))
+        tables.set(table, readAbbreviations(new Cursor(abbreviations, table)));
       const unit = { address, size, version, lowPc: 0, addressBase: 0 };
       this.index({ ...unit, abbreviations: tables.get(table)! }, cursor);
       cursor.at = address + size;
@@ -122,7 +123,7 @@ export class Dwarf {
     if (firstChild === undefined) return [];
     const cursor = new Cursor(this.info, firstChild);
     const children: Entry[] = [];
-    for (let child; (child = this.readEntry(unit, cursor)); ) {
+    for (let child; (child = this.readEntry(unit, cursor));) {
       children.push(child);
       if (child.firstChild !== undefined) this.skipChildren(unit, cursor);
     }
@@ -133,7 +134,9 @@ export class Dwarf {
   attribute(entry: Entry, attribute: number): Value | undefined {
     const origin = entry.attributes.get(Attribute.origin);
     const own = entry.attributes.get(attribute);
-    return own ?? (typeof origin === 'number' ? this.entryAt(origin).attributes.get(attribute) : own);
+    return (
+      own ?? (typeof origin === 'number' ? this.entryAt(origin).attributes.get(attribute) : own)
+    );
   }
 
   number(entry: Entry, attribute: number): number | undefined {
@@ -186,7 +189,7 @@ export class Dwarf {
   }
 
   private skipChildren(unit: Unit, cursor: Cursor): void {
-    for (let depth = 1; depth > 0; ) {
+    for (let depth = 1; depth > 0;) {
       const abbreviation = this.readAbbreviation(unit, cursor);
       if (!abbreviation) depth--;
       else if (abbreviation.hasChildren) depth++;
@@ -257,7 +260,7 @@ const Form = {
 
 function readAbbreviations(cursor: Cursor): Map<number, Abbreviation> {
   const table = new Map<number, Abbreviation>();
-  for (let code; (code = cursor.varint()) !== 0; ) {
+  for (let code; (code = cursor.varint()) !== 0;) {
     const [tag, hasChildren] = [cursor.varint(), cursor.u8() !== 0];
     const abbreviation: Abbreviation = { tag, hasChildren, attributes: [], forms: [] };
     for (;;) {

@@ -83,7 +83,7 @@ export class Elf {
     return this.noteSegments.flatMap(({ offset, size }) => {
       const notes: Note[] = [];
       const padded = (length: number): number => Math.ceil(length / 4) * 4;
-      for (const cursor = new Cursor(readExactly(this.file, offset, size)); cursor.at < size; ) {
+      for (const cursor = new Cursor(readExactly(this.file, offset, size)); cursor.at < size;) {
         const [ownerLength, length, type] = [cursor.u32(), cursor.u32(), cursor.u32()];
         const owner = cString(cursor.take(padded(ownerLength)), 0);
         notes.push({ owner, type, body: cursor.take(padded(length)).subarray(0, length) });
@@ -94,7 +94,8 @@ export class Elf {
 
   private readSegments(head: Buffer): void {
     let count = head.readUInt16LE(56);
-    if (count === MANY_SEGMENTS) count = readExactly(this.file, wordAt(head, 40), 64).readUInt32LE(44);
+    if (count === MANY_SEGMENTS)
+      count = readExactly(this.file, wordAt(head, 40), 64).readUInt32LE(44);
     const table = readExactly(this.file, wordAt(head, 32), count * 56);
     for (let at = 0; at < table.length; at += 56) {
       const segment = {

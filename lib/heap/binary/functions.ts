@@ -144,7 +144,7 @@ export class Functions {
   ): void {
     if (table === 0) return;
     const cursor = new Cursor(this.pcTables, table);
-    for (let [value, pc] = [-1, fn.entry]; ; ) {
+    for (let [value, pc] = [-1, fn.entry]; ;) {
       const change = cursor.varint();
       if (change === 0 && pc !== fn.entry) return;
       value += change % 2 ? -(change + 1) / 2 : change / 2;

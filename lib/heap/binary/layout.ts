@@ -35,7 +35,10 @@ export function checkRelease(name: string, { goVersion, release }: BuildInfo): v
   if (LAYOUTS[release] && !goVersion.includes('noallocheaders')) return;
   const releases = Object.keys(LAYOUTS);
   const known = `Go ${releases[0]} to ${releases.at(-1)}`;
-  throw new UserError('unknown_format', `${name} was built with ${goVersion}. Holders need ${known}.`);
+  throw new UserError(
+    'unknown_format',
+    `${name} was built with ${goVersion}. Holders need ${known}.`,
+  );
 }
 
 export function recordedLayout(name: string, { goVersion, release }: BuildInfo): Layout {

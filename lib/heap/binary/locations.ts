@@ -41,7 +41,7 @@ export class Locations {
   }
 
   private searchVersion5({ unit }: Entry, cursor: Cursor, pc: number): Buffer | undefined {
-    for (let base = unit.lowPc; ; ) {
+    for (let base = unit.lowPc; ;) {
       const kind = cursor.u8();
       if (kind === ListEntry.indexedBase) base = this.dwarf.indexedAddress(unit, cursor.varint());
       else if (kind === ListEntry.base) base = cursor.u64();
@@ -55,7 +55,7 @@ export class Locations {
 }
 
 function searchVersion4({ unit }: Entry, cursor: Cursor, pc: number): Buffer | undefined {
-  for (let base = unit.lowPc; ; ) {
+  for (let base = unit.lowPc; ;) {
     const [start, end] = [cursor.u64(), cursor.u64()];
     if (start === 0 && end === 0) return undefined;
     if (start > Number.MAX_SAFE_INTEGER) base = end;
@@ -70,7 +70,7 @@ function piecesOf(expression: Buffer): Piece[] {
   const pieces: Piece[] = [];
   let offset = 0;
   let frameOffset: number | undefined;
-  for (const cursor = new Cursor(expression); cursor.at < expression.length; ) {
+  for (const cursor = new Cursor(expression); cursor.at < expression.length;) {
     const op = cursor.u8();
     if (op === FrameOp.top) frameOffset = 0;
     else if (op === FrameOp.offset) frameOffset = cursor.signedVarint();

@@ -90,7 +90,8 @@ export class Program {
 
   private differenceFrom(twin: Executable): string | undefined {
     const { goVersion } = readBuildInfo(twin.elf);
-    if (goVersion !== this.build.goVersion) return `it is ${goVersion}, not ${this.build.goVersion}`;
+    if (goVersion !== this.build.goVersion)
+      return `it is ${goVersion}, not ${this.build.goVersion}`;
     const functions = new Functions(twin);
     for (let i = 0; i < Math.max(functions.count, this.functions.count); i++) {
       if (i >= Math.min(functions.count, this.functions.count)) return 'it has other functions';

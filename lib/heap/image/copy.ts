@@ -57,7 +57,8 @@ export function copyMemory(source: CopySource): Copy {
     spans.push(span);
     if (!(reader.u8(record + layout['mspan.spanclass']) & 1)) withPointers.push(span);
     const first = reader.word(record + layout['mspan.specials']);
-    if (first) readSpecials(layout, reader, { address: span.address, specials: first }, specials, tick);
+    if (first)
+      readSpecials(layout, reader, { address: span.address, specials: first }, specials, tick);
   }
   readQueues(program, anchors, reader, specials);
 
@@ -90,7 +91,9 @@ function readSpan(
     objectBytes % WORD === 0 &&
     count * objectBytes > 0 &&
     count * objectBytes <= size &&
-    (large ? size - objectBytes < size / 2 : objectBytes <= MAX_SMALL_BYTES && size <= 16 * PAGE_BYTES);
+    (large
+      ? size - objectBytes < size / 2
+      : objectBytes <= MAX_SMALL_BYTES && size <= 16 * PAGE_BYTES);
   if (!sound) return undefined;
 
   const span = new Region(address, size, objectBytes);
@@ -109,11 +112,18 @@ function readSpan(
 }
 
 /** Regions that lie side by side are read together. */
-function copyRegions({ memory, store, tick }: CopySource, regions: Region[], faults: string[]): void {
-  for (let i = 0; i < regions.length; ) {
+function copyRegions(
+  { memory, store, tick }: CopySource,
+  regions: Region[],
+  faults: string[],
+): void {
+  for (let i = 0; i < regions.length;) {
     // Room is taken only for memory that is there, since a damaged size could be anything.
     const first = regions[i];
-    if (first.size > READ_BYTES && !memory.read(first.address + first.size - 1, new Uint8Array(1))) {
+    if (
+      first.size > READ_BYTES &&
+      !memory.read(first.address + first.size - 1, new Uint8Array(1))
+    ) {
       faults.push(`the memory at ${hex(first.address)} is not in it`);
       return;
     }

@@ -23,7 +23,11 @@ export function readCore(core: Elf, binaries: Elf[]): Image {
   const threads = notes
     .filter(({ type }) => type === NoteType.thread)
     .map(({ body }) =>
-      threadOf(Array.from({ length: REGISTERS.count }, (_, i) => wordAt(body, REGISTERS.offset + i * WORD))),
+      threadOf(
+        Array.from({ length: REGISTERS.count }, (_, i) =>
+          wordAt(body, REGISTERS.offset + i * WORD),
+        ),
+      ),
     );
   const anchors = new Anchors(program);
   const source = { program, anchors, memory, threads, store: new Store(), tick: () => {} };
@@ -68,7 +72,9 @@ function load(elf: Elf, bias: number, memory: Memory): Executable | string {
   const executable = new Executable(elf, bias);
   const same = (address: number, size: number): boolean | undefined => {
     const bytes = Buffer.alloc(size);
-    return memory.read(address, bytes) < size ? undefined : bytes.equals(executable.view({ address, size }));
+    return memory.read(address, bytes) < size
+      ? undefined
+      : bytes.equals(executable.view({ address, size }));
   };
   const note = elf.sections.get('.note.go.buildid');
   if (note && same(note.address + bias, note.size) === false) {

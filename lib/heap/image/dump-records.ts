@@ -55,7 +55,7 @@ export function indexDump(file: ByteFile): DumpIndex {
     ...{ goVersion: '', runs: [], globals: [], frames: [], specials: noSpecials() },
     ...{ functions: new Map(), itabs: new Map(), buckets: new Map() },
   };
-  for (let last = Tag.end; ; ) {
+  for (let last = Tag.end; ;) {
     const { offset } = stream;
     const tag = stream.number();
     if (tag === Tag.end) break;
@@ -80,8 +80,13 @@ function addObject(stream: DumpStream, runs: Run[], offset: number, follows: boo
   const run = runs.at(-1);
   const end = run ? run.address + run.size : 0;
   const samePage = Math.floor(address / PAGE_BYTES) === Math.floor((end - 1) / PAGE_BYTES);
-  const continues = follows && run?.objectBytes === size && address >= end && (address - end) % size === 0;
-  if (run && continues && (samePage || (address === end && run.size < RUN_BYTES && run.hasPointers === hasPointers))) {
+  const continues =
+    follows && run?.objectBytes === size && address >= end && (address - end) % size === 0;
+  if (
+    run &&
+    continues &&
+    (samePage || (address === end && run.size < RUN_BYTES && run.hasPointers === hasPointers))
+  ) {
     run.size = address + size - run.address;
     run.hasPointers ||= hasPointers;
     run.records++;
@@ -95,7 +100,10 @@ function readRecord(stream: DumpStream, tag: number, index: DumpIndex): void {
       const architecture = stream.text();
       if (architecture !== 'amd64') {
         const name = /^\w{1,12}$/.test(architecture) ? architecture : 'another architecture';
-        throw new UserError('unknown_format', `The heap dump is from ${name}. Only amd64 can be read.`);
+        throw new UserError(
+          'unknown_format',
+          `The heap dump is from ${name}. Only amd64 can be read.`,
+        );
       }
       index.goVersion = stream.text();
       stream.number();
@@ -133,7 +141,11 @@ function readRecord(stream: DumpStream, tag: number, index: DumpIndex): void {
     }
     case Tag.data:
     case Tag.bss: {
-      const [address, bytes, pointers] = [stream.number(), stream.bytes(stream.number()), [] as number[]];
+      const [address, bytes, pointers] = [
+        stream.number(),
+        stream.bytes(stream.number()),
+        [] as number[],
+      ];
       stream.pointers((offset) => pointers.push(offset));
       index.globals.push({ address, bytes, pointers });
       break;
@@ -152,7 +164,8 @@ function readRecord(stream: DumpStream, tag: number, index: DumpIndex): void {
       index.specials.samples.push(stream.number(), stream.number());
       break;
     default:
-      if (!SKIPPED[tag]) throw damaged(`the record before byte ${stream.offset} is of no known kind`);
+      if (!SKIPPED[tag])
+        throw damaged(`the record before byte ${stream.offset} is of no known kind`);
       stream.numbers(SKIPPED[tag]);
   }
 }

@@ -54,7 +54,8 @@ export class DumpStream {
   }
 
   copyTo(target: Uint8Array, offset: number, length: number): void {
-    if (this.at + length <= this.length) this.window.copy(target, offset, this.at, this.at + length);
+    if (this.at + length <= this.length)
+      this.window.copy(target, offset, this.at, this.at + length);
     else this.file.read(this.offset, target.subarray(offset, offset + length));
     this.skip(length);
   }

@@ -41,21 +41,26 @@ export function readDump(file: ByteFile, binaries: Elf[]): Image {
   });
   const rest = sparse([...itabs, ...index.frames]);
   const reader = new Reader(
-    zeroFilled(layered(constants(program), heap, uncopied(file, index.runs), rest, program.executable)),
+    zeroFilled(
+      layered(constants(program), heap, uncopied(file, index.runs), rest, program.executable),
+    ),
   );
   const types = new RuntimeTypes(program, reader);
   for (const span of heap.spans) {
     // A dump does not say which objects have a header, but only a header is a type and no pointer.
     const first = span.firstWord;
-    if (!span.copied || span.objectBytes <= MAX_HEADERLESS_BYTES || span.objectBytes > 32_768) continue;
-    if (span.objectBytes < 32_768 || types.recognise(span.chunk.value(first))) span.headerBytes = WORD;
+    if (!span.copied || span.objectBytes <= MAX_HEADERLESS_BYTES || span.objectBytes > 32_768)
+      continue;
+    if (span.objectBytes < 32_768 || types.recognise(span.chunk.value(first)))
+      span.headerBytes = WORD;
   }
 
   const anchors = new Anchors(program);
   const goroutines = pointersIn(reader, anchors.goroutines(reader)).map((address) => {
     const goroutine = readGoroutine(program, reader, address, []);
     const { stack } = goroutine;
-    if (!stack || !rest.read(stack.address, new Uint8Array(1))) return { ...goroutine, stack: undefined };
+    if (!stack || !rest.read(stack.address, new Uint8Array(1)))
+      return { ...goroutine, stack: undefined };
     store.place(stack);
     layered(rest).read(stack.address, stack.contents);
     return goroutine;
@@ -65,9 +70,12 @@ export function readDump(file: ByteFile, binaries: Elf[]): Image {
   const { specials } = index;
   const sampleRate = guessSampleRate(index);
   const warnings = [];
-  if (sampleRate > 1) warnings.push('A heap dump does not record its sampling rate. The default is assumed.');
+  if (sampleRate > 1)
+    warnings.push('A heap dump does not record its sampling rate. The default is assumed.');
   if (program.functions.named('runtime.addCleanup')) {
-    warnings.push('A heap dump leaves out cleanups. What only runtime.AddCleanup holds is not counted.');
+    warnings.push(
+      'A heap dump leaves out cleanups. What only runtime.AddCleanup holds is not counted.',
+    );
   }
   return {
     ...{ program, heap, globals, reader, types, goroutines, specials, sampleRate, warnings },
@@ -88,7 +96,9 @@ function load(elf: Elf, { goVersion, globals, functions }: DumpIndex): Executabl
   }
   const executable = bias === 0 ? linked : new Executable(elf, bias);
   const table = new Functions(executable);
-  const same = [...functions].every(([entry, name]) => table.at(entry)?.entry === entry && table.at(entry)?.name === name);
+  const same = [...functions].every(
+    ([entry, name]) => table.at(entry)?.entry === entry && table.at(entry)?.name === name,
+  );
   return same ? executable : 'its functions lie elsewhere';
 }
 
@@ -103,7 +113,8 @@ function readSpans(file: ByteFile, runs: Run[], store: Store): Region[] {
     eachObject(stream, run, (address) => {
       const [index, offset] = [span.indexAt(address), address - span.address];
       if (span.free) span.free[index >> 3] &= ~(1 << (index & 7));
-      if (span.copied) stream.copyTo(span.chunk.bytes, span.firstWord * WORD + offset, run.objectBytes);
+      if (span.copied)
+        stream.copyTo(span.chunk.bytes, span.firstWord * WORD + offset, run.objectBytes);
       else stream.skip(run.objectBytes);
       stream.pointers((field) => markPointer(span, offset + field, offset + run.objectBytes));
     });
@@ -137,7 +148,10 @@ function uncopied(file: ByteFile, runs: Run[]): Memory {
       const wanted = into.subarray(0, run.address + run.size - address);
       const stream = new DumpStream(file, run.offset, 16_384);
       eachObject(stream, run, (start) => {
-        const [from, to] = [Math.max(start, address), Math.min(start + run.objectBytes, address + wanted.length)];
+        const [from, to] = [
+          Math.max(start, address),
+          Math.min(start + run.objectBytes, address + wanted.length),
+        ];
         const end = stream.offset + run.objectBytes;
         if (from < to) {
           stream.skip(from - start);
@@ -156,7 +170,10 @@ function sparse(pieces: DumpedBytes[]): Memory {
   return {
     read(address, into) {
       const piece = pieces[floorIndex(pieces.length, (i) => pieces[i].address, address)];
-      const bytes = piece?.bytes.subarray(address - piece.address, address - piece.address + into.length);
+      const bytes = piece?.bytes.subarray(
+        address - piece.address,
+        address - piece.address + into.length,
+      );
       if (bytes) into.set(bytes);
       return bytes?.length ?? 0;
     },
@@ -168,7 +185,7 @@ function zeroFilled(memory: Memory): Memory {
   return {
     read(address, into) {
       let found = false;
-      for (let at = 0; at < into.length; ) {
+      for (let at = 0; at < into.length;) {
         const count = memory.read(address + at, into.subarray(at));
         found ||= count > 0;
         at += count || WORD;

@@ -28,7 +28,10 @@ export function imageOf({ program, anchors, memory }: CopySource, copy: Copy): I
     if (count !== Math.floor(section.size / WORD) || !reader.has(reader.word(mask))) {
       throw damaged('the runtime’s map of its global variables is not in it');
     }
-    section.chunk.markPointers(section.firstWord, reader.bytes(reader.word(mask), Math.ceil(count / 8)));
+    section.chunk.markPointers(
+      section.firstWord,
+      reader.bytes(reader.word(mask), Math.ceil(count / 8)),
+    );
   });
 
   const warnings: string[] = [];
@@ -68,7 +71,11 @@ function markSpan(span: Region, types: RuntimeTypes, inlineMarkBytes: number): v
     const pattern = type ? types.pattern(type, objectBytes) : undefined;
     if (!pattern) continue;
     const end = slot + objectBytes / WORD;
-    for (let at = slot + span.headerBytes / WORD; at + pattern.stride <= end; at += pattern.stride) {
+    for (
+      let at = slot + span.headerBytes / WORD;
+      at + pattern.stride <= end;
+      at += pattern.stride
+    ) {
       for (const word of pattern.words) chunk.markPointer(at + word);
     }
   }

@@ -23,7 +23,8 @@ export class Heap implements Memory {
         const number = Math.floor(page / PAGES_PER_TABLE);
         if (!this.tables.has(number)) this.tables.set(number, new Int32Array(PAGES_PER_TABLE));
         const table = this.tables.get(number)!;
-        if (table[page % PAGES_PER_TABLE]) throw damaged(`two spans overlap at ${hex(span.address)}`);
+        if (table[page % PAGES_PER_TABLE])
+          throw damaged(`two spans overlap at ${hex(span.address)}`);
         table[page % PAGES_PER_TABLE] = index + 1;
       }
     }

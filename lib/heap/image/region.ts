@@ -142,7 +142,8 @@ export class Store {
     }
     let chunk = this.current;
     if (size > CHUNK_BYTES / 4) chunk = this.obtain(size);
-    else if (chunk.used + size > chunk.bytes.length) chunk = this.current = this.obtain(CHUNK_BYTES);
+    else if (chunk.used + size > chunk.bytes.length)
+      chunk = this.current = this.obtain(CHUNK_BYTES);
     region.chunk = chunk;
     region.firstWord = chunk.used / WORD;
     chunk.used += size;

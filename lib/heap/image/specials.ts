@@ -51,7 +51,12 @@ function readCleanup(layout: Layout, reader: Reader, at: number): Specials['clea
 }
 
 /** Finalizers and cleanups that wait to run. They pile up behind one that blocks. */
-export function readQueues(program: Program, anchors: Anchors, reader: Reader, into: Specials): void {
+export function readQueues(
+  program: Program,
+  anchors: Anchors,
+  reader: Reader,
+  into: Specials,
+): void {
   const { layout } = program;
   const seen = new Set<number>();
   function* blocks(head: number, link: number): Generator<number> {
@@ -68,7 +73,12 @@ export function readQueues(program: Program, anchors: Anchors, reader: Reader, i
       const [closure, object] = [reader.word(at), reader.word(at + FINALIZER.object)];
       // Go 1.24 queues its cleanups here, with no object.
       if (!object) into.cleanups.push({ closure, argument: 0 });
-      else into.finalizers.push({ object, closure, pointerType: reader.word(at + FINALIZER.pointerType) });
+      else
+        into.finalizers.push({
+          object,
+          closure,
+          pointerType: reader.word(at + FINALIZER.pointerType),
+        });
     }
   }
 
@@ -76,7 +86,10 @@ export function readQueues(program: Program, anchors: Anchors, reader: Reader, i
   if (!queue) return;
   const link = layout['cleanupBlockHeader.alllink'];
   for (const block of blocks(queue + layout['cleanupQueue.all'], link)) {
-    const count = Math.min(reader.u32(block + layout['cleanupBlockHeader.n']), MAX_CLEANUPS_PER_BLOCK);
+    const count = Math.min(
+      reader.u32(block + layout['cleanupBlockHeader.n']),
+      MAX_CLEANUPS_PER_BLOCK,
+    );
     for (let i = 0; i < count; i++) {
       const at = block + layout['cleanupBlock.cleanups'] + i * Math.max(WORD, layout.cleanupFn);
       into.cleanups.push(readCleanup(layout, reader, at));

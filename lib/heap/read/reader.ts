@@ -52,7 +52,8 @@ export class Reader {
       if (this.pages.size >= MAX_CACHED_PAGES) this.pages.clear();
       const bytes = new Uint8Array(PAGE);
       const valid = address > 0 && address <= Number.MAX_SAFE_INTEGER;
-      page = valid && this.memory.read(number * PAGE, bytes) > 0 ? new DataView(bytes.buffer) : null;
+      page =
+        valid && this.memory.read(number * PAGE, bytes) > 0 ? new DataView(bytes.buffer) : null;
       this.pages.set(number, page);
     }
     this.lastNumber = number;

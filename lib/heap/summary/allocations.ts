@@ -19,7 +19,8 @@ export function allocationsOf(image: Image, { claims }: Walk): Map<Path, Allocat
     const [path, stack] = [claims.ownerOf(object), stackOf(specials.samples[i + 1])];
     if (!byPath.has(path)) byPath.set(path, new Map());
     const allocations = byPath.get(path)!;
-    if (!allocations.has(stack)) allocations.set(stack, { stack, bytes: 0, objects: 0, samples: 0 });
+    if (!allocations.has(stack))
+      allocations.set(stack, { stack, bytes: 0, objects: 0, samples: 0 });
     const allocation = allocations.get(stack)!;
     // An object of s bytes is sampled with probability 1 - exp(-s / rate).
     const objects = sampleRate > 1 ? -1 / Math.expm1(-span.objectBytes / sampleRate) : 1;
@@ -55,7 +56,12 @@ function stackInterner(image: Image): (bucket: number) => Frame[] {
     if (!byBucket.has(bucket)) {
       // As in a heap profile, the allocator's frames are left out unless there are no others.
       const frames = image.stackOf(bucket).filter((frame) => frame.function !== 'runtime.goexit');
-      const stack = frames.slice(Math.max(0, frames.findIndex((frame) => !RUNTIME.test(frame.function))));
+      const stack = frames.slice(
+        Math.max(
+          0,
+          frames.findIndex((frame) => !RUNTIME.test(frame.function)),
+        ),
+      );
       const text = JSON.stringify(stack);
       if (!byText.has(text)) byText.set(text, stack);
       byBucket.set(bucket, byText.get(text)!);

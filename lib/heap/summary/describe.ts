@@ -5,7 +5,11 @@ import type { Path } from '../walk/paths';
 import { textOf } from '../walk/slots';
 
 const MAX_LINKS_SHOWN = 3;
-const BY_ROUTE: Partial<Record<string, ContainerKind>> = { map: 'map', slice: 'slice', channel: 'channel' };
+const BY_ROUTE: Partial<Record<string, ContainerKind>> = {
+  map: 'map',
+  slice: 'slice',
+  channel: 'channel',
+};
 
 export function keyOf(steps: PathStep[]): string {
   return textOf(steps.filter(({ kind }) => kind !== 'repeat'));
@@ -56,10 +60,14 @@ export class Describer {
     let kind = slot.container ?? BY_ROUTE[slot.route];
     let [count, length] = [path.containers, path.length];
     if (!kind && links.length > 0) {
-      const isList = links.filter((link) => !/prev/i.test(link)).length <= 1 && !links[0].includes('[');
+      const isList =
+        links.filter((link) => !/prev/i.test(link)).length <= 1 && !links[0].includes('[');
       kind = isList ? 'list' : 'tree';
       length = path.objects;
-      count = Math.max(1, length - this.links.get(path)!.reduce((sum, link) => sum + link.repeats, 0));
+      count = Math.max(
+        1,
+        length - this.links.get(path)!.reduce((sum, link) => sum + link.repeats, 0),
+      );
     }
     if (!kind || count === 0) return undefined;
     const element = elementOf(kind, slot.route === 'list' ? ANY : slot.type);

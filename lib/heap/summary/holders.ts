@@ -32,7 +32,9 @@ export function holdersOf(image: Image, walk: Walk, site: Matcher<string> | unde
   const rows = [...groupBy(holding, (path) => keyOf(describer.steps(path))).values()]
     .map((paths): Row => {
       const all = merge(paths.flatMap((path) => sampled.get(path) ?? []));
-      const allocations = site ? all.filter(({ stack }) => stack.some((frame) => site(frame.function))) : all;
+      const allocations = site
+        ? all.filter(({ stack }) => stack.some((frame) => site(frame.function)))
+        : all;
       const counted: { bytes: number; objects: number }[] = site ? allocations : paths;
       const [bytes, objects] = [sumOf(counted, (c) => c.bytes), sumOf(counted, (c) => c.objects)];
       return { paths, bytes, objects, allocations };
@@ -57,11 +59,16 @@ function merge(allocations: Allocation[]): Allocation[] {
     .sort((a, b) => b.bytes - a.bytes);
 }
 
-function holderOf({ paths, bytes, objects, allocations }: Row, describer: Describer, sizes: Sizes): Holder {
+function holderOf(
+  { paths, bytes, objects, allocations }: Row,
+  describer: Describer,
+  sizes: Sizes,
+): Holder {
   const main = paths.reduce((a, b) => (b.bytes > a.bytes ? b : a));
   const steps = describer.steps(main);
   const outermost = paths.filter((path) => !paths.some((other) => isBelow(path, other)));
-  const shared = sumOf(paths, ({ id }) => sizes.shared[id]) >= SHARED_SHARE * sumOf(paths, (path) => path.bytes);
+  const shared =
+    sumOf(paths, ({ id }) => sizes.shared[id]) >= SHARED_SHARE * sumOf(paths, (path) => path.bytes);
   const typed = [main, ...paths].find(({ slot }) => slot.type.kind !== 'unsafe');
   return {
     path: textOf(steps),
@@ -97,7 +104,9 @@ function sharers(path: Path, describer: Describer): string[] {
 
 function pins({ usedBytes, bytes, objects, containers }: Path): boolean {
   const measured = usedBytes > 0 && containers >= objects;
-  return measured && usedBytes <= bytes * PINNED.maxUsedShare && bytes / objects >= PINNED.minArrayBytes;
+  return (
+    measured && usedBytes <= bytes * PINNED.maxUsedShare && bytes / objects >= PINNED.minArrayBytes
+  );
 }
 
 function remainder(rows: Row[]): Holder {
@@ -105,6 +114,13 @@ function remainder(rows: Row[]): Holder {
   return {
     ...{ path, bytes, objects: sumOf(rows, (row) => row.objects), key: path, root: 'other' },
     ...{ steps: [{ kind: 'root', text: path }], type: '', totalBytes: bytes, retainedBytes: 0 },
-    ...{ shared: false, sharedWith: [], guess: false, containers: [], pinned: null, allocations: [] },
+    ...{
+      shared: false,
+      sharedWith: [],
+      guess: false,
+      containers: [],
+      pinned: null,
+      allocations: [],
+    },
   };
 }

@@ -20,7 +20,8 @@ export function sizesOf(heap: Heap, { paths, claims }: Walk): Sizes {
     for (let step = path; step.parent; step = step.parent) {
       if (bypasses & depthBit(step.depth)) retained[step.id] -= bytes;
     }
-    if (stepsFromEntry(path).some(({ depth }) => bypasses & depthBit(depth))) shared[path.id] += bytes;
+    if (stepsFromEntry(path).some(({ depth }) => bypasses & depthBit(depth)))
+      shared[path.id] += bytes;
   }
 
   // Neighbours are mostly alike, so they are added up before the path is climbed.

@@ -80,7 +80,10 @@ export class Scopes {
       const fn = this.program.functions.at(code);
       if (!fn) return undefined;
       const name = `func ${this.short(fn.name).replace(/-fm$/, '')}`;
-      this.closures.set(code, fn.entry === code ? new Closure(fn, name, this.captured(fn)) : undefined);
+      this.closures.set(
+        code,
+        fn.entry === code ? new Closure(fn, name, this.captured(fn)) : undefined,
+      );
     }
     return this.closures.get(code);
   }
@@ -114,7 +117,10 @@ export class Scopes {
         const isVariable = entry.tag === Tag.variable || entry.tag === Tag.parameter;
         const type = isVariable && this.types?.of(entry);
         // `&x` is the address of an `x` that escaped. The compiler's own names are not Go.
-        const name = dwarf.name(entry).replace(/^&/, '').replace(/^[~.#].*/, '?');
+        const name = dwarf
+          .name(entry)
+          .replace(/^&/, '')
+          .replace(/^[~.#].*/, '?');
         if (type) variables.push({ name, type, function: owner, entry });
       }
     }

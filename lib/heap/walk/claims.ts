@@ -115,6 +115,6 @@ export class Claims {
       }
     }
     reached = Infinity;
-    for (let address; (address = changed.pop()); ) spread(heap.regionAt(address)!, address);
+    for (let address; (address = changed.pop());) spread(heap.regionAt(address)!, address);
   }
 }

@@ -25,7 +25,7 @@ export function containerVisitors(walker: Walker): Partial<Record<Route, Visitor
     words: number,
     visit: (region: Region, word: number, next: number[]) => void,
   ): void {
-    for (let address; (address = first.pop()) !== undefined; ) {
+    for (let address; (address = first.pop()) !== undefined;) {
       const region = walker.storage(path, address, words * WORD);
       if (region) visit(region, region.wordAt(address), first);
       walker.finishStorage(path);
@@ -101,7 +101,8 @@ export function containerVisitors(walker: Walker): Partial<Record<Route, Visitor
         next.push(chunk.take(word + TRIE_ENTRY.overflow));
       } else if (node.objectBytes >= TRIE_BRANCH.words * WORD) {
         chunk.take(word + TRIE_BRANCH.parent);
-        for (let i = TRIE_BRANCH.children; i < TRIE_BRANCH.words; i++) next.push(chunk.take(word + i));
+        for (let i = TRIE_BRANCH.children; i < TRIE_BRANCH.words; i++)
+          next.push(chunk.take(word + i));
       }
     });
   };
@@ -112,13 +113,20 @@ export function containerVisitors(walker: Walker): Partial<Record<Route, Visitor
     eachNode(path, [address], count * POOL_SHARD.words, (shards, first) => {
       for (let word = first; word < first + count * POOL_SHARD.words; word += POOL_SHARD.words) {
         scanItem(path, shards, word + POOL_SHARD.item);
-        rings.push(shards.chunk.take(word + POOL_SHARD.head), shards.chunk.take(word + POOL_SHARD.tail));
+        rings.push(
+          shards.chunk.take(word + POOL_SHARD.head),
+          shards.chunk.take(word + POOL_SHARD.tail),
+        );
       }
     });
     eachNode(path, rings, POOL_RING.words, ({ chunk }, word, next) => {
-      const [array, length] = [chunk.take(word + POOL_RING.items), chunk.value(word + POOL_RING.length)];
+      const [array, length] = [
+        chunk.take(word + POOL_RING.items),
+        chunk.value(word + POOL_RING.length),
+      ];
       const items = walker.storage(path, array, length * ANY.size);
-      for (let i = 0; items && i < length; i++) scanItem(path, items, items.wordAt(array + i * ANY.size));
+      for (let i = 0; items && i < length; i++)
+        scanItem(path, items, items.wordAt(array + i * ANY.size));
       next.push(chunk.take(word + POOL_RING.next), chunk.take(word + POOL_RING.previous));
     });
   };

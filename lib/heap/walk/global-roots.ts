@@ -24,7 +24,10 @@ function costOf({ image }: Walker, name: string): number {
   const path = packageOf(name);
   const { mainModule } = image.program.build;
   if (path === 'main' || `${path}/`.startsWith(`${mainModule}/`)) return Cost.ownGlobal;
-  return Cost.mainGoroutine + (path.split('/')[0].includes('.') ? Distance.dependency : Distance.standard);
+  return (
+    Cost.mainGoroutine +
+    (path.split('/')[0].includes('.') ? Distance.dependency : Distance.standard)
+  );
 }
 
 function addNamed(walker: Walker): void {
@@ -32,7 +35,8 @@ function addNamed(walker: Walker): void {
   const taken = new Set<string>();
   for (const { name, address, type: offset } of image.program.globals) {
     const section = extentAt(image.globals, address);
-    if (!section || address % WORD !== 0 || /\.\.|^go:/.test(name.slice(name.lastIndexOf('/') + 1))) continue;
+    if (!section || address % WORD !== 0 || /\.\.|^go:/.test(name.slice(name.lastIndexOf('/') + 1)))
+      continue;
     const type = scopes.types!.at(offset);
     const words = Math.floor(Math.min(type.size, section.address + section.size - address) / WORD);
     const [{ chunk }, first] = [section, section.wordAt(address)];
@@ -51,7 +55,8 @@ function addNamed(walker: Walker): void {
   }
   // The compiler lays out `&T{}` in data that has no name. Most is reached by now from a variable.
   const rest = paths.root('global', 'static data', Cost.runtime + 3);
-  for (const { address, size } of image.globals) walker.push(rest, address, Math.floor(size / WORD));
+  for (const { address, size } of image.globals)
+    walker.push(rest, address, Math.floor(size / WORD));
 }
 
 /** A stripped program's variables are known by their address and by a function that uses them. */
@@ -74,21 +79,24 @@ function addUnnamed(walker: Walker): void {
   // What `var cache = &Cache{}` points at is static data, and goes by that variable's name.
   for (const [variable, user] of users) {
     const target = image.heap.word(variable);
-    if (target % WORD === 0 && extentAt(image.globals, target) && !users.has(target)) users.set(target, user);
+    if (target % WORD === 0 && extentAt(image.globals, target) && !users.has(target))
+      users.set(target, user);
   }
 
   const starts = [...users.keys()].sort((a, b) => a - b);
   const rootAt = (address: number): Path => {
     const user = users.get(starts[floorIndex(starts.length, (i) => starts[i], address)]);
     if (!user) return paths.root('global', 'static data', Cost.runtime + 3);
-    if (user.cost >= Cost.runtime) return paths.root('runtime', 'runtime globals', user.cost, 'opaque');
+    if (user.cost >= Cost.runtime)
+      return paths.root('runtime', 'runtime globals', user.cost, 'opaque');
     const fn = functions.named(user.name)!;
     const text = `global ${hex(user.variable - executable.bias)} (used by ${scopes.short(user.name)})`;
     const root = paths.root('global', text, user.cost + Cost.untyped);
     root.hints ??= () => scopes.typesUsedBy(fn);
     return root;
   };
-  for (const section of image.globals) eachPointer(section, (address) => walker.push(rootAt(address), address, 1));
+  for (const section of image.globals)
+    eachPointer(section, (address) => walker.push(rootAt(address), address, 1));
 }
 
 function eachPointer(section: Region, visit: (address: number) => void): void {

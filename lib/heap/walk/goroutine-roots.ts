@@ -36,12 +36,21 @@ export function addGoroutineRoots(walker: Walker): void {
       const own = calls.filter((name) => !PLUMBING.test(name));
       // A variable with no list of places has one for the whole function, in scope or not.
       const variables = own.length > 0 ? scopes.variablesAt(site.fn, site.pc) : [];
-      described.set(site, { calls: own, variables: variables.filter((v) => own.includes(v.function)) });
+      described.set(site, {
+        calls: own,
+        variables: variables.filter((v) => own.includes(v.function)),
+      });
     }
     return described.get(site)!;
   }
 
-  function label(parent: Path, kind: PathStep['kind'], text: string, route: Route, cost: number): Path {
+  function label(
+    parent: Path,
+    kind: PathStep['kind'],
+    text: string,
+    route: Route,
+    cost: number,
+  ): Path {
     const key = `${route}${text}`;
     if (!labels.has(key)) labels.set(key, new Slot(route, UNSAFE_POINTER, [{ kind, text }]));
     return paths.labelled(parent, labels.get(key)!, cost);
@@ -55,18 +64,23 @@ export function addGoroutineRoots(walker: Walker): void {
       ? describe(outermost.site).calls.at(-1)!
       : ((started ?? functions.at(goroutine.startPc))?.name ?? '?');
     const isRuntime = !outermost && frames.length > 0 && entry.startsWith('runtime.');
-    let cost = goroutine.id === 1 ? Cost.mainGoroutine : Cost.goroutine + YOUTH_COST * Math.log2(goroutine.id + 1);
+    let cost =
+      goroutine.id === 1
+        ? Cost.mainGoroutine
+        : Cost.goroutine + YOUTH_COST * Math.log2(goroutine.id + 1);
     if (isRuntime) cost = Cost.runtime;
-    const root = paths.root(isRuntime ? 'runtime' : 'goroutine', `goroutine ${scopes.short(entry)}`, cost);
+    const root = paths.root(
+      isRuntime ? 'runtime' : 'goroutine',
+      `goroutine ${scopes.short(entry)}`,
+      cost,
+    );
     root.slot.container = 'goroutines';
     root.containers = 1;
     root.length++;
 
     const untypedCost = Math.max(root.cost, Math.min(root.cost + Cost.untyped, Cost.runtime));
     const inCall = (name: string): Path =>
-      name === entry
-        ? root
-        : label(root, 'frame', ` > ${scopes.short(name)}`, 'words', root.cost);
+      name === entry ? root : label(root, 'frame', ` > ${scopes.short(name)}`, 'words', root.cost);
 
     // Outermost first, so that a value is named where it was declared and not where it was passed.
     const callers = new Map<StackFrame | undefined, Path>();
@@ -76,7 +90,13 @@ export function addGoroutineRoots(walker: Walker): void {
       if (calls.length > 0) caller = { path: inCall(calls.at(-1)!), site: frame.site };
       callers.set(frame, caller.path);
       for (const variable of variables) {
-        const path = label(inCall(variable.function), 'variable', `: ${variable.name}`, 'whole', root.cost);
+        const path = label(
+          inCall(variable.function),
+          'variable',
+          `: ${variable.name}`,
+          'whole',
+          root.cost,
+        );
         scanVariable(walker, path, variable, stack, frame.top);
       }
     }
@@ -121,7 +141,9 @@ function scanVariable(
 ): void {
   const { chunk } = stack;
   const inStack = (address: number, size: number): boolean =>
-    address >= stack.address && address + size <= stack.address + stack.size && address % WORD === 0;
+    address >= stack.address &&
+    address + size <= stack.address + stack.size &&
+    address % WORD === 0;
   const slots = walker.slots.of(type);
   if (pieces[0].size >= type.size) {
     const address = top + pieces[0].frameOffset;
@@ -129,7 +151,9 @@ function scanVariable(
     return;
   }
   const place = (word: number): number | undefined => {
-    const piece = pieces.find(({ offset, size }) => word * WORD >= offset && word * WORD < offset + size);
+    const piece = pieces.find(
+      ({ offset, size }) => word * WORD >= offset && word * WORD < offset + size,
+    );
     const address = piece && top + piece.frameOffset + word * WORD - piece.offset;
     return address !== undefined && inStack(address, WORD) ? stack.wordAt(address) : undefined;
   };

@@ -32,7 +32,8 @@ export class Inference {
   /** The runtime records the type of a large object that has pointers. For an array, the element's. */
   recorded(region: Region, address: number): GoType | undefined {
     if (!region.copied || !region.inHeap) return undefined;
-    const header = region.headerBytes && region.chunk.value(region.wordAt(region.startOf(address)) - 1);
+    const header =
+      region.headerBytes && region.chunk.value(region.wordAt(region.startOf(address)) - 1);
     const type = header || region.largeType;
     return type ? this.image.types.at(type) : undefined;
   }
@@ -41,7 +42,8 @@ export class Inference {
     if (region.objectBytes > MAX_HEADERLESS_BYTES) return undefined;
     const first = region.wordAt(start);
     const words: number[] = [];
-    for (let i = 0; i < region.objectBytes / WORD; i++) if (region.chunk.isPointer(first + i)) words.push(i);
+    for (let i = 0; i < region.objectBytes / WORD; i++)
+      if (region.chunk.isPointer(first + i)) words.push(i);
     const shape = shapeOf(region.objectBytes, words);
     let type = this.expand(hints).shapes.get(shape);
     if (type === undefined && region.objectBytes >= MIN_DISTINCT_BYTES && !isRegular(words)) {
@@ -57,13 +59,17 @@ export class Inference {
     if (region.endOf(start) - start < layout.hchan) return undefined;
     const element = this.image.types.recognise(wordAt(start + layout['hchan.elemtype']));
     const sameSize = element?.size === wordAt(start + (CHANNEL.buffer + 1) * WORD) % 0x10000;
-    return element && sameSize && wordAt(start) <= wordAt(start + WORD) ? channelOf(element) : undefined;
+    return element && sameSize && wordAt(start) <= wordAt(start + WORD)
+      ? channelOf(element)
+      : undefined;
   }
 
   /** The type of the map whose header starts at this word, if one does. */
   map({ chunk }: Region, first: number, hints: Hints): Inferred | undefined {
     const isHeader =
-      chunk.isPointer(first + STORAGE_WORD) && !chunk.isPointer(first) && !chunk.isPointer(first + 1);
+      chunk.isPointer(first + STORAGE_WORD) &&
+      !chunk.isPointer(first) &&
+      !chunk.isPointer(first + 1);
     // The second word holds a random seed.
     if (!isHeader || chunk.value(first + 1) < 2 ** 32) return undefined;
     const swiss = this.image.program.layout.hmap < 0;
@@ -84,7 +90,8 @@ export class Inference {
       const fits = expected.length > 0 && array + bytes <= region.endOf(array);
       return fits && expected.every((word) => region.chunk.isPointer(region.wordAt(array) + word));
     });
-    if (new Set(fitting.map(({ name }) => name)).size === 1) return { type: fitting[0], guess: true };
+    if (new Set(fitting.map(({ name }) => name)).size === 1)
+      return { type: fitting[0], guess: true };
     return tables > 0 ? { type: SOME_MAP, guess: false } : undefined;
   }
 
@@ -96,7 +103,8 @@ export class Inference {
   private firstGroups(directory: number, tables: number): number {
     const { heap } = this.image;
     const table = heap.word(directory);
-    if (!Number.isInteger(Math.log2(tables)) || heap.regionAt(table)?.objectBytes !== TABLE.bytes) return 0;
+    if (!Number.isInteger(Math.log2(tables)) || heap.regionAt(table)?.objectBytes !== TABLE.bytes)
+      return 0;
     const capacity = (heap.word(table) / 0x10000) & 0xffff;
     const groups = heap.word(table + TABLE.lengthMask * WORD) + 1;
     return capacity === groups * 8 ? heap.word(table + TABLE.groups * WORD) : 0;
@@ -117,7 +125,10 @@ export class Inference {
     if (!this.hinted.has(hints)) {
       // A function that has a `chan *T` or a `[]*T` handles values of `T` too.
       const types = (hints?.() ?? []).flatMap((type) => [type, type.element, type.element.element]);
-      this.hinted.set(hints, { shapes: indexShapes(types), maps: types.filter(({ kind }) => kind === 'map') });
+      this.hinted.set(hints, {
+        shapes: indexShapes(types),
+        maps: types.filter(({ kind }) => kind === 'map'),
+      });
     }
     return this.hinted.get(hints)!;
   }

@@ -1,6 +1,6 @@
 import type { Region } from '../image/region';
 import { WORD } from '../read/memory';
-import { alignmentOf, GoType, pointerTo } from '../types/go-type';
+import { alignmentOf, pointerTo, type GoType } from '../types/go-type';
 import type { Path } from './paths';
 import { ELEMENT, KEY, Slot } from './slots';
 import type { Visitor, Walker } from './walker';
@@ -117,7 +117,7 @@ export function mapVisitor(walker: Walker): Visitor {
 
   /** `mapextra` lists the overflow buckets of a map whose buckets hold no pointers. */
   function claimExtra(path: Path, extra: number): void {
-    for (let stack = [extra], address; (address = stack.pop()); ) {
+    for (let stack = [extra], address; (address = stack.pop());) {
       const region = walker.storage(path, address, 0);
       if (!region?.inHeap) continue;
       const end = region.wordAt(region.endOf(address));
@@ -136,7 +136,8 @@ export function mapVisitor(walker: Walker): Visitor {
       let groups = 0;
       if (storage && swiss) groups = visitDirectory(path, storage, chunk.value(first + 3));
       else if (storage) {
-        groups = visitBuckets(path, storage) + visitBuckets(path, chunk.take(first + OLD.previousBuckets));
+        groups =
+          visitBuckets(path, storage) + visitBuckets(path, chunk.take(first + OLD.previousBuckets));
         claimExtra(path, chunk.take(first + OLD.extra));
       }
       if (storage && chunk.value(first) <= groups * ENTRIES_PER_GROUP) {

@@ -139,7 +139,8 @@ function repeatedBy(parent: Path, slot: Slot): Path | undefined {
   let nearest: Path | undefined;
   for (let path = parent; path.parent; path = path.parent) {
     if (sameType(path)) {
-      const sameStep = path.slot.key === slot.key && path.parent.slot.type.name === parent.slot.type.name;
+      const sameStep =
+        path.slot.key === slot.key && path.parent.slot.type.name === parent.slot.type.name;
       if (sameStep || nearest) return nearest ?? path;
       nearest = path;
     } else if (isPointer(path.slot) && !isPointer(slot)) {

@@ -8,7 +8,11 @@ import type { Walker } from './walker';
 /** What the runtime holds for the program, and its own records. Call before any other root. */
 export function addRuntimeRoots(walker: Walker): void {
   const { image, paths } = walker;
-  setAside(walker, 'runtime.allgs[]', image.goroutines.map(({ address }) => address));
+  setAside(
+    walker,
+    'runtime.allgs[]',
+    image.goroutines.map(({ address }) => address),
+  );
   setAside(walker, 'runtime.allp[]', image.processors);
   addTimers(walker);
   addFinalizers(walker);
@@ -62,7 +66,9 @@ function addTimers(walker: Walker): void {
 
 /** Makes each slot once. */
 function slotsByType(make: (type: GoType) => Slot): (type: GoType | undefined) => Slot {
-  const known = new Map<GoType | undefined, Slot>([[undefined, new Slot('unsafe', UNSAFE_POINTER, [ELEMENT])]]);
+  const known = new Map<GoType | undefined, Slot>([
+    [undefined, new Slot('unsafe', UNSAFE_POINTER, [ELEMENT])],
+  ]);
   return (type) => {
     if (type && !known.has(type)) known.set(type, make(type));
     return known.get(type)!;
@@ -91,7 +97,9 @@ function addCleanups(walker: Walker): void {
   const { specials, reader, program } = walker.image;
   const root = listRoot(walker, 'finalizer', 'cleanups', 'finalizers');
   const [call] = walker.slots.of(FUNC, ELEMENT);
-  const slotOf = slotsByType((type) => new Slot('whole', hiddenPointerTo(type), [ELEMENT, typeStep(type)]));
+  const slotOf = slotsByType(
+    (type) => new Slot('whole', hiddenPointerTo(type), [ELEMENT, typeStep(type)]),
+  );
   root.length = specials.cleanups.length;
   for (const { closure, argument } of specials.cleanups) {
     walker.follow(root, call, closure, 0, 0);

@@ -36,7 +36,10 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
   /** Follows the object as a type that it shows. False if it shows none. */
   function retype(path: Path, region: Region, address: number, isNew: boolean): boolean {
     const start = region.startOf(address);
-    const follow = (slot: Slot): boolean => (walker.follow(path, slot, start, UNKNOWN_LENGTH, 0), true);
+    const follow = (slot: Slot): boolean => (
+      walker.follow(path, slot, start, UNKNOWN_LENGTH, 0),
+      true
+    );
     const recorded = inference.recorded(region, address);
     if (recorded && recorded.size > 0 && !recorded.name.startsWith('runtime.')) {
       const isArray = region.endOf(address) - start >= 2 * recorded.size;
@@ -50,7 +53,8 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
     }
     if (!region.copied) return false;
     if (isClosure(region, start)) return follow(funcSlot);
-    const map = inference.isMapSized(region) && inference.map(region, region.wordAt(start), path.hints);
+    const map =
+      inference.isMapSized(region) && inference.map(region, region.wordAt(start), path.hints);
     if (map) return follow(slotFor(map.type, map.guess));
     const shaped = inference.byShape(region, start, path.hints);
     return shaped ? follow(slotFor(pointerTo(shaped), true)) : false;
@@ -58,21 +62,30 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
 
   function isClosure(region: Region, address: number): boolean {
     const word = region.wordAt(address);
-    return !region.chunk.isPointer(word) && scopes.closureAt(region.chunk.value(word)) !== undefined;
+    return (
+      !region.chunk.isPointer(word) && scopes.closureAt(region.chunk.value(word)) !== undefined
+    );
   }
 
   /** Follows a pointer as the words around it suggest: an interface, a slice or a map. */
   function followInContext(path: Path, region: Region, word: number): boolean {
     const { chunk } = region;
     const pointer = chunk.value(word);
-    const before = word > region.firstWord && !chunk.isPointer(word - 1) ? chunk.value(word - 1) : 0;
+    const before =
+      word > region.firstWord && !chunk.isPointer(word - 1) ? chunk.value(word - 1) : 0;
     const dynamic = image.types.recognise(before);
     if (dynamic) {
-      walker.scan(path, [image.types.at(before) === dynamic ? anySlot : methodsSlot], chunk, word - 1);
+      walker.scan(
+        path,
+        [image.types.at(before) === dynamic ? anySlot : methodsSlot],
+        chunk,
+        word - 1,
+      );
       return true;
     }
     const header = word - STORAGE_WORD;
-    const map = !region.inHeap && header >= region.firstWord && inference.map(region, header, path.hints);
+    const map =
+      !region.inHeap && header >= region.firstWord && inference.map(region, header, path.hints);
     if (map) {
       // The map's own turn takes this word.
       walker.follow(path, slotFor(map.type, map.guess), region.addressOf(header), 0, 0);
@@ -83,7 +96,8 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
     if (!target || !element || chunk.isPointer(word + 1) || chunk.isPointer(word + 2)) return false;
     const [length, capacity] = [chunk.value(word + 1), chunk.value(word + 2)];
     const room = (target.endOf(pointer) - pointer) / element.size;
-    if (!(capacity > 1 && length <= capacity && capacity <= room && capacity > room / 2)) return false;
+    if (!(capacity > 1 && length <= capacity && capacity <= room && capacity > room / 2))
+      return false;
     walker.scan(path, [slotFor(sliceOf(element))], chunk, word);
     return true;
   }
@@ -94,7 +108,13 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
       if (followInContext(path, region, word)) continue;
       const pointer = chunk.take(word);
       const target = image.heap.regionAt(pointer);
-      if (target) walker.enqueue(path.slot === untyped ? path : paths.child(path, untyped), target, pointer, 0);
+      if (target)
+        walker.enqueue(
+          path.slot === untyped ? path : paths.child(path, untyped),
+          target,
+          pointer,
+          0,
+        );
     }
   }
 
@@ -109,7 +129,8 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
       if (!words.includes((word - first) % stride)) return false;
     }
     const slots = walker.slots.of(element, DROPPED);
-    for (let word = first; word + stride <= end; word += stride) walker.scan(slice, slots, chunk, word);
+    for (let word = first; word + stride <= end; word += stride)
+      walker.scan(slice, slots, chunk, word);
     return true;
   }
 
@@ -123,7 +144,8 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
     if (claims.isDone(object)) return path.slot === LATER ? undefined : claims.share(path, object);
     const isNew = !claims.isClaimed(object);
     const source = path.slot === REMAINDER ? path.parent! : undefined;
-    const dropped = !isNew && source?.slot.route === 'slice' && scanDropped(source, region, address);
+    const dropped =
+      !isNew && source?.slot.route === 'slice' && scanDropped(source, region, address);
     if (!dropped && claims.startInference(object) && retype(path, region, address, isNew)) {
       // The typed path takes the object. This comes after it, in case that leaves anything.
       return walker.push(paths.labelled(path, LATER, path.cost + LATER_COST), address, 0);
@@ -135,7 +157,13 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
     if (closure instanceof Closure && path.hints === source?.hints) {
       path.hints = () => scopes.typesUsedBy(closure.fn);
     }
-    scanWords(path, region, region.wordAt(region.startOf(address)), region.wordAt(region.endOf(address)), FURTHER);
+    scanWords(
+      path,
+      region,
+      region.wordAt(region.startOf(address)),
+      region.wordAt(region.endOf(address)),
+      FURTHER,
+    );
   };
 
   const words: Visitor = (path, region, address, count) => {

@@ -34,7 +34,8 @@ export interface Unwound {
 }
 
 /** Their caller was stopped between two calls, or passed arguments that have no map. */
-const INTERRUPTS = /^(runtime\.(asyncPreempt|sigpanic|debugCallV2)|reflect\.(makeFuncStub|methodValueCall))$/;
+const INTERRUPTS =
+  /^(runtime\.(asyncPreempt|sigpanic|debugCallV2)|reflect\.(makeFuncStub|methodValueCall))$/;
 
 /** Finds the pointers on a stack as the collector does, and marks them in its copy. */
 export class Unwinder {
@@ -63,7 +64,7 @@ export class Unwinder {
     };
 
     let sp = stack.address;
-    for (let interrupted = registers !== undefined; ; ) {
+    for (let interrupted = registers !== undefined; ;) {
       const site = this.siteAt(pc, interrupted);
       if (!site || sp + site.frameBytes + WORD > end) break;
       if (site.fn.name === 'runtime.goexit') {
@@ -73,7 +74,8 @@ export class Unwinder {
       const frame = { site, sp, top: sp + site.frameBytes + WORD };
       frames.push(frame);
       const interrupts = INTERRUPTS.test(site.fn.name);
-      if (interrupted || interrupts || !site.pointers) doubt(sp, frame.top + site.argumentBytes, frame);
+      if (interrupted || interrupts || !site.pointers)
+        doubt(sp, frame.top + site.argumentBytes, frame);
       else for (const offset of site.pointers) mark(frame.top + offset);
       [interrupted, sp, pc] = [interrupts, frame.top, chunk.value(stack.wordAt(frame.top - WORD))];
     }
@@ -83,7 +85,7 @@ export class Unwinder {
     // Deferred calls are linked from the goroutine, and their records may lie in any frame.
     const { layout } = this.program;
     const seen = new Set<number>();
-    for (let record = firstDefer; record && !seen.has(record); ) {
+    for (let record = firstDefer; record && !seen.has(record);) {
       seen.add(record);
       const [call, link] = [record + layout['_defer.fn'], record + layout['_defer.link']];
       if (within(stack, record)) [call, link].forEach(mark);
@@ -99,7 +101,7 @@ export class Unwinder {
       )
       .sort((a, b) => a.address - b.address);
     for (const { value } of doubtful) live.push(value);
-    for (let pointer; (pointer = live.pop()) !== undefined; ) {
+    for (let pointer; (pointer = live.pop()) !== undefined;) {
       const object = extentAt(objects, pointer);
       if (!object) continue;
       for (const offset of object.pointers) mark(object.address + offset);
@@ -138,7 +140,10 @@ export class Unwinder {
     const locals = frameBytes > WORD ? stackMap(FuncData.localMaps) : none;
     const args = argumentBytes > 0 ? stackMap(FuncData.argumentMaps) : none;
     const pointers = locals &&
-      args && [...locals.offsets.map((at) => localsEnd - locals.words * WORD + at), ...args.offsets];
+      args && [
+        ...locals.offsets.map((at) => localsEnd - locals.words * WORD + at),
+        ...args.offsets,
+      ];
 
     const objects: CallSite['objects'] = [];
     const cursor = functions.data(fn, FuncData.stackObjects);
@@ -147,8 +152,15 @@ export class Unwinder {
       // Before Go 1.24 a huge one has a program in place of a mask. All its words are then tried.
       const words = Math.abs(pointerBytes) / WORD;
       const length = Math.ceil(words / 8);
-      const bits = pointerBytes < 0 ? Buffer.alloc(length, 0xff) : executable.view({ address: module.rodata + mask, size: length });
-      objects.push({ offset: offset < 0 ? localsEnd + offset : offset, size, pointers: setBits(bits, words) });
+      const bits =
+        pointerBytes < 0
+          ? Buffer.alloc(length, 0xff)
+          : executable.view({ address: module.rodata + mask, size: length });
+      objects.push({
+        offset: offset < 0 ? localsEnd + offset : offset,
+        size,
+        pointers: setBits(bits, words),
+      });
     }
     return { fn, pc, frameBytes, argumentBytes, pointers, objects };
   }

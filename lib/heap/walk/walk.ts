@@ -21,7 +21,11 @@ export function walk(image: Image, onProgress: (bytes: number) => void): Walk {
   addRuntimeRoots(walker);
   addGlobalRoots(walker);
   addGoroutineRoots(walker);
-  const visitors = { map: mapVisitor(walker), ...containerVisitors(walker), ...untypedVisitors(walker) };
+  const visitors = {
+    map: mapVisitor(walker),
+    ...containerVisitors(walker),
+    ...untypedVisitors(walker),
+  };
   walker.run(visitors, onProgress);
   walker.claims.spreadBypasses();
   return { paths: walker.paths.all, claims: walker.claims };

@@ -74,7 +74,13 @@ export class Walker {
         if (slot.route === 'list') chunk.take(word + 1);
         const sized = slot.route === 'slice' || slot.route === 'string' || slot.route === 'pool';
         const length = sized ? chunk.value(word + 1) : 0;
-        this.follow(parent, slot, pointer, length, slot.route === 'slice' ? chunk.value(word + 2) : length);
+        this.follow(
+          parent,
+          slot,
+          pointer,
+          length,
+          slot.route === 'slice' ? chunk.value(word + 2) : length,
+        );
       }
     }
   }
@@ -146,7 +152,7 @@ export class Walker {
 
   /** Call when a container has been visited. */
   finishStorage(path: Path): void {
-    for (let address; (address = this.unfinished.pop()); ) {
+    for (let address; (address = this.unfinished.pop());) {
       this.finish(path, this.image.heap.regionAt(address)!, address);
     }
   }
@@ -176,7 +182,8 @@ export class Walker {
     const claimed = this.reach(path, region, address, slots.length > 0 || !region.copied);
     if (slots.length > 0 && region.copied) {
       const [first, stride] = [region.wordAt(address), element.size / WORD];
-      for (let i = 0; i < length; i++) this.scan(path.owner, slots, region.chunk, first + i * stride);
+      for (let i = 0; i < length; i++)
+        this.scan(path.owner, slots, region.chunk, first + i * stride);
     }
     if (claimed) this.finish(path, region, address);
   };
@@ -224,6 +231,8 @@ export class Walker {
 
   /** In an object that was not copied, a running process may have changed it since. */
   wordIn(region: Region, address: number): number {
-    return region.copied ? region.chunk.value(region.wordAt(address)) : this.image.reader.word(address);
+    return region.copied
+      ? region.chunk.value(region.wordAt(address))
+      : this.image.reader.word(address);
   }
 }
