@@ -5,8 +5,9 @@ import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/page';
-import { adviceFor, type Advice } from '@/lib/advice';
+import { adviceOf, CAUSE_HEADINGS, type Cause } from '@/lib/advice';
 import type { Finding } from '@/lib/model/report';
+import { Site } from '@/components/verdict/finding-row';
 import styles from '@/components/verdict/findings.module.css';
 
 function GoCode({ source }: { source: string }): ReactNode {
@@ -19,64 +20,71 @@ function GoCode({ source }: { source: string }): ReactNode {
   );
 }
 
-function Remedy({ advice: { explanation, fix, wrong, right } }: { advice: Advice }): ReactNode {
+function Example({ cause: { wrong, right } }: { cause: Cause }): ReactNode {
+  if (!wrong || !right) return null;
   return (
-    <>
-      <p>
-        {explanation} <strong>{fix}</strong>
-      </p>
-      {wrong && right && (
-        <div className={styles.examples}>
-          <figure className={styles.wrong}>
-            <figcaption>
-              <X /> Leaks
-            </figcaption>
-            <GoCode source={wrong} />
-          </figure>
-          <figure className={styles.right}>
-            <figcaption>
-              <Check /> Does not leak
-            </figcaption>
-            <GoCode source={right} />
-          </figure>
-        </div>
-      )}
-    </>
+    <div className={styles.examples}>
+      <figure className={styles.wrong}>
+        <figcaption>
+          <X /> Leaks
+        </figcaption>
+        <GoCode source={wrong} />
+      </figure>
+      <figure className={styles.right}>
+        <figcaption>
+          <Check /> Does not leak
+        </figcaption>
+        <GoCode source={right} />
+      </figure>
+    </div>
+  );
+}
+
+function Part({ heading, items }: { heading: string; items: ReactNode[] }): ReactNode {
+  if (items.length === 0) return null;
+  return (
+    <section className={styles.remarks}>
+      <h3>{heading}</h3>
+      <ul className={styles.sentences}>
+        {items.map((item, i) => (
+          <li key={i}>{item}</li>
+        ))}
+      </ul>
+    </section>
   );
 }
 
 export function AdviceCard({ finding }: { finding: Finding }): ReactNode {
-  const { pattern, candidates, goVersion } = finding;
+  const { seen, leads, causes, certainty, aboutDependency } = adviceOf(finding);
   const [wanted, setWanted] = useQueryState('cause', { history: 'replace' });
-  const advice = adviceFor(pattern, goVersion);
-  const causes = candidates.filter((candidate) => candidate !== pattern);
-  const cause =
-    causes.find((candidate) => candidate === wanted) ?? (advice.wrong ? null : causes[0]);
+  const cause = causes.find(({ id }) => id === wanted) ?? causes[0];
   return (
     <Card title="How to fix it">
-      <Remedy advice={advice} />
-      {causes.length > 0 && (
-        <>
-          <p className="muted">
-            {advice.wrong
-              ? 'The same stacks can also come from:'
-              : 'The stacks do not show the exact cause. Look at the code for one of these:'}
-          </p>
-          <div className="row">
-            {causes.map((candidate) => (
-              <Button
-                key={candidate}
-                small
-                aria-pressed={candidate === cause}
-                onClick={() => setWanted(candidate === wanted ? null : candidate)}
-              >
-                {adviceFor(candidate, goVersion).title}
-              </Button>
-            ))}
-          </div>
-          {cause && <Remedy advice={adviceFor(cause, goVersion)} />}
-        </>
+      <Part heading="What the profiles show" items={seen} />
+      <Part
+        heading="Where to look"
+        items={leads.map(({ frame, why }) => (
+          <>
+            <Site frame={frame} /> {why}.
+          </>
+        ))}
+      />
+      <h3>{CAUSE_HEADINGS[certainty]}</h3>
+      {causes.length > 1 && (
+        <div className="row">
+          {causes.map(({ id, title }) => (
+            <Button key={id} small aria-pressed={id === cause.id} onClick={() => setWanted(id)}>
+              {title}
+            </Button>
+          ))}
+        </div>
       )}
+      <p>
+        {causes.length === 1 && `${cause.title}. `}
+        {cause.explanation} <strong>{cause.fix}</strong>
+      </p>
+      <Example cause={cause} />
+      {aboutDependency && <p className="muted">{aboutDependency}</p>}
     </Card>
   );
 }

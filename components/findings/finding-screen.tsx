@@ -16,7 +16,7 @@ import { Page } from '@/components/ui/page';
 import { useCanEdit } from '@/components/ui/session';
 import { ErrorNotice, Loaded } from '@/components/ui/states';
 import { Time } from '@/components/ui/time';
-import { adviceFor } from '@/lib/advice';
+import { adviceOf } from '@/lib/advice';
 import type { Finding, Report } from '@/lib/model/report';
 import { shortFunction } from '@/lib/util/display';
 import { compareLink, serviceLink, snapshotLink } from '@/lib/model/links';
@@ -81,7 +81,7 @@ function Detail({ service, scope, report, finding, standing, notice }: DetailPro
     await request('PATCH', url, { expected: !isExpected });
     await refresh();
   });
-  const { title } = adviceFor(finding.pattern, finding.goVersion);
+  const { title } = adviceOf(finding);
   const place = finding.site ? shortFunction(finding.site.function) : 'the process';
   const remark = notice ?? NOTICES[standing];
   return (

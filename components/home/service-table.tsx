@@ -11,7 +11,7 @@ import { classes } from '@/components/ui/classes';
 import { Table, type Column } from '@/components/ui/table';
 import { useNow } from '@/components/ui/time';
 import { When } from '@/components/ui/when';
-import { adviceFor } from '@/lib/advice';
+import { TITLES } from '@/lib/advice';
 import { siteWords } from '@/lib/detect/findings/words';
 import type { ServiceOverview } from '@/lib/findings/overview';
 import { formatCount } from '@/lib/util/display';
@@ -56,7 +56,7 @@ function About({ name, report, snapshots }: ServiceOverview): ReactNode {
       <div className={classes('muted', styles.line)}>
         {finding ? (
           <Link href={findingLink(name, finding.key)} prefetch={false}>
-            {finding.site ? siteWords(finding.site) : adviceFor(finding.pattern).title}
+            {finding.site ? siteWords(finding.site) : TITLES[finding.kind]}
             {report.findingCount > 1 && ` and ${formatCount(report.findingCount - 1)} more`}
           </Link>
         ) : snapshots === 0 ? (

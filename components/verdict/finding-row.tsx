@@ -2,7 +2,7 @@ import { ArrowRight } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Sparkline } from '@/components/charts/sparkline';
 import { LinkButton } from '@/components/ui/button';
-import { adviceFor } from '@/lib/advice';
+import { adviceOf } from '@/lib/advice';
 import type { Finding } from '@/lib/model/report';
 import { shortFunction, shortLocation } from '@/lib/util/display';
 import type { Frame } from '@/lib/profile/model';
@@ -30,14 +30,14 @@ interface FindingRowProps {
 
 export function FindingRow(props: FindingRowProps): ReactNode {
   const { finding, status, href, isLeading, children } = props;
-  const { pattern, goVersion, site, ownCaller, trend } = finding;
+  const { site, ownCaller, trend } = finding;
   const { tone } = LOOKS[status];
   return (
     <div className={styles.finding}>
       <div className={styles.about}>
         <div className="row">
           <StatusBadge status={status} />
-          <h3>{adviceFor(pattern, goVersion).title}</h3>
+          <h3>{adviceOf(finding).title}</h3>
           {site && <Site frame={site} />}
           {ownCaller && (
             <span className="muted">

@@ -1,16 +1,91 @@
-import { GENERAL_ADVICE } from './general';
-import { GOROUTINE_ADVICE } from './goroutines';
-import { MEMORY_ADVICE, TIMERS_SINCE_GO_1_23 } from './memory';
-import type { Advice } from './types';
+import type { Frame } from '@/lib/profile/model';
+import { shortFunction, shortLocation } from '@/lib/util/display';
+import { CAUSES, type PatternId } from './causes';
+import type { Cause, Lead } from './types';
 
-export type { Advice };
+export { CAUSES, type Cause, type Lead, type PatternId };
 
-export const ADVICE = { ...GOROUTINE_ADVICE, ...MEMORY_ADVICE, ...GENERAL_ADVICE };
+/** What the detector makes of a finding's stacks. Findings stored by 0.1.0 have no more than ids. */
+export interface Diagnosis {
+  /** The usual name for this kind of stack. It is not proof of a cause. */
+  pattern: PatternId;
+  /** The causes that fit, the likeliest first. Empty when `pattern` is the only one. */
+  candidates: PatternId[];
+  /** What was seen, in a few words. */
+  title?: string;
+  /** What the profiles show and what they cannot, a sentence or two each. */
+  seen?: string[];
+  /** Where to start reading. */
+  leads?: Lead[];
+  /** The entry of the table of known stacks that matched. */
+  knownStack?: string;
+}
 
-export type PatternId = keyof typeof ADVICE;
+interface DiagnosedFinding extends Diagnosis {
+  kind: keyof typeof TITLES;
+  site: Frame | null;
+  module?: string;
+  moduleVersion?: string;
+}
 
-/** `goVersion` is like `go1.23.4`. Without it, the advice covers every version. */
-export function adviceFor(pattern: PatternId, goVersion?: string): Advice {
-  const minor = Number(/1\.(\d+)/.exec(goVersion ?? '')?.[1]);
-  return pattern === 'timer-pileup' && minor >= 23 ? TIMERS_SINCE_GO_1_23 : ADVICE[pattern];
+export interface Advice {
+  title: string;
+  seen: string[];
+  leads: Lead[];
+  causes: (Cause & { id: PatternId })[];
+  /** How far the profiles go towards the first cause. */
+  certainty: 'proved' | 'likely' | 'one-of';
+  /** Set where the bug may be a dependency's own. */
+  aboutDependency?: string;
+}
+
+export const TITLES = {
+  heap: 'Heap that keeps growing',
+  goroutine: 'Goroutines that pile up',
+  native: 'Memory growing outside Go',
+};
+export const CAUSE_HEADINGS: Record<Advice['certainty'], string> = {
+  proved: 'The cause',
+  likely: 'The usual cause',
+  'one-of': 'Causes that fit. The profiles do not show which it is',
+};
+/** An alert is read on a phone, and links to the page that has the rest. */
+const CAUSES_IN_ALERT = 2;
+
+export function adviceOf(finding: DiagnosedFinding): Advice {
+  const { kind, site, pattern, candidates = [], module, moduleVersion, knownStack } = finding;
+  const causes = (candidates.length > 0 ? candidates : [pattern]).map((id) => ({
+    id,
+    ...CAUSES[id],
+  }));
+  const dependency = [module, moduleVersion].filter(Boolean).join(' ');
+  const repeatsSite = ({ frame }: Lead): boolean =>
+    kind !== 'goroutine' && frame.function === site?.function;
+  return {
+    title: finding.title ?? TITLES[kind],
+    seen: finding.seen ?? [],
+    leads: (finding.leads ?? []).filter((lead) => !repeatsSite(lead)),
+    causes,
+    certainty: causes.length > 1 ? 'one-of' : causes[0].isProved ? 'proved' : 'likely',
+    aboutDependency:
+      module && !knownStack
+        ? `The site is in ${dependency}. If your code uses it as its documentation says, the bug may be the library's own: look for a fix in a later release.`
+        : undefined,
+  };
+}
+
+export function leadSentence({ frame, why }: Lead): string {
+  const place = frame.file ? ` (${shortLocation(frame)})` : '';
+  return `${shortFunction(frame.function)}${place} ${why}.`;
+}
+
+/** The advice as one short paragraph, for an alert. */
+export function briefAdvice({ leads, causes, certainty }: Advice): string {
+  const shown = causes.slice(0, CAUSES_IN_ALERT);
+  const sentences = shown.map(({ title, fix }, i) => {
+    const label = { proved: 'Cause', likely: 'Likely cause', 'one-of': `Possible cause ${i + 1}` };
+    return `${label[certainty]}: ${title}. ${fix}`;
+  });
+  const more = causes.length > shown.length ? ['The finding lists other causes that fit.'] : [];
+  return [...leads.slice(0, 2).map(leadSentence), ...sentences, ...more].join(' ');
 }

@@ -1,36 +1,11 @@
-import type { Advice } from './types';
+import type { Cause } from './types';
 
-export const MEMORY_ADVICE = {
-  'timer-pileup': {
-    title: 'Timers piling up',
-    explanation:
-      'Before Go 1.23, a timer is kept until it fires and a ticker until it is stopped. From 1.23, if go.mod says so too, unused ones are collected, but an AfterFunc still stays until it fires.',
-    fix: 'Reuse one timer in a loop, and stop every timer and ticker that you no longer need.',
-    wrong: `for {
-	select {
-	case m := <-messages:
-		handle(m)
-	case <-time.After(time.Hour): // a new timer each turn
-		return
-	}
-}`,
-    right: `idle := time.NewTimer(time.Hour)
-defer idle.Stop()
-for {
-	select {
-	case m := <-messages:
-		handle(m)
-		if !idle.Stop() { <-idle.C }
-		idle.Reset(time.Hour)
-	case <-idle.C:
-		return
-	}
-}`,
-  },
+export const MEMORY_CAUSES = {
   'unbounded-map': {
-    title: 'Map or cache with no eviction',
-    explanation: 'Entries are added under ever new keys, and nothing deletes them.',
-    fix: 'Delete an entry when its owner ends, or bound the cache by size or age.',
+    title: 'A map or cache gains entries that nothing deletes',
+    explanation:
+      'Compare when an entry is added with when it is deleted: some keys may never qualify.',
+    fix: 'Add only entries that something will delete, delete each when its owner ends, or bound the cache by size or age.',
     wrong: `var cache = map[string]*Page{}
 
 cache[requestID] = page`,
@@ -39,9 +14,10 @@ cache[requestID] = page`,
 cache.Add(requestID, page)`,
   },
   'growing-slice': {
-    title: 'Ever-growing slice or buffer',
-    explanation: 'A long-lived slice or buffer is appended to and never trimmed.',
-    fix: 'Flush it, or keep only the newest entries.',
+    title: 'A slice or buffer is appended to and never trimmed',
+    explanation:
+      'It may be a history, a batch that is not flushed, or a queue whose reader is too slow.',
+    fix: 'Flush it, bound it, or keep only the newest entries.',
     wrong: `s.history = append(s.history, event)`,
     right: `s.history = append(s.history, event)
 if extra := len(s.history) - maxHistory; extra > 0 {
@@ -49,7 +25,7 @@ if extra := len(s.history) - maxHistory; extra > 0 {
 }`,
   },
   'growing-list': {
-    title: 'Queue or list that is never drained',
+    title: 'A queue or list is not drained',
     explanation: 'Entries are added to a linked list or a buffered channel faster than they leave.',
     fix: 'Bound it, and block or drop when it is full. Check that its consumer still runs.',
     wrong: `pending.PushBack(job)`,
@@ -58,8 +34,32 @@ if extra := len(s.history) - maxHistory; extra > 0 {
 }
 pending.PushBack(job)`,
   },
+  'stale-slot': {
+    title: 'A queue or pool keeps what it has handed out',
+    explanation:
+      'Moving an index or reslicing leaves the old pointer in the array, with all that it refers to, such as the variables of a finished task.',
+    fix: 'Clear each slot when its item is taken. The queue may be in a library that the value is passed to.',
+    wrong: `task := q.items[q.next]
+q.next++`,
+    right: `task := q.items[q.next]
+q.items[q.next] = nil
+q.next++`,
+  },
+  'context-chain': {
+    title: 'Each context is derived from the last',
+    explanation: 'A context refers to its parent, so a loop that reassigns its context keeps all.',
+    fix: "Derive each turn's context from the same parent, in a new variable.",
+    wrong: `for m := range messages {
+	ctx = context.WithValue(ctx, idKey, m.ID)
+	handle(ctx, m)
+}`,
+    right: `for m := range messages {
+	ctx := context.WithValue(ctx, idKey, m.ID)
+	handle(ctx, m)
+}`,
+  },
   'subslice-retention': {
-    title: 'Large array kept by a subslice',
+    title: 'A small slice keeps a large array',
     explanation: 'A small slice or substring keeps the whole array that it was cut from alive.',
     fix: 'Copy the part that you keep, with bytes.Clone or strings.Clone.',
     wrong: `data, _ := io.ReadAll(r)
@@ -68,7 +68,7 @@ return data[:16]`,
 return bytes.Clone(data[:16])`,
   },
   'listener-not-removed': {
-    title: 'Listeners never removed',
+    title: 'Listeners are not removed',
     explanation:
       'A long-lived publisher keeps each callback or channel, and all that it refers to.',
     fix: 'Have subscribing return a way to unsubscribe, and defer it.',
@@ -77,7 +77,7 @@ return bytes.Clone(data[:16])`,
 defer unsubscribe()`,
   },
   'defer-in-loop': {
-    title: 'Defer in a loop',
+    title: 'A defer is in a long loop',
     explanation:
       'Deferred calls run when the function returns. In a loop that never ends they pile up, with everything that they refer to.',
     fix: "Move the loop's body into a function.",
@@ -97,10 +97,10 @@ defer unsubscribe()`,
 }`,
   },
   finalizer: {
-    title: 'Objects held by finalizers',
+    title: 'Finalizers do not run',
     explanation:
       'An object with a finalizer is never freed if it is part of a cycle. All finalizers share one goroutine, so one that blocks holds up the rest.',
-    fix: 'Release resources with an explicit Close, or use runtime.AddCleanup (Go 1.24).',
+    fix: 'Break any cycle through an object that has a finalizer, release it with an explicit Close, or use runtime.AddCleanup (Go 1.24).',
     wrong: `c := &Conn{fd: fd}
 c.reader = &Reader{conn: c} // a cycle
 runtime.SetFinalizer(c, (*Conn).Close)`,
@@ -108,15 +108,8 @@ runtime.SetFinalizer(c, (*Conn).Close)`,
 c.reader = &Reader{conn: c}
 runtime.AddCleanup(c, closeFD, fd)`,
   },
-  'label-cardinality': {
-    title: 'Metric label cardinality',
-    explanation: 'Each new combination of label values makes a series that is kept for ever.',
-    fix: 'Label only with values from a small, fixed set: no ids, raw paths or error texts.',
-    wrong: `requests.WithLabelValues(r.URL.Path, userID).Inc()`,
-    right: `requests.WithLabelValues(r.Pattern, statusClass).Inc()`,
-  },
   'c-memory-not-freed': {
-    title: 'C memory never freed',
+    title: 'C memory is not freed',
     explanation: "Go's collector does not see memory from malloc, C.CString or C.CBytes.",
     fix: "Free each allocation on every path, with C.free or the library's own function.",
     wrong: `name := C.CString(s)
@@ -125,16 +118,10 @@ C.lookup(name)`,
 defer C.free(unsafe.Pointer(name))
 C.lookup(name)`,
   },
-} satisfies Record<string, Advice>;
-
-export const TIMERS_SINCE_GO_1_23: Advice = {
-  title: MEMORY_ADVICE['timer-pileup'].title,
-  explanation:
-    'This Go version collects timers and tickers that nothing refers to. They still pile up when they come from AfterFunc, when a goroutine waits on them, or when go.mod names a version before 1.23.',
-  fix: 'Stop each AfterFunc timer when its work is done. Check the go line of go.mod, and that GODEBUG does not set asynctimerchan=1.',
-  wrong: `time.AfterFunc(24*time.Hour, session.expire)
-serve(session)`,
-  right: `t := time.AfterFunc(24*time.Hour, session.expire)
-defer t.Stop()
-serve(session)`,
-};
+  'mapped-file': {
+    title: 'A mapped file is growing, or more of it is being read',
+    explanation:
+      'Databases such as bbolt map their files. Those pages count as resident, but the kernel takes them back when memory is short. RssFile in /proc/PID/status shows how much they are.',
+    fix: 'Find the file with pmap -x PID. Compact it or limit its size, and unmap files that are no longer used.',
+  },
+} satisfies Record<string, Cause>;

@@ -34,6 +34,11 @@ export class Page {
     texts.forEach((text, i) => this.paragraph(text, undefined, margin(i === 0 ? label : '')));
   }
 
+  /** A numbered paragraph under a field. */
+  item(number: number, text: string): void {
+    this.paragraph(text, undefined, `${margin('')}${number}. `);
+  }
+
   /** As `field`, but never wrapped: for code, commands and stacks. */
   verbatim(label: string, lines: (string | [string, Tone])[]): void {
     lines.forEach((line, i) => {

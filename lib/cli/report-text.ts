@@ -1,4 +1,4 @@
-import { adviceFor } from '@/lib/advice';
+import { adviceOf } from '@/lib/advice';
 import type { FindingHolder } from '@/lib/model/finding-holder';
 import { MEMORY_PARTS } from '@/lib/profile/memory-breakdown';
 import type {
@@ -20,6 +20,7 @@ import {
 } from '@/lib/util/display';
 import type { Frame } from '@/lib/profile/model';
 import { originOf } from '@/lib/profile/origin';
+import { addCauses, addObservations } from './advice-text';
 import { Page, type PageStyle, type Tone } from './page';
 
 const TONES: Record<Verdict | FixStatus | 'no-leak', Tone> = {
@@ -47,11 +48,16 @@ export function describeReport(report: Report, style: PageStyle, fix?: FixReport
     const label = `${i + 1}. `;
     if (i >= FINDINGS_IN_FULL)
       return page.paragraph(`${finding.verdict}: ${finding.summary}`, undefined, label);
-    const { title } = adviceFor(finding.pattern, finding.goVersion);
-    page.paragraph(`${finding.verdict.toUpperCase()}  ${title}`, TONES[finding.verdict], label);
+    const advice = adviceOf(finding);
+    page.paragraph(
+      `${finding.verdict.toUpperCase()}  ${advice.title}`,
+      TONES[finding.verdict],
+      label,
+    );
     addEvidence(page, finding);
     const earlier = report.findings.slice(0, i);
-    if (!earlier.some(({ pattern }) => pattern === finding.pattern)) addAdvice(page, finding);
+    addObservations(page, advice);
+    addCauses(page, advice, earlier.map(adviceOf));
     addSteps(
       page,
       finding.nextSteps.filter(
@@ -161,32 +167,6 @@ function stackLines(stack: Frame[]): [string, Tone][] {
     ]),
     ...more(frames.length - start - shown.length),
   ];
-}
-
-function addAdvice(page: Page, { pattern, candidates, goVersion }: Finding): void {
-  const advice = adviceFor(pattern, goVersion);
-  const others = candidates
-    .filter((each) => each !== pattern)
-    .map((each) => adviceFor(each, goVersion));
-  page.gap();
-  page.field('Cause', [advice.explanation]);
-  page.field('Fix', [advice.fix]);
-  const { title, wrong, right } = advice.wrong ? advice : (others[0] ?? advice);
-  const list = (): void =>
-    page.field(
-      advice.wrong ? 'Or else' : 'One of',
-      others.map((each) => `- ${each.title}. ${each.fix}`),
-    );
-  if (!advice.wrong) list();
-  if (wrong && right) {
-    page.gap();
-    page.field('Example', advice.wrong ? [] : [title]);
-    page.verbatim('Wrong', wrong.split('\n'));
-    page.gap();
-    page.verbatim('Right', right.split('\n'));
-    page.gap();
-  }
-  if (advice.wrong) list();
 }
 
 /** A step that ends in a command keeps it on a line of its own, to be copied. */

@@ -1,11 +1,7 @@
 import { ZodError } from 'zod';
-import { adviceFor } from '@/lib/advice';
-import { rangeReport } from '@/lib/findings/reports';
 import { containerWords } from '@/lib/holders/containers';
 import { changeOf } from '@/lib/holders/rows';
 import { marksOf } from '@/lib/holders/words';
-import { parseSelection } from '@/lib/profile/series/selection';
-import { getService } from '@/lib/store/services';
 import { isUserError } from '@/lib/util/errors';
 import {
   formatChange,
@@ -38,42 +34,36 @@ import {
 import type { Subject, ViewState } from '@/lib/views/settings';
 import { topView } from '@/lib/views/stacks';
 import { savedViewLink, type SavedView } from '@/lib/model/investigation';
+import type { TaskContext } from '@/lib/platform/task';
+import { savedFindingBlocks } from './finding-markdown';
+import { code, plain } from './markdown-text';
 import { settingsOf, sidesOf } from './saved-settings';
 
 const ROWS = 10;
 
-/** Escapes all that GitHub or GitLab would read as markup, a mention or a reference. */
-function plain(text: string): string {
-  return text.replace(/\s+/g, ' ').replace(/[\\`*_[\]<>|#@&~!$]/g, '\\$&');
-}
-
-/** A code span that is safe in a table's cell. */
-function code(text: string): string {
-  return `\`${text.replace(/\s+/g, ' ').replaceAll('`', "'").replace(/\\*\|/g, '\\|')}\``;
-}
-
 /** Notes are Markdown already. Titles and names are text. `origin` is the dashboard's address. */
 export async function investigationMarkdown(
-  store: Store,
+  context: TaskContext,
   { id, origin }: { id: string; origin: string },
 ): Promise<string> {
-  const { title, status, notes, views } = await getInvestigation(store, id);
+  const { title, status, notes, views } = await getInvestigation(context.store, id);
   const blocks = [
     `# ${plain(title)}`,
     `Status: ${status}. [Open in Leakscope](<${origin}${investigationLink(id)}>)`,
     notes,
   ];
   for (const view of views) {
-    blocks.push(`## ${plain(view.title)}`, view.note, ...(await evidence(store, view)));
+    blocks.push(`## ${plain(view.title)}`, view.note, ...(await evidence(context, view)));
     blocks.push(`[Open this view](<${origin}${savedViewLink(id, view)}>)`);
   }
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
 }
 
-async function evidence(store: Store, saved: SavedView): Promise<string[]> {
+async function evidence(context: TaskContext, saved: SavedView): Promise<string[]> {
+  const { store } = context;
   const [sides, view] = [sidesOf(saved), settingsOf(saved)];
   try {
-    if (!sides) return await findingEvidence(store, saved);
+    if (!sides) return (await savedFindingBlocks(context, saved)) ?? [];
     const about = await aboutView(store, { ...sidesQuery.parse(sides), readOnly: true });
     const facts = about.base
       ? `- Base: ${describe(about.base)}\n- Target: ${describe(about.target)}`
@@ -87,29 +77,6 @@ async function evidence(store: Store, saved: SavedView): Promise<string[]> {
     if (error instanceof ZodError) return ["The view's settings are not valid."];
     throw error;
   }
-}
-
-/** For a view of a finding's page: its holder, what grows, and the fix. */
-async function findingEvidence(store: Store, { path, selections }: SavedView): Promise<string[]> {
-  const key = /^\/services\/[^/?]+\/findings\/([\w-]+)/.exec(path)?.[1];
-  const [range] = selections.map(parseSelection);
-  if (!key || !range || !('service' in range)) return [];
-  const { id: serviceId } = await getService(store, range.service);
-  const { findings, expected, resolved } = await rangeReport({ store }, { ...range, serviceId });
-  const finding = [...findings, ...expected, ...resolved].find((each) => each.key === key);
-  if (!finding) return [];
-  const { holder, summary, pattern, goVersion } = finding;
-  return [
-    ...(holder
-      ? [
-          `**${plain(holder.sentence)}**`,
-          `Holder: ${code(holder.path)}`,
-          plain(holder.remarks.join(' ')),
-        ]
-      : []),
-    plain(summary),
-    `Fix: ${plain(adviceFor(pattern, goVersion).fix)}`,
-  ];
 }
 
 function describe({ service, count, from, to, instances, versions }: SideFacts): string {

@@ -14,9 +14,7 @@ export const investigationTasks = {
   addView: task('view', async ({ store }, { id, view }: { id: string; view: NewViewFields }) =>
     addView(store, id, await freezeView(store, view, Date.now())),
   ),
-  investigationMarkdown: task('view', ({ store }, input: { id: string; origin: string }) =>
-    investigationMarkdown(store, input),
-  ),
+  investigationMarkdown: task('view', investigationMarkdown),
   exportBundle: task('upload', ({ store }, id: string) => writeBundle(store, id)),
   importBundle: task('upload', importBundle),
 };

@@ -1,7 +1,7 @@
 /** What the detector says. Everything here is plain JSON, with times in ISO 8601. */
 import type { Frame } from '@/lib/profile/model';
 import type { Origin } from '@/lib/profile/origin';
-import type { PatternId } from '@/lib/advice';
+import type { Diagnosis } from '@/lib/advice';
 import type { MemoryBreakdown } from '@/lib/profile/memory-breakdown';
 import type { FindingHolder } from './finding-holder';
 
@@ -49,7 +49,7 @@ export interface TimeToLimit {
   basis: string;
 }
 
-export interface Finding {
+export interface Finding extends Diagnosis {
   /** Its identity over time, safe in a URL. It holds no line number, so it survives a release. */
   key: string;
   verdict: 'leak' | 'suspect';
@@ -58,10 +58,6 @@ export interface Finding {
   site: Frame | null;
   /** Set on a heap finding where a capture shows what keeps its memory alive. */
   holder?: FindingHolder;
-  /** What the stacks show for certain. Look it up with `adviceFor`. */
-  pattern: PatternId;
-  /** The causes that fit, where the stacks cannot tell them apart. It may include `pattern`. */
-  candidates: PatternId[];
   /** One sentence: what grows, where and how fast. */
   summary: string;
   /** In `unit`, for one affected instance. Null when there is no time to measure it over. */
@@ -95,7 +91,7 @@ export interface Finding {
   creator?: Frame;
   /** The versions of the service in which it was seen. */
   versions: string[];
-  /** For the advice that depends on it. */
+  /** For links to the standard library's source. */
   goVersion?: string;
   timeToLimit: TimeToLimit | null;
   /** Snapshots of one kind and run to compare: as it began, and the newest. */

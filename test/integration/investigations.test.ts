@@ -123,6 +123,19 @@ describe('exports', () => {
     expect(row).toContain(`:${truth.site.line}\``);
   });
 
+  test("Markdown keeps a finding's observations apart from its possible causes", async () => {
+    const page = '/services/my%20api/findings';
+    const range = `from=${stored[0].capturedAt}&to=${stored.at(-1)!.capturedAt}`;
+    const { findings } = await server.get(`/api/v1${page}?${range}`);
+    const paths = [`${page}/${findings[0].key}?${range}`, `${page}/heap-none?${range}`];
+    const text = (await exported((await create('Found', ...paths)).id, 'markdown')).toString();
+    const [facts, causes] = text.split('### Causes that fit');
+    expect(facts).toContain(`:${truth.site.line}\``);
+    expect(facts).toContain('not what holds it');
+    expect(causes).toMatch(/^1\. \*\*A map or cache/m);
+    expect(causes).toContain('do not show this finding');
+  });
+
   describe('a bundle', () => {
     let other: Server;
     let original;

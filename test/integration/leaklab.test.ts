@@ -1,6 +1,6 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { ADVICE } from '@/lib/advice';
+import { CAUSES } from '@/lib/advice';
 import { verifyScenario } from '@/test/leaklab/record/verify';
 import {
   buildLeaklab,
@@ -12,8 +12,6 @@ import {
   type Scenario,
 } from '@/test/support/leaklab';
 import { needsCommand } from '@/test/support/needs';
-
-const GENERAL_PATTERNS = ['retained-objects', 'stuck-goroutines', 'memory-outside-go'];
 
 async function start(options: LeaklabOptions) {
   const lab = await startLeaklab({ tick: '0', ...options });
@@ -42,9 +40,9 @@ describe.runIf(needsCommand('go'))('leaklab', () => {
     }
   });
 
-  it('leaks in every way that Leakscope can name', () => {
-    const named = Object.keys(ADVICE).filter((id) => !GENERAL_PATTERNS.includes(id));
-    expect(new Set(scenarios.flatMap(({ leak }) => leak?.pattern ?? []))).toEqual(new Set(named));
+  it('gives each leak a pattern that has advice, with an example', () => {
+    for (const pattern of scenarios.flatMap(({ leak }) => leak?.pattern ?? []))
+      expect(CAUSES, pattern).toHaveProperty([pattern, 'right']);
   });
 
   it.each(['unbounded-map', 'blocked-send'])('leaks at the %s line until fixed', async (name) => {

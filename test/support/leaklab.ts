@@ -72,7 +72,7 @@ export interface Marker {
 
 function sources(): { path: string; text: string }[] {
   return readdirSync(leaklabDir, { recursive: true, encoding: 'utf8' })
-    .filter((path) => /\.(go|mod)$/.test(path))
+    .filter((path) => /\.(go|mod)$/.test(path) && !path.startsWith('libraries/'))
     .sort()
     .map((path) => ({ path, text: readFileSync(join(leaklabDir, path), 'utf8') }));
 }

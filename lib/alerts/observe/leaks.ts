@@ -1,4 +1,4 @@
-import { adviceFor } from '@/lib/advice';
+import { adviceOf, briefAdvice } from '@/lib/advice';
 import type { Finding, Report, TimeToLimit } from '@/lib/model/report';
 import { FRESH_MS } from '../machine';
 import { HOUR, MINUTE, MOST_INSTANCES } from '@/lib/model/alert';
@@ -83,7 +83,7 @@ function detailsOf(finding: Finding, timeToLimit: TimeToLimit | null): Details {
     site,
     holder: finding.holder,
     pattern,
-    fix: adviceFor(pattern, finding.goVersion).fix,
+    fix: briefAdvice(adviceOf(finding)),
     ratePerHour,
     unit,
     timeToLimit,

@@ -1,38 +1,42 @@
 import type { Frame } from '@/lib/profile/model';
-import type { Run } from '../input/runs';
-import { stackGains } from '../input/stack-gains';
-import { beneathOwnCode, waitOf, type GrowingSite, type Wait } from './patterns';
+import { originOf, siteOf } from '@/lib/profile/origin';
+import { plainName } from '@/lib/profile/waiters';
 import { groupBy } from '@/lib/util/collections';
-import { sum } from '../trend/series';
+import type { Run } from '../input/runs';
+import { stackGains, type StackGain } from '../input/stack-gains';
+import { beneathOwnCode, type GrowingSite } from './growing-site';
+import { knownGoroutine } from './known-stacks';
+import { waitOf } from './waits';
 
-const HTTP_CLIENT = /^net\/http\.(NewRequest|\(\*(Client|Transport)\))/;
-/** The calls that start the goroutines of each wait. */
-const OPENERS: Partial<Record<Wait, RegExp>> = {
-  body: HTTP_CLIENT,
-  idle: HTTP_CLIENT,
-  sql: /^database\/sql\./,
-  context: /^context\./,
-};
+/** One heap sample may be chance. */
 const FEWEST_SAMPLES = 1.5;
+/** How many times the next caller's gain the first must have, to be named. */
+const CLEAR_LEAD = 3;
+
+/** Whether a frame of a heap stack could have started goroutines like this one. */
+function openerTest(stack: StackGain): ((frame: Frame) => boolean) | undefined {
+  const known = knownGoroutine(stack.frames);
+  if (known) return known.openedBy && ((frame) => known.openedBy!.test(plainName(frame)));
+  const site = siteOf(stack.frames, 'goroutine');
+  if (!site || (site.origin !== 'dependency' && waitOf(stack) !== 'context')) return undefined;
+  return (frame) => originOf(frame).package === site.package;
+}
 
 /**
- * A goroutine of the standard library has no frame of the user's. The call that opened it keeps a
- * little heap though, often too little to be a finding, and that heap's stack has the caller.
+ * A library's goroutine has no frame of the user's. The call that opened it keeps a little heap
+ * though, often too little to be a finding, and that heap's stack has the caller.
  */
 export function likelyOpener({ kind, stacks }: GrowingSite, run: Run): Frame | undefined {
-  const opener = kind === 'goroutine' && stacks[0] && OPENERS[waitOf(stacks[0])];
+  const opens = kind === 'goroutine' && stacks[0] && openerTest(stacks[0]);
   const heaps = run.digests.filter((each) => each.kind === 'heap');
-  if (!opener || heaps.length < 2) return undefined;
+  if (!opens || heaps.length < 2) return undefined;
   const [{ catalog, samplingBytes }] = heaps;
-  const opens = (source: number): boolean =>
-    beneathOwnCode(catalog.frames(source)).some((frame) => opener.test(frame.function));
-  const calls = stackGains(heaps, opens).flatMap(({ frames, gain }) => {
-    const caller = frames.at(beneathOwnCode(frames).length);
-    return caller ? [{ caller, gain }] : [];
-  });
-  const [first, second] = [...groupBy(calls, ({ caller }) => caller.function).values()]
-    .map((own) => ({ caller: own[0].caller, gain: sum(own.map(({ gain }) => gain)) }))
+  const calls = stackGains(heaps, (source) => beneathOwnCode(catalog.frames(source)).some(opens))
+    .map((stack) => ({ ...stack, caller: stack.frames.at(beneathOwnCode(stack.frames).length) }))
+    .filter(({ caller }) => caller);
+  const [first, second] = [...groupBy(calls, ({ caller }) => caller!.function).values()]
+    .map((own) => ({ caller: own[0].caller, gain: own.reduce((sum, { gain }) => sum + gain, 0) }))
     .sort((a, b) => b.gain - a.gain);
-  const clear = first?.gain >= Math.max(FEWEST_SAMPLES * samplingBytes, 3 * (second?.gain ?? 0));
-  return clear ? first.caller : undefined;
+  const least = Math.max(FEWEST_SAMPLES * samplingBytes, CLEAR_LEAD * (second?.gain ?? 0));
+  return first?.gain >= least ? first.caller : undefined;
 }

@@ -1,6 +1,5 @@
 import { frameKey, type Frame } from '@/lib/profile/model';
 import { originOf, siteOf, type StackSite } from '@/lib/profile/origin';
-import { likelyOpener } from '../explain/caller';
 import type { Evidence } from '../evidence/evidence';
 import type { StackGain } from '../input/stack-gains';
 import { membersOf, type Cause } from './fold';
@@ -10,7 +9,7 @@ import { isoTime } from '../input/runs';
 import { groupBy } from '@/lib/util/collections';
 import { highest, HOUR, indexAt, last, lowest, mean } from '../trend/series';
 import { isGrowth } from '../trend/trend';
-import { nextStepsOf, reasonsOf, siteWords, summaryOf, unitOf } from './words';
+import { nextStepsOf, reasonsOf, summaryOf, unitOf } from './words';
 
 const TREND_POINTS = 120;
 
@@ -29,7 +28,7 @@ export function toFinding(cause: Cause, timeToLimit: TimeToLimit | null): Findin
     verdict,
     kind,
     site: site?.frame ?? lead.frame,
-    ...diagnose(members),
+    ...diagnose(members, worst.stream.run),
     ratePerHour: ratePerHour(lead),
     unit: unitOf(kind),
     reasons: [...new Set([...reasonsOf(lead), ...twins.flatMap(({ grounds }) => grounds)])],
@@ -59,13 +58,6 @@ export function toFinding(cause: Cause, timeToLimit: TimeToLimit | null): Findin
     related: relatedSites(cause),
   };
   if (undated && growth) finding.reasons.push('The snapshots carry no times, so there is no rate.');
-  const opener =
-    finding.origin === 'stdlib' && !finding.ownCaller && likelyOpener(lead, worst.stream.run);
-  if (opener) {
-    finding.nextSteps.unshift(
-      `Look first at ${siteWords(opener)}: of the calls that could start these goroutines, its heap grew most.`,
-    );
-  }
   const waiting = kind === 'goroutine' && stack ? waitWords(stack) : '';
   return { ...finding, summary: summaryOf(finding, growth !== null, waiting) };
 }

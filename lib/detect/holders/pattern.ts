@@ -94,7 +94,9 @@ export function refinePattern(
     !share.holders[0].shared &&
     !share.holders[0].containers.some(({ kind }) => MECHANISMS[kind]);
   if (own.length === 0 || !(REPLACEABLE.has(pattern) || isContradicted)) {
-    return { pattern, candidates: own[0] === pattern ? [] : candidates };
+    // Candidates that leave the pattern out are finer forms of it, such as a ticker or an AfterFunc.
+    const isSettled = own[0] === pattern && candidates.includes(pattern);
+    return { pattern, candidates: isSettled ? [] : candidates };
   }
   const all = [...new Set([...own, ...rivals.flatMap(patternsOf)])];
   return { pattern: own[0], candidates: all.length > 1 ? all : [] };

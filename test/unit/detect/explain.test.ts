@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { ADVICE, adviceFor } from '@/lib/advice';
 import { analyze } from '@/lib/detect/analyze';
 import { digest } from '@/lib/detect/input/digest';
 import { readInput } from '@/lib/formats/read';
@@ -76,19 +75,6 @@ describe('patterns', () => {
       },
     ]);
   });
-
-  it('has an example for each exact pattern, and timer advice by Go version', () => {
-    const without = Object.entries(ADVICE).filter(
-      ([, advice]) => !('wrong' in advice && 'right' in advice),
-    );
-    expect(without.map(([id]) => id)).toEqual([
-      'retained-objects',
-      'stuck-goroutines',
-      'memory-outside-go',
-    ]);
-    expect(adviceFor('timer-pileup', 'go1.22.4').wrong).toContain('time.After(');
-    expect(adviceFor('timer-pileup', 'go1.23.0').wrong).toContain('time.AfterFunc(');
-  });
 });
 
 describe('one cause is one finding', () => {
@@ -109,7 +95,7 @@ describe('one cause is one finding', () => {
     ]);
     const { findings } = analyze([...goroutines(['runtime.selectgo', READ_LOOP]), ...requests]);
     expect(findings).toHaveLength(1);
-    expect(findings[0].nextSteps[0]).toContain('main.probe (app.go:4)');
+    expect(findings[0].leads).toMatchObject([{ frame: { function: 'main.probe', line: 4 } }]);
   });
 
   it('folds the heap that goroutines hold', () => {

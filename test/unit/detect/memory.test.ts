@@ -50,7 +50,12 @@ describe('memory outside Go', () => {
       ...figures((i) => process({ outside: 15 + 2 * i })),
     ]);
     expect(findings).toMatchObject([
-      { verdict: 'leak', kind: 'native', site: null, candidates: ['c-memory-not-freed'] },
+      {
+        verdict: 'leak',
+        kind: 'native',
+        site: null,
+        candidates: ['c-memory-not-freed', 'mapped-file'],
+      },
     ]);
     expect(findings[0].ratePerHour! / MIB).toBeCloseTo(120);
     expect(findings[0].nextSteps.join()).toContain('memleak');

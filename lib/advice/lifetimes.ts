@@ -1,0 +1,95 @@
+import type { Cause } from './types';
+
+/** Causes that lie in whoever starts a goroutine, and not at the line where it waits. */
+export const LIFETIME_CAUSES = {
+  'not-stopped': {
+    title: 'Whoever starts them does not stop them',
+    explanation:
+      'Most such waits already have a way out: a context, a stop channel or a closed flag. If this one has, the bug is in the code that should use it.',
+    fix: 'Cancel, Close or Stop on every path. A function that starts goroutines for its own use should give them a derived context, and cancel it when it returns.',
+    wrong: `for _, source := range sources {
+	go watch(ctx, source, changed) // ctx outlives this call
+}
+return <-changed`,
+    right: `ctx, cancel := context.WithCancel(ctx)
+defer cancel() // ends the other watchers
+for _, source := range sources {
+	go watch(ctx, source, changed)
+}
+return <-changed`,
+  },
+  'endless-loop': {
+    title: 'A loop that wakes and waits again, with no exit',
+    explanation:
+      "A loop around time.Sleep, time.Tick or a ticker ends only if it returns. A ticker's channel cannot be closed, and Stop does not close it.",
+    fix: 'Wait in a select on a time.NewTicker and on a context or stop channel, return when that ends, and have the owner end it.',
+    wrong: `go func() {
+	for range time.Tick(time.Second) { ping(conn) }
+}()`,
+    right: `go func() {
+	t := time.NewTicker(time.Second)
+	defer t.Stop()
+	for {
+		select {
+		case <-t.C:
+			ping(conn)
+		case <-ctx.Done():
+			return
+		}
+	}
+}()`,
+  },
+  'context-not-cancelled': {
+    title: 'A derived context is not cancelled',
+    explanation:
+      'It stays attached to its parent, with its timer and any goroutine that waits on it, until it is cancelled or expires.',
+    fix: 'Call cancel on every path. go vet finds most cases.',
+    wrong: `ctx, _ := context.WithCancel(serverCtx)
+return call(ctx)`,
+    right: `ctx, cancel := context.WithCancel(serverCtx)
+defer cancel()
+return call(ctx)`,
+  },
+  'unbounded-spawn': {
+    title: 'Work arrives faster than it is done',
+    explanation: 'With a goroutine for each piece of work, a backlog is a pile of goroutines.',
+    fix: 'Limit the number in flight before starting each one, so that the producer slows down.',
+    wrong: `for job := range jobs {
+	go process(job)
+}`,
+    right: `slots := make(chan struct{}, 64)
+for job := range jobs {
+	slots <- struct{}{}
+	go func(job Job) {
+		defer func() { <-slots }()
+		process(job)
+	}(job)
+}`,
+  },
+  'client-not-closed': {
+    title: 'Clients are made again and again, and not closed',
+    explanation: 'A client, pool or connection keeps its goroutines and sockets until Close.',
+    fix: 'Make one and share it. If it must be short-lived, defer Close straight after the error check.',
+    wrong: `func handle(req *Request) error {
+	client, err := connect(address)
+	if err != nil { return err }
+	return send(client, req)
+}`,
+    right: `// s.client is made once, and closed at shutdown.
+func (s *Server) handle(req *Request) error {
+	return send(s.client, req)
+}`,
+  },
+  'command-not-waited': {
+    title: 'Commands are started and not waited for',
+    explanation:
+      'Until Wait is called, a command that has exited stays as a zombie process, and keeps its pipes and the goroutine that watches its context. ps shows whether they have exited.',
+    fix: 'Call Wait after each Start that succeeds, even after Kill, or use Run. Give a command that may hang a context with a timeout.',
+    wrong: `cmd := exec.CommandContext(ctx, "notify")
+return cmd.Start()`,
+    right: `cmd := exec.CommandContext(ctx, "notify")
+if err := cmd.Start(); err != nil { return err }
+go cmd.Wait()
+return nil`,
+  },
+} satisfies Record<string, Cause>;

@@ -1,0 +1,18 @@
+/** The libraries that the known stacks belong to. The first that fits a function is its library. */
+export const LIBRARIES = [
+  { name: 'grpc', functions: /^google\.golang\.org\/grpc[./]/ },
+  {
+    name: 'http2',
+    functions: /^(golang\.org\/x\/net|net\/http\/internal)\/http2[./]|^net\/http\.(\(\*?)?http2/,
+  },
+  { name: 'http', functions: /^net\/http\./ },
+  { name: 'sql', functions: /^database\/sql\./ },
+  { name: 'pgx', functions: /^github\.com\/jackc\// },
+  { name: 'redis', functions: /^github\.com\/(redis\/go-redis|go-redis\/redis)[./]/ },
+  { name: 'exec', functions: /^os\/exec\./ },
+  { name: 'prometheus', functions: /^github\.com\/prometheus\/client_golang\/prometheus\./ },
+  { name: 'otel', functions: /^go\.opentelemetry\.io\/otel[./]/ },
+  { name: 'kubernetes', functions: /^k8s\.io\/(client-go|apimachinery)\// },
+] as const;
+
+export type Library = (typeof LIBRARIES)[number]['name'];

@@ -1,0 +1,101 @@
+import type { Lead } from '@/lib/advice';
+import type { Frame } from '@/lib/profile/model';
+import { isApplication, waitingIndex } from '@/lib/profile/origin';
+import { plainName, waitsForCaller } from '@/lib/profile/waiters';
+import type { Run } from '../input/runs';
+import type { StackGain } from '../input/stack-gains';
+import { likelyOpener } from './caller';
+import { isOwn, type GrowingSite } from './growing-site';
+import { knownGoroutine } from './known-stacks';
+import { newestStacks } from './run-facts';
+import { waitOf } from './waits';
+
+const NEAREST_CALLER = 'is the nearest caller in your code';
+const CLOSURE_SUFFIX = /(\.(func|gowrap)\d+)(\.(func|gowrap)?\d+)*$/;
+
+/** The user's line beneath which the most memory was allocated. */
+export function allocationLeads([stack]: StackGain[]): Lead[] {
+  const own = stack?.frames.find(isOwn);
+  return own ? [{ frame: own, why: NEAREST_CALLER }] : [];
+}
+
+/** Where to read, for goroutines: the user's caller, whoever starts them, and what they wait for. */
+export function goroutineLeads(stack: StackGain, others: GrowingSite[], run?: Run): Lead[] {
+  const own = stack.frames.find(isOwn);
+  const isSite = own === stack.frames[waitingIndex(stack.frames)];
+  const starter = starterLead(stack);
+  const leads = [
+    own && !isSite ? { frame: own, why: NEAREST_CALLER } : undefined,
+    starter,
+    run && !own && !(starter && isOwn(starter.frame)) ? openerLead(stack, others, run) : undefined,
+    run && awaitedLead(stack, run),
+  ];
+  return leads.filter((lead) => lead !== undefined);
+}
+
+/** errgroup and the like start a goroutine for their caller, as they wait for it. */
+function actsForItself(frame: Frame): boolean {
+  return isApplication(frame) && !waitsForCaller([frame], 0);
+}
+
+/** The outermost function that is the goroutine's own work. */
+function entryOf(frames: Frame[]): Frame | undefined {
+  return frames.findLast((frame) => actsForItself(frame) && !/\.gowrap\d+$/.test(frame.function));
+}
+
+function starterLead({ frames, creator }: StackGain): Lead | undefined {
+  if (creator && isOwn(creator)) return { frame: creator, why: 'starts these goroutines' };
+  // The table's advice is about the call that opens the thing, not about the library's insides.
+  if (knownGoroutine(frames)?.openedBy) return undefined;
+  if (creator && actsForItself(creator)) return { frame: creator, why: 'starts these goroutines' };
+  const entry = entryOf(frames);
+  // A server starts a goroutine for each request, and its handler is only called.
+  const callers = entry ? frames.slice(frames.lastIndexOf(entry) + 1).map(plainName) : [];
+  if (
+    !entry ||
+    callers.some((name) => /^(net\/http|google\.golang\.org\/grpc)\.|\/http2\./.test(name))
+  ) {
+    return undefined;
+  }
+  const enclosing = entry.function.replace(CLOSURE_SUFFIX, '');
+  return enclosing === entry.function
+    ? {
+        frame: { ...entry, line: 0 },
+        why: 'is the function that they run: find the code that starts it',
+      }
+    : {
+        frame: { ...entry, function: enclosing, line: 0 },
+        why: 'holds the function literal that they run, so it probably starts them',
+      };
+}
+
+function openerLead(stack: StackGain, others: GrowingSite[], run: Run): Lead | undefined {
+  const partners = others.filter(({ kind }) => kind === 'goroutine');
+  for (const site of [{ kind: 'goroutine' as const, stacks: [stack] }, ...partners]) {
+    const frame = likelyOpener(site, run);
+    const why = 'may be what starts them: of your calls into this library, its heap grew most';
+    if (frame) return { frame, why };
+  }
+  return undefined;
+}
+
+/** Where the goroutines that these wait for are, if the same profile shows them. */
+function awaitedLead(stack: StackGain, run: Run): Lead | undefined {
+  const site = stack.frames[waitingIndex(stack.frames)];
+  const known = knownGoroutine(stack.frames);
+  if (!site || !(known ? known.waitsFor : waitOf(stack) === 'waitgroup')) return undefined;
+  const isAwaited = ({ frames, creator }: StackGain): boolean =>
+    known?.waitsFor
+      ? frames.some((frame) => known.waitsFor!.test(plainName(frame))) &&
+        frames.some((frame) => frame.function === site.function && frame.line === site.line)
+      : creator?.function === site.function ||
+        !!entryOf(frames)?.function.startsWith(`${site.function}.func`);
+  const [awaited] = newestStacks(run, 'goroutine')
+    .filter(isAwaited)
+    .sort((a, b) => b.gain - a.gain);
+  const frame = awaited?.frames[waitingIndex(awaited.frames)];
+  const why = known
+    ? 'is where a call from the same line is in flight'
+    : 'is where goroutines that it started are waiting';
+  return frame && { frame, why };
+}

@@ -1,0 +1,58 @@
+import { TITLES } from '@/lib/advice';
+import { formatBytes } from '@/lib/util/display';
+import type { Run } from '../input/runs';
+import type { GrowingSite, Observation } from './growing-site';
+
+const NOT_IN_PROFILES = "This memory is outside Go's own accounts, so no Go heap profile shows it.";
+/** One kind of resident memory is the growth when it gained this many times what the other did. */
+const DOMINANT = 4;
+
+export function observeNative({ stacks }: GrowingSite, run?: Run): Observation {
+  if (stacks.length > 0) {
+    return {
+      title: 'Native memory that stays allocated',
+      seen: [
+        'It was allocated here and has not been freed. The stack does not show who should free it.',
+      ],
+      causes: ['c-memory-not-freed'],
+    };
+  }
+  const observation = { title: TITLES.native, pattern: 'memory-outside-go' } as const;
+  const split = run?.digests.filter(({ metrics }) => metrics.rss_file_bytes !== undefined) ?? [];
+  const gain = (figure: 'rss_anon_bytes' | 'rss_file_bytes'): number =>
+    Math.max(0, (split.at(-1)!.metrics[figure] ?? 0) - (split[0].metrics[figure] ?? 0));
+  if (split.length < 2) {
+    const unseen = 'These figures do not tell allocated memory from mapped files.';
+    return {
+      ...observation,
+      seen: [NOT_IN_PROFILES, unseen],
+      causes: ['c-memory-not-freed', 'mapped-file'],
+    };
+  }
+  const [anonymous, mapped] = [gain('rss_anon_bytes'), gain('rss_file_bytes')];
+  const causes: Observation['causes'] = [];
+  if (mapped <= DOMINANT * anonymous) causes.push('c-memory-not-freed');
+  if (anonymous <= DOMINANT * mapped) causes.push('mapped-file');
+  const fact = `Anonymous memory rose by ${formatBytes(anonymous)}, and mapped files by ${formatBytes(mapped)}.`;
+  return { ...observation, seen: [NOT_IN_PROFILES, fact], causes };
+}
+
+/** Go objects that wrap C memory keep it for as long as they are kept themselves. */
+export function withNativeGrowth(heap: Observation): Observation {
+  return {
+    ...heap,
+    title: 'Go objects and native memory that grow together',
+    seen: [
+      'Memory outside Go grows along with these objects, as it would if each one owned some.',
+      ...heap.seen,
+    ],
+    causes: [
+      ...new Set<Observation['causes'][number]>([
+        'finalizer',
+        'c-memory-not-freed',
+        ...heap.causes,
+      ]),
+    ],
+    pattern: heap.pattern ?? heap.causes[0],
+  };
+}
