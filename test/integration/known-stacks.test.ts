@@ -109,9 +109,15 @@ describe.runIf(needsCommand('go'))('known stacks, on the real libraries', () => 
   }
 
   async function prove([scenario, entry, , cause]: Proof, feeds: Feed[]) {
-    const [leaking, fixed] = await Promise.all([false, true].map((each) => judge(scenario, each, feeds)));
-    const [finding] = leaking.findings;
-    expect(finding).toMatchObject({ verdict: 'leak', knownStack: entry });
+    const [leaking, fixed] = await Promise.all(
+      [false, true].map((each) => judge(scenario, each, feeds)),
+    );
+    expect(leaking.verdict).toBe('leak');
+    // With no goroutine profiles, the runtime's records of goroutines may be a finding of their own.
+    const finding = leaking.findings.find(
+      ({ knownStack }) => knownStack === entry || knownStack !== 'goroutine-records',
+    )!;
+    expect(finding?.knownStack).toBe(entry);
     expect(adviceOf(finding).causes[0].id).toBe(cause);
     expect(fixed.verdict).not.toBe('leak');
     expect(fixed.findings.map(({ knownStack }) => knownStack)).not.toContain(entry);

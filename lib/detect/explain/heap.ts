@@ -33,6 +33,7 @@ export function observeHeap(sites: GrowingSite[], run?: Run): Observation {
   const { title, causes, pattern = causes[0] } = observeAllocator(part, stacks, run);
   const { share } = allocatorShares(stacks).find(({ allocator }) => allocator === part)!;
   return {
+    knownStack: part.id,
     title: objects.title,
     seen: [...objects.seen, `${title}: ${formatPercent(share)} of the growth.`],
     causes: [...new Set([...causes, ...objects.causes])],

@@ -38,7 +38,9 @@ export function allocatorNames(frames: Frame[]): string[] {
 export function libraryOf(frames: Frame[]): Library | undefined {
   let outermost: Library | undefined;
   // Whatever database/sql calls is its driver, known or not.
-  const driverEnd = beneathOwnCode(frames).findIndex((frame) => frame.function.startsWith('database/sql.'));
+  const driverEnd = beneathOwnCode(frames).findIndex((frame) =>
+    frame.function.startsWith('database/sql.'),
+  );
   for (const [index, frame] of belowHandler(frames).entries()) {
     if (index < driverEnd) continue;
     const name = plainName(frame);
