@@ -20,9 +20,10 @@ function packageLook(frame: Frame | undefined): { tone: string; amount: number }
   if (!frame) return { tone: 'plain', amount: 0 };
   const { origin, package: path } = originOf(frame);
   const hash = hashText(path || frame.file) / 2 ** 32;
-  if (origin === 'unknown') return { tone: 'plain', amount: 0 };
   if (origin === 'runtime' || origin === 'stdlib') return { tone: origin, amount: hash };
-  return { tone: origin, amount: HUES[origin][0] + HUES[origin][1] * hash };
+  // A zoomed tree often lacks `main`, and code must not change colour for that.
+  const tone = origin === 'unknown' ? 'own' : origin;
+  return { tone, amount: HUES[tone][0] + HUES[tone][1] * hash };
 }
 
 /** A holder's frame is named by its whole path. Paths from globals are warm, and from stacks cool. */

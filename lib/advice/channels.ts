@@ -25,7 +25,7 @@ case <-ctx.Done():
     title: 'The sender has gone',
     explanation:
       'If another goroutine feeds the channel, it may have returned without a last send or a close.',
-    fix: 'Have that sender send or close on every path, or receive in a select that also watches a context.',
+    fix: 'If the channel is yours, have its sender send or close on every path. Or receive in a select that also watches a context.',
     wrong: `go func() {
 	for job := range jobs { run(job) }
 }()

@@ -50,6 +50,15 @@ return call(ctx)`,
 defer cancel()
 return call(ctx)`,
   },
+  'call-without-deadline': {
+    title: 'The call is given a context that never ends',
+    explanation: 'A library waits for as long as its caller allows, which by default is for ever.',
+    fix: 'Pass a context with a timeout, or one that is cancelled when the work it is for has ended.',
+    wrong: `err := limiter.Wait(context.Background())`,
+    right: `ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
+defer cancel()
+err := limiter.Wait(ctx)`,
+  },
   'unbounded-spawn': {
     title: 'Work arrives faster than it is done',
     explanation: 'With a goroutine for each piece of work, a backlog is a pile of goroutines.',

@@ -7,7 +7,7 @@ import {
   type Dependency,
 } from './dependency-paths';
 import type { Frame } from './model';
-import { waitsForCaller } from './waiters';
+import { isLauncher, waitsForCaller } from './waiters';
 
 /**
  * `runtime` includes code that the compiler or cgo generated. `unknown` is the user's code or a
@@ -137,9 +137,9 @@ export function siteOf(
   let index = goroutine
     ? waitingIndex(frames)
     : frames.findIndex(kind === 'native' ? callsAllocator : isApplication);
-  if (index < 0 && !(goroutine && creator)) {
+  if (index < 0 && !(goroutine && creator && (frames.length === 0 || !isLauncher(creator)))) {
     if (frames.length === 0) return null;
-    index = Math.max(0, goroutine ? entryIndex(frames) : libraryIndex(frames));
+    index = Math.max(0, goroutine ? workIndex(frames) : libraryIndex(frames));
   }
   const frame = frames[index] ?? creator;
   const site: StackSite = { ...originOf(frame), frame, index };
@@ -158,6 +158,13 @@ function callsAllocator(frame: Frame): boolean {
 /** The function that a goroutine started in, or -1 for an empty stack. */
 export function entryIndex(frames: readonly Frame[]): number {
   return frames.findLastIndex(({ function: name }) => !/^runtime\.goexit|\.gowrap\d+$/.test(name));
+}
+
+/** As `entryIndex`, but past the helpers that start goroutines for others. */
+function workIndex(frames: readonly Frame[]): number {
+  let index = entryIndex(frames);
+  while (index > 0 && isLauncher(frames[index])) index--;
+  return index;
 }
 
 function libraryIndex(frames: readonly Frame[]): number {

@@ -16,6 +16,9 @@ const WAITING_PACKAGES = [
   /^k8s\.io\/apimachinery\/pkg\/(util\/(wait|framer)\.|runtime\/serializer)/,
   /^k8s\.io\/client-go\/(rest|util\/(workqueue|flowcontrol))[./]/,
 ];
+/** These start a goroutine for their caller, so they say nothing of what it is for. */
+const LAUNCHER =
+  /(^sync\.\(\*WaitGroup\)\.Go|\/errgroup\.\(\*Group\)\.\w+|\/util\/wait\.\(\*Group\)\.Start\w*)(\.func\d+)?$/;
 const GENERATED_STUB = /\.(pb|connect)\.go$/;
 /** The methods of streams and transports, which middleware wraps in layers. */
 const WRAPPED_METHOD = /\.(Read|Write|Accept|RoundTrip|RecvMsg|SendMsg)$/;
@@ -23,6 +26,10 @@ const WRAPPED_METHOD = /\.(Read|Write|Accept|RoundTrip|RecvMsg|SendMsg)$/;
 /** A function's name without its type arguments, and without the vendor folder that GOPATH adds. */
 export function plainName({ function: name }: Frame): string {
   return name.replace(/\[.*\]/, '').replace(/^.*\/vendor\//, '');
+}
+
+export function isLauncher(frame: Frame): boolean {
+  return LAUNCHER.test(frame.function);
 }
 
 const known = new WeakMap<Frame, boolean>();

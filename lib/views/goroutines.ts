@@ -17,6 +17,7 @@ import type {
   Tally,
 } from '@/lib/profile/goroutines/groups';
 import { stackFrames, type Frame } from '@/lib/profile/model';
+import { OwnCode } from '@/lib/profile/own-code';
 import { sharedTypes } from '@/lib/profile/sample-type';
 import { searchMatcher } from '@/lib/profile/search';
 import type { Store } from '@/lib/store/store';
@@ -157,6 +158,7 @@ export async function groupView(
       .map(([key, value]) => `${key}=${value}`)
       .join(' '),
   );
+  const ownCode = new OwnCode(snapshot.stacks.frames);
   const group = {
     ...describePairs(groups, [pair])[0],
     stackCount: stacks.length,
@@ -164,7 +166,13 @@ export async function groupView(
       const sample = firstWith.get(name)!;
       const frames = stackFrames(snapshot.stacks, snapshot.sampleStacks[sample]);
       const creator = creatorOf(snapshot, sample);
-      return { count, frames: frames.slice(0, FRAMES_OF_A_STACK), depth: frames.length, creator };
+      const shown = frames.slice(0, FRAMES_OF_A_STACK).map((frame) => ownCode.settle(frame));
+      return {
+        count,
+        frames: shown,
+        depth: frames.length,
+        creator: creator && ownCode.settle(creator),
+      };
     }),
     labels: labels.filter(({ name }) => name).slice(0, LABELS_OF_A_GROUP),
   };

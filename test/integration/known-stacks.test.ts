@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { adviceOf, CAUSES } from '@/lib/advice';
 import { analyze } from '@/lib/detect/analyze';
@@ -10,7 +12,7 @@ import { stackFrames } from '@/lib/profile/model';
 import { recordRun, type Feed } from '@/test/leaklab/record/capture';
 import { listScenarios, type Scenario } from '@/test/support/leaklab';
 import { buildLibraryLab } from '@/test/support/library-lab';
-import { needsCommand } from '@/test/support/needs';
+import { needsCommand, projectRoot } from '@/test/support/needs';
 
 const SNAPSHOTS = 24;
 
@@ -59,6 +61,7 @@ const PROOFS = [...GOROUTINE_PROOFS, ...HEAP_PROOFS];
 const WITHOUT_SCENARIO = [
   'afterfunc-not-stopped',
   'call-never-returns',
+  'call-without-deadline',
   'context-chain',
   'growing-list',
   'mapped-file',
@@ -74,6 +77,11 @@ const WITHOUT_SCENARIO = [
 
 it('has a proof for each entry of the table of known stacks', () => {
   expect(PROOFS.map(([, entry]) => entry).sort()).toEqual(KNOWN_STACKS.map(({ id }) => id).sort());
+});
+
+it('documents each entry', () => {
+  const manual = readFileSync(join(projectRoot, 'docs/advice.md'), 'utf8');
+  expect(KNOWN_STACKS.filter(({ id }) => !manual.includes(`\`${id}\``))).toEqual([]);
 });
 
 describe.runIf(needsCommand('go'))('known stacks, on the real libraries', () => {

@@ -1,4 +1,6 @@
 import type { PatternId } from '@/lib/advice';
+import type { Frame } from '@/lib/profile/model';
+import { isApplication } from '@/lib/profile/origin';
 import type { StackGain } from '../input/stack-gains';
 import { gainOf, type GrowingSite } from './growing-site';
 import { allocatorNames } from './known-stacks';
@@ -31,8 +33,8 @@ export const TICKERS = timers(/^time\.(NewTicker|Tick)$/, 'Tickers that pile up'
 ]);
 export const TIMERS = timers(/^time\.(NewTimer|After)$/, 'Timers that pile up', ['timer-pileup']);
 
-/** The first that fits a stack is its allocator. */
-const ALLOCATORS: Allocator[] = [
+/** These fit anywhere beneath the user's code. The first that fits a stack is its allocator. */
+const OF_LIBRARIES: Allocator[] = [
   ...KNOWN_ALLOCATIONS,
   {
     calls:
@@ -41,6 +43,10 @@ const ALLOCATORS: Allocator[] = [
     seen: 'This memory is allocated by a metrics library.',
     causes: ['label-cardinality'],
   },
+];
+
+/** These fit only beneath all application code: what a callback of `sync.Map` allocates is no map. */
+const OF_GO: Allocator[] = [
   {
     calls: /^context\.(With(Cancel|Deadline|Timeout)|withCancel|.*propagateCancel|\(\*cancelCtx\))/,
     title: 'Derived contexts that stay in memory',
@@ -112,13 +118,20 @@ export interface AllocatorShare {
   share: number;
 }
 
+function firstFitting(allocators: Allocator[], frames: Frame[]): Allocator | undefined {
+  const names = allocatorNames(frames);
+  return allocators.find(({ calls }) => names.some((name) => calls.test(name)));
+}
+
 /** The largest share first. */
 export function allocatorShares(stacks: StackGain[]): AllocatorShare[] {
   const total = gainOf(stacks);
   const shares = new Map<Allocator, number>();
   for (const { frames, gain } of stacks.filter(({ gain }) => gain > 0)) {
-    const names = allocatorNames(frames);
-    const allocator = ALLOCATORS.find(({ calls }) => names.some((name) => calls.test(name)));
+    const site = frames.findIndex(isApplication);
+    const allocator =
+      firstFitting(OF_LIBRARIES, frames) ??
+      firstFitting(OF_GO, site < 0 ? frames : frames.slice(0, site));
     if (allocator) shares.set(allocator, (shares.get(allocator) ?? 0) + gain / total);
   }
   return [...shares]

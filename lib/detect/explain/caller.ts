@@ -31,7 +31,12 @@ export function likelyOpener({ kind, stacks }: GrowingSite, run: Run): Frame | u
   const heaps = run.digests.filter((each) => each.kind === 'heap');
   if (!opens || heaps.length < 2) return undefined;
   const [{ catalog, samplingBytes }] = heaps;
-  const calls = stackGains(heaps, (source) => beneathOwnCode(catalog.frames(source)).some(opens))
+  const openers = new Set(
+    [...new Set([...heaps[0].sources, ...heaps.at(-1)!.sources])].filter((source) =>
+      beneathOwnCode(catalog.frames(source)).some(opens),
+    ),
+  );
+  const calls = stackGains(heaps, (source) => openers.has(source))
     .map((stack) => ({ ...stack, caller: stack.frames.at(beneathOwnCode(stack.frames).length) }))
     .filter(({ caller }) => caller);
   const [first, second] = [...groupBy(calls, ({ caller }) => caller!.function).values()]

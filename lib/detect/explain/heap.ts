@@ -71,7 +71,7 @@ function observeObjects(stacks: StackGain[]): Observation {
     gainOf(stacks.filter((each) => each.objectBytes === objectBytes)) >= MOST * gainOf(stacks);
   const size =
     objectBytes > 0 && isOneSize
-      ? [`Most of the growth is in objects of about ${formatBytes(objectBytes)}.`]
+      ? [`Most of the growth is in objects of about ${formatBytes(Math.round(objectBytes))}.`]
       : [];
   const subslice: PatternId[] = objectBytes >= LARGE_OBJECT_BYTES ? ['subslice-retention'] : [];
   return {

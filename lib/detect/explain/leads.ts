@@ -21,8 +21,9 @@ export function allocationLeads([stack]: StackGain[]): Lead[] {
 
 /** Where to read, for goroutines: the user's caller, whoever starts them, and what they wait for. */
 export function goroutineLeads(stack: StackGain, others: GrowingSite[], run?: Run): Lead[] {
-  const own = stack.frames.find(isOwn);
-  const isSite = own === stack.frames[waitingIndex(stack.frames)];
+  const site = waitingIndex(stack.frames);
+  const own = site < 0 ? undefined : stack.frames.slice(site).find(isOwn);
+  const isSite = own === stack.frames[site];
   const starter = starterLead(stack);
   const leads = [
     own && !isSite ? { frame: own, why: NEAREST_CALLER } : undefined,

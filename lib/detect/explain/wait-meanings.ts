@@ -1,4 +1,5 @@
 import type { PatternId } from '@/lib/advice';
+import { shortFunction } from '@/lib/util/display';
 import type { StackGain } from '../input/stack-gains';
 import { beneathSite } from './growing-site';
 import { knownGoroutine } from './known-stacks';
@@ -111,13 +112,32 @@ const IN_SYSTEM_CALL: Meaning = {
 const POLLER_WAIT = /^internal\/poll\.(runtime_|\(\*(pollDesc|fdMutex)\))/;
 const SYSTEM_CALL = /^(syscall\.|runtime\.cgocall$)/;
 
+/** Waits whose causes are in the code around them, which the user cannot change in a library. */
+const OWN_WAITS: Wait[] = ['select', 'receive', 'send', 'cond', 'sleep', 'unknown'];
+const WAITING_PRIMITIVE = /^(runtime|sync|internal\/\w+)\.|^time\.Sleep$/;
+
 export function meaningOf(stack: StackGain): Meaning {
   const wait = waitOf(stack);
   const beneath = beneathSite(stack.frames);
   const calls = (pattern: RegExp): boolean => beneath.some((frame) => pattern.test(frame.function));
   if (wait === 'waitgroup' && calls(GROUP_WAIT)) return IN_GROUP;
   const isInSystem = stack.state?.startsWith('syscall') || calls(SYSTEM_CALL);
-  return wait === 'io' && isInSystem && !calls(POLLER_WAIT) ? IN_SYSTEM_CALL : MEANINGS[wait];
+  if (wait === 'io' && isInSystem && !calls(POLLER_WAIT)) return IN_SYSTEM_CALL;
+  const meaning = MEANINGS[wait];
+  const library = beneath.findLast((frame) => !WAITING_PRIMITIVE.test(frame.function));
+  if (!library || !OWN_WAITS.includes(wait)) return meaning;
+  const pattern = meaning.pattern ?? meaning.causes[0];
+  if (beneath.length === stack.frames.length) {
+    const unseen = "They run only a library's code. The stack does not show what should stop them.";
+    return { words: meaning.words, unseen, causes: ['not-stopped', 'client-not-closed'], pattern };
+  }
+  return {
+    words: `waiting in ${shortFunction(library.function)}`,
+    unseen:
+      'They wait inside a library. The stack does not show whether anything can end the call.',
+    causes: ['not-stopped', 'call-without-deadline', 'unbounded-spawn'],
+    pattern,
+  };
 }
 
 export function waitWords(stack: StackGain): string {

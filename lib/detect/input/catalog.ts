@@ -7,7 +7,7 @@ import {
   type Traits,
 } from '@/lib/profile/model';
 import { hashText, withoutTypeArguments } from '@/lib/profile/names';
-import { entryIndex, siteOf, waitingIndex } from '@/lib/profile/origin';
+import { siteOf } from '@/lib/profile/origin';
 import { OwnCode } from '@/lib/profile/own-code';
 import type { FindingKind } from '@/lib/model/report';
 
@@ -150,6 +150,5 @@ export class SourceCatalog {
  * application frame is tracked by the function that it started in.
  */
 function trackedFrame(frames: Frame[], kind: FindingKind): Frame | undefined {
-  if (kind !== 'goroutine') return siteOf(frames, kind)?.frame;
-  return frames[waitingIndex(frames)] ?? frames[entryIndex(frames)];
+  return siteOf(frames, kind)?.frame;
 }

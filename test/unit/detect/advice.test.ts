@@ -36,7 +36,8 @@ describe('what was seen', () => {
     ['runtime.chanrecv', 'Goroutines blocked receiving from a channel'],
     ['runtime.cgocall', 'Goroutines in a system call or C function'],
     // As in the debug=1 text, which leaves out the runtime's frames.
-    ['net/http.(*Server).Shutdown', 'Goroutines held up'],
+    ['main.wait', 'Goroutines held up'],
+    ['net/http.(*Server).Shutdown', 'Goroutines waiting in http.(*Server).Shutdown'],
   ])('is the title for %s, and no cause is', (wait, title) => {
     expect(goroutines(wait, 'main.f').title).toBe(title);
   });
@@ -82,6 +83,19 @@ describe('causes', () => {
   it("of an errgroup's wait leave out a missed Done", () => {
     const wait = ['sync.(*WaitGroup).Wait', 'golang.org/x/sync/errgroup.(*Group).Wait', 'main.f'];
     expect(goroutines(...wait).candidates).toEqual(['worker-stuck', 'unbounded-spawn']);
+  });
+
+  it("of a library's select are in how it is called, and not in its cases", () => {
+    const wait = ['runtime.selectgo', 'golang.org/x/time/rate.(*Limiter).Wait', 'main.f'];
+    expect(goroutines(...wait)).toMatchObject({
+      title: 'Goroutines waiting in rate.(*Limiter).Wait',
+      candidates: ['not-stopped', 'call-without-deadline', 'unbounded-spawn'],
+    });
+  });
+
+  it('of what a callback allocates are not those of its caller', () => {
+    const stack = ['a.io/lib.copy a.io/lib@v1.0.0/x.go:1', 'sync.(*Map).Range', 'main.f'];
+    expect(diagnose([site('heap', [stack, MIB])]).pattern).toBe('retained-objects');
   });
 
   it('of a handler are not those of the server above it', () => {
@@ -207,6 +221,16 @@ describe('leads', () => {
     ];
     const { leads } = goroutines(...stack);
     expect(leads).toMatchObject([{ frame: { function: 'shop.sync' } }]);
+  });
+
+  it('pass over own code that only wraps the wait', () => {
+    const stack = [
+      'internal/poll.(*FD).Read',
+      'shop.(*counter).Read',
+      'shop.load',
+      'net/http.(*conn).serve',
+    ];
+    expect(goroutines(...stack).leads).toEqual([]);
   });
 
   it('do not say that a handler starts its goroutine', () => {

@@ -179,6 +179,10 @@ describe("a goroutine's site", () => {
     const transport = 'google.golang.org/grpc/internal/transport';
     const entry = `${transport}.NewHTTP2Client.func6`;
     expect(siteIn(`${transport}.(*controlBuffer).get`, entry)).toBe(entry);
+    const launched = [entry, 'sync.(*WaitGroup).Go.func1'].map(frame);
+    expect(siteOf(launched, 'goroutine', frame('sync.(*WaitGroup).Go'))?.frame.function).toBe(
+      entry,
+    );
   });
 });
 

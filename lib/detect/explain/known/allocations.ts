@@ -11,7 +11,8 @@ export const KNOWN_ALLOCATIONS: KnownStack[] = [
   },
   {
     id: 'prometheus-series',
-    calls: /^github\.com\/prometheus\/client_golang\/prometheus\.\(\*(metricMap|MetricVec)\)\./,
+    calls:
+      /^github\.com\/prometheus\/client_golang\/prometheus\.\(\*(metricMap|[mM]etricVec)\)\.[gG]et/,
     title: 'New series in a Prometheus metric vector',
     seen: 'client_golang allocates here when it meets a set of label values for the first time.',
     causes: ['label-cardinality'],
@@ -19,7 +20,7 @@ export const KNOWN_ALLOCATIONS: KnownStack[] = [
   {
     id: 'otel-metric-series',
     calls:
-      /^go\.opentelemetry\.io\/otel\/(sdk\/metric(\/internal[\w/]*)?\.|metric\.WithAttribute|attribute\.NewSet)/,
+      /^go\.opentelemetry\.io\/otel\/(sdk\/metric\.\S+\.(aggregate|observe|acquireHandle)$|metric\.WithAttribute|attribute\.NewSet)/,
     title: 'New series in OpenTelemetry metrics',
     seen: 'The SDK keeps this memory for each distinct set of attributes.',
     causes: ['attribute-cardinality'],
@@ -44,7 +45,7 @@ export const KNOWN_ALLOCATIONS: KnownStack[] = [
     calls:
       /^database\/sql\.(Open(DB)?|\(\*DB\)\.(conn|openNewConnection|queryDC|prepareDC|beginDC|addDep))$/,
     title: 'database/sql connections and statements that stay in memory',
-    seen: 'database/sql allocates this when it opens a connection, statement or query.',
+    seen: 'This is allocated when database/sql opens a connection, statement or query.',
     causes: ['sql-not-closed'],
   },
 ];

@@ -111,7 +111,7 @@ export const KNOWN_GOROUTINES: KnownGoroutine[] = [
   {
     id: 'redis-subscriptions',
     calls:
-      /^github\.com\/(redis\/go-redis|go-redis\/redis)\b.*\)\.init(HealthCheck|\w+Chan|Ping)\.func/,
+      /^github\.com\/(redis\/go-redis|go-redis\/redis)\b.*\)\.init(HealthCheck|\w*Chan(nel)?|Ping)\.func/,
     words: 'serving Redis subscriptions',
     title: 'go-redis subscriptions that stay open',
     seen: 'go-redis runs two goroutines for each PubSub whose Channel has been called.',
