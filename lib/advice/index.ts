@@ -1,6 +1,7 @@
 import type { Frame } from '@/lib/profile/model';
 import { shortFunction, shortLocation } from '@/lib/util/display';
 import { CAUSES, type PatternId } from './causes';
+import { libraryOfFunction } from './known-libraries';
 import type { Cause, Lead } from './types';
 
 export { CAUSES, type Cause, type Lead, type PatternId };
@@ -59,6 +60,8 @@ export function adviceOf(finding: DiagnosedFinding): Advice {
     ...CAUSES[id],
   }));
   const dependency = [module, moduleVersion].filter(Boolean).join(' ');
+  // A known stack in its own library is that library being misused, not failing.
+  const isMisuse = knownStack && site && libraryOfFunction(site);
   const repeatsSite = ({ frame }: Lead): boolean =>
     kind !== 'goroutine' && frame.function === site?.function;
   return {
@@ -68,7 +71,7 @@ export function adviceOf(finding: DiagnosedFinding): Advice {
     causes,
     certainty: causes.length > 1 ? 'one-of' : causes[0].isProved ? 'proved' : 'likely',
     aboutDependency:
-      module && !knownStack
+      module && !isMisuse
         ? `The site is in ${dependency}. If your code uses it as its documentation says, the bug may be the library's own: look for a fix in a later release.`
         : undefined,
   };

@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { adviceOf, CAUSES } from '@/lib/advice';
 import { analyze } from '@/lib/detect/analyze';
 import { KNOWN_STACKS, knownGoroutine, libraryOf } from '@/lib/detect/explain/known-stacks';
-import type { Library } from '@/lib/detect/explain/known/libraries';
+import type { Library } from '@/lib/advice/known-libraries';
 import { SourceCatalog } from '@/lib/detect/input/catalog';
 import { digest } from '@/lib/detect/input/digest';
 import { readInput } from '@/lib/formats/read';

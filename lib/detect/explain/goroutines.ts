@@ -66,7 +66,7 @@ function observeKnown(known: KnownGoroutine, stack: StackGain): Observation {
 function observeWait(stack: StackGain, others: GrowingSite[], run?: Run): Observation {
   const { words, unseen, causes, pattern } = meaningOf(stack);
   const title = `Goroutines ${words}`;
-  const seen = unseen ? [unseen] : [];
+  const seen = [`They are ${words}. ${unseen ?? ''}`.trim()];
   const wait = waitOf(stack);
   const allocators = others.map((other) => mainAllocator(other)?.pattern);
   const canLoop = causes.includes('endless-loop');

@@ -1,10 +1,10 @@
+import { libraryOfFunction, type Library } from '@/lib/advice/known-libraries';
 import type { Frame } from '@/lib/profile/model';
 import { isApplication, waitingIndex } from '@/lib/profile/origin';
 import { plainName, waitsForCaller } from '@/lib/profile/waiters';
 import { beneathOwnCode } from './growing-site';
 import { KNOWN_ALLOCATIONS } from './known/allocations';
 import { KNOWN_GOROUTINES } from './known/goroutines';
-import { LIBRARIES, type Library } from './known/libraries';
 import type { KnownGoroutine, KnownStack } from './known/types';
 
 export const KNOWN_STACKS: KnownStack[] = [...KNOWN_GOROUTINES, ...KNOWN_ALLOCATIONS];
@@ -43,8 +43,7 @@ export function libraryOf(frames: Frame[]): Library | undefined {
   );
   for (const [index, frame] of belowHandler(frames).entries()) {
     if (index < driverEnd) continue;
-    const name = plainName(frame);
-    const library = LIBRARIES.find(({ functions }) => functions.test(name))?.name;
+    const library = libraryOfFunction(frame);
     if (!library && isApplication(frame) && !waitsForCaller(frames, index)) break;
     // net/http hands a connection over to HTTP/2, and stays above it in the stack.
     if (library && !(library === 'http' && outermost === 'http2')) outermost = library;

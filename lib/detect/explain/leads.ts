@@ -2,21 +2,23 @@ import type { Lead } from '@/lib/advice';
 import type { Frame } from '@/lib/profile/model';
 import { isApplication, waitingIndex } from '@/lib/profile/origin';
 import { plainName, waitsForCaller } from '@/lib/profile/waiters';
+import { shortFunction } from '@/lib/util/display';
 import type { Run } from '../input/runs';
 import type { StackGain } from '../input/stack-gains';
 import { likelyOpener } from './caller';
 import { isOwn, type GrowingSite } from './growing-site';
 import { knownGoroutine } from './known-stacks';
-import { newestStacks } from './run-facts';
+import { newestStacks, recentStacks } from './run-facts';
 import { waitOf } from './waits';
 
 const NEAREST_CALLER = 'is the nearest caller in your code';
 const CLOSURE_SUFFIX = /(\.(func|gowrap)\d+)(\.(func|gowrap)?\d+)*$/;
 
-/** The user's line beneath which the most memory was allocated. */
+/** The user's line, where a dependency allocates the most memory on its behalf. */
 export function allocationLeads([stack]: StackGain[]): Lead[] {
   const own = stack?.frames.find(isOwn);
-  return own ? [{ frame: own, why: NEAREST_CALLER }] : [];
+  const allocatesItself = own === stack?.frames.find(isApplication);
+  return own && !allocatesItself ? [{ frame: own, why: NEAREST_CALLER }] : [];
 }
 
 /** Where to read, for goroutines: the user's caller, whoever starts them, and what they wait for. */
@@ -28,7 +30,9 @@ export function goroutineLeads(stack: StackGain, others: GrowingSite[], run?: Ru
   const leads = [
     own && !isSite ? { frame: own, why: NEAREST_CALLER } : undefined,
     starter,
-    run && !own && !(starter && isOwn(starter.frame)) ? openerLead(stack, others, run) : undefined,
+    run && !own && !(starter && isOwn(starter.frame))
+      ? (openerLead(stack, others, run) ?? (starter && callerLead(starter.frame, run)))
+      : undefined,
     run && awaitedLead(stack, run),
   ];
   return leads.filter((lead) => lead !== undefined);
@@ -78,6 +82,17 @@ function openerLead(stack: StackGain, others: GrowingSite[], run: Run): Lead | u
     if (frame) return { frame, why };
   }
   return undefined;
+}
+
+/** A goroutine's stack ends where it started, but other stacks may show who calls its starter. */
+function callerLead(starter: Frame, run: Run): Lead | undefined {
+  const callers = recentStacks(run).flatMap((frames) => {
+    const at = frames.findIndex((frame) => frame.function === starter.function);
+    return (at >= 0 && frames.slice(at).find(isOwn)) || [];
+  });
+  const isOnlyOne = new Set(callers.map((frame) => frame.function)).size === 1;
+  const why = `is your only function that the profiles show calling ${shortFunction(starter.function)}`;
+  return isOnlyOne ? { frame: callers[0], why } : undefined;
 }
 
 /** Where the goroutines that these wait for are, if the same profile shows them. */

@@ -1,3 +1,4 @@
+import type { Frame } from '@/lib/profile/model';
 import type { Run } from '../input/runs';
 import type { StackGain } from '../input/stack-gains';
 import type { Digest } from '../input/digest';
@@ -11,7 +12,7 @@ export interface DumpFacts {
   showsWaits: boolean;
 }
 
-export function stackAt({ catalog, sources, values }: Digest, index: number): StackGain {
+function stackAt({ catalog, sources, values }: Digest, index: number): StackGain {
   const source = sources[index];
   return {
     ...catalog.variant(source),
@@ -40,4 +41,15 @@ export function dumpFacts({ source }: StackGain, run: Run): DumpFacts | undefine
 export function newestStacks(run: Run, kind: 'heap' | 'goroutine'): StackGain[] {
   const newest = run.digests.findLast((each) => each.kind === kind);
   return newest ? Array.from(newest.sources, (_, index) => stackAt(newest, index)) : [];
+}
+
+/** Enough to catch a short call in one of them, and few enough to read on each analysis. */
+const RECENT_SNAPSHOTS = 60;
+
+/** The distinct stacks of the run's newest snapshots, of every kind. */
+export function recentStacks({ digests }: Run): Frame[][] {
+  const distinct = new Set<number>();
+  for (const { sources } of digests.slice(-RECENT_SNAPSHOTS))
+    sources.forEach((source) => distinct.add(source));
+  return Array.from(distinct, (source) => digests[0].catalog.frames(source));
 }

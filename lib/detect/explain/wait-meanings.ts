@@ -70,7 +70,7 @@ const MEANINGS: Record<Wait, Meaning> = {
   forever: { words: 'blocked in an empty select', causes: ['select-no-exit'] },
   select: {
     words: 'waiting in a select',
-    unseen: 'The stack does not show the cases of the select.',
+    unseen: 'The stack does not show its cases.',
     causes: ['not-stopped', 'select-no-exit', 'endless-loop', 'unbounded-spawn'],
     pattern: 'select-no-exit',
   },
@@ -133,8 +133,7 @@ export function meaningOf(stack: StackGain): Meaning {
   }
   return {
     words: `waiting in ${shortFunction(library.function)}`,
-    unseen:
-      'They wait inside a library. The stack does not show whether anything can end the call.',
+    unseen: 'The stack does not show whether anything can end that call.',
     causes: ['not-stopped', 'call-without-deadline', 'unbounded-spawn'],
     pattern,
   };

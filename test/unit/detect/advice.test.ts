@@ -45,7 +45,7 @@ describe('what was seen', () => {
   it('comes before the causes, which are marked as unproved', () => {
     const report = analyze(piling(['runtime.selectgo', 'main.watch.func1 watch.go:9']));
     expect(describeReport(report, { color: false, width: 200 })).toMatch(
-      /Seen .*not show the cases.*Look at +main\.watch .*do not show which.*1\. Whoever starts them/s,
+      /Seen .*not show its cases.*Look at +main\.watch .*do not show which.*1\. Whoever starts them/s,
     );
     expect(briefAdvice(adviceOf(report.findings[0]))).toMatch(/^main\.watch .* Possible cause 1: /);
   });
@@ -231,6 +231,17 @@ describe('leads', () => {
       'net/http.(*conn).serve',
     ];
     expect(goroutines(...stack).leads).toEqual([]);
+  });
+
+  it("find the own caller of a library's starter in other stacks, if there is only one", () => {
+    const at = (name: string) => `a.io/db.${name} a.io/db@v1.0.0/x.go:5`;
+    const leadsWith = (...callers: string[]) => {
+      const calls = callers.map((caller): Row => [[at('Watch'), caller], 1]);
+      const { findings } = analyze(piling(['runtime.selectgo', at('Watch.func1')], ...calls));
+      return findings[0].leads!.map((lead) => lead.frame.function);
+    };
+    expect(leadsWith('shop.poll')).toEqual(['a.io/db.Watch', 'shop.poll']);
+    expect(leadsWith('shop.poll', 'shop.list')).toEqual(['a.io/db.Watch']);
   });
 
   it('do not say that a handler starts its goroutine', () => {

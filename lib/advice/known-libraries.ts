@@ -1,5 +1,8 @@
+import type { Frame } from '@/lib/profile/model';
+import { plainName } from '@/lib/profile/waiters';
+
 /** The libraries that the known stacks belong to. The first that fits a function is its library. */
-export const LIBRARIES = [
+const LIBRARIES = [
   { name: 'grpc', functions: /^google\.golang\.org\/grpc[./]/ },
   {
     name: 'http2',
@@ -16,3 +19,8 @@ export const LIBRARIES = [
 ] as const;
 
 export type Library = (typeof LIBRARIES)[number]['name'];
+
+export function libraryOfFunction(frame: Frame): Library | undefined {
+  const name = plainName(frame);
+  return LIBRARIES.find(({ functions }) => functions.test(name))?.name;
+}
