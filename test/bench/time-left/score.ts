@@ -1,0 +1,89 @@
+import { timeLeft } from '@/lib/detect/forecast/time-left';
+import { digest, type Digest } from '@/lib/detect/input/digest';
+import { SnapshotBuilder } from '@/lib/profile/builder';
+import type { Metrics } from '@/lib/profile/metrics';
+import type { Case } from './cases';
+import type { Reading, Recording } from './record';
+
+const HOUR = 3_600_000;
+/** The shares of a run after which the forecast is judged. */
+const JUDGED_AT = [0.25, 0.4, 0.55, 0.7, 0.85];
+
+interface View {
+  /** The figures that this source lacks. Null where there are no metrics at all. */
+  lacks: (keyof Metrics)[] | null;
+  hasProfiles: boolean;
+  limit: keyof Recording['reached'];
+}
+
+const NOT_ON_A_PAGE: (keyof Metrics)[] = [
+  'rss_anon_bytes',
+  'rss_file_bytes',
+  'max_rss_bytes',
+  'heap_live_bytes',
+  'stack_scan_bytes',
+];
+
+/** What Leakscope would have had of one run, by how it is collected. */
+export const VIEWS = {
+  'agent and all runtime figures': { lacks: [], hasProfiles: true, limit: 'anonymous' },
+  'page and profiles': { lacks: NOT_ON_A_PAGE, hasProfiles: true, limit: 'resident' },
+  'page alone': { lacks: NOT_ON_A_PAGE, hasProfiles: false, limit: 'resident' },
+  'older page and profiles': {
+    lacks: [...NOT_ON_A_PAGE, 'gogc_percent', 'memory_limit_bytes'],
+    hasProfiles: true,
+    limit: 'resident',
+  },
+  'profiles alone': { lacks: null, hasProfiles: true, limit: 'resident' },
+  'page and profiles, to GOMEMLIMIT': { lacks: NOT_ON_A_PAGE, hasProfiles: true, limit: 'soft' },
+} satisfies Record<string, View>;
+
+export interface Judgement {
+  case: Case;
+  share: number;
+  /** Each as a multiple of the real time left. Null where no figure was given. */
+  ratios: { likely: number; earliest: number; latest: number } | null;
+}
+
+export function judge(recording: Recording, view: View): Judgement[] {
+  const end = recording.reached[view.limit];
+  if (end === undefined) return [];
+  const all = recording.readings.flatMap((reading) => seenAs(reading, view));
+  const limit = view.limit === 'soft' ? null : recording.case.limit;
+  return JUDGED_AT.map((share) => {
+    const digests = all.filter(({ at }) => at <= share * end);
+    const left = timeLeft({ instance: '', version: null, restart: null, digests }, 0, limit);
+    const real = (end - digests.at(-1)!.at) / HOUR;
+    const ratios = left && {
+      likely: left.hours / real,
+      earliest: left.earliestHours / real,
+      latest: left.latestHours / real,
+    };
+    return { case: recording.case, share, ratios };
+  });
+}
+
+const NO_SAMPLES = new SnapshotBuilder([]).build({ kind: 'other', format: '' });
+
+function seenAs({ at, kind, totals, metrics }: Reading, { lacks, hasProfiles }: View): Digest[] {
+  if (kind === 'metrics' ? !lacks : !hasProfiles) return [];
+  const kept = { ...metrics };
+  for (const name of lacks ?? []) delete kept[name];
+  return [digest({ ...NO_SAMPLES, kind, totals, metrics: kept }, { id: `${kind}-${at}`, at })];
+}
+
+/** Shares of the judgements. One with no figure counts as a miss. */
+export function score(judgements: Judgement[]) {
+  const given = judgements.flatMap(({ ratios }) => ratios ?? []);
+  const share = (holds: (ratios: (typeof given)[number]) => boolean): number =>
+    given.filter(holds).length / judgements.length;
+  const middle = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
+  return {
+    given: share(() => true),
+    withinQuarter: share(({ likely }) => Math.abs(likely - 1) <= 0.25),
+    inRange: share(({ earliest, latest }) => earliest <= 1 && latest >= 1),
+    underHalf: share(({ likely }) => likely < 0.5),
+    medianRatio: middle(given.map(({ likely }) => likely)),
+    medianWidth: middle(given.map(({ earliest, latest }) => latest / earliest || Infinity)),
+  };
+}
