@@ -32,11 +32,15 @@ async function recordingOf(setting: Case): Promise<Recording> {
   return recording;
 }
 
-const cases = options.seeds.split(',').map(Number).flatMap(options.quiet ? quietCases : steppedCases);
+const cases = options.seeds
+  .split(',')
+  .map(Number)
+  .flatMap(options.quiet ? quietCases : steppedCases);
 const recordings = await pLimit(options.quiet ? cases.length : 2).map(cases, recordingOf);
 
 const GROUPS: [string, (setting: Case) => boolean][] = [
   ['all', () => true],
+  ['all but map', (each) => each.leak !== 'map'],
   ...LEAKS.map((leak): (typeof GROUPS)[number] => [leak, (each) => each.leak === leak]),
   ...GOGCS.map((gogc): (typeof GROUPS)[number] => [`GOGC=${gogc}`, (each) => each.gogc === gogc]),
   ['GOMEMLIMIT', (each) => each.softLimit !== null],
@@ -46,12 +50,22 @@ const GROUPS: [string, (setting: Case) => boolean][] = [
 
 function row(name: string, judgements: Judgement[]): string[] {
   const { given, withinQuarter, inRange, underHalf, medianRatio, medianWidth } = score(judgements);
-  const shares = [given, withinQuarter, inRange, underHalf].map((each) => `${Math.round(100 * each)}%`);
+  const shares = [given, withinQuarter, inRange, underHalf].map(
+    (each) => `${Math.round(100 * each)}%`,
+  );
   const medians = [medianRatio, medianWidth].map((each) => each?.toFixed(2) ?? '-');
   return [name, `${judgements.length}`, ...shares, ...medians];
 }
 
-const HEADER = ['judged', 'given', 'within 25%', 'in range', 'under half', 'said/real', 'latest/earliest'];
+const HEADER = [
+  'judged',
+  'given',
+  'within 25%',
+  'in range',
+  'under half',
+  'said/real',
+  'latest/earliest',
+];
 for (const [name, view] of Object.entries(VIEWS)) {
   const all = recordings.flatMap((recording) => judge(recording, view));
   const rows = GROUPS.flatMap(([group, holds]) => {

@@ -1,7 +1,7 @@
 import type { Metrics } from '@/lib/profile/metrics';
 import type { Digest } from '../input/digest';
-import { last, seriesOf, type Series } from '../trend/series';
-import { FORCED_GC_MS, TUNING } from './tuning';
+import { indexAt, last, seriesOf, slice, span, type Series } from '../trend/series';
+import { TUNING } from './tuning';
 
 /** Reads one figure of the whole process from a snapshot that has it. */
 export type Figure = (digest: Digest) => number | undefined;
@@ -34,30 +34,6 @@ export function seriesFrom(digests: Digest[], figure: Figure): Series {
   return seriesOf(t, y);
 }
 
-/**
- * For a figure that only a collection changes. Each collection is one point, dated midway through
- * the time in which it can have happened. `counter` rises with each collection.
- */
-export function byCollection(digests: Digest[], figure: Figure, counter: Figure): Series {
-  const t: number[] = [];
-  const y: number[] = [];
-  let previous: Digest | undefined;
-  for (const digest of digests) {
-    const value = figure(digest);
-    if (value === undefined || digest.at === previous?.at) continue;
-    const count = counter(digest);
-    if (previous && (count === undefined || count !== counter(previous))) {
-      const collections = (digest.metrics.gc_count ?? 1) - (previous.metrics.gc_count ?? 0);
-      const cycle = (digest.at - previous.at) / Math.max(1, collections);
-      const isLogged = digest.metrics.uptime_seconds !== undefined;
-      t.push(digest.at - (isLogged ? 0 : Math.min(cycle, FORCED_GC_MS) / 2));
-      y.push(value);
-    }
-    previous = digest;
-  }
-  return seriesOf(t, y);
-}
-
 /** Whether it has enough points, and did not stop coming in the first half of the snapshots. */
 export function isUsable({ t }: Series, digests: Digest[]): boolean {
   return t.length >= TUNING.fewestPoints && last(t) >= (digests[0].at + last(digests).at) / 2;
@@ -65,4 +41,24 @@ export function isUsable({ t }: Series, digests: Digest[]): boolean {
 
 export function gain({ y }: Series): number {
   return y.length > 0 ? last(y) - y[0] : 0;
+}
+
+/** The last `share` of the series by time, with enough points for a fit. */
+export function lastPart(series: Series, share: number): Series {
+  const from = indexAt(series, last(series.t) - share * span(series));
+  return slice(series, Math.max(0, Math.min(from, series.t.length - TUNING.fewestPoints)));
+}
+
+/** The level at `time`, on the line between its neighbours. Beyond the ends it is the end's. */
+export function levelAt(series: Series, time: number): number {
+  const { t, y } = series;
+  const i = indexAt(series, time);
+  if (i === 0 || t[i] <= time) return y[i];
+  return y[i - 1] + ((y[i] - y[i - 1]) * (time - t[i - 1])) / (t[i] - t[i - 1]);
+}
+
+/** At each point, the highest level so far. */
+export function highWater({ t, y }: Series): Series {
+  let most = -Infinity;
+  return { t, y: y.map((level) => (most = Math.max(most, level))) };
 }

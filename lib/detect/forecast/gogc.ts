@@ -2,8 +2,7 @@ import { DEFAULT_GOGC, isHeldByLimit } from '@/lib/profile/memory-breakdown';
 import type { Metrics } from '@/lib/profile/metrics';
 import type { Digest } from '../input/digest';
 import { highest, lowest, median, type Series } from '../trend/series';
-import { metric, seriesFrom, total } from './figures';
-import { levelAt } from './pace';
+import { levelAt, metric, seriesFrom, total } from './figures';
 import { FORCED_GC_MS, LEAST_GOAL_BYTES, TUNING } from './tuning';
 
 /**

@@ -1,4 +1,5 @@
 import { indexAt, last, line, mean, seriesOf, slice, span, type Series } from '../trend/series';
+import { lastPart, levelAt } from './figures';
 import { TUNING } from './tuning';
 
 /** A straight line that ends at `level`. The rate and its standard error are for a millisecond. */
@@ -6,6 +7,8 @@ export interface Pace {
   level: number;
   rate: number;
   error: number;
+  /** The standard deviation about the line. */
+  scatter: number;
 }
 
 /**
@@ -19,21 +22,14 @@ export function paceOf(series: Series, now: number): Pace {
   const change = late.rate - whole.rate;
   const weight = change ** 2 / (change ** 2 + (TUNING.changeErrors * late.error) ** 2 || 1);
   const mix = (of: keyof Pace): number => whole[of] + weight * (late[of] - whole[of]);
-  return surge(series, now) ?? { level: late.level, rate: mix('rate'), error: mix('error') };
-}
-
-/** The last `share` of the series by time, with enough points for a fit. */
-export function lastPart(series: Series, share: number): Series {
-  const from = indexAt(series, last(series.t) - share * span(series));
-  return slice(series, Math.max(0, Math.min(from, series.t.length - TUNING.fewestPoints)));
-}
-
-/** The level at `time`, on the line between its neighbours. Beyond the ends it is the end's. */
-export function levelAt(series: Series, time: number): number {
-  const { t, y } = series;
-  const i = indexAt(series, time);
-  if (i === 0 || t[i] <= time) return y[i];
-  return y[i - 1] + ((y[i] - y[i - 1]) * (time - t[i - 1])) / (t[i] - t[i - 1]);
+  return (
+    surge(series, now) ?? {
+      level: late.level,
+      scatter: late.scatter,
+      rate: mix('rate'),
+      error: mix('error'),
+    }
+  );
 }
 
 /** The mean time and level of each stretch that has points. */
@@ -56,17 +52,19 @@ function averaged(series: Series): Series {
 /**
  * A leak adds up random gains, for which the chord from end to end is the best slope. It is also
  * fair to a map that doubles. Load adds scatter that does not last, for which least squares is
- * best. Real series have both, so the two are averaged. For scatter s about the line over a time
- * T, the slope's error is sqrt(6) s / T in the first case, and about half that in the second.
+ * best. Real series have both, so the two lines are averaged. For scatter s about the line over a
+ * time T, the slope's error is sqrt(6) s / T in the first case, and about half that in the second.
  */
 function fit(series: Series, now: number): Pace {
   const points = averaged(series);
   const { slope, squares } = line(points);
   const rate = (slope + (last(points.y) - points.y[0]) / span(points)) / 2;
   const scatter = Math.sqrt(squares / Math.max(1, points.t.length - 2));
+  const [time, level] = [points.t, points.y].map((values) => (last(values) + mean(values)) / 2);
   return {
-    level: last(points.y) + rate * (now - last(points.t)),
+    level: level + rate * (now - time),
     rate,
+    scatter,
     error: (Math.sqrt(6) * scatter) / span(points),
   };
 }

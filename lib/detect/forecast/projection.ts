@@ -1,13 +1,14 @@
 import { DEFAULT_GOGC } from '@/lib/profile/memory-breakdown';
 import type { Metrics } from '@/lib/profile/metrics';
-import { changes, highest, HOUR, last, type Series } from '../trend/series';
+import { HOUR, last } from '../trend/series';
+import { lastPart, levelAt } from './figures';
 import { garbageAtPeak, neededByGo, peakBytes, type Collector, type Memory } from './footprint';
 import { stacksInUse } from './gogc';
 import type { History } from './history';
-import { lastPart, levelAt, paceOf, type Pace } from './pace';
+import { paceOf, type Pace } from './pace';
 import { FORCED_GC_MS, TUNING } from './tuning';
 
-const PARTS = ['live', 'goal', 'stacks', 'goroutines', 'outside'] as const;
+const PARTS = ['live', 'goal', 'stacks', 'outside'] as const;
 type Part = (typeof PARTS)[number];
 
 /** A history with the pace of each part. */
@@ -15,16 +16,18 @@ export interface Growth {
   history: History;
   paces: Partial<Record<Part, Pace>>;
   latest: Metrics;
+  now: number;
 }
 
 /** What the snapshots leave open. Anything left out takes its likeliest value. */
 export interface Assumptions {
-  /** Standard errors added to every pace. */
+  /** Standard errors added to every pace and level. */
   errors?: number;
   gogc?: number;
-  stackBytes?: number;
-  /** A GOMEMLIMIT that the snapshots do not show. */
-  softLimit?: number;
+  /** Times the size of the stacks, where that is a guess. */
+  stackFactor?: number;
+  /** A GOMEMLIMIT that the snapshots do not show, low enough to leave the collector no headroom. */
+  isSqueezed?: boolean;
 }
 
 /** The process `ms` from now. */
@@ -38,49 +41,33 @@ export interface Projection {
 export function growthOf(history: History, latest: Metrics, now: number): Growth {
   const paces: Growth['paces'] = {};
   for (const part of PARTS) if (history[part]) paces[part] = paceOf(history[part], now);
-  return { history, paces, latest };
+  return { history, paces, latest, now };
 }
 
-export function project({ history, paces, latest }: Growth, assumed: Assumptions = {}): Projection {
-  const { errors = 0, stackBytes = TUNING.stackBytes.usual } = assumed;
-  const gogc = assumed.gogc ?? latest.gogc_percent ?? DEFAULT_GOGC;
-  const inUse = latest.stack_bytes ? stacksInUse(latest) / latest.stack_bytes : TUNING.stackInUse;
-  const memoryFrom = (read: (part: Part) => number): Memory => {
-    const live = read('live');
-    const stacks = read('stacks') + read('goroutines') * stackBytes;
-    const byGogc = gogc < 0 ? Number.MAX_SAFE_INTEGER : ((live + stacks * inUse) * gogc) / 100;
-    return {
-      live,
-      stacks,
-      headroom: history.goal ? read('goal') - live : byGogc,
-      outside: read('outside'),
-    };
-  };
+export function project(growth: Growth, assumed: Assumptions = {}): Projection {
+  const { history, paces } = growth;
+  const { errors = 0 } = assumed;
   const rateOf = (part: Part): number => {
     const { rate = 0, error = 0 } = paces[part] ?? {};
     // Go counts pages that it has never touched, so only what is outside it can shrink for good.
-    return part === 'outside' ? rate + errors * error : Math.max(0, rate + errors * error);
+    return Math.max(part === 'outside' ? -Infinity : 0, rate + errors * error);
   };
   const memoryIn = (ms: number): Memory =>
-    memoryFrom((part) => (paces[part]?.level ?? 0) + rateOf(part) * ms);
-
-  const collector: Collector = {
+    memoryFrom(growth, assumed, (part) => {
+      const { level = 0, scatter = 0 } = paces[part] ?? {};
+      return level + errors * scatter + rateOf(part) * ms;
+    });
+  const byGogc: Collector = {
     allocationRate: history.allocationRate ?? Infinity,
     liveRate: rateOf('live'),
     headroomRate: Math.max(0, memoryIn(HOUR).headroom - memoryIn(0).headroom) / HOUR,
-    longestCycleMs: gogc < 0 || outlastsTimer(history) ? Infinity : FORCED_GC_MS,
+    longestCycleMs: Infinity,
     softLimit: history.softLimit ?? Infinity,
-    runtimeBytes: runtimeBytes(latest),
+    runtimeBytes: runtimeBytes(growth.latest),
   };
-  const offset = history.used
-    ? highestAbove(lastPart(history.used, TUNING.peakShare), (time) =>
-        peakBytes(
-          memoryFrom((part) => (history[part] ? levelAt(history[part], time) : 0)),
-          collector,
-        ),
-      )
-    : TUNING.unprofiledBytes;
-  const ahead = { ...collector, softLimit: assumed.softLimit ?? collector.softLimit };
+  const past = { ...byGogc, longestCycleMs: longestCycle(growth, byGogc) };
+  const ahead = assumed.isSqueezed ? { ...past, softLimit: 0 } : past;
+  const offset = unmodelledBytes(growth, assumed, past);
   return {
     peak: (ms) => peakBytes(memoryIn(ms), ahead) + offset,
     neededByGo: (ms) => neededByGo(memoryIn(ms), ahead),
@@ -88,20 +75,54 @@ export function project({ history, paces, latest }: Growth, assumed: Assumptions
   };
 }
 
+function memoryFrom(
+  { history, latest }: Growth,
+  assumed: Assumptions,
+  read: (part: Part) => number,
+): Memory {
+  const gogc = assumed.gogc ?? latest.gogc_percent ?? DEFAULT_GOGC;
+  const live = read('live');
+  const stacks = read('stacks') * (history.guessedStackBytes ? (assumed.stackFactor ?? 1) : 1);
+  const inUse = latest.stack_bytes ? stacksInUse(latest) / latest.stack_bytes : TUNING.stackInUse;
+  const byGogc = gogc < 0 ? Number.MAX_SAFE_INTEGER : ((live + stacks * inUse) * gogc) / 100;
+  const headroom = !history.live ? 0 : history.goal ? read('goal') - live : byGogc;
+  return { live, stacks, headroom, outside: read('outside') };
+}
+
+/** The process as it was. After the last collection, the heap went on growing unseen. */
+function memoryAt(growth: Growth, assumed: Assumptions, time: number): Memory {
+  return memoryFrom(growth, assumed, (part) => {
+    const [series, pace] = [growth.history[part], growth.paces[part]];
+    if (!series || !pace) return 0;
+    return levelAt(series, time) + Math.max(0, pace.rate) * Math.max(0, time - last(series.t));
+  });
+}
+
 /** Ties the model to the peaks that were measured, whatever it leaves out. */
-function highestAbove({ t, y }: Series, model: (time: number) => number): number {
-  return highest(y.map((level, i) => level - model(t[i])));
+function unmodelledBytes(growth: Growth, assumed: Assumptions, collector: Collector): number {
+  if (!growth.history.used) return TUNING.unprofiledBytes;
+  const { t, y } = lastPart(growth.history.used, TUNING.recentShare);
+  const above = y.map((used, i) => used - peakBytes(memoryAt(growth, assumed, t[i]), collector));
+  return above.sort()[Math.round(TUNING.peakQuantile * (above.length - 1))];
+}
+
+/**
+ * The runtime's timer, unless the cycles that were seen say otherwise. They are longer when the
+ * timer is off. They end far short of the goal when collections are forced, as by `heap?gc=1`.
+ */
+function longestCycle(growth: Growth, collector: Collector): number {
+  const { cycle, softLimit, goal } = growth.history;
+  const timer = (growth.latest.gogc_percent ?? 0) < 0 ? Infinity : FORCED_GC_MS;
+  if (!cycle) return timer;
+  if (cycle.leastMs > FORCED_GC_MS) return Infinity;
+  if (softLimit !== undefined && !goal) return timer;
+  const fullMs =
+    garbageAtPeak(memoryAt(growth, {}, cycle.from), collector) / collector.allocationRate;
+  return cycle.mostMs < TUNING.forcedCycleShare * fullMs ? Math.min(timer, cycle.mostMs) : timer;
 }
 
 function runtimeBytes(latest: Metrics): number {
   const { sys_bytes: mapped, heap_sys_bytes: heap, stack_bytes: stacks = 0 } = latest;
   if (!mapped || !heap) return 0;
   return Math.max(0, mapped - heap - stacks - (TUNING.heapOverhead - 1) * heap);
-}
-
-/** Cycles longer than the runtime allows, as when the snapshots' times are not the process's. */
-function outlastsTimer({ live, used }: History): boolean {
-  if (!live) return false;
-  const step = last(changes((used ?? live).t));
-  return last(changes(live.t)) > FORCED_GC_MS + 2 * step;
 }

@@ -39,7 +39,8 @@ export function caseOf(
   const random = new Random(seed);
   const limit = Math.round(random.magnitude(...limitMib)) * MIB;
   const perLiveByte = 1 + gogc / 100;
-  const leakPerPoll = limit / (leak === 'native' || hasSoftLimit ? 1 : perLiveByte) / random.magnitude(50, 110);
+  const leakPerPoll =
+    limit / (leak === 'native' || hasSoftLimit ? 1 : perLiveByte) / random.magnitude(50, 110);
   return {
     seed,
     leak,

@@ -8,7 +8,7 @@ import { promisify } from 'node:util';
 import { watchProcess } from '@/lib/collect/agent/process';
 import { readInput } from '@/lib/formats/read';
 import type { Metrics } from '@/lib/profile/metrics';
-import { totalsOf, type Kind, type Totals } from '@/lib/profile/model';
+import { totalsOf, type Kind, type Snapshot, type Totals } from '@/lib/profile/model';
 import { projectRoot } from '@/test/support/needs';
 import { Random } from '../simulation/random';
 import type { Case } from './cases';
@@ -19,6 +19,8 @@ export interface Reading {
   kind: Kind;
   totals: Totals;
   metrics: Metrics;
+  /** Goroutine profiles only: how many have a stack of each depth. */
+  depths?: [frames: number, goroutines: number][];
 }
 
 export interface Recording {
@@ -47,7 +49,11 @@ export async function buildLeaker(): Promise<string> {
 /** Runs a real process until its anonymous memory passes the limit. */
 export async function record(binary: string, setting: Case): Promise<Recording> {
   const { leak, gogc, softLimit, objectBytes } = setting;
-  const env = { GOGC: `${gogc}`, GOMEMLIMIT: `${softLimit ?? 'off'}`, ...(leak === 'native' && JEMALLOC) };
+  const env = {
+    GOGC: `${gogc}`,
+    GOMEMLIMIT: `${softLimit ?? 'off'}`,
+    ...(leak === 'native' && JEMALLOC),
+  };
   const child = spawn(binary, ['-leak', leak, '-size', `${objectBytes}`], {
     env: { ...process.env, ...env },
     stdio: ['pipe', 'pipe', 'inherit'],
@@ -74,7 +80,13 @@ async function drive(url: string, pid: number, setting: Case): Promise<Recording
     for (const path of paths) {
       const [snapshot] = (await readInput(await get(`${url}/${path}`))).files[0].snapshots;
       const metrics = path === 'metrics' ? { ...snapshot.metrics, ...(await measure()) } : {};
-      readings.push({ at: timeAt(0), kind: snapshot.kind, totals: totalsOf(snapshot), metrics });
+      readings.push({
+        at: timeAt(0),
+        kind: snapshot.kind,
+        totals: totalsOf(snapshot),
+        metrics,
+        depths: depthsOf(snapshot),
+      });
       // The runtime has no headroom left to give.
       if (softLimit && metrics.heap_goal_bytes! < 1.02 * metrics.heap_live_bytes!)
         reached.soft ??= timeAt(-0.5);
@@ -95,6 +107,14 @@ async function drive(url: string, pid: number, setting: Case): Promise<Recording
     }
   }
   throw new Error(`The process did not reach its limit: ${JSON.stringify(setting)}`);
+}
+
+function depthsOf({ kind, sampleStacks, stacks, values }: Snapshot): Reading['depths'] {
+  if (kind !== 'goroutine') return undefined;
+  return Array.from(sampleStacks, (stack, i) => [
+    stacks.offsets[stack + 1] - stacks.offsets[stack],
+    values[0][i],
+  ]);
 }
 
 async function get(url: string): Promise<Uint8Array> {

@@ -63,13 +63,21 @@ export function judge(recording: Recording, view: View): Judgement[] {
   });
 }
 
-const NO_SAMPLES = new SnapshotBuilder([]).build({ kind: 'other', format: '' });
-
-function seenAs({ at, kind, totals, metrics }: Reading, { lacks, hasProfiles }: View): Digest[] {
+function seenAs(reading: Reading, { lacks, hasProfiles }: View): Digest[] {
+  const { at, kind, totals, depths = [] } = reading;
   if (kind === 'metrics' ? !lacks : !hasProfiles) return [];
-  const kept = { ...metrics };
-  for (const name of lacks ?? []) delete kept[name];
-  return [digest({ ...NO_SAMPLES, kind, totals, metrics: kept }, { id: `${kind}-${at}`, at })];
+  const metrics = { ...reading.metrics };
+  for (const name of lacks ?? []) delete metrics[name];
+  const builder = new SnapshotBuilder([{ type: 'goroutine', unit: 'count' }]);
+  const frame = builder.frame({ function: 'main.wait', file: '', line: 0 });
+  for (const [frames, count] of depths)
+    builder.add(builder.stack(Array(frames).fill(frame)), [count], builder.traits({}));
+  return [
+    digest(
+      { ...builder.build({ kind, format: '', metrics }), totals },
+      { id: `${kind}-${at}`, at },
+    ),
+  ];
 }
 
 /** Shares of the judgements. One with no figure counts as a miss. */

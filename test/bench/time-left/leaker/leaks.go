@@ -64,21 +64,29 @@ func leakGoroutine(size int) int {
 	return size + 3000
 }
 
+// The size also picks how large the frames are, so that depth does not give the size away.
 func leakDeepStack(size int) int {
 	parked := make(chan struct{})
-	go descend(size/512, parked)
+	switch size % 3 {
+	case 0:
+		go descend[[192]byte](size/256, parked)
+	case 1:
+		go descend[[448]byte](size/512, parked)
+	default:
+		go descend[[960]byte](size/1024, parked)
+	}
 	<-parked
 	return size * 3 / 2
 }
 
 //go:noinline
-func descend(depth int, parked chan struct{}) byte {
-	var frame [480]byte
+func descend[Frame [192]byte | [448]byte | [960]byte](depth int, parked chan struct{}) byte {
+	var frame Frame
 	frame[depth%len(frame)] = 1
 	if depth == 0 {
 		close(parked)
 		<-never
 		return 0
 	}
-	return descend(depth-1, parked) + frame[rand.IntN(len(frame))]
+	return descend[Frame](depth-1, parked) + frame[rand.IntN(len(frame))]
 }
