@@ -20,7 +20,7 @@ const FORMS: Record<RuleType, Form> = {
   leak: {
     label: 'A leak is found',
     threshold: ['Critical within (hours of the memory limit)', 1, 2],
-    hint: "The limit is the service's own, else GOMEMLIMIT or the cgroup's.",
+    hint: "The limit is the service's own, else the container's, else GOMEMLIMIT.",
   },
   heap_growth_percent: {
     label: 'Heap growth',

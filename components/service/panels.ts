@@ -30,15 +30,13 @@ interface Facts {
 
 type Track = Timeline['instances'][number];
 
-/** As the detector chooses it: the service's own, else the lower of the container's and Go's. */
+/** As the detector chooses it: the service's own, else the container's, else GOMEMLIMIT. */
 function limitOf(track: Track, given: number | null): Limit | undefined {
   if (given) return { label: LIMIT_SOURCES.service, value: given };
   return [
-    { label: LIMIT_SOURCES.GOMEMLIMIT, value: latestGauge(track, 'memory_limit_bytes') },
     { label: LIMIT_SOURCES.cgroup, value: latestGauge(track, 'cgroup_limit_bytes') },
-  ]
-    .filter((limit): limit is Limit => !!limit.value)
-    .sort((a, b) => a.value - b.value)[0];
+    { label: LIMIT_SOURCES.GOMEMLIMIT, value: latestGauge(track, 'memory_limit_bytes') },
+  ].find((limit): limit is Limit => !!limit.value);
 }
 
 function leadingTrack({ instances }: Timeline, worst?: string): Track {

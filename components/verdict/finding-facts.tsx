@@ -12,11 +12,12 @@ import { amountWords, hoursWords } from '@/lib/detect/findings/words';
 import { formatCount } from '@/lib/util/display';
 import { rateText, timeLeftText, type Standing } from './words';
 
-function TimeLeft({ limit }: { limit: TimeToLimit }): ReactNode {
+function TimeLeft({ limit, isFleet }: { limit: TimeToLimit; isFleet: boolean }): ReactNode {
   const [earliest, latest] = [limit.earliestHours, limit.latestHours].map(hoursWords);
   return (
     <span title={limit.basis}>
       {timeLeftText(limit)}
+      {isFleet && limit.instance && ` on ${limit.instance}`}
       {limit.hours > 0 && earliest !== latest && (
         <span className="muted">
           {' '}
@@ -51,7 +52,10 @@ export function FindingFacts({ service, finding, standing }: FindingFactsProps):
         [instances.total > 1 ? 'Rate, each instance' : 'Rate', rateText(ratePerHour, unit)],
         ['Memory they hold', held && rateText(held.ratePerHour, held.unit)],
         [hasGrown ? 'Gained in this run' : 'So far', amountWords(amount, unit)],
-        ['Time left', timeToLimit ? <TimeLeft limit={timeToLimit} /> : setLimit],
+        [
+          'Time left',
+          timeToLimit ? <TimeLeft limit={timeToLimit} isFleet={instances.total > 1} /> : setLimit,
+        ],
         [
           finding.startedBeforeWindow ? 'Began by' : 'Began',
           startedAt && <Time value={startedAt} />,

@@ -44,8 +44,9 @@ export function rateText(perHour: number | null, unit: Unit): string | null {
   return `${perHour > 0 ? '+' : '-'}${amount}/${short}`;
 }
 
-export function timeLeftText({ hours }: TimeToLimit): string {
-  return hours === 0 ? 'At the limit' : hoursWords(hours);
+export function timeLeftText({ hours, limitSource }: TimeToLimit): string {
+  if (limitSource !== 'GOMEMLIMIT') return hours === 0 ? 'At the limit' : hoursWords(hours);
+  return hours === 0 ? 'At the soft limit' : `${hoursWords(hours)} to the soft limit`;
 }
 
 /** Every finding of a report, most pressing first. */

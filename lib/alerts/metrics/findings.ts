@@ -56,6 +56,15 @@ export function findingFamilies(services: Judged[]): Family[] {
       perService(({ report }) => report.timeToLimit && report.timeToLimit.hours * 3600),
     ),
     family(
+      'memory_limit_bytes',
+      'The limit that the time is counted to. Passing a soft one does not end the process.',
+      services.flatMap(({ service, report: { timeToLimit } }): Sample[] => {
+        if (!timeToLimit) return [];
+        const kind = timeToLimit.limitSource === 'GOMEMLIMIT' ? 'soft' : 'hard';
+        return [[{ service, kind }, timeToLimit.limitBytes]];
+      }),
+    ),
+    family(
       'newest_snapshot_timestamp_seconds',
       'The time of the newest snapshot that has been judged.',
       perService(({ report }) => report.window && Date.parse(report.window.to) / 1000),

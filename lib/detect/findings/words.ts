@@ -50,8 +50,8 @@ export function hoursWords(hours: number): string {
   return hours > 24 * 365 ? 'over a year' : formatDuration(Math.round(hours / step) * step * HOUR);
 }
 
-export function limitWords({ hours, limitBytes }: TimeToLimit): string {
-  const limit = `the ${formatBytes(limitBytes)} limit`;
+export function limitWords({ hours, limitBytes, limitSource }: TimeToLimit): string {
+  const limit = `the ${formatBytes(limitBytes)} ${limitSource === 'GOMEMLIMIT' ? 'soft limit (GOMEMLIMIT)' : 'limit'}`;
   if (hours === 0) return `${limit} has been reached`;
   return `${limit} is ${hoursWords(hours).replace(/^\d/, 'about $&')} away`;
 }

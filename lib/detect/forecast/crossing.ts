@@ -44,10 +44,16 @@ export function untilHardLimit(growth: Growth, limit: number): Crossing | null {
   if (!crossing || crossing.likely === 0) return crossing;
   // The range also holds the collector's other settings, where the snapshots leave them open.
   const { goal, softLimit, statesLimit } = crossing.growth.history;
-  const under = (assumed: Assumptions): number => firstTime(project(crossing.growth, assumed).peak, limit);
+  const under = (assumed: Assumptions): number =>
+    firstTime(project(crossing.growth, assumed).peak, limit);
   const knowsGogc = goal !== undefined || growth.latest.gogc_percent !== undefined;
-  const eager = knowsGogc ? [] : TUNING.commonGogc.map((gogc) => under({ gogc })).filter((ms) => ms > 0);
-  const squeezed = softLimit === undefined && !statesLimit ? under({ ...LATER, ...DOUBTING, isSqueezed: true }) : 0;
+  const eager = knowsGogc
+    ? []
+    : TUNING.commonGogc.map((gogc) => under({ gogc })).filter((ms) => ms > 0);
+  const squeezed =
+    softLimit === undefined && !statesLimit
+      ? under({ ...LATER, ...DOUBTING, isSqueezed: true })
+      : 0;
   return {
     ...crossing,
     earliest: Math.min(crossing.earliest, ...eager),
@@ -66,6 +72,8 @@ function withPastPeaks(parts: Crossing | null, growth: Growth, limit: number): C
   const history = { outside: highWater(used), used, source };
   const peaks = untilPeakReaches(growthOf(history, growth.latest, growth.now), limit);
   if (!parts || !peaks) return parts ?? peaks;
+  // With no parts to tell apart, the first forecast is only one of the mean level.
+  if (!growth.history.live && peaks.likely < parts.likely) return peaks;
 
   const [byParts, byPeaks] = [parts, peaks].map((each) => project(each.growth).peak);
   const rateAt = (peak: typeof byParts, ms: number): number => peak(ms + 1000) - peak(ms);
@@ -74,7 +82,10 @@ function withPastPeaks(parts: Crossing | null, growth: Growth, limit: number): C
     softLimit === undefined &&
     isNear(rateAt(byParts, 0), rateAt(byParts, parts.likely), TUNING.straightness) &&
     isNear(rateAt(byParts, 0), rateAt(byPeaks, 0), TUNING.agreement);
-  if (!isAlike) return parts;
+  if (!isAlike)
+    return softLimit === undefined
+      ? { ...parts, earliest: Math.min(parts.earliest, peaks.likely) }
+      : parts;
   const mean = (time: 'likely' | 'earliest' | 'latest'): number => (parts[time] + peaks[time]) / 2;
   return { ...parts, likely: mean('likely'), earliest: mean('earliest'), latest: mean('latest') };
 }
@@ -95,7 +106,14 @@ function untilPeakReaches(growth: Growth, limit: number): Crossing | null {
   };
   // No time at all would say that the limit has been reached, and it has not.
   const likely = until({}, 1 / 2) || (used ? span(used) / used.t.length : 0);
-  return { likely, earliest: until(SOONER, 0), latest: until(LATER, 1), usedBytes, growth, assumed };
+  return {
+    likely,
+    earliest: until(SOONER, 0),
+    latest: until(LATER, 1),
+    usedBytes,
+    growth,
+    assumed,
+  };
 }
 
 function reaches(bytes: (ms: number) => number, limit: number): boolean {

@@ -121,11 +121,8 @@ function heapHistory(digests: Digest[], latest: Metrics): Omit<History, 'source'
 function hiddenLimit(goal: Series, live: Series, latest: Metrics): number | undefined {
   const recent = lastPart(goal, TUNING.recentShare);
   const liveGain = levelAt(live, last(recent.t)) - levelAt(live, recent.t[0]);
-  // A goal that never moves is the runtime's least.
-  const isHeld =
-    liveGain > LEAST_GOAL_BYTES &&
-    gain(recent) !== 0 &&
-    gain(recent) < TUNING.heldGoalGain * liveGain;
+  // A smaller heap may have had the runtime's least goal all along.
+  const isHeld = liveGain > LEAST_GOAL_BYTES && gain(recent) < TUNING.heldGoalGain * liveGain;
   const besideHeap = (latest.sys_bytes ?? 0) - (latest.heap_sys_bytes ?? 0);
   return isHeld ? last(goal.y) / SOFT_LIMIT_AIM + besideHeap : undefined;
 }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { analyze } from '@/lib/detect/analyze';
-import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
+import { liveHeapBytes, memoryBreakdown } from '@/lib/profile/memory-breakdown';
 import { restartBetween } from '@/lib/profile/series/restart';
 import type { Metrics } from '@/lib/profile/metrics';
 import { figures, heapLeak, MIB, profiles, quietHeap } from './build';
@@ -91,27 +91,22 @@ it('judges totals where there are no profiles', () => {
   expect(findings).toMatchObject([{ verdict: 'leak', kind: 'heap', site: null }]);
 });
 
-describe('time to the limit', () => {
-  // The last snapshot has 108 MiB live, 30 MiB outside the heap, and 212 MiB resident.
-  const leaking = (extra: Metrics = {}) => [
-    ...heapLeak(),
-    ...figures((i) => ({ ...process({ live: 50 + 2 * i }), ...extra })),
-  ];
+describe('the live heap', () => {
+  const mib = (metrics: Metrics): Metrics =>
+    Object.fromEntries(
+      Object.entries(metrics).map(([name, n]) => [name, name.endsWith('bytes') ? n * MIB : n]),
+    );
 
-  it('counts GC headroom against a hard limit, and gives a range', () => {
-    const left = analyze(leaking(), { memoryLimitBytes: 692 * MIB }).timeToLimit!;
-    expect(left.hours).toBeCloseTo((692 - 212) / 240, 0);
-    expect(left.earliestHours).toBeLessThan(left.hours);
-    expect(left.latestHours).toBeGreaterThan((692 - 212) / 240);
+  it.each<[string, Metrics, number]>([
+    ['the default GOGC', { heap_goal_bytes: 200 }, 100],
+    ['GOGC=400', { heap_goal_bytes: 500, gogc_percent: 400 }, 100],
+    ['GOGC=50 and stacks', { heap_goal_bytes: 170, gogc_percent: 50, stack_scan_bytes: 40 }, 100],
+    ['a distant GOMEMLIMIT', { heap_goal_bytes: 200, memory_limit_bytes: 1000 }, 100],
+    ['a GOMEMLIMIT that sets the goal', { heap_goal_bytes: 200, memory_limit_bytes: 210 }, 150],
+    ['GOGC=off', { heap_goal_bytes: 1e12, gogc_percent: -1 }, 150],
+  ])('is found from the goal under %s', (_, metrics, live) => {
+    expect(liveHeapBytes(mib({ heap_alloc_bytes: 150, ...metrics }))).toBe(live * MIB);
   });
-
-  it('lets the collector use up the headroom under GOMEMLIMIT', () => {
-    const left = analyze(leaking({ memory_limit_bytes: 498 * MIB })).findings[0].timeToLimit!;
-    expect(left.limitSource).toBe('GOMEMLIMIT');
-    expect(left.hours).toBeCloseTo((498 - 138) / 120, 1);
-  });
-
-  it('is absent without a limit', () => expect(analyze(leaking()).timeToLimit).toBeNull());
 });
 
 describe('notes', () => {
