@@ -1,10 +1,10 @@
 import { readFileSync, readlinkSync } from 'node:fs';
-import { constants } from 'node:os';
+import { constants, getPriority, setPriority } from 'node:os';
 import { Elf } from '@/lib/heap/binary/elf';
 import { chooseProgram } from '@/lib/heap/binary/choose';
 import { Executable } from '@/lib/heap/binary/executable';
 import { Anchors } from '@/lib/heap/image/anchors';
-import { copyMemory, type CopySource } from '@/lib/heap/image/copy';
+import { copyMemory, type Copy, type CopySource } from '@/lib/heap/image/copy';
 import { imageOf } from '@/lib/heap/image/from-copy';
 import { Store } from '@/lib/heap/image/region';
 import { isUserError, messageOf, UserError } from '@/lib/util/errors';
@@ -61,33 +61,48 @@ function capture(system: typeof Ptrace, pid: number, twins: Elf[], maxPauseMs: n
   const source: CopySource = { program, anchors, memory, store, threads: [], tick: () => {} };
 
   const estimatedMs = estimatePause(source, maxPauseMs);
-  const limit = `--max-pause is ${formatPause(maxPauseMs)}`;
   if (estimatedMs > maxPauseMs) {
+const limit = `--max-pause is ${formatPause(maxPauseMs)}`;
     const problem = `Process ${pid} would stand still for about ${formatPause(estimatedMs)}, and ${limit}.`;
     throw new UserError('limit_exceeded', `${problem} It was not stopped.`);
   }
   note(`Stopping process ${pid} for about ${formatPause(estimatedMs)}.`);
 
+  const [capturedAt, start] = [new Date().toISOString(), performance.now()];
+  const copy = copyWhileStopped(system, pid, source, maxPauseMs);
+  const pause = { ms: Math.ceil(performance.now() - start), estimatedMs };
+  note(`It runs again, after ${formatPause(pause.ms)}.`);
+  return { image: imageOf(source, copy), source: 'process', capturedAt, pause };
+}
+
+function copyWhileStopped(system: typeof Ptrace, pid: number, source: CopySource, maxPauseMs: number): Copy {
   // Ctrl-Z would stop this process while it holds the other.
   const ignore = (): void => {};
   process.on('SIGTSTP', ignore);
-  const [capturedAt, start] = [new Date().toISOString(), performance.now()];
-  const tick = (): void => {
+const priority = getPriority();
+tryPriority(constants.priority.PRIORITY_HIGHEST);
+  const start = performance.now();
+const tick = (): void => {
     if (performance.now() - start < maxPauseMs) return;
     throw new UserError(
       'limit_exceeded',
-      `The copy took too long: ${limit}. Process ${pid} runs again.`,
+      `The copy took longer than --max-pause, ${formatPause(maxPauseMs)}. Process ${pid} runs again.`,
     );
   };
   try {
-    const copy = system.whileStopped(pid, tick, (threads) =>
-      copyMemory({ ...source, threads, tick }),
-    );
-    const pause = { ms: Math.ceil(performance.now() - start), estimatedMs };
-    note(`It runs again, after ${formatPause(pause.ms)}.`);
-    return { image: imageOf(source, copy), source: 'process', capturedAt, pause };
+    return system.whileStopped(pid, tick, (threads) => copyMemory({ ...source, threads, tick }));
   } finally {
+    tryPriority(priority);
     process.off('SIGTSTP', ignore);
+  }
+}
+
+/** On a busy machine, waiting for a core would be most of the pause. Only root may jump the queue. */
+function tryPriority(priority: number): void {
+  try {
+    setPriority(priority);
+  } catch {
+    return;
   }
 }
 

@@ -11,6 +11,9 @@ const BY_ROUTE: Partial<Record<string, ContainerKind>> = {
   channel: 'channel',
 };
 
+/** Most services hang off a handler in here, and the way down to it changes with the routes. */
+const ROUTING_TREE = /\bhttp\.routingNode\b/;
+
 export function keyOf(steps: PathStep[]): string {
   return textOf(steps.filter(({ kind }) => kind !== 'repeat'));
 }
@@ -27,7 +30,8 @@ export class Describer {
   }
 
   steps(path: Path): PathStep[] {
-    let steps = this.known.get(path);
+    if (path.parent && ROUTING_TREE.test(path.slot.type.name)) return this.steps(path.parent);
+let steps = this.known.get(path);
     if (!steps) {
       steps = path.parent ? [...this.steps(path.parent), ...path.slot.steps] : [];
       const links = this.linksTo(path);
@@ -69,7 +73,7 @@ export class Describer {
         length - this.links.get(path)!.reduce((sum, link) => sum + link.repeats, 0),
       );
     }
-    if (!kind || count === 0) return undefined;
+    if (!kind || count === 0 || ROUTING_TREE.test(slot.type.name)) return undefined;
     const element = elementOf(kind, slot.route === 'list' ? ANY : slot.type);
     return {
       kind,

@@ -78,8 +78,9 @@ export class Claims {
   share(path: Path, object: number): void {
     const owner = this.ownerOf(object);
     if (path.quiet || owner === path.owner || owner.root === 'runtime') return;
-    const bits = upTo(owner.depth) & ~upTo(commonAncestor(owner, path).depth);
-    if (bits === 0) return;
+    const fork = commonAncestor(owner, path);
+const bits = upTo(owner.depth) & ~upTo(fork.depth);
+if (bits === 0 || (path.isCopy && fork.parent)) return;
     this.bypasses[object] |= bits;
     owner.enteredBy ??= new Map();
     owner.enteredBy.set(path, (owner.enteredBy.get(path) ?? 0) + 1);

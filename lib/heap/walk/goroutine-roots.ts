@@ -1,4 +1,5 @@
 import type { PathStep } from '@/lib/model/holders';
+import { within } from '../binary/executable';
 import type { Goroutine } from '../image/image';
 import type { Region } from '../image/region';
 import { WORD } from '../read/memory';
@@ -12,10 +13,12 @@ import { UNKNOWN_LENGTH, type Walker } from './walker';
 /** A goroutine waits in these. What they hold is put down to the code that called them. */
 const PLUMBING = /^(runtime|sync|internal\/[\w/]+)\.|^time\.Sleep$|\.(gowrap|deferwrap)\d+$|-fm$/;
 /**
- * Per doubling of its id. A goroutine that began with the program is a steadier answer than one
- * that serves a request just now, and is worth a few more hops.
+ * A goroutine that began with the program is a steadier answer than one that serves a request just
+ * now. Each kind that began earlier adds a hop, and each doubling of its id adds most of one.
  */
-const YOUTH_COST = 2;
+const Youth = { perEarlierKind: 3, perDoubling: 2, max: 700 };
+/** A `select` has at most this many cases. */
+const MAX_WAITS = 65_536;
 
 interface Described {
   /** The calls under way, innermost first, without plumbing. */
@@ -29,12 +32,13 @@ export function addGoroutineRoots(walker: Walker): void {
   const unwinder = new Unwinder(image.program, image.heap);
   const described = new Map<CallSite, Described>();
   const labels = new Map<string, Slot>();
+const kinds = new Set<string>();
 
   function describe(site: CallSite): Described {
     if (!described.has(site)) {
       const calls = functions.framesAt(site.pc).map((frame) => frame.function);
       const own = calls.filter((name) => !PLUMBING.test(name));
-      // A variable with no list of places has one for the whole function, in scope or not.
+      
       const variables = own.length > 0 ? scopes.variablesAt(site.fn, site.pc) : [];
       described.set(site, {
         calls: own,
@@ -58,16 +62,14 @@ export function addGoroutineRoots(walker: Walker): void {
 
   function add(goroutine: Goroutine, stack: Region): void {
     const { frames, doubtful } = unwinder.unwind(goroutine, stack);
-    const outermost = frames.findLast(({ site }) => describe(site).calls.length > 0);
+    const calls = frames.flatMap(({ site }) => describe(site).calls);
     const started = frames.findLast(({ site }) => !/\.gowrap\d+$/.test(site.fn.name))?.site.fn;
-    const entry = outermost
-      ? describe(outermost.site).calls.at(-1)!
-      : ((started ?? functions.at(goroutine.startPc))?.name ?? '?');
-    const isRuntime = !outermost && frames.length > 0 && entry.startsWith('runtime.');
-    let cost =
-      goroutine.id === 1
-        ? Cost.mainGoroutine
-        : Cost.goroutine + YOUTH_COST * Math.log2(goroutine.id + 1);
+    const entry = calls.at(-1) ?? (started ?? functions.at(goroutine.startPc))?.name ?? '?';
+    const isRuntime = calls.length === 0 && frames.length > 0 && entry.startsWith('runtime.');
+    // Many programs start all their goroutines through one function, so the next call counts too.
+if (!isRuntime) kinds.add(calls.slice(-2).join());
+const youth = Youth.perEarlierKind * kinds.size + Youth.perDoubling * Math.log2(goroutine.id + 1);
+let cost = goroutine.id === 1 ? Cost.mainGoroutine : Cost.goroutine + Math.min(youth, Youth.max);
     if (isRuntime) cost = Cost.runtime;
     const root = paths.root(
       isRuntime ? 'runtime' : 'goroutine',
@@ -78,33 +80,36 @@ export function addGoroutineRoots(walker: Walker): void {
     root.containers = 1;
     root.length++;
 
-    const untypedCost = Math.max(root.cost, Math.min(root.cost + Cost.untyped, Cost.runtime));
+    const untypedCost = Math.min(cost + Cost.untyped, Cost.runtime);
     const inCall = (name: string): Path =>
-      name === entry ? root : label(root, 'frame', ` > ${scopes.short(name)}`, 'words', root.cost);
+      name === entry ? root : label(root, 'frame', ` > ${scopes.short(name)}`, 'words', cost);
 
     // Outermost first, so that a value is named where it was declared and not where it was passed.
     const callers = new Map<StackFrame | undefined, Path>();
-    let caller = { path: root, site: undefined as CallSite | undefined };
+    let caller = root;
     for (const frame of frames.toReversed()) {
-      const { calls, variables } = describe(frame.site);
-      if (calls.length > 0) caller = { path: inCall(calls.at(-1)!), site: frame.site };
-      callers.set(frame, caller.path);
+      const { calls: inFrame, variables } = describe(frame.site);
+      if (inFrame.length > 0) caller = inCall(inFrame.at(-1)!);
+      callers.set(frame, caller);
       for (const variable of variables) {
         const path = label(
           inCall(variable.function),
           'variable',
           `: ${variable.name}`,
           'whole',
-          root.cost,
+          cost,
         );
         scanVariable(walker, path, variable, stack, frame.top);
       }
     }
+    const sending = label(caller, 'variable', ': sending', 'whole', cost + 1);
+    sending.isCopy = true;
+    scanSentValues(walker, sending, goroutine, stack);
     for (const frame of frames.toReversed()) {
-      if (describe(frame.site).calls.length > 0) caller.site = frame.site;
       const unnamed = label(callers.get(frame)!, 'variable', ': ?', 'words', untypedCost);
-      const { site } = caller;
-      if (site) unnamed.hints ??= () => scopes.typesUsedBy(site.fn);
+      const { site } = frame;
+      if (describe(site).calls.length > 0) unnamed.hints ??= () => scopes.typesUsedBy(site.fn);
+      unnamed.isCopy = true;
       // A frame's arguments lie in its caller's frame.
       const end = frame === frames.at(-1) ? stack.address + stack.size : frame.top;
       walker.push(unnamed, frame.sp, (end - frame.sp) / WORD);
@@ -112,7 +117,7 @@ export function addGoroutineRoots(walker: Walker): void {
 
     const record = image.heap.regionAt(goroutine.firstDefer);
     if (record) {
-      const defers = label(root, 'variable', ': defers', 'defers', root.cost + 1);
+      const defers = label(root, 'variable', ': defers', 'defers', cost + 1);
       defers.slot.container = 'defers';
       walker.enqueue(defers, record, goroutine.firstDefer, 0);
     }
@@ -128,6 +133,20 @@ export function addGoroutineRoots(walker: Walker): void {
 
   for (const goroutine of image.goroutines.toSorted((a, b) => a.id - b.id)) {
     if (goroutine.stack) add(goroutine, goroutine.stack);
+  }
+}
+
+/** A goroutine that is blocked on a send has the value on its stack, and the channel has its type. */
+function scanSentValues(walker: Walker, path: Path, { address }: Goroutine, stack: Region): void {
+  const { heap, reader, types, program } = walker.image;
+  const { layout } = program;
+  let wait = heap.word(address + layout['g.waiting']);
+  for (let i = 0; wait && i < MAX_WAITS; i++, wait = heap.word(wait + layout['sudog.waitlink'])) {
+    const [value, channel] = [heap.word(wait + layout['sudog.elem']), heap.word(wait + layout['sudog.c'])];
+    const type = channel && within(stack, value) && types.at(reader.word(channel + layout['hchan.elemtype']));
+    if (type && within(stack, value + type.size)) {
+      walker.scan(path, walker.slots.of(type), stack.chunk, stack.wordAt(value));
+    }
   }
 }
 

@@ -1,5 +1,6 @@
 import type { PathStep, RootKind } from '@/lib/model/holders';
 import { UNSAFE_POINTER, type GoType } from '../types/go-type';
+import { Queue } from './queue';
 import { Slot } from './slots';
 
 /**
@@ -40,10 +41,13 @@ export class Path {
   guess: boolean;
   /** A pointer from here does not make its target shared. */
   quiet: boolean;
+  /** It is often the compiler's copy of a variable, so it shares nothing with its own goroutine. */
+  isCopy: boolean;
   /** The types that an object of no known type is likely to have here. */
   hints: (() => GoType[]) | undefined;
-  /** Pairs of an address and a length, yet to be visited. */
-  queue: number[] = [];
+  readonly queue = new Queue();
+/** It has led to an object that needed no visit. */
+hasMetVisited = false;
   scheduled = false;
 
   bytes = 0;
@@ -68,7 +72,8 @@ export class Path {
     this.depth = parent ? parent.depth + 1 : 0;
     this.guess = slot.guess || (parent?.guess ?? false);
     this.quiet = cost >= Cost.runtime;
-    this.hints = parent?.hints;
+    this.isCopy = parent?.isCopy ?? false;
+this.hints = parent?.hints;
   }
 }
 

@@ -20,6 +20,7 @@ const WITH_METHODS = new GoType('interface', 'interface', 2 * WORD, () => ({ has
 export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>> {
   const { image, claims, paths, scopes } = walker;
   const inference = new Inference(image);
+const goroutines = new Set(image.goroutines.map(({ address }) => address));
   const known = [new Map<GoType, Slot>(), new Map<GoType, Slot>()];
   const [[anySlot], [methodsSlot], [funcSlot]] = [ANY, WITH_METHODS, FUNC].map((type) =>
     walker.slots.of(type),
@@ -58,6 +59,12 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
     if (map) return follow(slotFor(map.type, map.guess));
     const shaped = inference.byShape(region, start, path.hints);
     return shaped ? follow(slotFor(pointerTo(shaped), true)) : false;
+  }
+
+  /** A `runtime.sudog` starts with its goroutine, and leads on to all others that wait with it. */
+  function isWaitRecord(region: Region, address: number): boolean {
+    const fits = region.copied && Math.abs(region.objectBytes - image.program.layout.sudog) < 16;
+    return fits && goroutines.has(region.chunk.value(region.wordAt(region.startOf(address))));
   }
 
   function isClosure(region: Region, address: number): boolean {
@@ -143,6 +150,7 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
     const object = region.objectAt(address);
     if (claims.isDone(object)) return path.slot === LATER ? undefined : claims.share(path, object);
     const isNew = !claims.isClaimed(object);
+if (isNew && isWaitRecord(region, address)) return walker.enqueue(walker.runtime, region, address, 0);
     const source = path.slot === REMAINDER ? path.parent! : undefined;
     const dropped =
       !isNew && source?.slot.route === 'slice' && scanDropped(source, region, address);

@@ -5,6 +5,7 @@ import { UNSAFE_POINTER } from '../types/go-type';
 import { Scopes } from '../types/scopes';
 import { Claims } from './claims';
 import { Cost, Paths, REMAINDER, type Path } from './paths';
+import { Blocks } from './queue';
 import { Schedule } from './schedule';
 import { ELEMENT, hiddenPointerTo, Slot, Slots, typeStep, type Route } from './slots';
 
@@ -28,6 +29,9 @@ export class Walker {
   /** Takes what is reached through the scheduler's records. */
   readonly runtime: Path;
   private readonly schedule = new Schedule();
+private readonly blocks = new Blocks();
+/** Claimed by the container that is being visited. */
+private readonly unfinished: number[] = [];
 
   constructor(readonly image: Image) {
     this.claims = new Claims(image.heap, this.paths.all);
@@ -44,15 +48,17 @@ export class Walker {
       string: this.visitSlice,
       ...visitors,
     };
-    let visits = 0;
-    for (let path; (path = this.schedule.next()); path.scheduled = false) {
-      const [visit, { queue }] = [all[path.slot.route]!, path];
-      while (queue.length > 0) {
-        const length = queue.pop()!;
-        const address = queue.pop()!;
-        visit(path, this.image.heap.regionAt(address)!, address, length);
-        if (++visits % PROGRESS_EVERY === 0) onProgress(this.claims.claimedBytes);
-      }
+    let [visits, path, visitor] = [0, this.runtime, this.visitPointer];
+    const visit = (address: number, length: number): void => {
+      const region = this.image.heap.regionAt(address);
+      if (!region || (region.inHeap && region.objectAt(address) < 0)) return;
+      visitor(path, region, address, length);
+      if (++visits % PROGRESS_EVERY === 0) onProgress(this.claims.claimedBytes);
+    };
+    for (let next; (next = this.schedule.next()); path.scheduled = false) {
+      path = next;
+      visitor = all[path.slot.route]!;
+      path.queue.drain(this.blocks, visit);
     }
   }
 
@@ -87,9 +93,14 @@ export class Walker {
 
   /** `detail` is a length, or an interface's first word. */
   follow(parent: Path, slot: Slot, pointer: number, detail: number, capacity: number): void {
+    if (slot.route === 'interface') slot = this.dynamicSlot(slot, detail);
+    if (slot.route === 'pointer') {
+      // Looking each one up now would be slow, and so far has never saved a visit.
+      const known = parent.children.get(slot.key);
+      if (known?.queue.isLong && !known.hasMetVisited) return this.push(known, pointer, 0);
+    }
     const region = this.image.heap.regionAt(pointer);
     if (!region) return;
-    if (slot.route === 'interface') slot = this.dynamicSlot(slot, detail);
     if (slot.route === 'func') slot = this.closureSlot(slot, region, pointer);
     if (slot.route === 'opaque') return this.enqueue(this.runtime, region, pointer, 0);
     const path = this.paths.child(parent, slot);
@@ -112,13 +123,16 @@ export class Walker {
     if (region.inHeap) {
       const object = region.objectAt(address);
       if (object < 0) return;
-      if (this.claims.isDone(object)) return this.claims.share(path, object);
+      if (this.claims.isDone(object)) {
+path.hasMetVisited = true;
+return this.claims.share(path, object);
+}
     }
     this.push(path, address, length);
   }
 
   push(path: Path, address: number, length: number): void {
-    path.queue.push(address, length);
+    path.queue.push(this.blocks, address, length);
     if (path.scheduled) return;
     path.scheduled = true;
     this.schedule.add(path);
@@ -157,7 +171,7 @@ export class Walker {
     }
   }
 
-  private readonly unfinished: number[] = [];
+  
 
   private readonly visitPointer: Visitor = (path, region, address) => {
     const { element } = path.owner.slot.type;
