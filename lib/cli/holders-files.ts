@@ -1,21 +1,24 @@
 import {
   accessSync,
   constants,
+  createReadStream,
   existsSync,
   fstatSync,
   openSync,
   readSync,
   writeFileSync,
 } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { Elf, isElf } from '@/lib/heap/binary/elf';
 import { programPathOf, readCore } from '@/lib/heap/image/core';
 import { readDump } from '@/lib/heap/image/dump';
 import { isDump } from '@/lib/heap/image/dump-records';
 import type { Image } from '@/lib/heap/image/image';
-import type { ByteFile } from '@/lib/heap/read/memory';
+import { memoryOfPieces, type ByteFile, type Piece } from '@/lib/heap/read/memory';
 import type { HoldersCapture } from '@/lib/model/holders';
 import { isUserError, messageOf, UserError } from '@/lib/util/errors';
+import { progressOf } from './holders-text';
 import { onDisk } from './on-disk';
 
 export type Source = Pick<HoldersCapture, 'capturedAt' | 'source' | 'pause'> & { image: Image };
@@ -23,16 +26,22 @@ export type Source = Pick<HoldersCapture, 'capturedAt' | 'source' | 'pause'> & {
 const PIECE_BYTES = 16 << 20;
 
 /** It stays open until the command ends. */
-export function openFile(path: string, name: string = path): ByteFile & { modified: Date | null } {
-  const descriptor = path === '-' ? 0 : openSync(path, 'r');
+export function openFile(
+  path: string,
+  name: string = path,
+  progress?: (bytes: number) => void,
+): ByteFile {
+  const descriptor = openSync(path, 'r');
   const status = fstatSync(descriptor);
-  if (status.isDirectory()) throw new UserError('bad_request', `${name} is a folder.`);
-  if (!status.isFile()) return { ...readStream(descriptor, name), modified: null };
+  if (!status.isFile()) throw new UserError('bad_request', `${name} is not a file.`);
+
+  let bytesRead = 0;
   return {
     name,
     size: status.size,
-    modified: status.mtime,
+
     read(offset, into) {
+      progress?.((bytesRead += into.length));
       let filled = 0;
       for (
         let count = 1;
@@ -53,25 +62,14 @@ export function openFile(path: string, name: string = path): ByteFile & { modifi
 }
 
 /** A pipe cannot be read out of order, so it is held in memory. */
-function readStream(descriptor: number, name: string): ByteFile {
-  const pieces: Buffer[] = [];
+async function readStream(stream: AsyncIterable<Buffer>, name: string): Promise<ByteFile> {
+  const pieces: Piece[] = [];
   let size = 0;
-  for (let count = 1; count > 0; size += count) {
-    if (size === pieces.length * PIECE_BYTES) pieces.push(Buffer.alloc(PIECE_BYTES));
-    const offset = size % PIECE_BYTES;
-    count = readSync(descriptor, pieces.at(-1)!, offset, PIECE_BYTES - offset, null);
+  for await (const bytes of stream) {
+    pieces.push({ address: size, bytes });
+    size += bytes.length;
   }
-  return {
-    name,
-    size,
-    read(offset, into) {
-      const end = Math.min(size, offset + into.length);
-      for (let at = offset; at < end;) {
-        at += pieces[Math.floor(at / PIECE_BYTES)].copy(into, at - offset, at % PIECE_BYTES);
-      }
-      return Math.max(0, end - offset);
-    },
-  };
+  return { name, size, ...memoryOfPieces(pieces) };
 }
 
 export function openBinaries(paths: string[]): Promise<Elf[]> {
@@ -80,9 +78,15 @@ export function openBinaries(paths: string[]): Promise<Elf[]> {
 
 export async function readMemoryFile(path: string, binaryPaths: string[]): Promise<Source> {
   const name = path === '-' ? 'standard input' : path;
-  const file = await onDisk(name, async () => openFile(path, name));
+  const status = path === '-' ? undefined : await onDisk(path, (found) => stat(found));
+  const isStream = !status || status.isFIFO();
+  const file = await onDisk(name, async () =>
+    isStream
+      ? readStream(status ? createReadStream(path) : process.stdin, name)
+      : openFile(path, name, progressOf(`Reading ${name}`)),
+  );
   const binaries = await openBinaries(binaryPaths);
-  const facts = { capturedAt: file.modified?.toISOString() ?? null, pause: null };
+  const facts = { capturedAt: isStream ? null : status.mtime.toISOString(), pause: null };
   const needBinary = new UserError(
     'bad_request',
     `Pass the program that wrote ${name} with --binary.`,
@@ -94,10 +98,19 @@ export async function readMemoryFile(path: string, binaryPaths: string[]): Promi
     }
     const core = isElf(file) ? new Elf(file) : undefined;
     if (!core?.isCore) throw notMemory(file, core !== undefined);
-    const recorded = binaries.length === 0 ? programPathOf(core) : undefined;
-    if (recorded && existsSync(recorded)) binaries.push(...(await openBinaries([recorded])));
-    if (binaries.length === 0) throw needBinary;
-    return { ...facts, source: 'core', image: readCore(core, binaries) };
+    try {
+      if (binaries.length === 0) throw needBinary;
+      return { ...facts, source: 'core', image: readCore(core, binaries) };
+    } catch (error) {
+      // The program may still be where it ran. What was passed is then its unstripped twin.
+      const recorded = isUserError(error) && error.code === 'bad_request' && programPathOf(core);
+      if (!recorded || !existsSync(recorded)) throw error;
+      return {
+        ...facts,
+        source: 'core',
+        image: readCore(core, [...(await openBinaries([recorded])), ...binaries]),
+      };
+    }
   } catch (error) {
     if (!isUserError(error) || error.message.includes(name)) throw error;
     throw new UserError(error.code, `${name}: ${error.message}`);

@@ -3,7 +3,7 @@ import { UserError } from '@/lib/util/errors';
 
 const SYS_PTRACE = 19n;
 
-function readOrEmpty(path: string): string {
+export function readOrEmpty(path: string): string {
   try {
     return readFileSync(path, 'latin1');
   } catch {
@@ -39,14 +39,16 @@ export function refusal(pid: number): UserError {
     cause = `It belongs to user ${owner}, and you lack the SYS_PTRACE capability.`;
   else if (scope > 0)
     cause = `kernel.yama.ptrace_scope is ${scope}, and you lack the SYS_PTRACE capability.`;
-  const command = 'npx leakscope holders --pid 1';
+  const command = 'leakscope holders --pid 1';
+  // The image runs as an ordinary user, to whom added capabilities do not apply.
+  const asRoot = `--custom=<(echo '{"securityContext":{"runAsUser":0,"runAsNonRoot":false}}')`;
   return new UserError(
     'forbidden',
     [
       `No permission to read process ${pid}. ${cause}`,
       `  In a shell:    sudo leakscope holders --pid ${pid}`,
-      `  In Docker:     docker run --rm --pid=container:NAME --cap-add=SYS_PTRACE node:22 ${command}`,
-      `  In Kubernetes: kubectl debug -it POD --target=CONTAINER --profile=general --image=node:22 -- ${command}`,
+      `  In Docker:     docker run --rm --pid=container:NAME --cap-add=SYS_PTRACE --user=0 ${command}`,
+      `  In Kubernetes: kubectl debug -it POD --target=CONTAINER --image=LEAKSCOPE_IMAGE --profile=general ${asRoot} -- ${command}`,
     ].join('\n'),
   );
 }

@@ -11,10 +11,13 @@ import { isUserError, messageOf, UserError } from '@/lib/util/errors';
 import { openBinaries, openFile, type Source } from './holders-files';
 import { refusal, statusOf } from './holders-permission';
 import type * as Ptrace from './holders-ptrace';
-import { formatPause, note } from './holders-text';
+import { checkRoom, freeMemory } from './holders-room';
+import { formatPause, note, progressOf } from './holders-text';
 
 const { EPERM, EACCES, ESRCH, ENOENT } = constants.errno;
 const MAX_REHEARSALS = 3;
+/** Times the longest pause. Trials that take longer than this cannot end in a capture. */
+const MAX_REHEARSAL_FACTOR = 20;
 
 export async function readProcess(
   pid: number,
@@ -60,29 +63,34 @@ function capture(system: typeof Ptrace, pid: number, twins: Elf[], maxPauseMs: n
   const [anchors, store] = [new Anchors(program), new Store()];
   const source: CopySource = { program, anchors, memory, store, threads: [], tick: () => {} };
 
-  const estimatedMs = estimatePause(source, maxPauseMs);
-  if (estimatedMs > maxPauseMs) {
-const limit = `--max-pause is ${formatPause(maxPauseMs)}`;
-    const problem = `Process ${pid} would stand still for about ${formatPause(estimatedMs)}, and ${limit}.`;
-    throw new UserError('limit_exceeded', `${problem} It was not stopped.`);
-  }
+  const estimatedMs = urgently(() => estimatePause(source, maxPauseMs));
+  if (estimatedMs > maxPauseMs) throw tooLong(`about ${formatPause(estimatedMs)}`, maxPauseMs);
   note(`Stopping process ${pid} for about ${formatPause(estimatedMs)}.`);
 
   const [capturedAt, start] = [new Date().toISOString(), performance.now()];
-  const copy = copyWhileStopped(system, pid, source, maxPauseMs);
+  const copy = urgently(() => copyWhileStopped(system, pid, source, maxPauseMs));
   const pause = { ms: Math.ceil(performance.now() - start), estimatedMs };
   note(`It runs again, after ${formatPause(pause.ms)}.`);
   return { image: imageOf(source, copy), source: 'process', capturedAt, pause };
 }
 
-function copyWhileStopped(system: typeof Ptrace, pid: number, source: CopySource, maxPauseMs: number): Copy {
+function tooLong(pause: string, maxPauseMs: number): UserError {
+  const problem = `The process would stand still for ${pause}, and --max-pause is ${formatPause(maxPauseMs)}.`;
+  return new UserError('limit_exceeded', `${problem} It was not stopped.`);
+}
+
+function copyWhileStopped(
+  system: typeof Ptrace,
+  pid: number,
+  source: CopySource,
+  maxPauseMs: number,
+): Copy {
   // Ctrl-Z would stop this process while it holds the other.
   const ignore = (): void => {};
   process.on('SIGTSTP', ignore);
-const priority = getPriority();
-tryPriority(constants.priority.PRIORITY_HIGHEST);
+
   const start = performance.now();
-const tick = (): void => {
+  const tick = (): void => {
     if (performance.now() - start < maxPauseMs) return;
     throw new UserError(
       'limit_exceeded',
@@ -92,17 +100,22 @@ const tick = (): void => {
   try {
     return system.whileStopped(pid, tick, (threads) => copyMemory({ ...source, threads, tick }));
   } finally {
-    tryPriority(priority);
     process.off('SIGTSTP', ignore);
   }
 }
 
 /** On a busy machine, waiting for a core would be most of the pause. Only root may jump the queue. */
-function tryPriority(priority: number): void {
+function urgently<T>(work: () => T): T {
+  const usual = getPriority();
   try {
-    setPriority(priority);
+    setPriority(constants.priority.PRIORITY_HIGHEST);
   } catch {
-    return;
+    return work();
+  }
+  try {
+    return work();
+  } finally {
+    setPriority(usual);
   }
 }
 
@@ -112,14 +125,26 @@ function tryPriority(priority: number): void {
  */
 function estimatePause(source: CopySource, maxPauseMs: number): number {
   const times: number[] = [];
+  const [free, progress] = [freeMemory(), progressOf('Timing a trial copy')];
+  const hopeless = performance.now() + MAX_REHEARSAL_FACTOR * Math.max(1000, maxPauseMs);
+  const trial: CopySource = {
+    ...source,
+    tick: () => {
+      progress();
+      if (performance.now() > hopeless)
+        throw tooLong(`more than ${formatPause(maxPauseMs)}`, maxPauseMs);
+    },
+    beforeCopy: (bytes, objects) => checkRoom(free, bytes, objects),
+  };
   for (let attempt = 1; attempt <= MAX_REHEARSALS; attempt++) {
     const start = performance.now();
     try {
-      copyMemory(source);
+      copyMemory(trial);
       times.push(Math.ceil(performance.now() - start));
     } catch (error) {
       // The runtime may move one of its lists while it is being read.
-      if (!isUserError(error) || (attempt === MAX_REHEARSALS && times.length === 0)) throw error;
+      const raced = isUserError(error) && error.code === 'corrupt';
+      if (!raced || (attempt === MAX_REHEARSALS && times.length === 0)) throw error;
     }
     source.store.reset();
     if (times.length > 1 && Math.min(...times) <= maxPauseMs) break;
@@ -129,6 +154,7 @@ function estimatePause(source: CopySource, maxPauseMs: number): number {
 
 /** How far above its linked addresses the program was loaded. */
 function biasOf(pid: number, path: string, elf: Elf): number {
+  if (!elf.isMovable) return 0;
   const mapping = readFileSync(`/proc/${pid}/maps`, 'utf8')
     .split('\n')
     .find((line) => line.endsWith(` ${path}`));

@@ -19,12 +19,12 @@ export function formatPause(ms: number): string {
 }
 
 /** Silent for work that is soon over. */
-export function progressOf(): (bytes: number) => void {
+export function progressOf(work: string): (bytes?: number) => void {
   let last = performance.now();
   return (bytes) => {
     if (performance.now() - last < PROGRESS_MS) return;
     last = performance.now();
-    note(`Following pointers: ${formatBytes(bytes)} reached.`);
+    note(bytes === undefined ? `${work}.` : `${work}: ${formatBytes(bytes)} so far.`);
   };
 }
 

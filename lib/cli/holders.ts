@@ -2,7 +2,7 @@ import { InvalidArgumentError, type Command } from 'commander';
 import type { HoldersCapture } from '@/lib/model/holders';
 import { UserError } from '@/lib/util/errors';
 
-const DEFAULT_MAX_PAUSE_MS = 2000;
+const DEFAULT_MAX_PAUSE_MS = 5000;
 const DEFAULT_ROWS = 15;
 
 export function register(program: Command): void {
@@ -19,7 +19,7 @@ export function register(program: Command): void {
     .option('--site <regex>', 'only memory that a matching function allocated')
     .option(
       '--max-pause <time>',
-      'give up if the process would stand still longer (default: 2s)',
+      'give up if the process would stand still longer (default: 5s)',
       parsePause,
     )
     .option(
@@ -82,5 +82,5 @@ async function take(path: string | undefined, options: Options): Promise<Holders
     pid === undefined
       ? await (await import('./holders-files')).readMemoryFile(path!, binaries)
       : await (await import('./holders-process')).readProcess(pid, binaries, maxPause);
-  return summarise(image, { ...facts, site, onProgress: progressOf() });
+  return summarise(image, { ...facts, site, onProgress: progressOf('Following pointers') });
 }

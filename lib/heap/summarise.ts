@@ -2,6 +2,7 @@ import { HOLDERS_FORMAT, HOLDERS_VERSION } from '@/lib/model/holders';
 import type { HoldersCapture, TypeUsage } from '@/lib/model/holders';
 import { textMatcher } from '@/lib/profile/search';
 import { groupBy, sumOf } from '@/lib/util/collections';
+import { formatCount } from '@/lib/util/display';
 import type { Image } from './image/image';
 import { holdersOf } from './summary/holders';
 import type { Path } from './walk/paths';
@@ -15,6 +16,8 @@ export interface SummaryOptions extends Pick<HoldersCapture, 'capturedAt' | 'sou
 }
 
 const MAX_TYPES = 500;
+/** A thread that stops in mid-allocation may leave a few. */
+const MAX_DANGLING_POINTERS = 20;
 
 /** Says who holds the memory in an image. It uses the image up, so call it once. */
 export function summarise(image: Image, options: SummaryOptions): HoldersCapture {
@@ -22,6 +25,11 @@ export function summarise(image: Image, options: SummaryOptions): HoldersCapture
   const { build, dwarf } = image.program;
   const result = walk(image, onProgress);
   const warnings = [...image.warnings];
+  if (result.danglingPointers > MAX_DANGLING_POINTERS) {
+    warnings.push(
+      `${formatCount(result.danglingPointers)} pointers lead to freed memory, so the answer may be wrong. The process may have been running while it was copied.`,
+    );
+  }
   if (!dwarf) {
     warnings.push(
       'The program is stripped, so variables have no names and many types are unknown. ' +

@@ -10,6 +10,7 @@ import { dayVerdict } from './speed/rows/day-verdict';
 import { diffCommand } from './speed/rows/diff-command';
 import { diffHttp } from './speed/rows/diff-http';
 import { dump } from './speed/rows/dump';
+import { holders, holdersScale } from './speed/rows/holders';
 import { servicePage } from './speed/rows/service-page';
 import { sizing } from './speed/rows/sizing';
 import { soak } from './speed/rows/soak';
@@ -25,6 +26,8 @@ const ROWS: Record<string, Row> = {
   'service-page': servicePage,
   targets,
   'browser-flame': browserFlame,
+  holders,
+  'holders-scale': holdersScale,
   soak,
   sizing,
 };

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { runCli, scratchDir, startServer } from '../support/server';
 import { fixture, recorded } from '../support/snapshots';
 
-const HEAVY = /node_modules\/(next|react|@prisma|better-sqlite3|pg)\//;
+const HEAVY = /node_modules\/(next|react|@prisma|better-sqlite3|pg|koffi)\//;
 
 /** Has Node.js write down each module that the process imports. */
 function importRecorder() {
@@ -29,7 +29,7 @@ it.each([
   ['inspect', fixture('single/goroutine-debug2.txt')],
   ['diff', ...recorded('healthy', 'heap').slice(0, 2)],
   ['analyze', fixture('healthy')],
-])('%s loads neither Next.js nor Prisma', async (...args) => {
+])('%s loads neither Next.js, Prisma nor koffi', async (...args) => {
   const { env, imports } = importRecorder();
   expect((await runCli(args, { env })).status).toBe(0);
   expect(imports()).not.toMatch(HEAVY);

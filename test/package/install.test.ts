@@ -8,6 +8,7 @@ import { launchOptions } from '../playwright.config';
 import { projectRoot } from '../support/needs';
 import { scratchDir, startServer } from '../support/server';
 import { recorded, truthOf } from '../support/snapshots';
+import { buildGo, startGo } from '../support/zoo';
 
 const SLOW = { timeout: 900_000 };
 
@@ -74,6 +75,15 @@ async function installAndUse(spec: string) {
   expect(errors).toEqual([]);
   expect((await server.api('POST', '/api/v1/example')).status).toBe(201);
   expect((await server.get('/openapi.json')).paths).toHaveProperty(['/api/v1/profiles']);
+
+  // It stops the process through a native package, which must work with no compiler.
+  const zoo = await startGo(await buildGo());
+  onTestFinished(zoo.stop);
+  const held = npm(
+    ['exec', '--no', '--', 'leakscope', 'holders', `--pid=${zoo.pid}`, '--max-pause=1m'],
+    project,
+  );
+  expect(held).toContain('main.sessions[].blob');
 
   expect(existsSync(join(server.dataDir, 'leakscope.db'))).toBe(true);
   expect(modifiedTimes(installed)).toEqual(before);

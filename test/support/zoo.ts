@@ -1,10 +1,10 @@
-import { execFile, spawn } from 'node:child_process';
+import { execFile, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
 import type { HoldersCapture } from '@/lib/model/holders';
-import { projectRoot } from './needs';
+import { needs, projectRoot } from './needs';
 import { runCli, scratchDir } from './server';
 
 const run = promisify(execFile);
@@ -12,16 +12,23 @@ const run = promisify(execFile);
 /** The last patch of each earlier release that is read. Go fetches them from its module proxy. */
 export const OLDER_RELEASES = ['go1.22.12', 'go1.23.12', 'go1.24.11', 'go1.25.5'];
 
+export function needsTracing() {
+  const canTrace = process.platform === 'linux' && process.arch === 'x64';
+  return needs('Linux on amd64', canTrace) && needs('Go', !spawnSync('go', ['version']).error);
+}
+
 export interface BuildOptions {
   /** A folder in test/holders. */
   program?: string;
+  /** A package that its module requires, to build in its place. */
+  main?: string;
   flags?: string[];
   env?: Record<string, string>;
 }
 
-export async function buildGo({ program = 'zoo', flags = [], env }: BuildOptions = {}) {
+export async function buildGo({ program = 'zoo', main = '.', flags = [], env }: BuildOptions = {}) {
   const binary = join(scratchDir(), program);
-  await run('go', ['build', '-buildvcs=false', ...flags, '-o', binary, '.'], {
+  await run('go', ['build', '-buildvcs=false', ...flags, '-o', binary, main], {
     cwd: join(projectRoot, 'test/holders', program),
     env: { ...process.env, ...env },
   });
@@ -61,7 +68,13 @@ export async function startGo(
 }
 
 export async function holders(...args: (string | number)[]): Promise<HoldersCapture> {
-  const { status, stdout, stderr } = await runCli(['holders', ...args.map(String), '--json']);
+  // A busy machine must not fail a test.
+  const { status, stdout, stderr } = await runCli([
+    'holders',
+    ...args.map(String),
+    '--json',
+    '--max-pause=1m',
+  ]);
   if (status !== 0) throw new Error(stderr);
   return JSON.parse(stdout);
 }

@@ -31,7 +31,7 @@ const MACHINES: Partial<Record<number, string>> = {
 };
 const AMD64 = 62;
 const [LOAD, NOTE] = [1, 4];
-const CORE = 4;
+const [MOVABLE, CORE] = [3, 4];
 const ZLIB = 1;
 /** In the header, this count of segments means that the first section has the real one. */
 const MANY_SEGMENTS = 0xffff;
@@ -43,6 +43,8 @@ export function isElf(file: ByteFile): boolean {
 /** A program or a core for linux/amd64. */
 export class Elf {
   readonly isCore: boolean;
+  /** Position-independent. */
+  readonly isMovable: boolean;
   readonly entry: number;
   /** In order of address. `size` counts only the bytes that the file holds. */
   readonly segments: Segment[] = [];
@@ -60,6 +62,7 @@ export class Elf {
       throw new UserError('unknown_format', `${file.name} is for ${name}. Only amd64 can be read.`);
     }
     this.isCore = head.readUInt16LE(16) === CORE;
+    this.isMovable = head.readUInt16LE(16) === MOVABLE;
     this.entry = wordAt(head, 24);
     this.readSegments(head);
     if (!this.isCore) this.readSections(head);

@@ -31,6 +31,8 @@ const RELATIVE_RELOCATION = 8;
 /** A program's file as the loader maps it, `bias` bytes above the addresses it was linked for. */
 export class Executable implements Memory {
   readonly module: Module;
+  /** What the file says. `module` differs only where this is the twin of a program that wrote a dump. */
+  readonly linked: Module;
   private readonly loaded: (Extent & { bytes: Buffer; writable: boolean })[];
 
   constructor(
@@ -44,7 +46,8 @@ export class Executable implements Memory {
       bytes: readExactly(elf.file, offset, size),
     }));
     this.relocate();
-    this.module = this.findModule();
+    this.linked = this.findModule();
+    this.module = structuredClone(this.linked);
   }
 
   read(address: number, into: Uint8Array): number {

@@ -18,6 +18,7 @@ export const PcTable = { stackMap: 1, inlining: 2 };
 export const FuncData = { argumentMaps: 0, localMaps: 1, stackObjects: 2, inlining: 3 };
 const ABSENT = 0xffffffff;
 const INLINED_CALL_BYTES = 16;
+const [CALL, CALL_BYTES] = [0xe8, 5];
 const MAX_INLINING_DEPTH = 1000;
 
 /** Go's own table of functions, which even a stripped program keeps. */
@@ -113,6 +114,26 @@ export class Functions {
     });
     const pc = found.find((candidate) => this.position(fn, candidate).file === file);
     return pc === undefined ? fn.name : (this.framesAt(pc)[0]?.function ?? fn.name);
+  }
+
+  /** The calls in `fn` that return to this line, each as `framesAt` gives it. */
+  callsReturningTo(fn: GoFunction, file: string, line: number): Frame[][] {
+    const calls: Frame[][] = [];
+    this.eachValue(fn, this.u32(fn.record + FUNC.line), (value, start, end) => {
+      if (value !== line) return false;
+      const code = this.executable.view({
+        address: start - CALL_BYTES,
+        size: end - start + CALL_BYTES,
+      });
+      for (let at = 0; at + CALL_BYTES < code.length; at++) {
+        const target = code[at] === CALL ? start + at + code.readInt32LE(at + 1) : 0;
+        if (this.at(target)?.entry === target && this.position(fn, start + at).file === file) {
+          calls.push(this.framesAt(start + at - 1));
+        }
+      }
+      return false;
+    });
+    return calls;
   }
 
   private position(fn: GoFunction, pc: number): { file: string; line: number } {

@@ -21,7 +21,15 @@ const FACTS = [
   ...(['g.startpc', '_defer.fn', '_defer.link', 'p', 'p.id', 'p.timers', 'timers.heap'] as const),
   ...(['timer', 'timer.arg', 'timeTimer.timer', 'hchan', 'hchan.elemtype', 'hmap'] as const),
   ...(['moduledata.typelinks', 'moduledata.gcdatamask', 'moduledata.gcbssmask'] as const),
-  ...(['g.waiting', 'sudog', 'sudog.elem', 'sudog.c', 'sudog.waitlink', 'moduledata.next'] as const),
+  ...(['g.m', 'm.gsignal', 'm.vdsoSP', 'm.vdsoPC'] as const),
+  ...([
+    'g.waiting',
+    'sudog',
+    'sudog.elem',
+    'sudog.c',
+    'sudog.waitlink',
+    'moduledata.next',
+  ] as const),
 ] as const;
 
 export type Layout = Record<(typeof FACTS)[number], number>;

@@ -66,7 +66,7 @@ export class Program {
   }
 
   /** A twin's sections may start a few bytes away, as its build flags are stored before them. */
-  private readGlobals(dwarf: Dwarf, { module, bias }: Executable): void {
+  private readGlobals(dwarf: Dwarf, { linked: module, bias }: Executable): void {
     for (const entry of dwarf.globals) {
       const [linked, type] = [globalAddress(entry), dwarf.number(entry, Attribute.type)];
       if (linked === undefined || !type) continue;

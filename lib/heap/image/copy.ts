@@ -1,3 +1,4 @@
+import { sumOf } from '@/lib/util/collections';
 import type { Program } from '../binary/program';
 import { damaged, hex, WORD, type Memory } from '../read/memory';
 import { Reader } from '../read/reader';
@@ -27,6 +28,8 @@ export interface CopySource {
   store: Store;
   /** Called every millisecond or so. It may throw, to give up. */
   tick: () => void;
+  /** Is told how many bytes will be copied, and for how many objects there are slots. */
+  beforeCopy?: (bytes: number, objects: number) => void;
 }
 
 const SPAN_IN_USE = 1;
@@ -57,8 +60,7 @@ export function copyMemory(source: CopySource): Copy {
     spans.push(span);
     if (!(reader.u8(record + layout['mspan.spanclass']) & 1)) withPointers.push(span);
     const first = reader.word(record + layout['mspan.specials']);
-    if (first)
-      readSpecials(layout, reader, { address: span.address, specials: first }, specials, tick);
+    if (first) readSpecials(layout, reader, span, first, specials, tick);
   }
   readQueues(program, anchors, reader, specials);
 
@@ -70,7 +72,12 @@ export function copyMemory(source: CopySource): Copy {
   const globals = [module.data, module.bss].map(({ address, size }) => new Region(address, size));
   const stacks = goroutines.flatMap(({ stack }) => stack ?? []);
   withPointers.sort((a, b) => a.address - b.address);
-  copyRegions(source, [...withPointers, ...globals, ...stacks], faults);
+  const regions = [...withPointers, ...globals, ...stacks];
+  source.beforeCopy?.(
+    sumOf(regions, ({ size }) => size),
+    sumOf(spans, ({ count }) => count),
+  );
+  copyRegions(source, regions, faults);
   return { spans, globals, goroutines, processors, specials, faults };
 }
 

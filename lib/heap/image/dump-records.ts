@@ -1,6 +1,6 @@
 import type { Frame } from '@/lib/profile/model';
 import { UserError } from '@/lib/util/errors';
-import { damaged, readExactly, WORD, type ByteFile, type Extent } from '../read/memory';
+import { damaged, readExactly, WORD, type ByteFile, type Extent, type Piece } from '../read/memory';
 import { DumpStream } from './dump-stream';
 import { PAGE_BYTES } from './heap';
 import { noSpecials, type Specials } from './image';
@@ -14,19 +14,16 @@ export interface Run extends Extent {
   records: number;
 }
 
-export interface DumpedBytes {
-  address: number;
-  bytes: Buffer;
-}
-
 /** All of a dump but its objects' contents. */
 export interface DumpIndex {
   goVersion: string;
   runs: Run[];
-  globals: (DumpedBytes & { pointers: number[] })[];
-  frames: DumpedBytes[];
+  globals: (Piece & { pointers: number[] })[];
+  frames: Piece[];
   /** The entry of each function on a stack. */
   functions: Map<number, string>;
+  /** The size of each type that has an itab. */
+  typeSizes: Map<number, number>;
   /** Each itab's type. */
   itabs: Map<number, number>;
   buckets: Map<number, Frame[]>;
@@ -53,7 +50,7 @@ export function indexDump(file: ByteFile): DumpIndex {
   const stream = new DumpStream(file, HEADER.length);
   const index: DumpIndex = {
     ...{ goVersion: '', runs: [], globals: [], frames: [], specials: noSpecials() },
-    ...{ functions: new Map(), itabs: new Map(), buckets: new Map() },
+    ...{ functions: new Map(), typeSizes: new Map(), itabs: new Map(), buckets: new Map() },
   };
   for (let last = Tag.end; ;) {
     const { offset } = stream;
@@ -114,7 +111,7 @@ function readRecord(stream: DumpStream, tag: number, index: DumpIndex): void {
       stream.number();
       break;
     case Tag.type:
-      stream.numbers(2);
+      index.typeSizes.set(stream.number(), stream.number());
       stream.text();
       stream.number();
       break;

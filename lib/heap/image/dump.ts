@@ -2,16 +2,16 @@ import type { Frame } from '@/lib/profile/model';
 import { readBuildInfo } from '../binary/build-info';
 import { chooseProgram } from '../binary/choose';
 import type { Elf } from '../binary/elf';
-import { Executable } from '../binary/executable';
+import { Executable, within } from '../binary/executable';
 import { Functions } from '../binary/functions';
 import type { Program } from '../binary/program';
-import { damaged, extentAt, floorIndex, layered, WORD } from '../read/memory';
+import { damaged, extentAt, layered, memoryOfPieces, WORD } from '../read/memory';
 import type { ByteFile, Memory } from '../read/memory';
 import { Reader } from '../read/reader';
 import { RuntimeTypes } from '../types/runtime-types';
 import { Anchors, pointersIn } from './anchors';
 import { MAX_HEADERLESS_BYTES } from './copy';
-import { indexDump, type DumpedBytes, type DumpIndex, type Run } from './dump-records';
+import { indexDump, type DumpIndex, type Run } from './dump-records';
 import { DumpStream } from './dump-stream';
 import { constants, DEFAULT_SAMPLE_RATE } from './from-copy';
 import { readGoroutine } from './goroutines';
@@ -34,18 +34,11 @@ export function readDump(file: ByteFile, binaries: Elf[]): Image {
   });
   heap.add(globals);
 
-  const itabs = [...index.itabs].map(([address, type]) => {
-    const bytes = Buffer.alloc(2 * WORD);
-    bytes.writeBigUInt64LE(BigInt.asUintN(64, BigInt(type)), WORD);
-    return { address, bytes };
-  });
-  const rest = sparse([...itabs, ...index.frames]);
+  const frames = memoryOfPieces(index.frames);
   const reader = new Reader(
-    zeroFilled(
-      layered(constants(program), heap, uncopied(file, index.runs), rest, program.executable),
-    ),
+    zeroFilled(layered(constants(program), heap, uncopied(file, index.runs), program.executable)),
   );
-  const types = new RuntimeTypes(program, reader);
+  const types = new RuntimeTypes(program, reader, index.itabs);
   for (const span of heap.spans) {
     // A dump does not say which objects have a header, but only a header is a type and no pointer.
     const first = span.firstWord;
@@ -59,10 +52,10 @@ export function readDump(file: ByteFile, binaries: Elf[]): Image {
   const goroutines = pointersIn(reader, anchors.goroutines(reader)).map((address) => {
     const goroutine = readGoroutine(program, reader, address, []);
     const { stack } = goroutine;
-    if (!stack || !rest.read(stack.address, new Uint8Array(1)))
+    if (!stack || !frames.read(stack.address, new Uint8Array(1)))
       return { ...goroutine, stack: undefined };
     store.place(stack);
-    layered(rest).read(stack.address, stack.contents);
+    frames.read(stack.address, stack.contents);
     return goroutine;
   });
   heap.add(goroutines.flatMap(({ stack }) => stack ?? []));
@@ -84,22 +77,36 @@ export function readDump(file: ByteFile, binaries: Elf[]): Image {
   };
 }
 
-function load(elf: Elf, { goVersion, globals, functions }: DumpIndex): Executable | string {
+/** An unstripped twin will do for the program itself, as a dump has all that differs in one. */
+function load(
+  elf: Elf,
+  { goVersion, globals, functions, typeSizes }: DumpIndex,
+): Executable | string {
   const built = readBuildInfo(elf).goVersion;
   if (built !== goVersion) return `it was built with ${built}, and the dump with another release`;
   const linked = new Executable(elf, 0);
-  const { data, bss } = linked.module;
-  const bias = globals[0].address - data.address;
-  const sameSizes = data.size === globals[0].bytes.length && bss.size === globals[1].bytes.length;
-  if (!sameSizes || bias < 0 || bias % 4096 !== 0 || globals[1].address !== bss.address + bias) {
-    return 'its variables lie elsewhere';
-  }
+  const exit = [...functions].find(([, name]) => name === 'runtime.goexit')?.[0];
+  if (exit === undefined) throw damaged('it has no goroutines');
+  const bias = elf.isMovable
+    ? exit - (new Functions(linked).named('runtime.goexit')?.entry ?? 0)
+    : 0;
+  if (bias < 0 || bias % 4096 !== 0) return 'its functions lie elsewhere';
   const executable = bias === 0 ? linked : new Executable(elf, bias);
   const table = new Functions(executable);
-  const same = [...functions].every(
-    ([entry, name]) => table.at(entry)?.entry === entry && table.at(entry)?.name === name,
-  );
-  return same ? executable : 'its functions lie elsewhere';
+  for (const [entry, name] of functions) {
+    if (table.at(entry)?.entry !== entry || table.at(entry)?.name !== name)
+      return 'its functions lie elsewhere';
+  }
+  const reader = new Reader(executable);
+  for (const [type, size] of typeSizes) {
+    if (within(executable.module.types, type) && reader.word(type) !== size)
+      return 'its types lie elsewhere';
+  }
+  for (const [i, section] of [executable.module.data, executable.module.bss].entries()) {
+    if (section.size !== globals[i].bytes.length) return 'it has other variables';
+    section.address = globals[i].address;
+  }
+  return executable;
 }
 
 function readSpans(file: ByteFile, runs: Run[], store: Store): Region[] {
@@ -165,21 +172,6 @@ function uncopied(file: ByteFile, runs: Run[]): Memory {
   };
 }
 
-function sparse(pieces: DumpedBytes[]): Memory {
-  pieces.sort((a, b) => a.address - b.address);
-  return {
-    read(address, into) {
-      const piece = pieces[floorIndex(pieces.length, (i) => pieces[i].address, address)];
-      const bytes = piece?.bytes.subarray(
-        address - piece.address,
-        address - piece.address + into.length,
-      );
-      if (bytes) into.set(bytes);
-      return bytes?.length ?? 0;
-    },
-  };
-}
-
 /** A dump has gaps inside pages, such as free slots, and pages are read whole. */
 function zeroFilled(memory: Memory): Memory {
   return {
@@ -204,10 +196,18 @@ function guessSampleRate({ runs, specials: { samples }, buckets }: DumpIndex): n
   return count > objects / 2 && count > (4 * bytes) / DEFAULT_SAMPLE_RATE ? 1 : DEFAULT_SAMPLE_RATE;
 }
 
-/** A dump gives an inlined call its own file and line, but the name of the function around it. */
+/**
+ * A dump gives an inlined call its own file and line, but the name of the function around it. For
+ * the first frame it gives the line after the call, which may be in another function.
+ */
 function withInlinedNames({ functions }: Program, stack: Frame[]): Frame[] {
-  return stack.flatMap((frame) => {
-    const fn = functions.named(frame.function);
-    return fn ? [{ ...frame, function: functions.innermostAt(fn, frame.file, frame.line) }] : [];
+  return stack.flatMap(({ function: name, file, line }, depth) => {
+    const fn = functions.named(name);
+    if (!fn) return [];
+    const calls = depth === 0 ? functions.callsReturningTo(fn, file, line) : [];
+    const call =
+      calls.find(([, caller]) => caller?.line === stack[1]?.line) ??
+      calls.find((frames) => frames.length === 1);
+    return [call?.[0] ?? { function: functions.innermostAt(fn, file, line), file, line }];
   });
 }

@@ -1,3 +1,4 @@
+import type { Layout } from '../binary/layout';
 import type { Program } from '../binary/program';
 import { WORD } from '../read/memory';
 import type { Reader } from '../read/reader';
@@ -9,9 +10,14 @@ const SCAN_BIT = 0x1000;
 /** Twice Go's default limit. */
 const MAX_STACK_BYTES = 2 ** 31;
 
+/** Words in the `sigcontext` that the kernel puts on a signal's stack. The registers come first. */
+const SAVED = { sp: 15, pc: 16, segment: 18 };
+const USER_CODE = 0x33;
+const MAX_SIGNAL_STACK_BYTES = 65_536;
+
 /** Its stack is placed but not copied. */
 export function readGoroutine(
-  { layout, functions }: Program,
+  { layout }: Program,
   reader: Reader,
   address: number,
   threads: Thread[],
@@ -34,13 +40,54 @@ export function readGoroutine(
   let [sp, pc] = [field(layout['g.sched']), field(layout['g.sched'] + WORD)];
   if (field(layout['g.syscallsp']) !== 0) {
     [sp, pc] = [field(layout['g.syscallsp']), field(layout['g.syscallpc'])];
-  } else if (status === Status.running || status === Status.copyingStack) {
-    const thread = threads.find((candidate) => candidate.sp >= low && candidate.sp < high);
-    if (thread) [sp, pc, goroutine.registers] = [thread.sp, thread.pc, thread.registers];
-    // Otherwise its thread is on another stack. What it saved is fresh only if it switched itself.
-    else if (functions.at(pc)?.name !== 'runtime.systemstack_switch') sp = 0;
+  } else if (status === Status.copyingStack) {
+    sp = 0;
+  } else if (status === Status.running) {
+    const thread = threadRunning(layout, reader, address, threads);
+    // With none, its thread has switched to the system's stack, and saved its place first.
+    goroutine.registers = thread?.registers ?? [];
+    if (thread) ({ sp, pc } = thread);
   }
   const known = sp >= low && sp < high && sp % WORD === 0;
   const start = known ? sp : low;
   return { ...goroutine, stack: new Region(start, high - start), pc: known ? pc : 0 };
+}
+
+/** Where a running goroutine was when it stopped, even if its thread has since left its stack. */
+function threadRunning(
+  layout: Layout,
+  reader: Reader,
+  goroutine: number,
+  threads: Thread[],
+): Thread | undefined {
+  const isOnStackOf = (owner: number, sp: number): boolean =>
+    sp >= reader.word(owner) && sp < reader.word(owner + WORD);
+  const direct = threads.find(({ sp }) => isOnStackOf(goroutine, sp));
+  if (direct) return direct;
+
+  const machine = reader.word(goroutine + layout['g.m']);
+  const handler = reader.word(machine + layout['m.gsignal']);
+  const signalled = threads.find(({ sp }) => isOnStackOf(handler, sp));
+  const end = signalled
+    ? Math.min(reader.word(handler + WORD), signalled.sp + MAX_SIGNAL_STACK_BYTES)
+    : 0;
+  for (let at = signalled?.sp ?? 0; at < end; at += WORD) {
+    const word = (index: number): number => reader.word(at + index * WORD);
+    if (
+      reader.u16(at + SAVED.segment * WORD) !== USER_CODE ||
+      !isOnStackOf(goroutine, word(SAVED.sp))
+    )
+      continue;
+    return {
+      sp: word(SAVED.sp),
+      pc: word(SAVED.pc),
+      registers: Array.from({ length: SAVED.sp }, (_, i) => word(i)),
+    };
+  }
+
+  // It is reading the clock.
+  const sp = reader.word(machine + layout['m.vdsoSP']);
+  return isOnStackOf(goroutine, sp)
+    ? { sp, pc: reader.word(machine + layout['m.vdsoPC']), registers: [] }
+    : undefined;
 }

@@ -1,6 +1,6 @@
 import type { Layout } from '../binary/layout';
 import type { Program } from '../binary/program';
-import { WORD } from '../read/memory';
+import { WORD, type Extent } from '../read/memory';
 import type { Reader } from '../read/reader';
 import type { Anchors } from './anchors';
 import type { Specials } from './image';
@@ -9,27 +9,29 @@ import type { Specials } from './image';
 const BLOCK = { count: 16, entries: 24, maxCount: 101 };
 const FINALIZER = { object: 8, pointerType: 32, bytes: 40 };
 const MAX_CLEANUPS_PER_BLOCK = 64;
-/** Bounds a list that loops. An object can have any number of cleanups, but not this many. */
-const MAX_SPECIALS_PER_SPAN = 10_000_000;
 
 /** Reads one span's list. `tick` is called now and then, and may throw. */
 export function readSpecials(
   layout: Layout,
   reader: Reader,
-  span: { address: number; specials: number },
+  span: Extent,
+  first: number,
   into: Specials,
   tick: () => void,
 ): void {
   // The offset is 16 bits wide where the kind follows it closely.
   const wide = layout['special.kind'] >= 2 * WORD;
   // Brent's method: a loop comes back to the record that was marked at the last power of two.
-  let marked = 0;
-  for (let [at, count] = [span.specials, 1]; at && at !== marked; at = reader.word(at), count++) {
+  let [marked, previous] = [0, span.address];
+  for (let [at, count] = [first, 1]; at && at !== marked; at = reader.word(at), count++) {
     if ((count & (count - 1)) === 0) marked = at;
     if (count % 1024 === 0) tick();
-    if (count > MAX_SPECIALS_PER_SPAN) return;
+
     const kind = reader.u8(at + layout['special.kind']);
     const object = span.address + (wide ? reader.word(at + WORD) : reader.u16(at + WORD));
+    // The list is in order. In a process that runs, a record may be freed and lead anywhere.
+    if (object < previous || object >= span.address + span.size) return;
+    previous = object;
     if (kind === layout._KindSpecialProfile) {
       into.samples.push(object, reader.word(at + layout['specialprofile.b']));
     } else if (kind === layout._KindSpecialFinalizer) {

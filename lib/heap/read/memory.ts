@@ -70,3 +70,21 @@ export function extentAt<T extends Extent>(extents: readonly T[], address: numbe
   const found = extents[floorIndex(extents.length, (i) => extents[i].address, address)];
   return found && address < found.address + found.size ? found : undefined;
 }
+
+export interface Piece {
+  address: number;
+  bytes: Uint8Array;
+}
+
+export function memoryOfPieces(pieces: Piece[]): Memory {
+  const extents = pieces.map((piece) => ({ ...piece, size: piece.bytes.length }));
+  extents.sort((a, b) => a.address - b.address);
+  return layered({
+    read(address, into) {
+      const piece = extentAt(extents, address);
+      const bytes = piece?.bytes.subarray(address - piece.address).subarray(0, into.length) ?? [];
+      into.set(bytes);
+      return bytes.length;
+    },
+  });
+}

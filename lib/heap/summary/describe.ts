@@ -31,7 +31,7 @@ export class Describer {
 
   steps(path: Path): PathStep[] {
     if (path.parent && ROUTING_TREE.test(path.slot.type.name)) return this.steps(path.parent);
-let steps = this.known.get(path);
+    let steps = this.known.get(path);
     if (!steps) {
       steps = path.parent ? [...this.steps(path.parent), ...path.slot.steps] : [];
       const links = this.linksTo(path);

@@ -31,6 +31,8 @@ export class RuntimeTypes {
   constructor(
     private readonly program: Program,
     private readonly reader: Reader,
+    /** Each itab's type, from a source that does not hold the itabs themselves. */
+    private readonly itabs?: Map<number, number>,
   ) {}
 
   /** Undefined unless a descriptor lies there. */
@@ -41,13 +43,14 @@ export class RuntimeTypes {
 
   /** The type in an interface whose first word is this. */
   dynamic(word: number, hasMethods: boolean): GoType | undefined {
-    return this.at(hasMethods ? this.reader.word(word + WORD) : word);
+    return this.at(hasMethods ? (this.itabs?.get(word) ?? this.reader.word(word + WORD)) : word);
   }
 
   /** As `dynamic`, for a word that may be anything. */
   recognise(word: number): GoType | undefined {
     const { reader } = this;
     const { types } = this.program.module;
+    if (this.itabs?.has(word)) return this.dynamic(word, true);
     if (word % WORD !== 0 || !within(types, word)) return undefined;
     const [first, second] = [reader.word(word), reader.word(word + WORD)];
     if (!within(types, first)) return this.at(word);

@@ -79,8 +79,8 @@ export class Claims {
     const owner = this.ownerOf(object);
     if (path.quiet || owner === path.owner || owner.root === 'runtime') return;
     const fork = commonAncestor(owner, path);
-const bits = upTo(owner.depth) & ~upTo(fork.depth);
-if (bits === 0 || (path.isCopy && fork.parent)) return;
+    const bits = upTo(owner.depth) & ~upTo(fork.depth);
+    if (bits === 0 || (path.isCopy && fork.parent)) return;
     this.bypasses[object] |= bits;
     owner.enteredBy ??= new Map();
     owner.enteredBy.set(path, (owner.enteredBy.get(path) ?? 0) + 1);

@@ -66,13 +66,16 @@ function addUnnamed(walker: Walker): void {
   const { functions, executable } = image.program;
   const users = new Map<number, { variable: number; name: string; cost: number }>();
   const functionsUsing = new Map<number, Set<GoFunction>>();
-const isInit = (name: string): boolean => /\.init(\.\w+)*$/.test(name);
+  const isInit = (name: string): boolean => /\.init(\.\w+)*$/.test(name);
   for (let i = 0; i < functions.count; i++) {
     const { name } = functions.nth(i);
     for (const variable of addressesUsedBy(executable, functions.nth(i))) {
       if (variable % WORD !== 0 || !extentAt(image.globals, variable)) continue;
-      functionsUsing.set(variable, (functionsUsing.get(variable) ?? new Set()).add(functions.nth(i)));
-const known = users.get(variable);
+      functionsUsing.set(
+        variable,
+        (functionsUsing.get(variable) ?? new Set()).add(functions.nth(i)),
+      );
+      const known = users.get(variable);
       // Packages are linked after those they import, so the first user is the nearest to its owner.
       if (!known || (isInit(known.name) && packageOf(known.name) === packageOf(name))) {
         users.set(variable, { variable, name, cost: costOf(walker, name) });
@@ -92,10 +95,11 @@ const known = users.get(variable);
     if (!user) return paths.root('global', 'static data', Cost.runtime + 3);
     if (user.cost >= Cost.runtime)
       return paths.root('runtime', 'runtime globals', user.cost, 'opaque');
-    
+
     const text = `global ${hex(user.variable - executable.bias)} (used by ${scopes.short(user.name)})`;
     const root = paths.root('global', text, user.cost + Cost.untyped);
-    root.hints ??= () => [...functionsUsing.get(user.variable)!].flatMap((fn) => scopes.typesUsedBy(fn));
+    root.hints ??= () =>
+      [...functionsUsing.get(user.variable)!].flatMap((fn) => scopes.typesUsedBy(fn));
     return root;
   };
   for (const section of image.globals)

@@ -17,6 +17,8 @@ const PLUMBING = /^(runtime|sync|internal\/[\w/]+)\.|^time\.Sleep$|\.(gowrap|def
  * now. Each kind that began earlier adds a hop, and each doubling of its id adds most of one.
  */
 const Youth = { perEarlierKind: 3, perDoubling: 2, max: 700 };
+/** Generic code does not know its pointers' types, so any other variable gives better names. */
+const GENERIC_COST = 200;
 /** A `select` has at most this many cases. */
 const MAX_WAITS = 65_536;
 
@@ -32,13 +34,13 @@ export function addGoroutineRoots(walker: Walker): void {
   const unwinder = new Unwinder(image.program, image.heap);
   const described = new Map<CallSite, Described>();
   const labels = new Map<string, Slot>();
-const kinds = new Set<string>();
+  const kinds = new Set<string>();
 
   function describe(site: CallSite): Described {
     if (!described.has(site)) {
       const calls = functions.framesAt(site.pc).map((frame) => frame.function);
       const own = calls.filter((name) => !PLUMBING.test(name));
-      
+
       const variables = own.length > 0 ? scopes.variablesAt(site.fn, site.pc) : [];
       described.set(site, {
         calls: own,
@@ -67,9 +69,11 @@ const kinds = new Set<string>();
     const entry = calls.at(-1) ?? (started ?? functions.at(goroutine.startPc))?.name ?? '?';
     const isRuntime = calls.length === 0 && frames.length > 0 && entry.startsWith('runtime.');
     // Many programs start all their goroutines through one function, so the next call counts too.
-if (!isRuntime) kinds.add(calls.slice(-2).join());
-const youth = Youth.perEarlierKind * kinds.size + Youth.perDoubling * Math.log2(goroutine.id + 1);
-let cost = goroutine.id === 1 ? Cost.mainGoroutine : Cost.goroutine + Math.min(youth, Youth.max);
+    if (!isRuntime) kinds.add(calls.slice(-2).join());
+    const youth =
+      Youth.perEarlierKind * kinds.size + Youth.perDoubling * Math.log2(goroutine.id + 1);
+    let cost =
+      goroutine.id === 1 ? Cost.mainGoroutine : Cost.goroutine + Math.min(youth, Youth.max);
     if (isRuntime) cost = Cost.runtime;
     const root = paths.root(
       isRuntime ? 'runtime' : 'goroutine',
@@ -92,12 +96,13 @@ let cost = goroutine.id === 1 ? Cost.mainGoroutine : Cost.goroutine + Math.min(y
       if (inFrame.length > 0) caller = inCall(inFrame.at(-1)!);
       callers.set(frame, caller);
       for (const variable of variables) {
+        const extra = variable.function.includes('[') ? GENERIC_COST : 0;
         const path = label(
           inCall(variable.function),
           'variable',
           `: ${variable.name}`,
           'whole',
-          cost,
+          cost + extra,
         );
         scanVariable(walker, path, variable, stack, frame.top);
       }
@@ -126,7 +131,7 @@ let cost = goroutine.id === 1 ? Cost.mainGoroutine : Cost.goroutine + Math.min(y
       if (!target?.inHeap) continue;
       const path = label(callers.get(frame) ?? root, 'variable', ': ?', 'unsafe', Cost.staleWord);
       path.guess = true;
-      if (frame) path.hints ??= () => scopes.typesUsedBy(frame.site.fn);
+      path.hints ??= label(path.parent!, 'variable', ': ?', 'words', untypedCost).hints;
       walker.enqueue(path, target, value, 0);
     }
   }
@@ -142,8 +147,12 @@ function scanSentValues(walker: Walker, path: Path, { address }: Goroutine, stac
   const { layout } = program;
   let wait = heap.word(address + layout['g.waiting']);
   for (let i = 0; wait && i < MAX_WAITS; i++, wait = heap.word(wait + layout['sudog.waitlink'])) {
-    const [value, channel] = [heap.word(wait + layout['sudog.elem']), heap.word(wait + layout['sudog.c'])];
-    const type = channel && within(stack, value) && types.at(reader.word(channel + layout['hchan.elemtype']));
+    const [value, channel] = [
+      heap.word(wait + layout['sudog.elem']),
+      heap.word(wait + layout['sudog.c']),
+    ];
+    const type =
+      channel && within(stack, value) && types.at(reader.word(channel + layout['hchan.elemtype']));
     if (type && within(stack, value + type.size)) {
       walker.scan(path, walker.slots.of(type), stack.chunk, stack.wordAt(value));
     }

@@ -46,8 +46,8 @@ export class Path {
   /** The types that an object of no known type is likely to have here. */
   hints: (() => GoType[]) | undefined;
   readonly queue = new Queue();
-/** It has led to an object that needed no visit. */
-hasMetVisited = false;
+  /** It has led to an object that needed no visit. */
+  hasMetVisited = false;
   scheduled = false;
 
   bytes = 0;
@@ -73,7 +73,7 @@ hasMetVisited = false;
     this.guess = slot.guess || (parent?.guess ?? false);
     this.quiet = cost >= Cost.runtime;
     this.isCopy = parent?.isCopy ?? false;
-this.hints = parent?.hints;
+    this.hints = parent?.hints;
   }
 }
 
@@ -99,8 +99,10 @@ export class Paths {
     const untyped = slot.route === 'unsafe' || slot.route === 'words';
     const repeated = untyped ? undefined : repeatedBy(parent, slot);
     if (repeated) {
-      // Just ahead of its owner's siblings, so that a list is not split between head and tail.
-      const link = this.add(parent, slot, parent.root, repeated.cost - Hop.container / 2);
+      // Just ahead of its owner's siblings, so that a list is not split between head and tail. The
+      // links between a map's values wait, as they also lead to a sentinel that has a better path.
+      const delay = hopCost(repeated.slot) === Hop.element ? Hop.element : -Hop.container / 2;
+      const link = this.add(parent, slot, parent.root, repeated.cost + delay);
       link.owner = repeated;
       return link;
     }

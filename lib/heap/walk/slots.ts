@@ -124,6 +124,8 @@ export class Slots {
       if (type.name === 'sync.Pool' && (name === 'local' || name === 'victim')) {
         return [container('pool', 'sync.Pool', offset)];
       }
+      // The list's own turn follows these, so that a map of its elements does not read as a chain.
+      if (type.name === 'list.Element' && (name === 'next' || name === 'prev')) return [];
       const named = name && !TRANSPARENT.test(type.name);
       const path: PathStep[] = named ? [...steps, { kind: 'field', text: `.${name}` }] : steps;
       const slots = this.list(fieldType, path, word + offset / WORD, nesting + 1);

@@ -20,7 +20,7 @@ const WITH_METHODS = new GoType('interface', 'interface', 2 * WORD, () => ({ has
 export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>> {
   const { image, claims, paths, scopes } = walker;
   const inference = new Inference(image);
-const goroutines = new Set(image.goroutines.map(({ address }) => address));
+  const goroutines = new Set(image.goroutines.map(({ address }) => address));
   const known = [new Map<GoType, Slot>(), new Map<GoType, Slot>()];
   const [[anySlot], [methodsSlot], [funcSlot]] = [ANY, WITH_METHODS, FUNC].map((type) =>
     walker.slots.of(type),
@@ -150,7 +150,8 @@ const goroutines = new Set(image.goroutines.map(({ address }) => address));
     const object = region.objectAt(address);
     if (claims.isDone(object)) return path.slot === LATER ? undefined : claims.share(path, object);
     const isNew = !claims.isClaimed(object);
-if (isNew && isWaitRecord(region, address)) return walker.enqueue(walker.runtime, region, address, 0);
+    if (isNew && isWaitRecord(region, address))
+      return walker.enqueue(walker.runtime, region, address, 0);
     const source = path.slot === REMAINDER ? path.parent! : undefined;
     const dropped =
       !isNew && source?.slot.route === 'slice' && scanDropped(source, region, address);

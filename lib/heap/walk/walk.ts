@@ -13,6 +13,7 @@ export interface Walk {
   /** Each comes after its parent. */
   paths: Path[];
   claims: Claims;
+  danglingPointers: number;
 }
 
 /** Gives each reachable object to one path. It uses the image up, so call it once. */
@@ -28,5 +29,9 @@ export function walk(image: Image, onProgress: (bytes: number) => void): Walk {
   };
   walker.run(visitors, onProgress);
   walker.claims.spreadBypasses();
-  return { paths: walker.paths.all, claims: walker.claims };
+  return {
+    paths: walker.paths.all,
+    claims: walker.claims,
+    danglingPointers: walker.danglingPointers,
+  };
 }

@@ -28,10 +28,12 @@ export class Walker {
   readonly scopes: Scopes;
   /** Takes what is reached through the scheduler's records. */
   readonly runtime: Path;
+  /** Pointers to free slots. A sound heap has none. */
+  danglingPointers = 0;
   private readonly schedule = new Schedule();
-private readonly blocks = new Blocks();
-/** Claimed by the container that is being visited. */
-private readonly unfinished: number[] = [];
+  private readonly blocks = new Blocks();
+  /** Claimed by the container that is being visited. */
+  private readonly unfinished: number[] = [];
 
   constructor(readonly image: Image) {
     this.claims = new Claims(image.heap, this.paths.all);
@@ -51,7 +53,7 @@ private readonly unfinished: number[] = [];
     let [visits, path, visitor] = [0, this.runtime, this.visitPointer];
     const visit = (address: number, length: number): void => {
       const region = this.image.heap.regionAt(address);
-      if (!region || (region.inHeap && region.objectAt(address) < 0)) return;
+      if (!region || (region.inHeap && this.objectAt(path, region, address) < 0)) return;
       visitor(path, region, address, length);
       if (++visits % PROGRESS_EVERY === 0) onProgress(this.claims.claimedBytes);
     };
@@ -121,12 +123,12 @@ private readonly unfinished: number[] = [];
 
   enqueue(path: Path, region: Region, address: number, length: number): void {
     if (region.inHeap) {
-      const object = region.objectAt(address);
+      const object = this.objectAt(path, region, address);
       if (object < 0) return;
       if (this.claims.isDone(object)) {
-path.hasMetVisited = true;
-return this.claims.share(path, object);
-}
+        path.hasMetVisited = true;
+        return this.claims.share(path, object);
+      }
     }
     this.push(path, address, length);
   }
@@ -171,8 +173,6 @@ return this.claims.share(path, object);
     }
   }
 
-  
-
   private readonly visitPointer: Visitor = (path, region, address) => {
     const { element } = path.owner.slot.type;
     const end = region.endOf(address);
@@ -209,6 +209,12 @@ return this.claims.share(path, object);
     if (isWhole || this.claims.isClaimed(object)) return this.claims.arrive(path, region, object);
     this.postpone(path, address);
     return false;
+  }
+
+  private objectAt(path: Path, region: Region, address: number): number {
+    const object = region.objectAt(address);
+    if (object < 0 && path.cost < Cost.staleWord) this.danglingPointers++;
+    return object;
   }
 
   private dynamicSlot(slot: Slot, word: number): Slot {

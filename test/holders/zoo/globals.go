@@ -73,7 +73,22 @@ type table struct {
 	rows [20000]Event
 }
 
+type folder struct {
+	children []*folder
+	blob     *Blob
+}
+
+type lru struct {
+	order *list.List
+	items map[int]*list.Element
+}
+
 var (
+	newest    *Session
+	folders   = &folder{}
+	lastUsed  = lru{list.New(), map[int]*list.Element{}}
+	document  = map[string]any{}
+	fifo      struct{ head, tail *link }
 	sessions  = map[string]*Session{}
 	small     = map[int]*Blob{}
 	seen      = map[*Blob]struct{}{}
@@ -189,6 +204,24 @@ func fillGlobals() {
 	for i, blob := range blobs(122) {
 		byID[i] = &Session{blob: blob}
 		inOrder = append(inOrder, byID[i])
+	}
+	newest = byID[0]
+	for i, blob := range blobs(124) {
+		lastUsed.items[i] = lastUsed.order.PushFront(&Session{blob: blob})
+	}
+	parents := []*folder{folders}
+	for i, blob := range blobs(125) {
+		parents = append(parents, &folder{blob: blob})
+		parents[i/3].children = append(parents[i/3].children, parents[i+1])
+	}
+	fifo.head = &link{}
+	fifo.tail = fifo.head
+	for _, blob := range blobs(126) {
+		fifo.tail.next = &link{blob: blob}
+		fifo.tail = fifo.tail.next
+	}
+	for _, blob := range blobs(127) {
+		document = map[string]any{"blob": blob, "inner": document}
 	}
 	secret := os.Getenv("ZOO_SECRET")
 	secrets[strings.Clone(secret)] = strings.Repeat(secret, 100)

@@ -19,13 +19,18 @@ import (
 func main() {
 	rate := flag.Int("rate", 1, "runtime.MemProfileRate")
 	records := flag.Int("records", 0, "fill a map with this many records, of two objects each")
+	linked := flag.Bool("linked", false, "give those records bodies that hold pointers")
 	flag.Parse()
 	runtime.MemProfileRate = *rate
 
 	fillGlobals()
 	fillRuntime()
 	fillStacks()
-	fillRecords(*records)
+	if *linked {
+		fillLinkedRecords(*records)
+	} else {
+		fillRecords(*records)
+	}
 	app := newApp()
 	go watchClock()
 	runtime.GC()
@@ -50,6 +55,12 @@ func obey(command, argument string) any {
 		write(argument, func(file *os.File) { debug.WriteHeapDump(file.Fd()) })
 	case "profile":
 		write(argument, func(file *os.File) { pprof.WriteHeapProfile(file) })
+	case "drop":
+		map[string]func(){
+			"sessions": func() { sessions = nil },
+			"byID":     func() { byID = nil },
+			"chain":    func() { chain = nil },
+		}[argument]()
 	case "pool":
 		fillPool()
 	case "churn":
@@ -116,5 +127,22 @@ func fillRecords(count int) {
 	records = make(map[int]*record, count)
 	for i := 0; i < count; i++ {
 		records[i] = &record{id: i, body: make([]byte, 160)}
+	}
+}
+
+type linkedRecord struct {
+	id   int
+	body []*linkedRecord
+}
+
+var linkedRecords map[int]*linkedRecord
+
+// fillLinkedRecords makes a heap of the same size in which every object has to be copied.
+func fillLinkedRecords(count int) {
+	linkedRecords = make(map[int]*linkedRecord, count)
+	for i := 0; i < count; i++ {
+		record := &linkedRecord{id: i, body: make([]*linkedRecord, 20)}
+		record.body[0] = record
+		linkedRecords[i] = record
 	}
 }

@@ -42,7 +42,11 @@ var (
 )
 
 func fillStacks() {
-	started.Add(135 + 3)
+	started.Add(135 + 139 + 3)
+	results := make(chan Event)
+	for i := 0; i < 139; i++ {
+		go sender(results)
+	}
 	for i := 0; i < 135; i++ {
 		go worker()
 	}
@@ -75,6 +79,11 @@ func handle(session *Session) {
 	started.Done()
 	<-never
 	session.blob[0]++
+}
+
+func sender(results chan<- Event) {
+	started.Done()
+	results <- Event{"result", newBlob()}
 }
 
 func deferrer() {
