@@ -16,7 +16,10 @@ export { waitOf, type Wait } from './waits';
  * stacks come from, whose other snapshots add waits, creators and the Go version.
  */
 export function diagnose(cause: GrowingSite[], run?: Run): Diagnosis {
-  const [main, ...others] = cause;
+  // The process's own count may lead a finding whose stacks were folded into it.
+  const main =
+    cause.find(({ kind, stacks }) => kind === cause[0].kind && stacks.length > 0) ?? cause[0];
+  const others = cause.filter((site) => site !== main);
   if (main.kind === 'goroutine') {
     const [top] = main.stacks;
     const dump = top && run && dumpFacts(top, run);
