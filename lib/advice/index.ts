@@ -63,7 +63,7 @@ export function adviceOf(finding: DiagnosedFinding): Advice {
   // A known stack in its own library is that library being misused, not failing.
   const isMisuse = knownStack && site && libraryOfFunction(site);
   const repeatsSite = ({ frame }: Lead): boolean =>
-    kind !== 'goroutine' && frame.function === site?.function;
+    kind !== 'goroutine' && frame.function === site?.function && frame.line === site.line;
   return {
     title: finding.title ?? TITLES[kind],
     seen: finding.seen ?? [],

@@ -1,6 +1,6 @@
 import type { Lead } from '@/lib/advice';
 import type { Frame } from '@/lib/profile/model';
-import { isApplication, waitingIndex } from '@/lib/profile/origin';
+import { isApplication, originOf, waitingIndex } from '@/lib/profile/origin';
 import { plainName, waitsForCaller } from '@/lib/profile/waiters';
 import { shortFunction } from '@/lib/util/display';
 import type { Run } from '../input/runs';
@@ -19,6 +19,25 @@ export function allocationLeads([stack]: StackGain[]): Lead[] {
   const own = stack?.frames.find(isOwn);
   const allocatesItself = own === stack?.frames.find(isApplication);
   return own && !allocatesItself ? [{ frame: own, why: NEAREST_CALLER }] : [];
+}
+
+/** A value is stored by the function that allocates it, or by the caller that it is returned to. */
+const STORING_FRAMES = 2;
+
+/** The one dependency, if there is just one, that allocates when the same code of the user's calls it. */
+export function keeperLeads([stack]: StackGain[], run: Run): Lead[] {
+  const application = stack?.frames.filter(isApplication) ?? [];
+  if (application.length === 0 || !isOwn(application[0])) return [];
+  const near = application.slice(0, STORING_FRAMES).map((frame) => frame.function);
+  const calls = recentStacks(run, 'heap').flatMap((frames) => {
+    const own = frames.findIndex(isOwn);
+    const isCall = own > 0 && near.includes(frames[own].function);
+    return isCall && originOf(frames[own - 1]).module ? [[frames[own - 1], frames[own]]] : [];
+  });
+  if (new Set(calls.map(([callee]) => originOf(callee).module)).size !== 1) return [];
+  const [[callee, caller]] = calls;
+  const why = `calls ${shortFunction(callee.function)}, which keeps memory too. If it is given the value, it may be what holds it`;
+  return [{ frame: caller, why }];
 }
 
 /** Where to read, for goroutines: the user's caller, whoever starts them, and what they wait for. */

@@ -3,7 +3,7 @@ import type { Run } from '../input/runs';
 import { observeGoroutines } from './goroutines';
 import type { GrowingSite, Observation } from './growing-site';
 import { observeHeap } from './heap';
-import { allocationLeads, goroutineLeads } from './leads';
+import { allocationLeads, goroutineLeads, keeperLeads } from './leads';
 import { observeNative, withNativeGrowth } from './native';
 import { dumpFacts } from './run-facts';
 
@@ -34,10 +34,12 @@ export function diagnose(cause: GrowingSite[], run?: Run): Diagnosis {
     return toDiagnosis(observeNative(main, run), allocationLeads(main.stacks));
   }
   const heap = observeHeap(heaps, run);
-  return toDiagnosis(
-    hasNative ? withNativeGrowth(heap) : heap,
-    allocationLeads(heaps[0]?.stacks ?? []),
-  );
+  const stacks = heaps[0]?.stacks ?? [];
+  const keepers = run && heap.pattern === 'retained-objects' ? keeperLeads(stacks, run) : [];
+  return toDiagnosis(hasNative ? withNativeGrowth(heap) : heap, [
+    ...allocationLeads(stacks),
+    ...keepers,
+  ]);
 }
 
 function toDiagnosis(

@@ -46,10 +46,10 @@ export function newestStacks(run: Run, kind: 'heap' | 'goroutine'): StackGain[] 
 /** Enough to catch a short call in one of them, and few enough to read on each analysis. */
 const RECENT_SNAPSHOTS = 60;
 
-/** The distinct stacks of the run's newest snapshots, of every kind. */
-export function recentStacks({ digests }: Run): Frame[][] {
+/** The distinct stacks of the run's newest snapshots, of one kind or of all. */
+export function recentStacks({ digests }: Run, kind?: 'heap'): Frame[][] {
+  const recent = digests.slice(-RECENT_SNAPSHOTS).filter((each) => !kind || each.kind === kind);
   const distinct = new Set<number>();
-  for (const { sources } of digests.slice(-RECENT_SNAPSHOTS))
-    sources.forEach((source) => distinct.add(source));
+  for (const { sources } of recent) sources.forEach((source) => distinct.add(source));
   return Array.from(distinct, (source) => digests[0].catalog.frames(source));
 }

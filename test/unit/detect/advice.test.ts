@@ -244,6 +244,19 @@ describe('leads', () => {
     expect(leadsWith('shop.poll', 'shop.list')).toEqual(['a.io/db.Watch']);
   });
 
+  it('name the library that the allocating code also hands memory to', () => {
+    const submit = 'a.io/pool.Submit a.io/pool@v1.0.0/pool.go:5';
+    const leadsWith = (caller: string) =>
+      analyze(
+        profiles('heap', (i) => [
+          [['shop.read', 'shop.handle'], 2 * i * MIB],
+          [[submit, caller], MIB],
+        ]),
+      ).findings[0].leads!.map(leadSentence);
+    expect(leadsWith('shop.handle')).toEqual([expect.stringContaining('calls pool.Submit')]);
+    expect(leadsWith('shop.other')).toEqual([]);
+  });
+
   it('do not say that a handler starts its goroutine', () => {
     const stack = ['runtime.chansend', 'shop.routes.func1', 'net/http.(*conn).serve'];
     expect(goroutines(...stack).leads).toEqual([]);
