@@ -1,6 +1,6 @@
 import type { Frame } from '@/lib/profile/model';
 import type { Run } from '../input/runs';
-import type { StackGain } from '../input/stack-gains';
+import { spread, type StackGain } from '../input/stack-gains';
 import type { Digest } from '../input/digest';
 
 /** What the newest full dump says of the goroutines at one site. */
@@ -44,12 +44,15 @@ export function newestStacks(run: Run, kind: 'heap' | 'goroutine'): StackGain[] 
 }
 
 /** Enough to catch a short call in one of them, and few enough to read on each analysis. */
-const RECENT_SNAPSHOTS = 60;
+const SNAPSHOTS_TO_READ = 60;
 
-/** The distinct stacks of the run's newest snapshots, of one kind or of all. */
-export function recentStacks({ digests }: Run, kind?: 'heap'): Frame[][] {
-  const recent = digests.slice(-RECENT_SNAPSHOTS).filter((each) => !kind || each.kind === kind);
+/** The distinct stacks of snapshots from all through the run, of one kind or of all. */
+export function stacksOfRun({ digests }: Run, kind?: 'heap'): Frame[][] {
+  const profiles = digests.filter(
+    (each) => each.sources.length > 0 && (!kind || each.kind === kind),
+  );
   const distinct = new Set<number>();
-  for (const { sources } of recent) sources.forEach((source) => distinct.add(source));
+  for (const { sources } of spread(profiles, SNAPSHOTS_TO_READ))
+    sources.forEach((source) => distinct.add(source));
   return Array.from(distinct, (source) => digests[0].catalog.frames(source));
 }
