@@ -1,6 +1,6 @@
 import type { Metrics } from '@/lib/profile/metrics';
 import type { Digest } from '../input/digest';
-import { indexAt, last, seriesOf, slice, span, type Series } from '../trend/series';
+import { indexAt, last, seriesOf, slice, span, tabulate, type Series } from '../trend/series';
 import { TUNING } from './tuning';
 
 /** Reads one figure of the whole process from a snapshot that has it. */
@@ -61,4 +61,12 @@ export function levelAt(series: Series, time: number): number {
 export function highWater({ t, y }: Series): Series {
   let most = -Infinity;
   return { t, y: y.map((level) => (most = Math.max(most, level))) };
+}
+
+/** A counter's rate between each two points, dated midway. */
+export function ratesOf({ t, y }: Series): Series {
+  return {
+    t: tabulate(t.length - 1, (i) => (t[i] + t[i + 1]) / 2),
+    y: tabulate(t.length - 1, (i) => (y[i + 1] - y[i]) / (t[i + 1] - t[i])),
+  };
 }

@@ -1,7 +1,7 @@
 import { isHeldByLimit, liveHeapBytes } from '@/lib/profile/memory-breakdown';
 import type { Metrics } from '@/lib/profile/metrics';
 import type { Digest } from '../input/digest';
-import { floors, last, lowest, span, type Series } from '../trend/series';
+import { floors, last, lowest, type Series } from '../trend/series';
 import {
   allocatedInLog,
   byCollection,
@@ -17,6 +17,7 @@ import {
   levelAt,
   lastPart,
   metric,
+  ratesOf,
   seriesFrom,
   total,
   type Figure,
@@ -37,8 +38,8 @@ export interface History {
   /** What counts against a hard limit, where a figure gives it. */
   used?: Series;
   source: 'anonymous' | 'resident' | 'go' | 'estimate';
-  /** Bytes allocated in a millisecond. */
-  allocationRate?: number;
+  /** Bytes allocated in each millisecond. */
+  allocation?: Series;
   cycle?: CycleLength;
   /** GOMEMLIMIT, as stated or as the heap goal gives it away. */
   softLimit?: number;
@@ -103,14 +104,13 @@ function heapHistory(digests: Digest[], latest: Metrics): Omit<History, 'source'
     usable(digests, seriesFrom(digests, metric('total_alloc_bytes'))) ??
     usable(digests, byProfiledCollection(digests, 'alloc_space')) ??
     usable(digests, allocatedInLog(digests));
-  const recent = allocated && lastPart(allocated, TUNING.recentShare);
   return {
     live:
       measured ??
       usable(digests, troughs()) ??
       usable(digests, seriesFrom(digests, total('heap', 'inuse_space'))),
     goal: followsGogc ? goal : undefined,
-    allocationRate: recent && gain(recent) > 0 ? gain(recent) / span(recent) : undefined,
+    allocation: allocated && gain(allocated) > 0 ? ratesOf(allocated) : undefined,
     cycle: recentCycleLength(digests),
     softLimit,
     statesLimit: digests.some(({ metrics }) => metrics.gogc_percent !== undefined),

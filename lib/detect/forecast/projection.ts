@@ -1,6 +1,6 @@
 import { DEFAULT_GOGC } from '@/lib/profile/memory-breakdown';
 import type { Metrics } from '@/lib/profile/metrics';
-import { HOUR, last } from '../trend/series';
+import { HOUR, last, mean } from '../trend/series';
 import { lastPart, levelAt } from './figures';
 import { garbageAtPeak, neededByGo, peakBytes, type Collector, type Memory } from './footprint';
 import { stacksInUse } from './gogc';
@@ -8,7 +8,7 @@ import type { History } from './history';
 import { paceOf, type Pace } from './pace';
 import { FORCED_GC_MS, TUNING } from './tuning';
 
-const PARTS = ['live', 'goal', 'stacks', 'outside'] as const;
+const PARTS = ['live', 'goal', 'stacks', 'outside', 'allocation'] as const;
 type Part = (typeof PARTS)[number];
 
 /** A history with the pace of each part. */
@@ -58,7 +58,7 @@ export function project(growth: Growth, assumed: Assumptions = {}): Projection {
       return level + errors * scatter + rateOf(part) * ms;
     });
   const byGogc: Collector = {
-    allocationRate: history.allocationRate ?? Infinity,
+    allocationRate: allocationIn(growth, errors, 0),
     liveRate: rateOf('live'),
     headroomRate: Math.max(0, memoryIn(HOUR).headroom - memoryIn(0).headroom) / HOUR,
     longestCycleMs: Infinity,
@@ -66,13 +66,28 @@ export function project(growth: Growth, assumed: Assumptions = {}): Projection {
     runtimeBytes: runtimeBytes(growth.latest),
   };
   const past = { ...byGogc, longestCycleMs: longestCycle(growth, byGogc) };
-  const ahead = assumed.isSqueezed ? { ...past, softLimit: 0 } : past;
+  const ahead = (ms: number): Collector => ({
+    ...past,
+    allocationRate: allocationIn(growth, errors, ms),
+    softLimit: assumed.isSqueezed ? 0 : past.softLimit,
+  });
   const offset = unmodelledBytes(growth, assumed, past);
   return {
-    peak: (ms) => peakBytes(memoryIn(ms), ahead) + offset,
-    neededByGo: (ms) => neededByGo(memoryIn(ms), ahead),
-    garbageMs: (ms) => garbageAtPeak(memoryIn(ms), ahead) / ahead.allocationRate,
+    peak: (ms) => peakBytes(memoryIn(ms), ahead(ms)) + offset,
+    neededByGo: (ms) => neededByGo(memoryIn(ms), past),
+    garbageMs: (ms) => garbageAtPeak(memoryIn(ms), ahead(ms)) / ahead(ms).allocationRate,
   };
+}
+
+/**
+ * A leak can make garbage of its own, as leaked tickers and ever longer profiles do. Traffic moves
+ * this rate too, so a rise counts only for as much as it stands out from scatter.
+ */
+function allocationIn({ history, paces }: Growth, errors: number, ms: number): number {
+  if (!history.allocation || !paces.allocation) return Infinity;
+  const { rate, error } = paces.allocation;
+  const recent = mean(lastPart(history.allocation, TUNING.recentShare).y);
+  return Math.max(Number.EPSILON, recent) + Math.max(0, rate + (errors - 1) * error) * ms;
 }
 
 function memoryFrom(
