@@ -4,10 +4,11 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import pLimit from 'p-limit';
 import { projectRoot } from '@/test/support/needs';
-import { table } from './accuracy/print';
 import { GOGCS, LEAKS, quietCases, steppedCases, type Case } from './time-left/cases';
 import { buildLeaker, record, type Recording } from './time-left/record';
-import { judge, score, VIEWS, type Judgement } from './time-left/score';
+import { printScores } from './time-left/print';
+import { judge, VIEWS } from './time-left/score';
+import { scoreServers } from './time-left/servers';
 
 const { values: options } = parseArgs({
   options: {
@@ -17,8 +18,15 @@ const { values: options } = parseArgs({
     quiet: { type: 'boolean' },
     /** Score the last recordings of these seeds, where there are any. */
     reuse: { type: 'boolean' },
+    /** Score this folder of recorded servers, and run nothing. */
+    servers: { type: 'string' },
   },
 });
+
+if (options.servers) {
+  await scoreServers(options.servers);
+  process.exit();
+}
 
 const binary = await buildLeaker();
 const cacheDir = join(projectRoot, '.cache/time-left');
@@ -48,29 +56,10 @@ const GROUPS: [string, (setting: Case) => boolean][] = [
   ['GOGC=100 alone', (each) => each.gogc === 100 && each.softLimit === null],
 ];
 
-function row(name: string, judgements: Judgement[]): string[] {
-  const { given, withinQuarter, inRange, underHalf, medianRatio, medianWidth } = score(judgements);
-  const shares = [given, withinQuarter, inRange, underHalf].map(
-    (each) => `${Math.round(100 * each)}%`,
-  );
-  const medians = [medianRatio, medianWidth].map((each) => each?.toFixed(2) ?? '-');
-  return [name, `${judgements.length}`, ...shares, ...medians];
-}
-
-const HEADER = [
-  'judged',
-  'given',
-  'within 25%',
-  'in range',
-  'under half',
-  'said/real',
-  'latest/earliest',
-];
 for (const [name, view] of Object.entries(VIEWS)) {
   const all = recordings.flatMap((recording) => judge(recording, view));
-  const rows = GROUPS.flatMap(([group, holds]) => {
-    const own = all.filter((each) => holds(each.case));
-    return own.length > 0 ? [row(group, own)] : [];
-  });
-  if (rows.length > 0) console.log(`${table([[name, ...HEADER], ...rows])}\n`);
+  printScores(
+    name,
+    GROUPS.map(([group, holds]) => [group, all.filter((each) => holds(each.case))]),
+  );
 }

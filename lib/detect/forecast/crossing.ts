@@ -24,7 +24,8 @@ const DOUBTING: Assumptions = { errors: -1 };
 
 /** Until Go has no garbage left to give up for its GOMEMLIMIT. */
 export function untilSoftLimit(growth: Growth, limit: number): Crossing | null {
-  if (!reaches(project(growth, DOUBTING).neededByGo, limit)) return null;
+  // The finding may be about C memory, so Go's own growth must be beyond doubt.
+  if (!reaches(project(growth, LATER).neededByGo, limit)) return null;
   const until = (assumed: Assumptions): number =>
     firstTime(project(growth, assumed).neededByGo, limit);
   const usedBytes = project(growth).neededByGo(0);
@@ -74,18 +75,15 @@ function withPastPeaks(parts: Crossing | null, growth: Growth, limit: number): C
   if (!parts || !peaks) return parts ?? peaks;
   // With no parts to tell apart, the first forecast is only one of the mean level.
   if (!growth.history.live && peaks.likely < parts.likely) return peaks;
+  if (softLimit !== undefined) return parts;
 
   const [byParts, byPeaks] = [parts, peaks].map((each) => project(each.growth).peak);
   const rateAt = (peak: typeof byParts, ms: number): number => peak(ms + 1000) - peak(ms);
   const isNear = (a: number, b: number, ratio: number): boolean => a < ratio * b && b < ratio * a;
   const isAlike =
-    softLimit === undefined &&
     isNear(rateAt(byParts, 0), rateAt(byParts, parts.likely), TUNING.straightness) &&
     isNear(rateAt(byParts, 0), rateAt(byPeaks, 0), TUNING.agreement);
-  if (!isAlike)
-    return softLimit === undefined
-      ? { ...parts, earliest: Math.min(parts.earliest, peaks.likely) }
-      : parts;
+  if (!isAlike) return { ...parts, earliest: Math.min(parts.earliest, peaks.likely) };
   const mean = (time: 'likely' | 'earliest' | 'latest'): number => (parts[time] + peaks[time]) / 2;
   return { ...parts, likely: mean('likely'), earliest: mean('earliest'), latest: mean('latest') };
 }

@@ -34,9 +34,10 @@ export function seriesFrom(digests: Digest[], figure: Figure): Series {
   return seriesOf(t, y);
 }
 
-/** Whether it has enough points, and did not stop coming in the first half of the snapshots. */
-export function isUsable({ t }: Series, digests: Digest[]): boolean {
-  return t.length >= TUNING.fewestPoints && last(t) >= (digests[0].at + last(digests).at) / 2;
+/** The series, if it has enough points and did not stop coming in the first half of the snapshots. */
+export function usable(digests: Digest[], series: Series): Series | undefined {
+  const middle = (digests[0].at + last(digests).at) / 2;
+  return series.t.length >= TUNING.fewestPoints && last(series.t) >= middle ? series : undefined;
 }
 
 export function gain({ y }: Series): number {

@@ -57,8 +57,9 @@ export function project(growth: Growth, assumed: Assumptions = {}): Projection {
       const { level = 0, scatter = 0 } = paces[part] ?? {};
       return level + errors * scatter + rateOf(part) * ms;
     });
+  const allocationIn = allocationRate(growth, errors);
   const byGogc: Collector = {
-    allocationRate: allocationIn(growth, errors, 0),
+    allocationRate: allocationIn(0),
     liveRate: rateOf('live'),
     headroomRate: Math.max(0, memoryIn(HOUR).headroom - memoryIn(0).headroom) / HOUR,
     longestCycleMs: Infinity,
@@ -68,7 +69,7 @@ export function project(growth: Growth, assumed: Assumptions = {}): Projection {
   const past = { ...byGogc, longestCycleMs: longestCycle(growth, byGogc) };
   const ahead = (ms: number): Collector => ({
     ...past,
-    allocationRate: allocationIn(growth, errors, ms),
+    allocationRate: allocationIn(ms),
     softLimit: assumed.isSqueezed ? 0 : past.softLimit,
   });
   const offset = unmodelledBytes(growth, assumed, past);
@@ -83,11 +84,11 @@ export function project(growth: Growth, assumed: Assumptions = {}): Projection {
  * A leak can make garbage of its own, as leaked tickers and ever longer profiles do. Traffic moves
  * this rate too, so a rise counts only for as much as it stands out from scatter.
  */
-function allocationIn({ history, paces }: Growth, errors: number, ms: number): number {
-  if (!history.allocation || !paces.allocation) return Infinity;
+function allocationRate({ history, paces }: Growth, errors: number): (ms: number) => number {
+  if (!history.allocation || !paces.allocation) return () => Infinity;
   const { rate, error } = paces.allocation;
-  const recent = mean(lastPart(history.allocation, TUNING.recentShare).y);
-  return Math.max(Number.EPSILON, recent) + Math.max(0, rate + (errors - 1) * error) * ms;
+  const recent = Math.max(Number.EPSILON, mean(lastPart(history.allocation, TUNING.recentShare).y));
+  return (ms) => recent + Math.max(0, rate + (errors - 1) * error) * ms;
 }
 
 function memoryFrom(

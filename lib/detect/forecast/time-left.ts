@@ -25,7 +25,7 @@ export function timeLeft(run: Run, since: number, limitBytes?: number | null): T
   const isSoft = limit.limitSource === 'GOMEMLIMIT';
   const growth = growthOf(historyOf(digests, metrics, isSoft), metrics, now);
   const crossing = (isSoft ? untilSoftLimit : untilHardLimit)(growth, limit.limitBytes);
-  if (!crossing) return null;
+  if (!crossing || crossing.likely === Infinity) return null;
   const { likely, earliest, latest } = crossing;
   const { leastRange, widestRange } = TUNING;
   return {

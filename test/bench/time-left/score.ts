@@ -38,11 +38,12 @@ export const VIEWS = {
   'page and profiles, to GOMEMLIMIT': { lacks: NOT_ON_A_PAGE, hasProfiles: true, limit: 'soft' },
 } satisfies Record<string, View>;
 
+/** Each as a multiple of the real time left. Null where no figure was given. */
+export type Ratios = { likely: number; earliest: number; latest: number } | null;
+
 export interface Judgement {
   case: Case;
-  share: number;
-  /** Each as a multiple of the real time left. Null where no figure was given. */
-  ratios: { likely: number; earliest: number; latest: number } | null;
+  ratios: Ratios;
 }
 
 export function judge(recording: Recording, view: View): Judgement[] {
@@ -50,16 +51,23 @@ export function judge(recording: Recording, view: View): Judgement[] {
   if (end === undefined) return [];
   const all = recording.readings.flatMap((reading) => seenAs(reading, view));
   const limit = view.limit === 'soft' ? null : recording.case.limit;
+  return judgeRun(all, end, limit).map((ratios) => ({ case: recording.case, ratios }));
+}
+
+/** At several points of a run that reached `limit` at the time `end`. */
+export function judgeRun(all: Digest[], end: number, limit: number | null): Ratios[] {
+  const start = all[0].at;
   return JUDGED_AT.map((share) => {
-    const digests = all.filter(({ at }) => at <= share * end);
-    const left = timeLeft({ instance: '', version: null, restart: null, digests }, 0, limit);
+    const digests = all.filter(({ at }) => at <= start + share * (end - start));
+    const left = timeLeft({ instance: '', version: null, restart: null, digests }, start, limit);
     const real = (end - digests.at(-1)!.at) / HOUR;
-    const ratios = left && {
-      likely: left.hours / real,
-      earliest: left.earliestHours / real,
-      latest: left.latestHours / real,
-    };
-    return { case: recording.case, share, ratios };
+    return (
+      left && {
+        likely: left.hours / real,
+        earliest: left.earliestHours / real,
+        latest: left.latestHours / real,
+      }
+    );
   });
 }
 
@@ -81,7 +89,7 @@ function seenAs(reading: Reading, { lacks, hasProfiles }: View): Digest[] {
 }
 
 /** Shares of the judgements. One with no figure counts as a miss. */
-export function score(judgements: Judgement[]) {
+export function score(judgements: { ratios: Ratios }[]) {
   const given = judgements.flatMap(({ ratios }) => ratios ?? []);
   const share = (holds: (ratios: (typeof given)[number]) => boolean): number =>
     given.filter(holds).length / judgements.length;

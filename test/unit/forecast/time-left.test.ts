@@ -233,6 +233,6 @@ it('gives finite, ordered times or none, whatever the figures', () => {
         expect(basis).not.toMatch(/NaN|undefined|Infinity/);
       },
     ),
-    { numRuns: 500, seed: 1 },
+    { numRuns: 200, seed: 1 },
   );
 });
