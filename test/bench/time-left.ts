@@ -12,7 +12,7 @@ import { scoreServers } from './time-left/servers';
 
 const { values: options } = parseArgs({
   options: {
-    /** Each draws other sizes and paces. The forecast was tuned on those under 100. */
+    /** Each draws other sizes and paces. The forecast was tuned on 1 and 2. */
     seeds: { type: 'string', default: '101,102,103' },
     /** Services that seldom collect, in real time. It takes about half an hour. */
     quiet: { type: 'boolean' },

@@ -4,7 +4,7 @@ import { readSeries } from '@/lib/cli/read-series';
 import { printScores } from './print';
 import { judgeRun, type Ratios } from './score';
 
-/** Scores the leaking runs in a folder from `bench:servers`, each with its peak RSS as the limit. */
+/** Scores the leaking runs in a folder of recorded servers, each with its peak RSS as the limit. */
 export async function scoreServers(folder: string): Promise<void> {
   const runs: { name: string; heldOut: boolean; judgements: { ratios: Ratios }[] }[] = [];
   for (const name of readdirSync(folder)) {
