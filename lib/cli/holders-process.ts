@@ -134,7 +134,7 @@ function estimatePause(source: CopySource, maxPauseMs: number): number {
       if (performance.now() > hopeless)
         throw tooLong(`more than ${formatPause(maxPauseMs)}`, maxPauseMs);
     },
-    beforeCopy: (bytes, objects) => checkRoom(free, bytes, objects),
+    beforeCopy: (size) => checkRoom(free, size),
   };
   for (let attempt = 1; attempt <= MAX_REHEARSALS; attempt++) {
     const start = performance.now();

@@ -2,7 +2,8 @@ import { readdirSync } from 'node:fs';
 import { constants } from 'node:os';
 import koffi from 'koffi';
 import { threadOf, type Thread } from '@/lib/heap/image/image';
-import type { Memory } from '@/lib/heap/read/memory';
+import { HIGH, type Memory, type Piece } from '@/lib/heap/read/memory';
+import { sumOf } from '@/lib/util/collections';
 
 const libc = koffi.load(null);
 const ptrace = libc.func('long ptrace(long request, long pid, uintptr_t address, uintptr_t data)');
@@ -16,6 +17,7 @@ const Request = { registers: 12, detach: 17, seize: 0x4206, interrupt: 0x4207 };
 const PEEK_AT_ANY_CHANGE = 1 | 2 | 4 | 0x1000000 | 0x40000000;
 const BY_ID = 1;
 const TRAPPED = 4;
+const MAX_VECTORS = 1024;
 const { ESRCH, EFAULT } = constants.errno;
 
 export class SystemError extends Error {
@@ -29,21 +31,39 @@ export class SystemError extends Error {
 }
 
 export function processMemory(pid: number): Memory {
-  const [local, remote] = [new BigUint64Array(2), new BigUint64Array(2)];
+  const [local, remote] = [new Uint32Array(4 * MAX_VECTORS), new Uint32Array(4 * MAX_VECTORS)];
   // The engine may move a small array, so its address cannot be handed out.
   const staging = new Uint8Array(4096);
+  let known = { buffer: staging.buffer as ArrayBufferLike, address: Number(koffi.address(staging)) };
+
+  function setVector(vectors: Uint32Array, index: number, address: number, length: number): void {
+    vectors[4 * index] = address;
+    vectors[4 * index + 1] = address / HIGH;
+    vectors[4 * index + 2] = length;
+  }
+
+  /** Returns how many bytes it read. It stops at the first that is not there. */
+  function gather(pieces: Piece[]): number {
+    pieces.forEach(({ address, bytes }, i) => {
+      const { buffer, byteOffset, length } = bytes;
+      if (buffer !== known.buffer) known = { buffer, address: Number(koffi.address(bytes)) - byteOffset };
+      setVector(local, i, known.address + byteOffset, length);
+      setVector(remote, i, address, length);
+    });
+    const count = Number(readVectors(pid, local, pieces.length, remote, pieces.length, 0));
+    if (count < 0 && koffi.errno() !== EFAULT) throw new SystemError('process_vm_readv', koffi.errno());
+    return Math.max(0, count);
+  }
+
   return {
     read(address, into) {
       if (!(address > 0 && address < 2 ** 53) || into.length === 0) return 0;
-      const target = into.length < staging.length ? staging : into;
-      [local[0], remote[0]] = [koffi.address(target), BigInt(address)];
-      local[1] = remote[1] = BigInt(into.length);
-      const count = Number(readVectors(pid, local, 1, remote, 1, 0));
-      if (count < 0 && koffi.errno() !== EFAULT)
-        throw new SystemError('process_vm_readv', koffi.errno());
-      if (target === staging && count > 0) into.set(staging.subarray(0, count));
-      return Math.max(0, count);
+      if (into.length >= staging.length) return gather([{ address, bytes: into }]);
+      const count = gather([{ address, bytes: staging.subarray(0, into.length) }]);
+      into.set(staging.subarray(0, count));
+      return count;
     },
+    readAll: (pieces) => pieces.length <= MAX_VECTORS && gather(pieces) === sumOf(pieces, ({ bytes }) => bytes.length),
   };
 }
 

@@ -1,3 +1,4 @@
+import type { CopySize } from '@/lib/heap/image/copy';
 import { formatBytes } from '@/lib/util/display';
 import { UserError } from '@/lib/util/errors';
 import { readOrEmpty } from './holders-permission';
@@ -6,6 +7,8 @@ import { readOrEmpty } from './holders-permission';
 const COPY_FACTOR = 1 + 2 / 64;
 /** Its path, its bypasses, and a place in a queue. */
 const BYTES_PER_OBJECT = 24;
+/** Measured with 200,000 of them. */
+const BYTES_PER_GOROUTINE = 1500;
 
 function field(text: string, name: string): number {
   return Number(new RegExp(`^${name}:? +(\\d+)`, 'm').exec(text)?.[1] ?? NaN);
@@ -13,20 +16,21 @@ function field(text: string, name: string): number {
 
 /** What this process can still take. Cached files do not count as used, since the kernel drops them. */
 export function freeMemory(read: (path: string) => string = readOrEmpty): number {
-  const group = /^0::(.*)$/m.exec(read('/proc/self/cgroup'))?.[1] ?? '';
+  const [group, oldGroup] = [/^0::(.*)$/m, /:memory:(.*)$/m].map((line) => line.exec(read('/proc/self/cgroup'))?.[1] ?? '');
   const left = (folder: string, limit: string, used: string): number =>
     (Number(read(`${folder}/${limit}`)) || NaN) - field(read(`${folder}/memory.stat`), used);
   const known = [
     1024 * field(read('/proc/meminfo'), 'MemAvailable'),
     left(`/sys/fs/cgroup${group}`, 'memory.max', 'anon'),
-    left('/sys/fs/cgroup/memory', 'memory.limit_in_bytes', 'total_rss'),
+    // With version 1 of cgroups, a container sees its own group at the top.
+...['', oldGroup].map((path) => left(`/sys/fs/cgroup/memory${path}`, 'memory.limit_in_bytes', 'total_rss')),
   ];
   return Math.min(...known.filter((bytes) => !Number.isNaN(bytes)));
 }
 
 /** In the service's own container, running out of memory could get the service killed. */
-export function checkRoom(free: number, copyBytes: number, objects: number): void {
-  const needed = copyBytes * COPY_FACTOR + objects * BYTES_PER_OBJECT;
+export function checkRoom(free: number, { bytes, objects, goroutines }: CopySize): void {
+const needed = bytes * COPY_FACTOR + objects * BYTES_PER_OBJECT + goroutines * BYTES_PER_GOROUTINE;
   if (needed <= free) return;
   throw new UserError(
     'limit_exceeded',

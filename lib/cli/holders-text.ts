@@ -1,10 +1,8 @@
-import { RE2JS } from 're2js';
 import type { Allocation, Container, Holder, HoldersCapture } from '@/lib/model/holders';
 import { siteOf } from '@/lib/profile/origin';
 import { groupBy, sumOf } from '@/lib/util/collections';
 import { formatBytes, formatCount, formatPercent, plural, printable } from '@/lib/util/display';
 import { shortFunction, shortLocation } from '@/lib/util/display';
-import { messageOf, UserError } from '@/lib/util/errors';
 
 const PROGRESS_MS = 3000;
 const TYPE_ROWS = 5;
@@ -111,11 +109,3 @@ function describeContainer({ kind, path, count, length }: Container): string {
   return `${path} has ${plural(length, 'entry', 'entries')}${spread} (${kind})`;
 }
 
-/** Plain text such as `(*Conn).Read` is no valid pattern, and is matched as it is. */
-export function checkPattern(pattern: string): void {
-  try {
-    if (!/^[\w./~%-]*\(\*[\w[\].]+\)?[\w.]*$/.test(pattern)) RE2JS.compile(pattern);
-  } catch (error) {
-    throw new UserError('bad_request', `--site is not a regular expression: ${messageOf(error)}`);
-  }
-}

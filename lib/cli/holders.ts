@@ -76,8 +76,9 @@ async function take(path: string | undefined, options: Options): Promise<Holders
     throw new UserError('bad_request', 'Give either --pid, or a core or a heap dump.');
   }
   const { summarise } = await import('@/lib/heap/summarise');
-  const { checkPattern, progressOf } = await import('./holders-text');
-  if (site !== undefined) checkPattern(site);
+  const { progressOf } = await import('./holders-text');
+  // A bad pattern is refused before the process is stopped.
+if (site !== undefined) (await import('@/lib/heap/site')).siteMatcher(site);
   const { image, ...facts } =
     pid === undefined
       ? await (await import('./holders-files')).readMemoryFile(path!, binaries)

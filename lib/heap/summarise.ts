@@ -1,9 +1,10 @@
 import { HOLDERS_FORMAT, HOLDERS_VERSION } from '@/lib/model/holders';
 import type { HoldersCapture, TypeUsage } from '@/lib/model/holders';
-import { textMatcher } from '@/lib/profile/search';
+
 import { groupBy, sumOf } from '@/lib/util/collections';
 import { formatCount } from '@/lib/util/display';
 import type { Image } from './image/image';
+import { siteMatcher } from './site';
 import { holdersOf } from './summary/holders';
 import type { Path } from './walk/paths';
 import { walk } from './walk/walk';
@@ -32,7 +33,7 @@ export function summarise(image: Image, options: SummaryOptions): HoldersCapture
   }
   if (!dwarf) {
     warnings.push(
-      'The program is stripped, so variables have no names and many types are unknown. ' +
+      'The program is stripped, so many names and types are unknown. ' +
         'Build the same source without -s and -w, and pass that with --binary.',
     );
   }
@@ -55,7 +56,7 @@ export function summarise(image: Image, options: SummaryOptions): HoldersCapture
     reachableBytes: result.claims.claimedBytes,
     reachableObjects: sumOf(result.paths, ({ objects }) => objects),
     site: site ?? null,
-    holders: holdersOf(image, result, site === undefined ? undefined : textMatcher(site)),
+    holders: holdersOf(image, result, site === undefined ? undefined : siteMatcher(site)),
     types: typesOf(result.paths),
     warnings,
   };

@@ -55,11 +55,17 @@ describe.runIf(needsTracing())('holders in other builds', () => {
       objects: 2001,
       guess: false,
     });
-    const linked = capture.holders.find(({ path }) => path.endsWith('.(*main.link)(.next)*.blob'));
+    expect(capture.holders.filter(({ path }) => path.includes('.?.?.?'))).toEqual([]);
+const linked = capture.holders.find(({ path }) => path.endsWith('.(*main.link)(.next)*.blob'));
     expect(linked).toMatchObject({ objects: 1111, guess: true });
     expect(total(blobsIn(await holders('--pid', pid, '--site', 'newBlob')))).toBe(total(BLOBS));
     expect(blobsIn(await holders('--pid', pid, '--binary', plain))).toEqual(BLOBS);
     expect(blobsIn(await holders(dump, '--binary', plain))).toEqual(without(BLOBS, /^cleanups/));
+  });
+
+  it('takes the names of globals from the symbols that -w leaves', async () => {
+    const { capture } = await observe(await buildGo({ flags: ['-ldflags=-w'] }));
+    expect(capture.holders[0].path).toBe('main.sessions.(map[string]*main.Session)[].blob');
   });
 
   it('refuses a binary that is not the program', async () => {

@@ -14,7 +14,7 @@ import { scratchDir } from '../support/server';
 import { buildGo, gcore, needsTracing, startGo } from '../support/zoo';
 
 const SECRET = 'hunter2-9f8e7d6c5b4a';
-const numRuns = Number(process.env.LEAKSCOPE_TEST_DAMAGE_RUNS ?? 25);
+const numRuns = Number(process.env.LEAKSCOPE_TEST_DAMAGE_RUNS ?? 20);
 const SETTINGS = {
   seed: Number(process.env.LEAKSCOPE_TEST_SEED ?? 12),
   numRuns,

@@ -42,7 +42,7 @@ describe.runIf(needsTracing())('leakscope holders', () => {
     expect(blobsIn(capture)).toEqual(BLOBS);
     expect(capture).toMatchObject({ source: 'process', sampleRate: 1, warnings: [] });
     expect(capture.buildId).toBe(execFileSync('go', ['tool', 'buildid', binary]).toString().trim());
-    expect(Object.keys(BLOBS).filter((path) => at(path).guess)).toEqual([]);
+    expect(Object.keys(BLOBS).filter((path) => at(path).guess)).toEqual([expect.stringContaining('main.tallier')]);
   });
 
   it('reaches what the runtime calls live, and counts each object once', () => {

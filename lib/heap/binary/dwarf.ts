@@ -114,7 +114,11 @@ export class Dwarf {
     return this.names.get(name);
   }
 
-  functionAt(entry: number): Entry | undefined {
+  namesStartingWith(prefix: string): string[] {
+return [...this.names.keys()].filter((name) => name.startsWith(prefix));
+}
+
+functionAt(entry: number): Entry | undefined {
     const offset = this.functions.get(entry);
     return offset === undefined ? undefined : this.entryAt(offset);
   }

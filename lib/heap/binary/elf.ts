@@ -33,6 +33,7 @@ const AMD64 = 62;
 const [LOAD, NOTE] = [1, 4];
 const [MOVABLE, CORE] = [3, 4];
 const ZLIB = 1;
+const [SYMBOL_BYTES, OBJECT] = [24, 1];
 /** In the header, this count of segments means that the first section has the real one. */
 const MANY_SEGMENTS = 0xffff;
 
@@ -82,6 +83,18 @@ export class Elf {
     }
   }
 
+  /** Variables, in order of address. `-w` alone leaves these, though not their types. */
+  variables(): (Extent & { name: string })[] {
+    const [table, names] = [this.section('.symtab'), this.section('.strtab')];
+    const found = [];
+    for (let at = 0; table && names && at + SYMBOL_BYTES <= table.length; at += SYMBOL_BYTES) {
+      const [address, size] = [wordAt(table, at + 8), wordAt(table, at + 16)];
+      if ((table[at + 4] & 15) !== OBJECT || size === 0) continue;
+      found.push({ name: cString(names, table.readUInt32LE(at)), address, size });
+    }
+    return found.sort((a, b) => a.address - b.address);
+  }
+
   notes(): Note[] {
     return this.noteSegments.flatMap(({ offset, size }) => {
       const notes: Note[] = [];
@@ -112,7 +125,8 @@ export class Elf {
       if (type === NOTE) this.noteSegments.push(segment);
     }
     this.segments.sort((a, b) => a.address - b.address);
-    if (this.segments.some(({ offset, size }) => offset + size > this.file.size)) {
+    const sections = { offset: wordAt(head, 40), size: head.readUInt16LE(60) * 64 };
+if ([...this.segments, sections].some(({ offset, size }) => offset + size > this.file.size)) {
       const hint = this.isCore ? ' A full disk or `ulimit -c` can do that to a core.' : '';
       throw new UserError('truncated', `${this.file.name} is cut short.${hint}`);
     }

@@ -1,6 +1,6 @@
 import { sumOf } from '@/lib/util/collections';
 import type { Program } from '../binary/program';
-import { damaged, hex, WORD, type Memory } from '../read/memory';
+import { damaged, hex, WORD, type Memory, type Piece } from '../read/memory';
 import { Reader } from '../read/reader';
 import { pointersIn, type Anchors } from './anchors';
 import { readGoroutine } from './goroutines';
@@ -28,15 +28,21 @@ export interface CopySource {
   store: Store;
   /** Called every millisecond or so. It may throw, to give up. */
   tick: () => void;
-  /** Is told how many bytes will be copied, and for how many objects there are slots. */
-  beforeCopy?: (bytes: number, objects: number) => void;
+  beforeCopy?: (size: CopySize) => void;
+}
+
+export interface CopySize {
+  bytes: number;
+  /** Free slots included. */
+  objects: number;
+  goroutines: number;
 }
 
 const SPAN_IN_USE = 1;
 const MAX_SMALL_BYTES = 32_768;
 export const MAX_HEADERLESS_BYTES = 512;
-/** No more is read between two ticks. */
-const READ_BYTES = 2 << 20;
+/** About this much is read between two ticks. Linux takes no more pieces in one call. */
+const BATCH = { bytes: 2 << 20, pieces: 1024 };
 
 export function copyMemory(source: CopySource): Copy {
   const { program, anchors, memory, threads, tick } = source;
@@ -71,12 +77,13 @@ export function copyMemory(source: CopySource): Copy {
   const processors = pointersIn(reader, anchors.processors(reader));
   const globals = [module.data, module.bss].map(({ address, size }) => new Region(address, size));
   const stacks = goroutines.flatMap(({ stack }) => stack ?? []);
-  withPointers.sort((a, b) => a.address - b.address);
+
   const regions = [...withPointers, ...globals, ...stacks];
-  source.beforeCopy?.(
-    sumOf(regions, ({ size }) => size),
-    sumOf(spans, ({ count }) => count),
-  );
+  source.beforeCopy?.({
+    bytes: sumOf(regions, ({ size }) => size),
+    objects: sumOf(spans, ({ count }) => count),
+    goroutines: goroutines.length,
+  });
   copyRegions(source, regions, faults);
   return { spans, globals, goroutines, processors, specials, faults };
 }
@@ -118,40 +125,37 @@ function readSpan(
   return span;
 }
 
-/** Regions that lie side by side are read together. */
 function copyRegions(
   { memory, store, tick }: CopySource,
   regions: Region[],
   faults: string[],
 ): void {
-  for (let i = 0; i < regions.length;) {
+  let [batch, batchBytes]: [Piece[], number] = [[], 0];
+  const flush = (): void => {
+    tick();
+    for (const { address, bytes } of memory.readAll?.(batch) ? [] : batch) {
+      if (memory.read(address, bytes) < bytes.length)
+        faults.push(`the memory at ${hex(address)} is not in it`);
+    }
+    [batch, batchBytes] = [[], 0];
+  };
+  for (const region of regions) {
+    const { address, size } = region;
     // Room is taken only for memory that is there, since a damaged size could be anything.
-    const first = regions[i];
-    if (
-      first.size > READ_BYTES &&
-      !memory.read(first.address + first.size - 1, new Uint8Array(1))
-    ) {
-      faults.push(`the memory at ${hex(first.address)} is not in it`);
-      return;
+    if (size > BATCH.bytes && !memory.read(address + size - 1, new Uint8Array(1))) {
+      faults.push(`the memory at ${hex(address)} is not in it`);
+      continue;
     }
-    if (!first.copied) store.place(first);
-    let size = first.size;
-    for (i++; i < regions.length && regions[i].size <= READ_BYTES; i++) {
-      const next = regions[i];
-      store.place(next);
-      const adjoins = next.address === first.address + size && next.chunk === first.chunk;
-      if (!adjoins || next.firstWord !== first.firstWord + size / WORD) break;
-      size += next.size;
-    }
-    for (let done = 0; done < size; done += READ_BYTES) {
-      tick();
-      const start = first.firstWord * WORD + done;
-      const into = first.chunk.bytes.subarray(start, start + Math.min(READ_BYTES, size - done));
-      if (memory.read(first.address + done, into) < into.length) {
-        faults.push(`the memory at ${hex(first.address + done)} is not in it`);
-      }
+    store.place(region);
+    const { contents } = region;
+    for (let done = 0; done < size; done += BATCH.bytes) {
+      const bytes = size > BATCH.bytes ? contents.subarray(done, done + BATCH.bytes) : contents;
+      batch.push({ address: address + done, bytes });
+      batchBytes += bytes.length;
+      if (batch.length === BATCH.pieces || batchBytes >= BATCH.bytes) flush();
     }
   }
+  flush();
 }
 
 export function checkCopy({ faults }: Copy): void {

@@ -50,7 +50,9 @@ export function readGoroutine(
   }
   const known = sp >= low && sp < high && sp % WORD === 0;
   const start = known ? sp : low;
-  return { ...goroutine, stack: new Region(start, high - start), pc: known ? pc : 0 };
+  goroutine.stack = new Region(start, high - start);
+  if (known) goroutine.pc = pc;
+  return goroutine;
 }
 
 /** Where a running goroutine was when it stopped, even if its thread has since left its stack. */

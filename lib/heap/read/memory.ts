@@ -7,6 +7,8 @@ import { UserError } from '@/lib/util/errors';
 export interface Memory {
   /** Fills as much of `into` as lies there without a gap, and returns how much that was. */
   read(address: number, into: Uint8Array): number;
+  /** Fills many pieces of large arrays at once, where that is faster. False if any is not whole. */
+  readAll?(pieces: Piece[]): boolean;
 }
 
 export interface ByteFile extends Memory {

@@ -40,10 +40,10 @@ export function sizesOf(heap: Heap, { paths, claims }: Walk): Sizes {
   return { total, retained, shared };
 }
 
-/** From `path` back to the entry of the nearest container, or `path` alone if it is in none. */
+/** From `path` back to the entry of the nearest container, or `path` alone if it is one of a kind. */
 export function stepsFromEntry(path: Path): Path[] {
   const steps: Path[] = [];
-  for (let step = path; step.parent; step = step.parent) {
+  for (let step = path; step.parent && step.objects !== 1; step = step.parent) {
     steps.push(step);
     if (step.slot.steps.some(({ kind }) => kind === 'element' || kind === 'key')) return steps;
   }

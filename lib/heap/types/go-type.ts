@@ -145,6 +145,7 @@ function findPointerWords(type: GoType): number[] {
 
 /** `github.com/alitto/pond/v2.pool` is `pond.pool`, inside type arguments too. */
 export function shortName(name: string, packageNames?: Map<string, string>): string {
+  if (!name.includes('/')) return name.replaceAll('go.shape.', '');
   return name
     .replaceAll('go.shape.', '')
     .replace(/((?:[\w.~%+-]+\/)+)([\w~%+-]+)\./g, (_, folder: string, last: string) => {

@@ -37,7 +37,9 @@ export class Scopes {
   readonly types: DwarfTypes | undefined;
   private readonly locations: Locations | undefined;
   private readonly variableLists = new Map<GoFunction, Variable[]>();
-  private readonly closures = new Map<number, Closure | undefined>();
+  private readonly shortNames = new Map<string, string>();
+  private readonly structLists = new Map<string, GoType[]>();
+private readonly closures = new Map<number, Closure | undefined>();
 
   constructor(
     private readonly program: Program,
@@ -49,7 +51,10 @@ export class Scopes {
 
   short(name: string): string {
     // A function's type arguments are shapes, which say little and can be very long.
-    return shortName(name.replace(/\[.*\]/, '[...]'), this.program.dwarf?.packageNames);
+    let short = this.shortNames.get(name);
+    short ??= shortName(name.replace(/\[.*\]/, '[...]'), this.program.dwarf?.packageNames);
+    this.shortNames.set(name, short);
+    return short;
   }
 
   variablesAt(fn: GoFunction, pc: number): PlacedVariable[] {
@@ -72,6 +77,16 @@ export class Scopes {
       (address) => this.runtimeTypes.recognise(address) ?? [],
     );
     return [...this.variables(fn).map(({ type }) => type), ...inCode];
+  }
+
+  /** The structs that a function's package declares. */
+  structsBeside({ name }: GoFunction): GoType[] {
+    const prefix = name.slice(0, name.indexOf('.', name.split('[')[0].lastIndexOf('/') + 1) + 1);
+    if (!this.structLists.has(prefix)) {
+      const types = this.program.dwarf?.namesStartingWith(prefix).map((full) => this.types!.named(full)!);
+      this.structLists.set(prefix, types?.filter(({ kind }) => kind === 'struct') ?? []);
+    }
+    return this.structLists.get(prefix)!;
   }
 
   /** Undefined unless a function starts at `code`. */

@@ -1,12 +1,17 @@
 import type { Heap } from '../image/heap';
 import type { Region } from '../image/region';
+import { HIGH } from '../read/memory';
 import { commonAncestor, type Path } from './paths';
+import { Queue, type Blocks } from './queue';
 
 /** All of its pointers have been followed. */
 const DONE = 1;
 /** Its type has been looked for, which is done once. */
 const INFERRED = 2;
-const FLAG_BITS = 2;
+/** Another path points straight at it. */
+const ENTERED = 4;
+const FLAG_BITS = 3;
+const MAX_QUEUED = 250_000;
 const LAST_BIT = 31;
 
 /** The bits for depths up to and including this one. Deeper paths share the last bit. */
@@ -82,40 +87,45 @@ export class Claims {
     const bits = upTo(owner.depth) & ~upTo(fork.depth);
     if (bits === 0 || (path.isCopy && fork.parent)) return;
     this.bypasses[object] |= bits;
+    this.states[object] |= ENTERED;
     owner.enteredBy ??= new Map();
     owner.enteredBy.set(path, (owner.enteredBy.get(path) ?? 0) + 1);
   }
 
   /** What can be reached around a step makes all that it points at reachable around it too. */
-  spreadBypasses(): void {
-    const { heap, bypasses } = this;
-    const changed: number[] = [];
-    const spread = (region: Region, address: number): void => {
-      const source = region.objectAt(address);
-      const [{ chunk }, from] = [region, this.ownerOf(source)];
-      const end = region.wordAt(region.endOf(address));
+  spreadBypasses(blocks: Blocks): void {
+    const { heap, bypasses, paths } = this;
+    const queue = new Queue();
+    let queued = 0;
+    // An entry's second number is its source's path, above that source's bits.
+    const spread = (region: Region, address: number, object: number): void => {
+      const source = this.ownerOf(object).id * HIGH + (bypasses[object] >>> 0);
+      const [{ chunk }, end] = [region, region.wordAt(region.endOf(address))];
       let word = region.wordAt(region.startOf(address));
-      for (; (word = chunk.next(chunk.pointers, word, end)) < end; word++) {
-        const pointer = chunk.value(word);
-        const span = heap.regionAt(pointer);
-        const target = span?.inHeap ? span.objectAt(pointer) : -1;
-        if (target < 0 || !(bypasses[source] & ~bypasses[target])) continue;
-        const shared = upTo(commonAncestor(from, this.ownerOf(target)).depth);
-        const added = bypasses[source] & shared & ~bypasses[target];
-        bypasses[target] |= added;
-        // The loop below has yet to come to the objects with higher numbers.
-        if (added && span!.copied && target <= reached) changed.push(pointer);
+      for (; (word = chunk.next(chunk.pointers, word, end)) < end; word++, queued++) {
+        queue.push(blocks, chunk.value(word), source);
       }
     };
+    const arrive = (address: number, source: number): void => {
+      const span = heap.regionAt(address);
+      const object = span?.inHeap ? span.objectAt(address) : -1;
+      if (!span || object < 0 || !(source & ~bypasses[object])) return;
+      const fork = commonAncestor(paths[Math.floor(source / HIGH)], this.ownerOf(object));
+      const added = source & upTo(fork.depth) & ~bypasses[object];
+      bypasses[object] |= added;
+      if (added && span.copied) spread(span, address, object);
+    };
 
-    let reached = 0;
     for (const span of heap.spans) {
       for (let index = 0; span.copied && index < span.count; index++) {
-        reached = span.firstObject + index;
-        if (bypasses[reached]) spread(span, span.address + index * span.objectBytes);
+        const object = span.firstObject + index;
+        if (this.states[object] & ENTERED)
+          spread(span, span.address + index * span.objectBytes, object);
       }
+      if (queued < MAX_QUEUED) continue;
+      queue.drain(blocks, arrive);
+      queued = 0;
     }
-    reached = Infinity;
-    for (let address; (address = changed.pop());) spread(heap.regionAt(address)!, address);
+    queue.drain(blocks, arrive);
   }
 }

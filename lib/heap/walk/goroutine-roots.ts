@@ -1,5 +1,5 @@
 import type { PathStep } from '@/lib/model/holders';
-import { within } from '../binary/executable';
+
 import type { Goroutine } from '../image/image';
 import type { Region } from '../image/region';
 import { WORD } from '../read/memory';
@@ -7,8 +7,9 @@ import { UNSAFE_POINTER } from '../types/go-type';
 import type { PlacedVariable } from '../types/scopes';
 import { Cost, type Path } from './paths';
 import { Slot, type Route } from './slots';
+import { guessStructs, scanSentValues, scanVariable } from './stack-values';
 import { Unwinder, type CallSite, type StackFrame } from './unwind';
-import { UNKNOWN_LENGTH, type Walker } from './walker';
+import type { Walker } from './walker';
 
 /** A goroutine waits in these. What they hold is put down to the code that called them. */
 const PLUMBING = /^(runtime|sync|internal\/[\w/]+)\.|^time\.Sleep$|\.(gowrap|deferwrap)\d+$|-fm$/;
@@ -19,13 +20,13 @@ const PLUMBING = /^(runtime|sync|internal\/[\w/]+)\.|^time\.Sleep$|\.(gowrap|def
 const Youth = { perEarlierKind: 3, perDoubling: 2, max: 700 };
 /** Generic code does not know its pointers' types, so any other variable gives better names. */
 const GENERIC_COST = 200;
-/** A `select` has at most this many cases. */
-const MAX_WAITS = 65_536;
+
 
 interface Described {
   /** The calls under way, innermost first, without plumbing. */
   calls: string[];
   variables: PlacedVariable[];
+structs: Slot[];
 }
 
 export function addGoroutineRoots(walker: Walker): void {
@@ -45,6 +46,7 @@ export function addGoroutineRoots(walker: Walker): void {
       described.set(site, {
         calls: own,
         variables: variables.filter((v) => own.includes(v.function)),
+structs: own.length > 0 ? guessStructs(scopes, site) : [],
       });
     }
     return described.get(site)!;
@@ -115,6 +117,10 @@ export function addGoroutineRoots(walker: Walker): void {
       const { site } = frame;
       if (describe(site).calls.length > 0) unnamed.hints ??= () => scopes.typesUsedBy(site.fn);
       unnamed.isCopy = true;
+      for (const slot of describe(site).structs) {
+        const address = frame.top + slot.word * WORD;
+        if (address >= frame.sp) walker.push(paths.labelled(unnamed, slot, untypedCost - 1), address, 0);
+      }
       // A frame's arguments lie in its caller's frame.
       const end = frame === frames.at(-1) ? stack.address + stack.size : frame.top;
       walker.push(unnamed, frame.sp, (end - frame.sp) / WORD);
@@ -141,59 +147,3 @@ export function addGoroutineRoots(walker: Walker): void {
   }
 }
 
-/** A goroutine that is blocked on a send has the value on its stack, and the channel has its type. */
-function scanSentValues(walker: Walker, path: Path, { address }: Goroutine, stack: Region): void {
-  const { heap, reader, types, program } = walker.image;
-  const { layout } = program;
-  let wait = heap.word(address + layout['g.waiting']);
-  for (let i = 0; wait && i < MAX_WAITS; i++, wait = heap.word(wait + layout['sudog.waitlink'])) {
-    const [value, channel] = [
-      heap.word(wait + layout['sudog.elem']),
-      heap.word(wait + layout['sudog.c']),
-    ];
-    const type =
-      channel && within(stack, value) && types.at(reader.word(channel + layout['hchan.elemtype']));
-    if (type && within(stack, value + type.size)) {
-      walker.scan(path, walker.slots.of(type), stack.chunk, stack.wordAt(value));
-    }
-  }
-}
-
-/** The compiler may have split a variable, and kept only some of its words on the stack. */
-function scanVariable(
-  walker: Walker,
-  path: Path,
-  { type, pieces }: PlacedVariable,
-  stack: Region,
-  top: number,
-): void {
-  const { chunk } = stack;
-  const inStack = (address: number, size: number): boolean =>
-    address >= stack.address &&
-    address + size <= stack.address + stack.size &&
-    address % WORD === 0;
-  const slots = walker.slots.of(type);
-  if (pieces[0].size >= type.size) {
-    const address = top + pieces[0].frameOffset;
-    if (inStack(address, type.size)) walker.scan(path, slots, chunk, stack.wordAt(address));
-    return;
-  }
-  const place = (word: number): number | undefined => {
-    const piece = pieces.find(
-      ({ offset, size }) => word * WORD >= offset && word * WORD < offset + size,
-    );
-    const address = piece && top + piece.frameOffset + word * WORD - piece.offset;
-    return address !== undefined && inStack(address, WORD) ? stack.wordAt(address) : undefined;
-  };
-  const valueOf = (word: number): number => {
-    const at = place(word);
-    return at === undefined ? UNKNOWN_LENGTH : chunk.value(at);
-  };
-  for (const slot of slots) {
-    const isInterface = slot.route === 'interface';
-    const at = slot.repeated ? undefined : place(slot.word + Number(isInterface));
-    const pointer = at === undefined ? 0 : chunk.take(at);
-    const detail = valueOf(isInterface ? slot.word : slot.word + 1);
-    if (pointer) walker.follow(path, slot, pointer, detail, valueOf(slot.word + 2));
-  }
-}

@@ -19,7 +19,7 @@ export class Blocks {
   }
 }
 
-/** Pairs of an address and a length, to be visited in any order. */
+/** Pairs of an address and a number, such as a length, to be visited in any order. */
 export class Queue {
   private full: Float64Array[] | undefined;
   private block = EMPTY;

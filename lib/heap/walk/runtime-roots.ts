@@ -8,11 +8,14 @@ import type { Walker } from './walker';
 /** What the runtime holds for the program, and its own records. Call before any other root. */
 export function addRuntimeRoots(walker: Walker): void {
   const { image, paths } = walker;
-  setAside(
+  const records = setAside(
     walker,
     'runtime.allgs[]',
     image.goroutines.map(({ address }) => address),
   );
+  records.slot.container = 'goroutines';
+  records.containers = 1;
+  records.length = image.goroutines.filter(({ stack }) => stack).length;
   setAside(walker, 'runtime.allp[]', image.processors);
   addTimers(walker);
   addFinalizers(walker);
@@ -25,7 +28,7 @@ export function addRuntimeRoots(walker: Walker): void {
 }
 
 /** No path may lead on through these records, so they pass for done until all else is. */
-function setAside(walker: Walker, name: string, records: number[]): void {
+function setAside(walker: Walker, name: string, records: number[]): Path {
   const path = walker.paths.root('runtime', name, Cost.runtime, 'opaque');
   for (const address of records) {
     const region = walker.image.heap.regionAt(address);
@@ -35,6 +38,7 @@ function setAside(walker: Walker, name: string, records: number[]): void {
     walker.claims.setDone(object, true);
     walker.push(path, address, 1);
   }
+  return path;
 }
 
 function listRoot(walker: Walker, kind: RootKind, text: string, container: ContainerKind): Path {

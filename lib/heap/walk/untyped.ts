@@ -34,31 +34,27 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
     return slots.get(type)!;
   }
 
-  /** Follows the object as a type that it shows. False if it shows none. */
-  function retype(path: Path, region: Region, address: number, isNew: boolean): boolean {
+  /** How to follow an object as the type that it shows, if it shows one. */
+  function slotShownBy(path: Path, region: Region, address: number, isNew: boolean): Slot | undefined {
     const start = region.startOf(address);
-    const follow = (slot: Slot): boolean => (
-      walker.follow(path, slot, start, UNKNOWN_LENGTH, 0),
-      true
-    );
     const recorded = inference.recorded(region, address);
     if (recorded && recorded.size > 0 && !recorded.name.startsWith('runtime.')) {
       const isArray = region.endOf(address) - start >= 2 * recorded.size;
-      return follow(slotFor(isArray ? sliceOf(recorded) : pointerTo(recorded)));
+      return slotFor(isArray ? sliceOf(recorded) : pointerTo(recorded));
     }
-    if (!isNew || address !== start) return false;
+    if (!isNew || address !== start) return undefined;
     // Reading what was not copied takes a system call, so only the likely sizes are tried.
     if (region.copied || region.objectBytes <= 2 * image.program.layout.hchan) {
       const channel = inference.channel(region, start, (at) => walker.wordIn(region, at));
-      if (channel) return follow(slotFor(channel));
+      if (channel) return slotFor(channel);
     }
-    if (!region.copied) return false;
-    if (isClosure(region, start)) return follow(funcSlot);
+    if (!region.copied) return undefined;
+    if (isClosure(region, start)) return funcSlot;
     const map =
       inference.isMapSized(region) && inference.map(region, region.wordAt(start), path.hints);
-    if (map) return follow(slotFor(map.type, map.guess));
+    if (map) return slotFor(map.type, map.guess);
     const shaped = inference.byShape(region, start, path.hints);
-    return shaped ? follow(slotFor(pointerTo(shaped), true)) : false;
+    return shaped && slotFor(pointerTo(shaped), true);
   }
 
   /** A `runtime.sudog` starts with its goroutine, and leads on to all others that wait with it. */
@@ -141,23 +137,29 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
     return true;
   }
 
-  const unsafe: Visitor = (path, region, address) => {
+  const unsafe: Visitor = (queued, region, address, wasNew) => {
+const isLater = queued.slot === LATER;
+const path = isLater ? queued.parent! : queued;
     if (!region.inHeap) {
       // Stacks and globals have a turn of their own, which takes all that is left in them.
       if (isClosure(region, address)) walker.follow(path, funcSlot, address, 0, 0);
       return;
     }
     const object = region.objectAt(address);
-    if (claims.isDone(object)) return path.slot === LATER ? undefined : claims.share(path, object);
-    const isNew = !claims.isClaimed(object);
+    if (claims.isDone(object)) return isLater ? undefined : claims.share(path, object);
+const isNew = !claims.isClaimed(object);
+// The path that has claimed it since will come back for what it left.
+if (isLater && wasNew && !isNew) return;
     if (isNew && isWaitRecord(region, address))
       return walker.enqueue(walker.runtime, region, address, 0);
     const source = path.slot === REMAINDER ? path.parent! : undefined;
     const dropped =
       !isNew && source?.slot.route === 'slice' && scanDropped(source, region, address);
-    if (!dropped && claims.startInference(object) && retype(path, region, address, isNew)) {
-      // The typed path takes the object. This comes after it, in case that leaves anything.
-      return walker.push(paths.labelled(path, LATER, path.cost + LATER_COST), address, 0);
+    const shown = !dropped && claims.startInference(object) && slotShownBy(path, region, address, isNew);
+if (shown) {
+walker.follow(path, shown, region.startOf(address), UNKNOWN_LENGTH, 0);
+      // This comes after the typed path, in case that does not take the object.
+      return walker.push(paths.labelled(path, LATER, path.cost + LATER_COST), address, Number(isNew));
     }
     claims.arrive(path, region, object);
     claims.setDone(object, true);

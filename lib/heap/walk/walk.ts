@@ -28,7 +28,7 @@ export function walk(image: Image, onProgress: (bytes: number) => void): Walk {
     ...untypedVisitors(walker),
   };
   walker.run(visitors, onProgress);
-  walker.claims.spreadBypasses();
+  walker.claims.spreadBypasses(walker.blocks);
   return {
     paths: walker.paths.all,
     claims: walker.claims,

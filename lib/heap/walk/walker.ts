@@ -31,7 +31,7 @@ export class Walker {
   /** Pointers to free slots. A sound heap has none. */
   danglingPointers = 0;
   private readonly schedule = new Schedule();
-  private readonly blocks = new Blocks();
+  readonly blocks = new Blocks();
   /** Claimed by the container that is being visited. */
   private readonly unfinished: number[] = [];
 

@@ -121,10 +121,12 @@ type record struct {
 	body []byte
 }
 
-var records map[int]*record
+// As in most servers, a second path leads to the map, so all of it has to be traced twice.
+var records, sameRecords map[int]*record
 
 func fillRecords(count int) {
 	records = make(map[int]*record, count)
+	sameRecords = records
 	for i := 0; i < count; i++ {
 		records[i] = &record{id: i, body: make([]byte, 160)}
 	}

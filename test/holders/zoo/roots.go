@@ -42,7 +42,7 @@ var (
 )
 
 func fillStacks() {
-	started.Add(135 + 139 + 3)
+	started.Add(135 + 139 + 4)
 	results := make(chan Event)
 	for i := 0; i < 139; i++ {
 		go sender(results)
@@ -53,6 +53,7 @@ func fillStacks() {
 	go deferrer()
 	go collector()
 	go batcher()
+	go tallier()
 	started.Wait()
 	time.Sleep(50 * time.Millisecond)
 }
@@ -116,4 +117,24 @@ func batcher() {
 	for _, event := range batch {
 		event.blob[0]++
 	}
+}
+
+type tally struct {
+	total int
+	names map[string]bool
+	kept  []*Blob
+}
+
+//go:noinline
+func (t *tally) add() { t.kept = append(t.kept, newBlob()) }
+
+// tallier's struct does not escape, and the compiler keeps no name for it.
+func tallier() {
+	t := &tally{}
+	for i := 0; i < 140; i++ {
+		t.add()
+	}
+	started.Done()
+	<-never
+	t.add()
 }
