@@ -34,7 +34,10 @@ export function processMemory(pid: number): Memory {
   const [local, remote] = [new Uint32Array(4 * MAX_VECTORS), new Uint32Array(4 * MAX_VECTORS)];
   // The engine may move a small array, so its address cannot be handed out.
   const staging = new Uint8Array(4096);
-  let known = { buffer: staging.buffer as ArrayBufferLike, address: Number(koffi.address(staging)) };
+  let known = {
+    buffer: staging.buffer as ArrayBufferLike,
+    address: Number(koffi.address(staging)),
+  };
 
   function setVector(vectors: Uint32Array, index: number, address: number, length: number): void {
     vectors[4 * index] = address;
@@ -46,12 +49,14 @@ export function processMemory(pid: number): Memory {
   function gather(pieces: Piece[]): number {
     pieces.forEach(({ address, bytes }, i) => {
       const { buffer, byteOffset, length } = bytes;
-      if (buffer !== known.buffer) known = { buffer, address: Number(koffi.address(bytes)) - byteOffset };
+      if (buffer !== known.buffer)
+        known = { buffer, address: Number(koffi.address(bytes)) - byteOffset };
       setVector(local, i, known.address + byteOffset, length);
       setVector(remote, i, address, length);
     });
     const count = Number(readVectors(pid, local, pieces.length, remote, pieces.length, 0));
-    if (count < 0 && koffi.errno() !== EFAULT) throw new SystemError('process_vm_readv', koffi.errno());
+    if (count < 0 && koffi.errno() !== EFAULT)
+      throw new SystemError('process_vm_readv', koffi.errno());
     return Math.max(0, count);
   }
 
@@ -63,7 +68,8 @@ export function processMemory(pid: number): Memory {
       into.set(staging.subarray(0, count));
       return count;
     },
-    readAll: (pieces) => pieces.length <= MAX_VECTORS && gather(pieces) === sumOf(pieces, ({ bytes }) => bytes.length),
+    readAll: (pieces) =>
+      pieces.length <= MAX_VECTORS && gather(pieces) === sumOf(pieces, ({ bytes }) => bytes.length),
   };
 }
 

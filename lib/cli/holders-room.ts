@@ -16,21 +16,26 @@ function field(text: string, name: string): number {
 
 /** What this process can still take. Cached files do not count as used, since the kernel drops them. */
 export function freeMemory(read: (path: string) => string = readOrEmpty): number {
-  const [group, oldGroup] = [/^0::(.*)$/m, /:memory:(.*)$/m].map((line) => line.exec(read('/proc/self/cgroup'))?.[1] ?? '');
+  const [group, oldGroup] = [/^0::(.*)$/m, /:memory:(.*)$/m].map(
+    (line) => line.exec(read('/proc/self/cgroup'))?.[1] ?? '',
+  );
   const left = (folder: string, limit: string, used: string): number =>
     (Number(read(`${folder}/${limit}`)) || NaN) - field(read(`${folder}/memory.stat`), used);
   const known = [
     1024 * field(read('/proc/meminfo'), 'MemAvailable'),
     left(`/sys/fs/cgroup${group}`, 'memory.max', 'anon'),
     // With version 1 of cgroups, a container sees its own group at the top.
-...['', oldGroup].map((path) => left(`/sys/fs/cgroup/memory${path}`, 'memory.limit_in_bytes', 'total_rss')),
+    ...['', oldGroup].map((path) =>
+      left(`/sys/fs/cgroup/memory${path}`, 'memory.limit_in_bytes', 'total_rss'),
+    ),
   ];
   return Math.min(...known.filter((bytes) => !Number.isNaN(bytes)));
 }
 
 /** In the service's own container, running out of memory could get the service killed. */
 export function checkRoom(free: number, { bytes, objects, goroutines }: CopySize): void {
-const needed = bytes * COPY_FACTOR + objects * BYTES_PER_OBJECT + goroutines * BYTES_PER_GOROUTINE;
+  const needed =
+    bytes * COPY_FACTOR + objects * BYTES_PER_OBJECT + goroutines * BYTES_PER_GOROUTINE;
   if (needed <= free) return;
   throw new UserError(
     'limit_exceeded',

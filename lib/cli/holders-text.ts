@@ -108,4 +108,3 @@ function describeContainer({ kind, path, count, length }: Container): string {
   const spread = count > 1 ? ` in ${formatCount(count)} of them` : '';
   return `${path} has ${plural(length, 'entry', 'entries')}${spread} (${kind})`;
 }
-

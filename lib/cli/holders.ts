@@ -78,7 +78,7 @@ async function take(path: string | undefined, options: Options): Promise<Holders
   const { summarise } = await import('@/lib/heap/summarise');
   const { progressOf } = await import('./holders-text');
   // A bad pattern is refused before the process is stopped.
-if (site !== undefined) (await import('@/lib/heap/site')).siteMatcher(site);
+  if (site !== undefined) (await import('@/lib/heap/site')).siteMatcher(site);
   const { image, ...facts } =
     pid === undefined
       ? await (await import('./holders-files')).readMemoryFile(path!, binaries)

@@ -44,7 +44,7 @@ export const BLOBS: Record<string, number> = {
   'goroutine main.collector: ?.(map[int]*main.Blob)[]': 137,
   'goroutine main.batcher: batch[].blob': 138,
   'goroutine main.sender: sending.blob': 139,
-'goroutine main.tallier: ?.(*main.tally).kept[]': 140,
+  'goroutine main.tallier: ?.(*main.tally).kept[]': 140,
 };
 
 export const POOLED = { 'main.pool[].(*main.Blob)': 123 };

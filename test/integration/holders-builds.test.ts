@@ -56,7 +56,7 @@ describe.runIf(needsTracing())('holders in other builds', () => {
       guess: false,
     });
     expect(capture.holders.filter(({ path }) => path.includes('.?.?.?'))).toEqual([]);
-const linked = capture.holders.find(({ path }) => path.endsWith('.(*main.link)(.next)*.blob'));
+    const linked = capture.holders.find(({ path }) => path.endsWith('.(*main.link)(.next)*.blob'));
     expect(linked).toMatchObject({ objects: 1111, guess: true });
     expect(total(blobsIn(await holders('--pid', pid, '--site', 'newBlob')))).toBe(total(BLOBS));
     expect(blobsIn(await holders('--pid', pid, '--binary', plain))).toEqual(BLOBS);

@@ -135,6 +135,8 @@ describe('room for a capture', () => {
     expect(() => checkRoom(124 * MIB, { bytes: 200 * MIB, objects: 0, goroutines: 0 })).toThrow(
       /needs about 206 MiB .* 124 MiB is free/,
     );
-    expect(() => checkRoom(124 * MIB, { bytes: 100 * MIB, objects: 1000, goroutines: 10 })).not.toThrow();
+    expect(() =>
+      checkRoom(124 * MIB, { bytes: 100 * MIB, objects: 1000, goroutines: 10 }),
+    ).not.toThrow();
   });
 });

@@ -42,7 +42,9 @@ describe.runIf(needsTracing())('leakscope holders', () => {
     expect(blobsIn(capture)).toEqual(BLOBS);
     expect(capture).toMatchObject({ source: 'process', sampleRate: 1, warnings: [] });
     expect(capture.buildId).toBe(execFileSync('go', ['tool', 'buildid', binary]).toString().trim());
-    expect(Object.keys(BLOBS).filter((path) => at(path).guess)).toEqual([expect.stringContaining('main.tallier')]);
+    expect(Object.keys(BLOBS).filter((path) => at(path).guess)).toEqual([
+      expect.stringContaining('main.tallier'),
+    ]);
   });
 
   it('reaches what the runtime calls live, and counts each object once', () => {
@@ -165,6 +167,8 @@ describe.runIf(needsTracing())('leakscope holders', () => {
     } = Profile.decode(gunzipSync(readFileSync(profile)));
     const inProfile = new Map<string, number>();
     for (const { locationId, value } of sample) {
+      // A collection that starts inside `newBlob` allocates the runtime's records under it too.
+      if (Number(value[3]) !== Number(value[2]) * BLOB_BYTES) continue;
       const frames = locationId
         .flatMap((id) => location[Number(id) - 1].line)
         .map(({ functionId, line }) => {

@@ -115,10 +115,10 @@ export class Dwarf {
   }
 
   namesStartingWith(prefix: string): string[] {
-return [...this.names.keys()].filter((name) => name.startsWith(prefix));
-}
+    return [...this.names.keys()].filter((name) => name.startsWith(prefix));
+  }
 
-functionAt(entry: number): Entry | undefined {
+  functionAt(entry: number): Entry | undefined {
     const offset = this.functions.get(entry);
     return offset === undefined ? undefined : this.entryAt(offset);
   }

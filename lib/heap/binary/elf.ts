@@ -126,7 +126,7 @@ export class Elf {
     }
     this.segments.sort((a, b) => a.address - b.address);
     const sections = { offset: wordAt(head, 40), size: head.readUInt16LE(60) * 64 };
-if ([...this.segments, sections].some(({ offset, size }) => offset + size > this.file.size)) {
+    if ([...this.segments, sections].some(({ offset, size }) => offset + size > this.file.size)) {
       const hint = this.isCore ? ' A full disk or `ulimit -c` can do that to a core.' : '';
       throw new UserError('truncated', `${this.file.name} is cut short.${hint}`);
     }

@@ -39,7 +39,7 @@ export class Scopes {
   private readonly variableLists = new Map<GoFunction, Variable[]>();
   private readonly shortNames = new Map<string, string>();
   private readonly structLists = new Map<string, GoType[]>();
-private readonly closures = new Map<number, Closure | undefined>();
+  private readonly closures = new Map<number, Closure | undefined>();
 
   constructor(
     private readonly program: Program,
@@ -83,7 +83,9 @@ private readonly closures = new Map<number, Closure | undefined>();
   structsBeside({ name }: GoFunction): GoType[] {
     const prefix = name.slice(0, name.indexOf('.', name.split('[')[0].lastIndexOf('/') + 1) + 1);
     if (!this.structLists.has(prefix)) {
-      const types = this.program.dwarf?.namesStartingWith(prefix).map((full) => this.types!.named(full)!);
+      const types = this.program.dwarf
+        ?.namesStartingWith(prefix)
+        .map((full) => this.types!.named(full)!);
       this.structLists.set(prefix, types?.filter(({ kind }) => kind === 'struct') ?? []);
     }
     return this.structLists.get(prefix)!;

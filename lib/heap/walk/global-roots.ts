@@ -91,16 +91,18 @@ function addUnnamed(walker: Walker): void {
 
   const starts = [...users.keys()].sort((a, b) => a - b);
   const symbols = executable.elf.variables();
-const rootAt = (address: number): Path => {
+  const rootAt = (address: number): Path => {
     const user = users.get(starts[floorIndex(starts.length, (i) => starts[i], address)]);
     if (!user) return paths.root('global', 'static data', Cost.runtime + 3);
     if (user.cost >= Cost.runtime)
       return paths.root('runtime', 'runtime globals', user.cost, 'opaque');
 
     const linked = user.variable - executable.bias;
-const symbol = extentAt(symbols, linked)?.name;
-const text = symbol ? scopes.short(symbol) : `global ${hex(linked)} (used by ${scopes.short(user.name)})`;
-const root = paths.root('global', text, user.cost + Cost.untyped);
+    const symbol = extentAt(symbols, linked)?.name;
+    const text = symbol
+      ? scopes.short(symbol)
+      : `global ${hex(linked)} (used by ${scopes.short(user.name)})`;
+    const root = paths.root('global', text, user.cost + Cost.untyped);
     root.hints ??= () =>
       [...functionsUsing.get(user.variable)!].flatMap((fn) => scopes.typesUsedBy(fn));
     return root;

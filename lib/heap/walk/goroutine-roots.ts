@@ -21,12 +21,11 @@ const Youth = { perEarlierKind: 3, perDoubling: 2, max: 700 };
 /** Generic code does not know its pointers' types, so any other variable gives better names. */
 const GENERIC_COST = 200;
 
-
 interface Described {
   /** The calls under way, innermost first, without plumbing. */
   calls: string[];
   variables: PlacedVariable[];
-structs: Slot[];
+  structs: Slot[];
 }
 
 export function addGoroutineRoots(walker: Walker): void {
@@ -46,7 +45,7 @@ export function addGoroutineRoots(walker: Walker): void {
       described.set(site, {
         calls: own,
         variables: variables.filter((v) => own.includes(v.function)),
-structs: own.length > 0 ? guessStructs(scopes, site) : [],
+        structs: own.length > 0 ? guessStructs(scopes, site) : [],
       });
     }
     return described.get(site)!;
@@ -119,7 +118,8 @@ structs: own.length > 0 ? guessStructs(scopes, site) : [],
       unnamed.isCopy = true;
       for (const slot of describe(site).structs) {
         const address = frame.top + slot.word * WORD;
-        if (address >= frame.sp) walker.push(paths.labelled(unnamed, slot, untypedCost - 1), address, 0);
+        if (address >= frame.sp)
+          walker.push(paths.labelled(unnamed, slot, untypedCost - 1), address, 0);
       }
       // A frame's arguments lie in its caller's frame.
       const end = frame === frames.at(-1) ? stack.address + stack.size : frame.top;
@@ -146,4 +146,3 @@ structs: own.length > 0 ? guessStructs(scopes, site) : [],
     if (goroutine.stack) add(goroutine, goroutine.stack);
   }
 }
-

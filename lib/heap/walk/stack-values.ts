@@ -23,15 +23,24 @@ export function guessStructs(scopes: Scopes, { fn, objects }: CallSite): Slot[] 
   const structs = large.length > 0 ? scopes.structsBeside(fn) : [];
   return large.flatMap(({ offset, size, pointers }) => {
     const words = pointers.map((at) => at / WORD).join();
-    const fitting = structs.filter((type) => type.size === size && pointerWords(type).join() === words);
+    const fitting = structs.filter(
+      (type) => type.size === size && pointerWords(type).join() === words,
+    );
     if (fitting.length !== 1) return [];
     const type = pointerTo(fitting[0]);
-    return Object.assign(new Slot('pointer', type, [typeStep(type)], offset / WORD), { guess: true });
+    return Object.assign(new Slot('pointer', type, [typeStep(type)], offset / WORD), {
+      guess: true,
+    });
   });
 }
 
 /** A goroutine that is blocked on a send has the value on its stack, and the channel has its type. */
-export function scanSentValues(walker: Walker, path: Path, { address }: Goroutine, stack: Region): void {
+export function scanSentValues(
+  walker: Walker,
+  path: Path,
+  { address }: Goroutine,
+  stack: Region,
+): void {
   const { heap, reader, types, program } = walker.image;
   const { layout } = program;
   let wait = heap.word(address + layout['g.waiting']);

@@ -35,7 +35,12 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
   }
 
   /** How to follow an object as the type that it shows, if it shows one. */
-  function slotShownBy(path: Path, region: Region, address: number, isNew: boolean): Slot | undefined {
+  function slotShownBy(
+    path: Path,
+    region: Region,
+    address: number,
+    isNew: boolean,
+  ): Slot | undefined {
     const start = region.startOf(address);
     const recorded = inference.recorded(region, address);
     if (recorded && recorded.size > 0 && !recorded.name.startsWith('runtime.')) {
@@ -138,8 +143,8 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
   }
 
   const unsafe: Visitor = (queued, region, address, wasNew) => {
-const isLater = queued.slot === LATER;
-const path = isLater ? queued.parent! : queued;
+    const isLater = queued.slot === LATER;
+    const path = isLater ? queued.parent! : queued;
     if (!region.inHeap) {
       // Stacks and globals have a turn of their own, which takes all that is left in them.
       if (isClosure(region, address)) walker.follow(path, funcSlot, address, 0, 0);
@@ -147,19 +152,24 @@ const path = isLater ? queued.parent! : queued;
     }
     const object = region.objectAt(address);
     if (claims.isDone(object)) return isLater ? undefined : claims.share(path, object);
-const isNew = !claims.isClaimed(object);
-// The path that has claimed it since will come back for what it left.
-if (isLater && wasNew && !isNew) return;
+    const isNew = !claims.isClaimed(object);
+    // The path that has claimed it since will come back for what it left.
+    if (isLater && wasNew && !isNew) return;
     if (isNew && isWaitRecord(region, address))
       return walker.enqueue(walker.runtime, region, address, 0);
     const source = path.slot === REMAINDER ? path.parent! : undefined;
     const dropped =
       !isNew && source?.slot.route === 'slice' && scanDropped(source, region, address);
-    const shown = !dropped && claims.startInference(object) && slotShownBy(path, region, address, isNew);
-if (shown) {
-walker.follow(path, shown, region.startOf(address), UNKNOWN_LENGTH, 0);
+    const shown =
+      !dropped && claims.startInference(object) && slotShownBy(path, region, address, isNew);
+    if (shown) {
+      walker.follow(path, shown, region.startOf(address), UNKNOWN_LENGTH, 0);
       // This comes after the typed path, in case that does not take the object.
-      return walker.push(paths.labelled(path, LATER, path.cost + LATER_COST), address, Number(isNew));
+      return walker.push(
+        paths.labelled(path, LATER, path.cost + LATER_COST),
+        address,
+        Number(isNew),
+      );
     }
     claims.arrive(path, region, object);
     claims.setDone(object, true);
