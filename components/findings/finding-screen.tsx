@@ -76,6 +76,7 @@ function ProfileLinks({ finding, isOver }: { finding: Finding; isOver: boolean }
 function Detail({ service, scope, report, finding, standing, notice }: DetailProps): ReactNode {
   const canEdit = useCanEdit();
   const isExpected = standing === 'expected';
+  const isOver = standing === 'resolved' || standing === 'past';
   const mark = useAction(async () => {
     const url = apiUrl(['services', service.name, 'findings', finding.key]);
     await request('PATCH', url, { expected: !isExpected });
@@ -127,7 +128,7 @@ function Detail({ service, scope, report, finding, standing, notice }: DetailPro
           <div className="row">
             <ProfileLinks
               finding={finding}
-              isOver={standing === 'resolved' || standing === 'past'}
+              isOver={isOver}
             />
           </div>
         </div>
@@ -135,7 +136,7 @@ function Detail({ service, scope, report, finding, standing, notice }: DetailPro
       {canEdit && !remark && <LaterData {...{ service, scope, finding }} />}
       <div className={styles.columns}>
         <div className="stack">
-          <HolderCard service={service.name} finding={finding} />
+          <HolderCard service={service.name} {...{ finding, isOver }} />
           <StackCard service={service} finding={finding} />
           <AdviceCard finding={finding} />
         </div>

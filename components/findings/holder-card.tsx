@@ -17,6 +17,7 @@ import type { FindingHolder } from '@/lib/model/finding-holder';
 import { holderLink } from '@/lib/model/links';
 import type { Finding } from '@/lib/model/report';
 import { formatBytes } from '@/lib/util/display';
+import { CaptureButton, CaptureStatus, useAgents } from './capture-button';
 
 export function isCaptureStep(step: string): boolean {
   return step.endsWith(CAPTURE_COMMAND);
@@ -84,27 +85,28 @@ interface HolderCardProps {
   finding: Finding;
 }
 
-export function HolderCard({ service, finding }: HolderCardProps): ReactNode {
+export function HolderCard({ service, finding, isOver }: HolderCardProps & { isOver: boolean }): ReactNode {
   const { holder } = finding;
-  const canEdit = useCanEdit();
-  if (!holder && !(canEdit && finding.nextSteps.some(isCaptureStep))) return null;
+  const canCapture = useCanEdit() && finding.kind === 'heap' && !isOver;
+  const agents = useAgents(service, canCapture);
+  if (!holder && !(canCapture && finding.nextSteps.some(isCaptureStep))) return null;
   return (
     <Card
       title={<>Who holds it {holder?.guess && <Badge tone="warning">guess</Badge>}</>}
       actions={
-        holder && (
-          <LinkButton
-            small
-            icon={holder.baseSnapshotId ? <GitCompareArrows /> : <Network />}
-            href={holderLink(holder)}
-          >
-            {holder.baseSnapshotId ? 'Compare the captures' : 'Open the capture'}
-          </LinkButton>
-        )
+        <>
+          {holder && (
+            <LinkButton small icon={holder.baseSnapshotId ? <GitCompareArrows /> : <Network />} href={holderLink(holder)}>
+              {holder.baseSnapshotId ? 'Compare the captures' : 'Open the capture'}
+            </LinkButton>
+          )}
+          <CaptureButton {...{ service, finding, agents }} />
+        </>
       }
     >
+      <CaptureStatus {...{ service, finding, agents }} />
       {holder && <Held holder={holder} />}
-      {canEdit && <CaptureStep {...{ service, finding }} />}
+      {canCapture && <CaptureStep {...{ service, finding }} />}
     </Card>
   );
 }

@@ -1,3 +1,4 @@
+import { access } from 'node:fs/promises';
 import { Outbox, type Report } from '@/lib/collect/agent/outbox';
 import { watchProcess } from '@/lib/collect/agent/process';
 import { gather, type Watch } from '@/lib/collect/agent/run';
@@ -7,6 +8,10 @@ import { metricsUrlFor, parseTargetUrl } from '@/lib/collect/polling/address';
 import type { PollSummary } from '@/lib/collect/polling/tasks';
 import { isUserError, UserError } from '@/lib/util/errors';
 import { plural, printable } from '@/lib/util/display';
+import { offerCaptures, type Offer } from './agent-holders';
+import { DEFAULT_MAX_PAUSE_MS } from './holders';
+import { capturePid } from './holders-capture';
+import { onDisk } from './on-disk';
 import { apiAddress, post, type Destination } from './send';
 
 export interface AgentOptions extends Destination {
@@ -18,6 +23,9 @@ export interface AgentOptions extends Destination {
   forceGc?: boolean;
   pid?: number;
   tracer?: string;
+  allowHolders?: boolean;
+  maxPause?: number;
+  binary?: string;
   interval: number;
   bufferMib: number;
 }
@@ -48,8 +56,10 @@ export async function runAgent(options: AgentOptions): Promise<void> {
     });
   }
 
+  if (options.allowHolders) void offerCaptures(offerOf(options, watch), warn, stopping.signal);
+
   try {
-    await gather(watch, outbox, warn, stopping.signal);
+    await gather(watch, outbox, warn, stopping.signal).finally(() => stopping.abort());
     giveUpIn(FLUSH_AFTER_END_MS);
   } catch (error) {
     giveUpIn(FLUSH_AFTER_SIGNAL_MS);
@@ -60,6 +70,19 @@ export async function runAgent(options: AgentOptions): Promise<void> {
   if (refusal) throw refusal;
   if (unsent > 0)
     throw new UserError('target_failed', `${plural(unsent, 'report')} could not be sent.`);
+}
+
+function offerOf(options: AgentOptions, { measure }: Watch): Offer {
+  const { pid, binary, maxPause: maxPauseMs = DEFAULT_MAX_PAUSE_MS } = options;
+  return {
+    ...options,
+    maxPauseMs,
+    async capture(signal) {
+      // Between two polls, the id may have passed to another process.
+      if (!(await measure?.())) throw new UserError('gone', 'The process has ended.');
+      return capturePid(pid!, { binary, maxPauseMs, signal });
+    },
+  };
 }
 
 async function watchOf(options: AgentOptions): Promise<Watch> {
@@ -77,6 +100,11 @@ async function watchOf(options: AgentOptions): Promise<Watch> {
   }
   if (!pprof && !pid && !tracer)
     throw misuse('Say what to watch, with --pprof, --pid or --tracer.');
+  if (options.allowHolders && !pid) throw misuse('--allow-holders needs --pid, the process to capture.');
+  if (!options.allowHolders && (options.maxPause || options.binary)) {
+    throw misuse('--max-pause and --binary need --allow-holders.');
+  }
+  if (options.binary) await onDisk(options.binary, (path) => access(path));
   const watch: Watch = { intervalSeconds };
   if (pprof) {
     const { url, secrets } = parseTargetUrl(pprof);

@@ -1,6 +1,7 @@
 import { hostname } from 'node:os';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { AgentOptions } from './agent-run';
+import { parsePause } from './holders';
 
 function numberFrom(least: number, most: number): (text: string) => number {
   return (text) => {
@@ -21,6 +22,9 @@ export function register(program: Command): void {
       '--tracer <tool>',
       'run cgoleak or memleak on --pid, or - to read their output from a pipe',
     )
+    .option('--allow-holders', 'let a member pause --pid from the dashboard, to see who holds its memory')
+    .option('--max-pause <time>', 'give up a capture that would pause it longer (default: 2s)', parsePause)
+    .option('--binary <file>', 'for captures: an unstripped build of a stripped program')
     .option('--interval <seconds>', 'the time between polls', numberFrom(1, 86_400), 60)
     .addOption(
       new Option('--instance <name>', 'the pod or host').default(hostname(), "this host's name"),

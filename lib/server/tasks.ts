@@ -1,4 +1,5 @@
 import { loadThresholdObservations } from '@/lib/alerts/observe/load';
+import { storeAgentCapture } from '@/lib/collect/holders/results';
 import { pollingTasks } from '@/lib/collect/polling/tasks';
 import { pushTasks } from '@/lib/collect/push/tasks';
 import { applyRetention } from '@/lib/collect/retention';
@@ -22,6 +23,7 @@ export const tasks = {
   ...pushTasks,
   ...investigationTasks,
   upload: task('upload', ingestUpload),
+  storeAgentCapture: task('upload', storeAgentCapture),
   previewUpload: task('upload', previewUpload),
   example: task('upload', ingestExample),
   retention: task('upkeep', applyRetention),

@@ -12,7 +12,8 @@ import { fixture, recorded } from '../support/snapshots';
 const ACCESS = {
   public: `GET /api/health, GET POST DELETE /api/v1/session, GET /share/{secret}`,
   ingest: `POST /api/v1/profiles, POST /api/v1/profiles/preview, POST /api/v1/polls, POST /ingest,
-    POST /push.v1.PusherService/Push`,
+    POST /push.v1.PusherService/Push, POST /api/v1/agents/check-ins, POST /api/v1/agents/captures,
+    POST /api/v1/agents/failures`,
   shared: `GET /api/v1/diff, GET /api/v1/snapshots/{id}, GET /api/v1/snapshots/{id}/raw,
     GET /api/v1/investigations/{id}, GET /api/v1/investigations/{id}/export,
     GET /api/v1/services/{name}, GET /api/v1/services/{name}/findings,
@@ -35,6 +36,7 @@ const ACCESS = {
     GET /api/v1/alerts/{id}, GET /api/v1/alerts/deliveries, GET POST /api/v1/alerts/silences,
     DELETE /api/v1/alerts/silences/{id}, GET /api/v1/channels, GET /api/v1/discoveries,
     GET /api/v1/targets, GET /api/v1/targets/{id}, POST /api/v1/targets/{id}/captures,
+    GET POST /api/v1/services/{name}/captures,
     POST /api/v1/targets/{id}/trace, PUT DELETE /api/v1/targets/{id}/diagnostic`,
   admin: `DELETE /api/v1/services/{name}, GET POST /api/v1/tokens, DELETE /api/v1/tokens/{id},
     POST /api/v1/targets, POST /api/v1/targets/probe, PATCH DELETE /api/v1/targets/{id},
