@@ -25,9 +25,12 @@ function isOpen(agent: AgentJson): boolean {
 /** The agents that can be asked, and those whose request someone may still be waiting for. */
 export function useAgents(service: string, isWanted: boolean): AgentJson[] {
   const [isWaiting, setWaiting] = useState(false);
-  const { data } = useApi<{ agents: AgentJson[] }>(isWanted ? apiUrl(['services', service, 'captures']) : null, {
-    refreshMs: isWaiting ? REFRESH_MS.waiting : REFRESH_MS.idle,
-  });
+  const { data } = useApi<{ agents: AgentJson[] }>(
+    isWanted ? apiUrl(['services', service, 'captures']) : null,
+    {
+      refreshMs: isWaiting ? REFRESH_MS.waiting : REFRESH_MS.idle,
+    },
+  );
   const agents = data?.agents ?? [];
   if (agents.some(isOpen) !== isWaiting) setWaiting(!isWaiting);
   return agents;
@@ -39,7 +42,12 @@ interface CaptureProps {
   agents: AgentJson[];
 }
 
-function CaptureDialog({ service, finding, agents, onClose }: CaptureProps & { onClose: () => void }): ReactNode {
+function CaptureDialog({
+  service,
+  finding,
+  agents,
+  onClose,
+}: CaptureProps & { onClose: () => void }): ReactNode {
   const { affected } = finding.instances;
   const likely =
     agents.find(({ instance }) => instance === finding.instance) ??
@@ -52,7 +60,12 @@ function CaptureDialog({ service, finding, agents, onClose }: CaptureProps & { o
     await refresh(url);
   }
   return (
-    <FormDialog title="Capture who holds the memory" submitLabel="Pause and capture" onSubmit={ask} onClose={onClose}>
+    <FormDialog
+      title="Capture who holds the memory"
+      submitLabel="Pause and capture"
+      onSubmit={ask}
+      onClose={onClose}
+    >
       <Field label="Instance">
         <Select
           value={chosen}
@@ -65,12 +78,16 @@ function CaptureDialog({ service, finding, agents, onClose }: CaptureProps & { o
       </Field>
       {agent && (
         <Notice tone="warning">
-          The process will stand still for at most {formatDuration(agent.maxPauseMs)}, and answer nothing meanwhile.
-          {agent.lastPauseMs !== null && ` Last time it took ${formatDuration(agent.lastPauseMs)}.`} The agent estimates the pause
-          first, and does not stop a process that would take longer.
+          The process will stand still for at most {formatDuration(agent.maxPauseMs)}, and answer
+          nothing meanwhile.
+          {agent.lastPauseMs !== null &&
+            ` Last time it took ${formatDuration(agent.lastPauseMs)}.`}{' '}
+          The agent estimates the pause first, and does not stop a process that would take longer.
         </Notice>
       )}
-      <p className="muted">Only names of variables and types, and sizes, leave that machine. No value does.</p>
+      <p className="muted">
+        Only names of variables and types, and sizes, leave that machine. No value does.
+      </p>
     </FormDialog>
   );
 }
@@ -126,7 +143,8 @@ export function CaptureStatus({ service, finding, agents }: CaptureProps): React
         </p>
       ) : (
         <span className="row">
-          <Spinner /> {state === 'asked' ? `Waiting for the agent on ${instance}…` : `Capturing ${instance}…`}
+          <Spinner />{' '}
+          {state === 'asked' ? `Waiting for the agent on ${instance}…` : `Capturing ${instance}…`}
         </span>
       )}
     </Notice>

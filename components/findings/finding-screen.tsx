@@ -126,10 +126,7 @@ function Detail({ service, scope, report, finding, standing, notice }: DetailPro
             <FindingFacts service={service.name} {...{ finding, standing }} />
           </div>
           <div className="row">
-            <ProfileLinks
-              finding={finding}
-              isOver={isOver}
-            />
+            <ProfileLinks finding={finding} isOver={isOver} />
           </div>
         </div>
       </Answer>

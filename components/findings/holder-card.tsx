@@ -85,7 +85,11 @@ interface HolderCardProps {
   finding: Finding;
 }
 
-export function HolderCard({ service, finding, isOver }: HolderCardProps & { isOver: boolean }): ReactNode {
+export function HolderCard({
+  service,
+  finding,
+  isOver,
+}: HolderCardProps & { isOver: boolean }): ReactNode {
   const { holder } = finding;
   const canCapture = useCanEdit() && finding.kind === 'heap' && !isOver;
   const agents = useAgents(service, canCapture);
@@ -96,7 +100,11 @@ export function HolderCard({ service, finding, isOver }: HolderCardProps & { isO
       actions={
         <>
           {holder && (
-            <LinkButton small icon={holder.baseSnapshotId ? <GitCompareArrows /> : <Network />} href={holderLink(holder)}>
+            <LinkButton
+              small
+              icon={holder.baseSnapshotId ? <GitCompareArrows /> : <Network />}
+              href={holderLink(holder)}
+            >
               {holder.baseSnapshotId ? 'Compare the captures' : 'Open the capture'}
             </LinkButton>
           )}

@@ -25,19 +25,34 @@ function rest(stopping: AbortSignal): Promise<void> {
 }
 
 /** Captures holders whenever a person asks through the server, and never otherwise. */
-export async function offerCaptures(offer: Offer, warn: (message: string) => void, stopping: AbortSignal): Promise<void> {
+export async function offerCaptures(
+  offer: Offer,
+  warn: (message: string) => void,
+  stopping: AbortSignal,
+): Promise<void> {
   const { service, instance, maxPauseMs } = offer;
   let busyWith: string | undefined;
   let lastProblem = '';
 
   /** `AbortSignal.any` would leave a trace of every check-in on `stopping`. */
-  async function send<Reply>(route: string, replyHas: keyof Reply, body: object, query = {}): Promise<Reply> {
+  async function send<Reply>(
+    route: string,
+    replyHas: keyof Reply,
+    body: object,
+    query = {},
+  ): Promise<Reply> {
     const attempt = new AbortController();
     const abort = (): void => attempt.abort();
     const timer = setTimeout(abort, REPLY_TIMEOUT_MS);
     stopping.addEventListener('abort', abort);
     const bytes = body instanceof Uint8Array ? body : Buffer.from(JSON.stringify(body));
-    return post<Reply>(offer, { route: `agents/${route}`, query, body: bytes, replyHas, signal: attempt.signal }).finally(() => {
+    return post<Reply>(offer, {
+      route: `agents/${route}`,
+      query,
+      body: bytes,
+      replyHas,
+      signal: attempt.signal,
+    }).finally(() => {
       clearTimeout(timer);
       stopping.removeEventListener('abort', abort);
     });
@@ -73,7 +88,14 @@ export async function offerCaptures(offer: Offer, warn: (message: string) => voi
 
   while (!stopping.aborted) {
     try {
-      const { requests: [request] } = await send<CheckInReply>('check-ins', 'requests', { service, instance, maxPauseMs, busyWith });
+      const {
+        requests: [request],
+      } = await send<CheckInReply>('check-ins', 'requests', {
+        service,
+        instance,
+        maxPauseMs,
+        busyWith,
+      });
       lastProblem = '';
       if (request && !busyWith) {
         busyWith = request.id;

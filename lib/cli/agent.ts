@@ -22,8 +22,15 @@ export function register(program: Command): void {
       '--tracer <tool>',
       'run cgoleak or memleak on --pid, or - to read their output from a pipe',
     )
-    .option('--allow-holders', 'let a member pause --pid from the dashboard, to see who holds its memory')
-    .option('--max-pause <time>', 'give up a capture that would pause it longer (default: 2s)', parsePause)
+    .option(
+      '--allow-holders',
+      'let a member pause --pid from the dashboard, to see who holds its memory',
+    )
+    .option(
+      '--max-pause <time>',
+      'give up a capture that would pause it longer (default: 2s)',
+      parsePause,
+    )
     .option('--binary <file>', 'for captures: an unstripped build of a stripped program')
     .option('--interval <seconds>', 'the time between polls', numberFrom(1, 86_400), 60)
     .addOption(

@@ -2,7 +2,13 @@ import { containerWords } from '@/lib/holders/containers';
 import { changeOf, holderRows, type Captures, type HolderRow } from '@/lib/holders/rows';
 import { marksOf } from '@/lib/holders/words';
 import type { HoldersCapture } from '@/lib/model/holders';
-import { formatBytes, formatChange, formatCount, formatDuration } from '@/lib/util/display';
+import {
+  formatBytes,
+  formatChange,
+  formatCount,
+  formatDuration,
+  printable,
+} from '@/lib/util/display';
 
 const COLUMN = 11;
 
@@ -37,7 +43,7 @@ export function changedRows(
   return { rows: changed.filter((row) => kept.has(row)), more: changed.length - kept.size };
 }
 
-export function comparisonLines({ target, base }: Required<Captures>, count: number): string[] {
+function comparisonLines({ target, base }: Required<Captures>, count: number): string[] {
   const { rows, more } = changedRows({ target, base }, count);
   const elapsed = Date.parse(target.capturedAt ?? '') - Date.parse(base.capturedAt ?? '');
   const change = formatChange(target.reachableBytes - base.reachableBytes, 'bytes');
@@ -60,4 +66,12 @@ export function comparisonLines({ target, base }: Required<Captures>, count: num
     );
   }
   return more > 0 ? [...lines, '', `${formatCount(more)} more changed. --top 0 lists all.`] : lines;
+}
+
+/** As JSON it is still the later capture, so it can be saved and read as one. */
+export function comparison(captures: Required<Captures>, count: number, asJson?: boolean): string {
+  if (!asJson) return comparisonLines(captures, count).map(printable).join('\n');
+  const { capturedAt, reachableBytes } = captures.base;
+  const changes = changedRows(captures, 0).rows;
+  return JSON.stringify({ ...captures.target, base: { capturedAt, reachableBytes }, changes });
 }

@@ -44,13 +44,13 @@ async function run(basePath: string, targetPath: string, options: Options): Prom
   const result = diff(...sides, options);
   if (kind !== 'holders')
     return console.log(options.json ? JSON.stringify(result) : describe(result));
-  const { changedRows, comparisonLines } = await import('./capture-text');
+  const { changedRows, comparison } = await import('./capture-text');
   const [base, target] = sides.map((side) => captureOf(side)!);
   const count = options.top ?? DEFAULT_DIFF_ROWS;
   console.log(
     options.json
       ? JSON.stringify({ ...result, holders: changedRows({ base, target }, count).rows })
-      : comparisonLines({ base, target }, count).map(printable).join('\n'),
+      : comparison({ base, target }, count),
   );
 }
 

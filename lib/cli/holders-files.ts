@@ -76,7 +76,10 @@ export function openBinaries(paths: string[]): Promise<Elf[]> {
   return Promise.all(paths.map((path) => onDisk(path, async () => new Elf(openFile(path)))));
 }
 
-export async function readMemoryFile(path: string, binaryPaths: string[]): Promise<Source> {
+export async function readMemoryFile(
+  path: string,
+  binaryPaths: string[],
+): Promise<Source | HoldersCapture> {
   const name = path === '-' ? 'standard input' : path;
   const status = path === '-' ? undefined : await onDisk(path, (found) => stat(found));
   const isStream = !status || status.isFIFO();
@@ -97,6 +100,8 @@ export async function readMemoryFile(path: string, binaryPaths: string[]): Promi
       return { ...facts, source: 'dump', image: readDump(file, binaries) };
     }
     const core = isElf(file) ? new Elf(file) : undefined;
+    const saved = !core && (await (await import('./saved-capture')).readSavedCapture(file));
+    if (saved) return saved;
     if (!core?.isCore) throw notMemory(file, core !== undefined);
     try {
       if (binaries.length === 0) throw needBinary;

@@ -2,14 +2,17 @@ import { InvalidArgumentError, type Command } from 'commander';
 import type { HoldersCapture } from '@/lib/model/holders';
 import { UserError } from '@/lib/util/errors';
 
-const DEFAULT_MAX_PAUSE_MS = 5000;
+export const DEFAULT_MAX_PAUSE_MS = 5000;
 const DEFAULT_ROWS = 15;
 
 export function register(program: Command): void {
   program
     .command('holders')
     .description('name the variables that hold the memory of a Go process, core or heap dump')
-    .argument('[file]', 'an ELF core, or a file from debug.WriteHeapDump')
+    .argument(
+      '[file]',
+      "an ELF core, a file from debug.WriteHeapDump, a saved capture, or goref's output",
+    )
     .option('--pid <pid>', 'a running process, which stands still for a moment', parsePid)
     .option(
       '--binary <file>',
@@ -27,6 +30,7 @@ export function register(program: Command): void {
       `how many holders to list, or 0 for all (default: ${DEFAULT_ROWS})`,
       parseRows,
     )
+    .option('--base <file>', 'an earlier capture, core or dump: list what grew since')
     .option('--output <file>', 'also write the JSON document to this file')
     .option('--json', 'print one JSON document')
     .action(run);
@@ -53,6 +57,7 @@ interface Options {
   pid?: number;
   binary?: string[];
   site?: string;
+  base?: string;
   maxPause?: number;
   top?: number;
   output?: string;
@@ -64,10 +69,19 @@ async function run(path: string | undefined, options: Options): Promise<void> {
   const { checkWritable, writeOutput } = await import('./holders-files');
   // Before the process is stopped, so that a slip costs it nothing.
   if (options.output) checkWritable(options.output);
+  const base = options.base && (await take(options.base, { ...options, pid: undefined }));
   const capture = await take(path, options);
   const json = JSON.stringify(capture);
-  console.log(options.json ? json : describeHolders(capture, options.top ?? DEFAULT_ROWS));
-  if (options.output) writeOutput(options.output, `${json}\n`);
+  const rows = options.top ?? DEFAULT_ROWS;
+  try {
+    if (base)
+      console.log(
+        (await import('./capture-text')).comparison({ base, target: capture }, rows, options.json),
+      );
+    else console.log(options.json ? json : describeHolders(capture, rows));
+  } finally {
+    if (options.output) writeOutput(options.output, `${json}\n`);
+  }
 }
 
 async function take(path: string | undefined, options: Options): Promise<HoldersCapture> {
@@ -79,9 +93,16 @@ async function take(path: string | undefined, options: Options): Promise<Holders
   const { progressOf } = await import('./holders-text');
   // A bad pattern is refused before the process is stopped.
   if (site !== undefined) (await import('@/lib/heap/site')).siteMatcher(site);
-  const { image, ...facts } =
+  const source =
     pid === undefined
       ? await (await import('./holders-files')).readMemoryFile(path!, binaries)
       : await (await import('./holders-process')).readProcess(pid, binaries, maxPause);
-  return summarise(image, { ...facts, site, onProgress: progressOf('Following pointers') });
+  if ('format' in source) return (await import('./saved-capture')).withSite(source, site);
+  const figures = pid && (await (await import('@/lib/collect/agent/process')).watchProcess(pid)());
+  const start = figures ? figures.start_time_seconds : undefined;
+  const { image, ...facts } = source;
+  return {
+    ...summarise(image, { ...facts, site, onProgress: progressOf('Following pointers') }),
+    ...(start && { processStartedAt: new Date(start * 1000).toISOString() }),
+  };
 }

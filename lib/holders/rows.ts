@@ -1,6 +1,6 @@
 import type { ContainerChange } from '@/lib/model/finding-holder';
 import type { Allocation, Holder, HoldersCapture } from '@/lib/model/holders';
-import { groupBy } from '@/lib/util/collections';
+import { groupBy, sumOf } from '@/lib/util/collections';
 import { UserError } from '@/lib/util/errors';
 import { containerOf } from './containers';
 
@@ -31,10 +31,6 @@ export interface Captures {
 /** Keeps only the memory from allocations that it accepts. */
 export type AllocationFilter = (allocation: Allocation) => boolean;
 
-export function total<T>(items: readonly T[], amountOf: (item: T) => number): number {
-  return items.reduce((sum, item) => sum + amountOf(item), 0);
-}
-
 export function changeOf({ bytes, baseBytes }: Amounts): number {
   return bytes - baseBytes;
 }
@@ -51,20 +47,20 @@ export function pairUp<T extends { bytes: number; objects: number }>(
     return {
       key,
       items: [...own, ...earlier],
-      bytes: total(own, ({ bytes }) => bytes),
-      objects: total(own, ({ objects }) => objects),
-      baseBytes: total(earlier, ({ bytes }) => bytes),
-      baseObjects: total(earlier, ({ objects }) => objects),
+      bytes: sumOf(own, ({ bytes }) => bytes),
+      objects: sumOf(own, ({ objects }) => objects),
+      baseBytes: sumOf(earlier, ({ bytes }) => bytes),
+      baseObjects: sumOf(earlier, ({ objects }) => objects),
     };
   });
 }
 
-function narrowed(holders: Holder[], filter?: AllocationFilter): Holder[] {
+export function narrowed(holders: Holder[], filter?: AllocationFilter): Holder[] {
   if (!filter) return holders;
   return holders.flatMap((holder) => {
     const kept = holder.allocations.filter(filter);
-    const [bytes, objects] = [total(kept, (a) => a.bytes), total(kept, (a) => a.objects)];
-    return kept.length > 0 ? { ...holder, bytes, objects } : [];
+    const [bytes, objects] = [sumOf(kept, (a) => a.bytes), sumOf(kept, (a) => a.objects)];
+    return kept.length > 0 ? { ...holder, bytes, objects, allocations: kept } : [];
   });
 }
 
@@ -90,8 +86,8 @@ export function holderRows({ target, base }: Captures, filter?: AllocationFilter
       path,
       ...amounts,
       type,
-      totalBytes: total(outer, ({ totalBytes }) => totalBytes),
-      retainedBytes: target.source === 'pprof' ? null : total(outer, (each) => each.retainedBytes),
+      totalBytes: sumOf(outer, ({ totalBytes }) => totalBytes),
+      retainedBytes: target.source === 'pprof' ? null : sumOf(outer, (each) => each.retainedBytes),
       shared: items[0].shared,
       guess: items[0].guess,
       pinned,

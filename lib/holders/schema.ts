@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { HOLDERS_FORMAT, HOLDERS_VERSION } from '@/lib/model/holders';
 import type { Container, Holder, HoldersCapture, PathStep } from '@/lib/model/holders';
+import { sumOf } from '@/lib/util/collections';
 
 /** Each step's frame is named by the whole path to it, so the cost of a path is its square. */
 export const MOST_STEPS = 300;
@@ -78,6 +79,6 @@ export const captureSchema = z
   } satisfies Fields<HoldersCapture>)
   .refine(
     ({ holders, reachableBytes }) =>
-      holders.reduce((sum, { bytes }) => sum + bytes, 0) <= reachableBytes * ROUNDING_SLACK,
+      sumOf(holders, ({ bytes }) => bytes) <= reachableBytes * ROUNDING_SLACK,
     { path: ['holders'], error: 'they add up to more than reachableBytes' },
   ) satisfies z.ZodType<HoldersCapture>;

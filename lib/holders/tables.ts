@@ -1,8 +1,9 @@
 import type { Allocation, HoldersCapture } from '@/lib/model/holders';
 import { frameKey, type Frame } from '@/lib/profile/model';
 import { siteOf } from '@/lib/profile/origin';
-import { changeOf, holderRows, pairUp, total } from './rows';
+import { changeOf, holderRows, pairUp } from './rows';
 import type { AllocationFilter, Amounts, Captures, HolderRow } from './rows';
+import { sumOf } from '@/lib/util/collections';
 
 export const HOLDER_TABLES = ['paths', 'sites', 'types'] as const;
 export const HOLDER_ORDERS = ['bytes', 'change', 'objects', 'retained', 'name'] as const;
@@ -91,7 +92,7 @@ export function stackRows(
       ...amounts,
       stack: items[0].stack,
       site: siteOfAllocation(items[0]),
-      samples: total(items, (item) => (current.has(item) ? item.samples : 0)),
+      samples: sumOf(items, (item) => (current.has(item) ? item.samples : 0)),
     }))
     .sort((a, b) => changeOf(b) - changeOf(a));
 }

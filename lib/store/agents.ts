@@ -14,7 +14,10 @@ export function listAgents(store: Store, serviceId: string): Promise<Agent[]> {
   return store.db.agent.findMany({ where: { serviceId }, orderBy: { instance: 'asc' } });
 }
 
-export async function saveAgent(store: Store, agent: AgentKey & Pick<Agent, 'seenAt' | 'maxPauseMs'>): Promise<void> {
+export async function saveAgent(
+  store: Store,
+  agent: AgentKey & Pick<Agent, 'seenAt' | 'maxPauseMs'>,
+): Promise<void> {
   const { serviceId, instance, ...data } = agent;
   if ((await store.db.agent.updateMany({ where: { serviceId, instance }, data })).count > 0) return;
   await store.db.agent.create({ data: agent }).catch((error: unknown) => {
@@ -22,7 +25,11 @@ export async function saveAgent(store: Store, agent: AgentKey & Pick<Agent, 'see
   });
 }
 
-export async function deleteAgentsUnseenSince(store: Store, serviceId: string, time: number): Promise<void> {
+export async function deleteAgentsUnseenSince(
+  store: Store,
+  serviceId: string,
+  time: number,
+): Promise<void> {
   await store.db.agent.deleteMany({ where: { serviceId, seenAt: { lt: time } } });
 }
 

@@ -1,5 +1,5 @@
 import { containerChange } from '@/lib/holders/containers';
-import { holderRows, requireComparable, total } from '@/lib/holders/rows';
+import { holderRows, requireComparable } from '@/lib/holders/rows';
 import type { AllocationFilter, Captures } from '@/lib/holders/rows';
 import { captureOf } from '@/lib/holders/snapshot';
 import { siteKey, sortTable, stackRows, tableRows, type TableRow } from '@/lib/holders/tables';
@@ -10,6 +10,7 @@ import { UserError } from '@/lib/util/errors';
 import type { HoldersView, HolderView } from './holder-replies';
 import { loadSides, type LoadedSelection, type Sides } from './load';
 import type { HolderQuery, HoldersQuery } from './queries';
+import { sumOf } from '@/lib/util/collections';
 
 const MOST_STACKS = 20;
 const MOST_HOLDERS = 20;
@@ -55,10 +56,10 @@ export async function holdersView(store: Store, query: HoldersQuery): Promise<Ho
     reachableBytes: target.reachableBytes,
     baseReachableBytes: base?.reachableBytes ?? 0,
     total: {
-      bytes: total(rows, (row) => row.bytes),
-      objects: total(rows, (row) => row.objects),
-      baseBytes: total(rows, (row) => row.baseBytes),
-      baseObjects: total(rows, (row) => row.baseObjects),
+      bytes: sumOf(rows, (row) => row.bytes),
+      objects: sumOf(rows, (row) => row.objects),
+      baseBytes: sumOf(rows, (row) => row.baseBytes),
+      baseObjects: sumOf(rows, (row) => row.baseObjects),
     },
     sampleRate: target.sampleRate,
     pauseMs: target.pause?.ms ?? null,

@@ -36,7 +36,12 @@ export function agentJson(agent: Agent, now: number): AgentJson {
   };
 }
 
-export async function askForCapture(store: Store, key: AgentKey, askedBy: string, now: number): Promise<AgentJson> {
+export async function askForCapture(
+  store: Store,
+  key: AgentKey,
+  askedBy: string,
+  now: number,
+): Promise<AgentJson> {
   const agent = await findAgent(store, key);
   const standing = agent && agentJson(agent, now);
   if (!agent || !standing?.isOnline) {
@@ -44,14 +49,25 @@ export async function askForCapture(store: Store, key: AgentKey, askedBy: string
     throw new UserError('not_found', message);
   }
   const isBusy = ['asked', 'capturing'].includes(standing.request?.state ?? '');
-  const request = { state: 'asked', requestId: newId(), askedBy, changedAt: now, error: null, snapshotId: null } as const;
+  const request = {
+    state: 'asked',
+    requestId: newId(),
+    askedBy,
+    changedAt: now,
+    error: null,
+    snapshotId: null,
+  } as const;
   if (isBusy || !(await moveRequest(store, agent, request))) {
     throw new UserError('conflict', 'A capture of this instance is under way already.');
   }
   return agentJson({ ...agent, ...request }, now);
 }
 
-export async function checkIn(store: Store, { service, instance, maxPauseMs, busyWith }: CheckIn, now: number): Promise<CheckInReply> {
+export async function checkIn(
+  store: Store,
+  { service, instance, maxPauseMs, busyWith }: CheckIn,
+  now: number,
+): Promise<CheckInReply> {
   const { id: serviceId } = await ensureService(store, service);
   const agent = await findAgent(store, { serviceId, instance });
   if (!agent) await deleteAgentsUnseenSince(store, serviceId, now - FORGET_MS);
@@ -65,10 +81,15 @@ export async function checkIn(store: Store, { service, instance, maxPauseMs, bus
   // The person agreed to the pause that was shown, so a longer one needs a new request.
   const isWanted = agent?.state === 'asked' && !lapseOf(agent, now) && !busyWith;
   if (isWanted && maxPauseMs > agent.maxPauseMs) {
-    await moveRequest(store, agent, { state: 'failed', changedAt: now, error: "The agent's --max-pause has risen since you asked. Ask again." });
+    await moveRequest(store, agent, {
+      state: 'failed',
+      changedAt: now,
+      error: "The agent's --max-pause has risen since you asked. Ask again.",
+    });
     return { requests: [] };
   }
-  const isTaken = isWanted && (await moveRequest(store, agent, { state: 'capturing', changedAt: now }));
+  const isTaken =
+    isWanted && (await moveRequest(store, agent, { state: 'capturing', changedAt: now }));
   return { requests: isTaken ? [{ id: agent.requestId, askedBy: agent.askedBy }] : [] };
 }
 

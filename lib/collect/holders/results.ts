@@ -26,8 +26,17 @@ export async function storeAgentCapture(
   const [file] = (await readInput(bytes, { limits: collectedLimits(limits) })).files;
   const [snapshot] = file.snapshots;
   const capture = captureOf(snapshot);
-  if (!capture) throw new UserError('unknown_format', `This is a ${snapshot.kind} snapshot, not a capture of holders.`);
-  const [latest] = await listSummaries(store.db, serviceId, { instance }, { limit: 1, newestFirst: true });
+  if (!capture)
+    throw new UserError(
+      'unknown_format',
+      `This is a ${snapshot.kind} snapshot, not a capture of holders.`,
+    );
+  const [latest] = await listSummaries(
+    store.db,
+    serviceId,
+    { instance },
+    { limit: 1, newestFirst: true },
+  );
   const [{ summary }] = await saveSnapshots(store, serviceId, [
     {
       snapshot: { ...snapshot, warnings: file.warnings.length > 0 ? file.warnings : undefined },
@@ -40,12 +49,22 @@ export async function storeAgentCapture(
   ]);
   const snapshotId = summary.id;
   const pauseMs = capture.pause?.ms;
-  await moveRequest(store, agent, { state: 'done', changedAt: Date.now(), error: null, snapshotId, pauseMs });
+  await moveRequest(store, agent, {
+    state: 'done',
+    changedAt: Date.now(),
+    error: null,
+    snapshotId,
+    pauseMs,
+  });
   return { snapshotId };
 }
 
-export async function recordFailure(store: Store, { service, instance, request, error }: z.infer<typeof failureBody>): Promise<void> {
+export async function recordFailure(
+  store: Store,
+  { service, instance, request, error }: z.infer<typeof failureBody>,
+): Promise<void> {
   const { id: serviceId } = await getService(store, service);
   const agent = await agentAsked(store, { serviceId, instance }, request);
-  if (agent.state !== 'done') await moveRequest(store, agent, { state: 'failed', changedAt: Date.now(), error });
+  if (agent.state !== 'done')
+    await moveRequest(store, agent, { state: 'failed', changedAt: Date.now(), error });
 }

@@ -1,10 +1,10 @@
 import type { PatternId } from '@/lib/advice';
-import { total } from '@/lib/holders/rows';
 import type { ContainerChange } from '@/lib/model/finding-holder';
 import type { ContainerKind, Holder, RootKind } from '@/lib/model/holders';
 import type { Finding } from '@/lib/model/report';
 import type { Choice } from './choose';
 import type { Share } from './shares';
+import { sumOf } from '@/lib/util/collections';
 
 /** The runtime or the standard library keeps these. Whatever lies beyond one, it is the cause. */
 const MECHANISMS: Partial<Record<ContainerKind, PatternId>> = {
@@ -63,7 +63,7 @@ function holdsListeners({
 /** The arrays that the share's slices keep alive, where those are most of it and mostly unused. */
 export function pinnedIn({ holders, bytes }: Share): Holder['pinned'] {
   const all = holders.flatMap(({ pinned }) => pinned ?? []);
-  const [usedBytes, arrayBytes] = [total(all, (p) => p.usedBytes), total(all, (p) => p.arrayBytes)];
+  const [usedBytes, arrayBytes] = [sumOf(all, (p) => p.usedBytes), sumOf(all, (p) => p.arrayBytes)];
   return arrayBytes - usedBytes > bytes / 2 ? { usedBytes, arrayBytes } : null;
 }
 

@@ -1,11 +1,11 @@
 import { containerOf } from '@/lib/holders/containers';
-import { total, type AllocationFilter } from '@/lib/holders/rows';
+import type { AllocationFilter } from '@/lib/holders/rows';
 import type { ContainerChange } from '@/lib/model/finding-holder';
 import type { Holder, HoldersCapture } from '@/lib/model/holders';
 import type { Finding } from '@/lib/model/report';
 import type { Frame } from '@/lib/profile/model';
 import { withoutTypeArguments } from '@/lib/profile/names';
-import { groupBy } from '@/lib/util/collections';
+import { groupBy, sumOf } from '@/lib/util/collections';
 
 /** What one container, or one variable with none, holds of a site's memory. */
 export interface Share {
@@ -68,7 +68,7 @@ export function stackFilter(frames: Frame[]): AllocationFilter {
 }
 
 function bytesOf({ bytes, allocations }: Holder, filter?: AllocationFilter): number {
-  return filter ? total(allocations.filter(filter), (each) => each.bytes) : bytes;
+  return filter ? sumOf(allocations.filter(filter), (each) => each.bytes) : bytes;
 }
 
 /**
@@ -76,20 +76,20 @@ function bytesOf({ bytes, allocations }: Holder, filter?: AllocationFilter): num
  * samples. One more sample of each outcome keeps "all 3 of 3" from passing for certainty.
  */
 function variance({ bytes, allocations }: Holder, filter: AllocationFilter): number {
-  const samples = total(allocations, (each) => each.samples) + 2;
-  const share = (total(allocations.filter(filter), (each) => each.samples) + 1) / samples;
+  const samples = sumOf(allocations, (each) => each.samples) + 2;
+  const share = (sumOf(allocations.filter(filter), (each) => each.samples) + 1) / samples;
   return (bytes ** 2 * share * (1 - share)) / samples;
 }
 
 /** The longest path that most of the bytes lie at or beyond. `holders` has the largest first. */
 function commonPath(holders: Holder[], amountOf: (holder: Holder) => number): string {
-  const enough = MOST_OF_IT * total(holders, amountOf);
+  const enough = MOST_OF_IT * sumOf(holders, amountOf);
   const [{ steps }] = holders;
   let beyond = holders;
   let depth = 1;
   for (; depth < steps.length; depth++) {
     beyond = beyond.filter((each) => each.steps[depth]?.text === steps[depth].text);
-    if (total(beyond, amountOf) < enough) break;
+    if (sumOf(beyond, amountOf) < enough) break;
   }
   return steps
     .slice(0, depth)
@@ -118,13 +118,13 @@ export function sharesOf(captures: HoldersCapture[], filter?: AllocationFilter):
       holders,
       container: members[0].container,
       levels: byKey.map((own) =>
-        total(
+        sumOf(
           keys.flatMap((key) => own.get(key) ?? []),
           (holder) => bytesOf(holder, filter),
         ),
       ),
-      bytes: total(holders, amountOf),
-      errorBytes: isEstimate ? 2 * Math.sqrt(total(holders, (each) => variance(each, filter))) : 0,
+      bytes: sumOf(holders, amountOf),
+      errorBytes: isEstimate ? 2 * Math.sqrt(sumOf(holders, (each) => variance(each, filter))) : 0,
     };
   });
 }

@@ -3,7 +3,7 @@ import { holdersSnapshot } from '@/lib/holders/snapshot';
 import { HOLDERS_FORMAT, HOLDERS_VERSION } from '@/lib/model/holders';
 import type { Holder, PathStep, RootKind } from '@/lib/model/holders';
 import { stackFrames, type Snapshot } from '@/lib/profile/model';
-import { groupBy } from '@/lib/util/collections';
+import { groupBy, sumOf } from '@/lib/util/collections';
 import { gorefPath, type TypedPath } from './goref';
 
 interface Sample extends TypedPath {
@@ -38,8 +38,8 @@ export function holdersOfPprof(profile: Snapshot, writer: 'goref' | 'leakscope')
       program: writer === 'goref' ? '' : (profile.program ?? ''),
       pause: null,
       sampleRate: 0,
-      reachableBytes: sum(holders, 'bytes'),
-      reachableObjects: sum(holders, 'objects'),
+      reachableBytes: sumOf(holders, ({ bytes }) => bytes),
+      reachableObjects: sumOf(holders, ({ objects }) => objects),
       site: null,
       holders: holders.sort((a, b) => b.bytes - a.bytes),
       types: [],
@@ -64,16 +64,12 @@ function spell(steps: PathStep[]): string {
   return steps.map(({ text }) => text).join('') || '?';
 }
 
-function sum(items: Pick<Sample, 'bytes' | 'objects'>[], field: 'bytes' | 'objects'): number {
-  return items.reduce((total, item) => total + item[field], 0);
-}
-
 function holderOf(samples: Sample[]): Holder {
   const [{ steps, root, type }] = samples;
   return {
     path: spell(steps),
-    bytes: sum(samples, 'bytes'),
-    objects: sum(samples, 'objects'),
+    bytes: sumOf(samples, ({ bytes }) => bytes),
+    objects: sumOf(samples, ({ objects }) => objects),
     key: spell(steps.filter(({ kind }) => kind !== 'repeat')),
     root,
     steps,

@@ -16,7 +16,9 @@ export const GET = route(
   },
   async ({ app, params }) => {
     const { id } = await getService(app.store, params.name);
-    return { agents: (await listAgents(app.store, id)).map((agent) => agentJson(agent, Date.now())) };
+    return {
+      agents: (await listAgents(app.store, id)).map((agent) => agentJson(agent, Date.now())),
+    };
   },
 );
 
