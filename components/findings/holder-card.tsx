@@ -12,7 +12,7 @@ import { Time } from '@/components/ui/time';
 import { NextSteps, Sentences } from '@/components/verdict/answer';
 import styles from '@/components/verdict/findings.module.css';
 import { containerWords } from '@/lib/holders/containers';
-import { CAPTURE_COMMAND } from '@/lib/holders/words';
+import { briefPath, CAPTURE_COMMAND } from '@/lib/holders/words';
 import type { FindingHolder } from '@/lib/model/finding-holder';
 import { holderLink } from '@/lib/model/links';
 import type { Finding } from '@/lib/model/report';
@@ -58,7 +58,7 @@ function Held({ holder }: { holder: FindingHolder }): ReactNode {
           <ul className={styles.sentences}>
             {others.map((other) => (
               <li key={other.path}>
-                <Path path={other.path} />: {sizeWords(other)}
+                <Path path={other.path} shown={briefPath(other.path)} />: {sizeWords(other)}
               </li>
             ))}
           </ul>

@@ -1,8 +1,8 @@
 import { Fragment, type ReactNode } from 'react';
 import { Badge, type Tone } from '@/components/ui/badge';
-import { containerWords } from '@/lib/holders/containers';
+import { containerOnPath } from '@/lib/holders/containers';
 import type { HolderRow } from '@/lib/holders/rows';
-import { marksOf, shortPath } from '@/lib/holders/words';
+import { briefPath, marksOf, shortPath } from '@/lib/holders/words';
 import styles from './holders.module.css';
 
 const MARKS: Record<ReturnType<typeof marksOf>[number], [Tone, string]> = {
@@ -12,17 +12,21 @@ const MARKS: Record<ReturnType<typeof marksOf>[number], [Tone, string]> = {
 };
 
 /** A long path breaks before a field, and not within a name. The whole path is its tooltip. */
-export function Path({ path }: { path: string }): ReactNode {
+export function Path({
+  path,
+  shown = shortPath(path),
+}: {
+  path: string;
+  shown?: string;
+}): ReactNode {
   return (
     <span className={styles.path} title={path}>
-      {shortPath(path)
-        .split(/(?=\.)/)
-        .map((part, i) => (
-          <Fragment key={i}>
-            <wbr />
-            {part}
-          </Fragment>
-        ))}
+      {shown.split(/(?=\.)/).map((part, i) => (
+        <Fragment key={i}>
+          <wbr />
+          {part}
+        </Fragment>
+      ))}
     </span>
   );
 }
@@ -30,9 +34,9 @@ export function Path({ path }: { path: string }): ReactNode {
 export function HolderName({ holder }: { holder: HolderRow }): ReactNode {
   return (
     <span className={styles.name}>
-      <Path path={holder.path} />
+      <Path path={holder.path} shown={briefPath(holder.path, holder.container)} />
       <span className={styles.about}>
-        {holder.container && containerWords(holder.container)}
+        {holder.container && containerOnPath(holder.path, holder.container)}
         {marksOf(holder).map((mark) => (
           <Badge key={mark} tone={MARKS[mark][0]} title={MARKS[mark][1]}>
             {mark}

@@ -10,7 +10,7 @@ import { useViewApi } from '@/components/view/use-view-api';
 import { useSubject, useView } from '@/components/view/view-state';
 import { containerWords } from '@/lib/holders/containers';
 import type { HolderRow } from '@/lib/holders/rows';
-import { pinnedWords } from '@/lib/holders/words';
+import { briefPath, pinnedWords } from '@/lib/holders/words';
 import { formatBytes, formatCount } from '@/lib/util/display';
 import type { HolderView } from '@/lib/views/holder-replies';
 import { holdersQuery } from '@/lib/views/settings';
@@ -80,7 +80,7 @@ function AboutPath({ holder, data }: { holder: HolderRow; data: HolderView }): R
           <ul className={styles.list}>
             {sharedWith.map((path) => (
               <li key={path}>
-                <Path path={path} />
+                <Path path={path} shown={briefPath(path)} />
               </li>
             ))}
           </ul>
@@ -92,7 +92,7 @@ function AboutPath({ holder, data }: { holder: HolderRow; data: HolderView }): R
           <ul className={styles.list}>
             {containers.map((container, i) => (
               <li key={i}>
-                <Path path={container.key} />
+                <Path path={container.key} shown={briefPath(container.key)} />
                 <div className="muted">{containerWords(container)}</div>
               </li>
             ))}

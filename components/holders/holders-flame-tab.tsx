@@ -8,7 +8,7 @@ import { classes } from '@/components/ui/classes';
 import { Toolbar } from '@/components/view/toolbar';
 import { useView } from '@/components/view/view-state';
 import layout from '@/components/view/view.module.css';
-import { shortPath } from '@/lib/holders/words';
+import { briefPath } from '@/lib/holders/words';
 import styles from './holders.module.css';
 
 export function HoldersFlameTab(): ReactNode {
@@ -16,7 +16,7 @@ export function HoldersFlameTab(): ReactNode {
   const lead = path ? (
     <>
       <span className="truncate mono" title={path}>
-        {shortPath(path)}
+        {briefPath(path)}
       </span>
       <Button
         small

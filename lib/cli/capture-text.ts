@@ -1,4 +1,4 @@
-import { containerWords } from '@/lib/holders/containers';
+import { containerOnPath } from '@/lib/holders/containers';
 import { changeOf, holderRows, type Captures, type HolderRow } from '@/lib/holders/rows';
 import { marksOf } from '@/lib/holders/words';
 import type { HoldersCapture } from '@/lib/model/holders';
@@ -18,7 +18,10 @@ function cells(...figures: string[]): string {
 
 /** The path, and under it what kind of container it goes through. */
 function rowLines(row: HolderRow, figures: string): string[] {
-  const remarks = [row.container && containerWords(row.container), ...marksOf(row)].filter(Boolean);
+  const remarks = [
+    row.container && containerOnPath(row.path, row.container),
+    ...marksOf(row),
+  ].filter(Boolean);
   const indent = ' '.repeat(figures.length);
   return [
     `${figures}  ${row.path}`,

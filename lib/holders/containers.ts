@@ -1,6 +1,7 @@
 import type { ContainerChange } from '@/lib/model/finding-holder';
 import type { Container, Holder, HoldersCapture } from '@/lib/model/holders';
 import { formatCount, plural } from '@/lib/util/display';
+import { pathParts, withoutJoint } from './words';
 
 /** Average lengths that differ by less than this factor have not grown. */
 const LEAST_GROWTH = 1.02;
@@ -26,35 +27,53 @@ function averageLength(container: Container | undefined): number {
   return container ? Math.max(1, container.length / Math.max(1, container.count)) : 1;
 }
 
+/** The length of each `[]byte` in a cache is the size of an entry, not a number of entries. */
+function isBuffer({ kind, elementKind, count }: Container): boolean {
+  return kind === 'slice' && elementKind === 'scalar' && count > 1;
+}
+
+/** How many times over an array of fixed size, which is no container, multiplies the holder. */
+function arrayFactor({ steps, containers, objects }: Holder): number {
+  const inner = containers.findLast((each) => !isBuffer(each));
+  let path = '';
+  const beyond = steps.filter(({ text }) => (path += text).length > (inner?.path.length ?? 0));
+  const indexes = beyond.filter(({ kind }) => kind === 'element' || kind === 'key');
+  return indexes.length > 1 ? objects / Math.max(1, inner?.length ?? 1) : 1;
+}
+
 /**
  * The container that explains a holder's size. Its objects number about the product of the average
  * lengths along its path, so this is the largest factor: of its growth, or else of its size.
  */
 export function containerOf(
-  { containers }: Holder,
+  holder: Holder,
   capture: HoldersCapture,
   base?: HoldersCapture,
 ): ContainerChange | null {
-  const all = containers.map((each) => {
-    const [now, before] = [wholeIn(capture, each)!, base && wholeIn(base, each)];
-    return {
-      now,
-      before,
-      size: averageLength(now),
-      growth: averageLength(now) / averageLength(before),
-    };
-  });
-  // The length of each `[]byte` in a cache is the size of an entry, not a number of entries.
-  const collections = all.filter(
-    ({ now }) => now.elementKind !== 'scalar' || now.kind !== 'slice' || now.count === 1,
-  );
-  const grown = all.filter(
-    (each) => base && each.growth >= LEAST_GROWTH && (each.before || collections.includes(each)),
-  );
-  const [chosen] =
-    grown.length > 0
-      ? grown.sort((a, b) => b.growth - a.growth)
-      : collections.sort((a, b) => b.size - a.size);
+  const { containers, objects, key } = holder;
+  const all = containers
+    .flatMap((each, i) => {
+      const [now, before] = [wholeIn(capture, each)!, base && wholeIn(base, each)];
+      // A table of routes is not to blame for what one of its handlers holds.
+      const branches =
+        each.key === key
+          ? Infinity
+          : Math.min(objects, ...containers.slice(i + 1).map(({ count }) => count));
+      const growth = averageLength(now) / averageLength(before);
+      return branches > 1
+        ? { now, before, growth, size: Math.min(branches, averageLength(now)) }
+        : [];
+    })
+    .reverse();
+  const [fastest] = all
+    .filter(
+      ({ now, before, growth }) => base && growth >= LEAST_GROWTH && (before || !isBuffer(now)),
+    )
+    .sort((a, b) => b.growth - a.growth);
+  const [largest] = all
+    .filter(({ now, size }) => !isBuffer(now) && size >= arrayFactor(holder))
+    .sort((a, b) => b.size - a.size);
+  const chosen = fastest ?? largest;
   return chosen ? containerChange(chosen.now, capture, base) : null;
 }
 
@@ -72,24 +91,29 @@ export function containerChange(
 /** The noun for a container, and for one of its entries. */
 const NOUNS: Partial<Record<Container['kind'], [container: string, entry: string]>> = {
   list: ['linked list', 'entry'],
-  'context children': ['context', 'child'],
-  timers: ['timer queue', 'timer'],
-  finalizers: ['finalizer list', 'finalizer'],
-  defers: ['goroutine', 'deferred call'],
+  'context children': ['set', 'child context'],
+  timers: ['queue', 'timer'],
+  finalizers: ['list', 'finalizer'],
+  defers: ['list', 'deferred call'],
   goroutines: ['group', 'goroutine'],
 };
-const PLURALS = new Map([
-  ['entry', 'entries'],
-  ['child', 'children'],
-]);
 
 /** `a slice that grew from 1,200 to 9,800 entries`, `16 maps with 9,800 entries in all` */
 export function containerWords({ kind, count, length, baseLength }: ContainerChange): string {
   const [noun, entry] = NOUNS[kind] ?? [kind, 'entry'];
   const subject = count > 1 ? plural(count, noun) : `a ${noun}`;
-  const entries = plural(length, entry, PLURALS.get(entry)) + (count > 1 ? ' in all' : '');
+  const entries =
+    plural(length, entry, entry === 'entry' ? 'entries' : undefined) + (count > 1 ? ' in all' : '');
   if (baseLength === null) return `${subject} with ${entries}`;
   if (baseLength === length) return `${subject} that stayed at ${entries}`;
   const verb = length > baseLength ? 'grew' : 'shrank';
   return `${subject} that ${verb} from ${formatCount(baseLength)} to ${entries}`;
+}
+
+/** As `containerWords`, with the container's name where the path goes on past it. */
+export function containerOnPath(path: string, container: ContainerChange): string {
+  const own = pathParts(container.key);
+  const name = withoutJoint(own.at(-1)!);
+  const isPast = pathParts(path).length > own.length && name !== container.kind;
+  return (isPast ? `in ${name}, ` : '') + containerWords(container);
 }

@@ -2,7 +2,7 @@ import type { HoldersCapture } from '@/lib/model/holders';
 import { SnapshotBuilder } from '@/lib/profile/builder';
 import type { Snapshot } from '@/lib/profile/model';
 import { formatCount } from '@/lib/util/display';
-import { shortPath } from './words';
+import { shortPath, withoutJoint } from './words';
 
 /**
  * A capture's stacks are its paths. Each frame is named by the whole path to it, so that a table
@@ -55,7 +55,7 @@ export function stepLabels(captures: HoldersCapture[]): Map<string, string> {
     for (const { kind, text } of steps.filter((step) => step.kind !== 'repeat')) {
       const container = kind === 'element' && containers.findLast(({ key }) => key === path);
       const about = container ? ` of ${container.kind}, ${formatCount(container.length)}` : '';
-      labels.set((path += text), shortPath(text).replace(/^(?: >|:) /, '') + about);
+      labels.set((path += text), withoutJoint(shortPath(text)) + about);
     }
   }
   return labels;

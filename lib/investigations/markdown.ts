@@ -1,5 +1,5 @@
 import { ZodError } from 'zod';
-import { containerWords } from '@/lib/holders/containers';
+import { containerOnPath } from '@/lib/holders/containers';
 import { changeOf } from '@/lib/holders/rows';
 import { marksOf } from '@/lib/holders/words';
 import { isUserError } from '@/lib/util/errors';
@@ -122,7 +122,7 @@ async function holderTable(store: Store, view: ViewState, subject: Subject): Pro
     code(holder?.path ?? key),
     holder
       ? plain(
-          [holder.container && containerWords(holder.container), ...marksOf(holder)]
+          [holder.container && containerOnPath(holder.path, holder.container), ...marksOf(holder)]
             .filter(Boolean)
             .join(', '),
         )

@@ -1,6 +1,6 @@
 /** What captures show by themselves. Two points make no trend, so growth is only ever a suspect. */
 import { stackRows } from '@/lib/holders/tables';
-import { CAPTURE_COMMAND, shortPath } from '@/lib/holders/words';
+import { briefPath, CAPTURE_COMMAND } from '@/lib/holders/words';
 import type { Finding, Note, Report } from '@/lib/model/report';
 import { siteOf } from '@/lib/profile/origin';
 import { groupBy } from '@/lib/util/collections';
@@ -11,10 +11,11 @@ import { withChoice } from './attach';
 import { shapeWords } from './describe';
 import type { Captured } from './series';
 import { growthOf, sharesOf, type Share } from './shares';
+import type { Frame } from '@/lib/profile/model';
 
 const HOUR_MS = 3_600_000;
 /** Less than this comes and goes with the requests in flight. */
-const LEAST_GROWTH = { bytes: 1024 * 1024, ofHeap: 0.02, ofItself: 0.1 };
+const LEAST_GROWTH = { bytes: 1024 * 1024, ofHeap: 0.01, ofItself: 0.1 };
 const MOST_NAMED = 3;
 
 function sharesIn(captures: Captured[]): Share[] {
@@ -39,27 +40,37 @@ export function largestNotes(captures: Captured[]): Note[] {
     .map((share) => ({
       topic: 'holders',
       severity: 'info',
-      text: `${formatBytes(share.bytes)} of the ${formatBytes(capture.reachableBytes)} heap is held by ${shortPath(share.path)}${shapeWords(share)}.`,
+      text: `${formatBytes(share.bytes)} of the ${formatBytes(capture.reachableBytes)} heap is held by ${briefPath(share.path, share.container)}${shapeWords(share)}.`,
       instance,
     }));
 }
 
-function suspectOf(share: Share, captures: Captured[], instances: number): Finding {
+function fastestStack({ holders }: Share, captures: Captured[]): Frame[] {
+  const sides = { target: captures.at(-1)!.capture, base: captures[0].capture };
+  return stackRows(sides, undefined, holders[0].key)[0]?.stack ?? [];
+}
+
+function keyOf(share: Share, captures: Captured[]): string {
+  const site = siteOf(fastestStack(share, captures), 'heap')?.frame;
+  return findingKey('heap', site ?? { function: share.holders[0].key, file: '', line: 0 });
+}
+
+/** The shares are of one site, so they make one finding. */
+function suspectOf([share, ...others]: Share[], captures: Captured[], instances: number): Finding {
   const [base, target] = [captures[0], captures.at(-1)!];
-  const sides = { target: target.capture, base: base.capture };
-  const stack = stackRows(sides, undefined, share.holders[0].key)[0]?.stack ?? [];
+  const stack = fastestStack(share, captures);
   const site = siteOf(stack, 'heap');
   const amount = growthOf(share);
   const elapsed = base.undated ? 0 : target.at - base.at;
   const over = elapsed >= 1000 ? ` in ${formatDuration(elapsed)}` : '';
   const finding: Finding = {
-    key: findingKey('heap', site?.frame ?? { function: share.path, file: '', line: 0 }),
+    key: keyOf(share, captures),
     verdict: 'suspect',
     kind: 'heap',
     site: site?.frame ?? null,
     pattern: 'retained-objects',
     candidates: [],
-    summary: `Heap held by ${shortPath(share.path)} grew by ${formatBytes(amount)}${over}.`,
+    summary: `Heap held by ${briefPath(share.path, share.container)} grew by ${formatBytes(amount)}${over}.`,
     ratePerHour: elapsed > 0 ? (amount * HOUR_MS) / elapsed : null,
     unit: 'bytes',
     reasons: [
@@ -82,7 +93,7 @@ function suspectOf(share: Share, captures: Captured[], instances: number): Findi
     afterSnapshotId: null,
     related: [],
   };
-  const choice = { share, rivals: [], others: [], target, base, basis: 'itself' as const };
+  const choice = { share, rivals: [], others, target, base, basis: 'itself' as const };
   return withChoice(finding, choice, 'own');
 }
 
@@ -96,7 +107,9 @@ export function reportOfCaptures(
   const instances = [...new Set(all.map(({ instance }) => instance))].sort();
   const suspects = processes
     .flatMap((captures) =>
-      grownIn(captures).map((share) => suspectOf(share, captures, instances.length)),
+      [...groupBy(grownIn(captures), (share) => keyOf(share, captures)).values()].map((shares) =>
+        suspectOf(shares, captures, instances.length),
+      ),
     )
     .sort((a, b) => b.amount - a.amount);
   const distinct = [...groupBy(suspects, ({ key }) => key).values()].map((same) => ({

@@ -1,5 +1,5 @@
-import { containerWords } from '@/lib/holders/containers';
-import { pinnedWords, shortPath } from '@/lib/holders/words';
+import { containerOnPath } from '@/lib/holders/containers';
+import { briefPath, pinnedWords } from '@/lib/holders/words';
 import type { FindingHolder } from '@/lib/model/finding-holder';
 import type { Finding } from '@/lib/model/report';
 import { formatBytes, shortFunction } from '@/lib/util/display';
@@ -14,7 +14,7 @@ const MOST_OTHERS = 3;
 
 /** `, a slice that grew from 1,200 to 9,800 entries` */
 export function shapeWords(share: Share): string {
-  if (share.container) return `, ${containerWords(share.container)}`;
+  if (share.container) return `, ${containerOnPath(share.path, share.container)}`;
   return share.levels.length > 1 ? `, which grew by ${formatBytes(growthOf(share))}` : '';
 }
 
@@ -40,7 +40,7 @@ function doubts(finding: Finding, choice: Choice, relation: Series['relation']):
       `The capture has no allocation stacks, so this holder was picked by its ${base ? 'growth' : 'size'} alone.`,
     !finding.site && !base && 'No site is known, so this holder was picked by its size alone.',
     rivals.length > 0 &&
-      `${shortPath(rivals[0].path)} ${base ? 'grew' : 'holds'} enough to be the leak too. One more capture can tell them apart.`,
+      `${briefPath(rivals[0].path, rivals[0].container)} ${base ? 'grew' : 'holds'} enough to be the leak too. One more capture can tell them apart.`,
     share.holders[0].guess &&
       'Part of the path was inferred, where the binary or a stack does not name it.',
     relation === 'assumed' &&
@@ -49,10 +49,13 @@ function doubts(finding: Finding, choice: Choice, relation: Series['relation']):
   ].filter((doubt) => doubt !== false);
 }
 
-function sharingWords({ holders: [{ shared, sharedWith }] }: Share): string[] {
-  if (!shared) return [];
-  const others = sharedWith.length > 0 ? sharedWith.map(shortPath).join(' and ') : 'another path';
-  return [`It is reached through ${others} as well, so letting go here alone may not free it.`];
+/** Other ways through the same container go when its entry does. */
+function sharingWords({ holders: [{ sharedWith, containers }], container }: Share): string[] {
+  const own = containers.find(({ key }) => key === container?.key)?.path;
+  const others = sharedWith.filter((path) => !own || !path.startsWith(own));
+  if (others.length === 0) return [];
+  const names = others.map((path) => briefPath(path)).join(' and ');
+  return [`It is reached through ${names} as well, so letting go here alone may not free it.`];
 }
 
 export function describeHolder(
@@ -74,7 +77,7 @@ export function describeHolder(
   const pinned = pinnedIn(share);
   const baseOf = ({ levels }: Share): number | null => (base ? Math.round(levels[0]) : null);
   return {
-    sentence: `${formatBytes(bytes)}${error}${site} ${verb} by ${shortPath(path)}${shapeWords(share)}.`,
+    sentence: `${formatBytes(bytes)}${error}${site} ${verb} by ${briefPath(path, container)}${shapeWords(share)}.`,
     path,
     key: share.holders[0].key,
     bytes: Math.round(bytes),

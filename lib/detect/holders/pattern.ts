@@ -45,6 +45,20 @@ function words(name: string): string {
   return name.replace(/(?<=[a-z])(?=[A-Z])/g, ' ');
 }
 
+/** In a set such as `map[chan T]bool`, the keys are the entries. */
+function entriesOf(container: ContainerChange, { key, type }: Holder): ContainerChange {
+  if (!key.startsWith(`${container.key}[key]`)) return container;
+  const isEntry = key === `${container.key}[key]`;
+  const elementKind = !isEntry
+    ? 'pointer'
+    : /^(?:<-)?chan\b/.test(type)
+      ? 'channel'
+      : type === 'string'
+        ? 'string'
+        : 'pointer';
+  return { ...container, elementKind, elementType: isEntry ? type : '' };
+}
+
 function holdsListeners({
   key,
   elementKind,
@@ -76,7 +90,8 @@ function patternsOf(share: Share): PatternId[] {
   if (pinnedIn(share)) return ['subslice-retention'];
   const collection = container && COLLECTIONS[container.kind];
   if (!collection) return [];
-  const listeners = container.kind === 'channel' ? undefined : holdsListeners(container);
+  const listeners =
+    container.kind === 'channel' ? undefined : holdsListeners(entriesOf(container, holders[0]));
   if (listeners === 'named') return ['listener-not-removed'];
   return listeners ? ['listener-not-removed', collection] : [collection];
 }

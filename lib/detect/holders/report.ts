@@ -1,4 +1,4 @@
-import { shortPath } from '@/lib/holders/words';
+import { briefPath } from '@/lib/holders/words';
 import type { Finding, Report } from '@/lib/model/report';
 import { plural } from '@/lib/util/display';
 import type { Digest } from '../input/digest';
@@ -47,7 +47,7 @@ export function withHolders(
   return {
     ...explained,
     headline: holder
-      ? `${report.headline} It is ${holder.guess ? 'probably ' : ''}held by ${shortPath(holder.path)}.`
+      ? `${report.headline} It is ${holder.guess ? 'probably ' : ''}held by ${briefPath(holder.path, holder.container)}.`
       : report.headline,
     reasons: [...report.reasons, `Read ${plural(processes.flat().length, 'capture')} of holders.`],
     notes: [...report.notes, ...(isNamed ? [] : largestNotes(processes[0]))],

@@ -74,11 +74,13 @@ function bytesOf({ bytes, allocations }: Holder, filter?: AllocationFilter): num
 /**
  * A holder's size is exact, and the share of it that a site allocated is a proportion among its
  * samples. One more sample of each outcome keeps "all 3 of 3" from passing for certainty.
+ * Large objects are all sampled, which leaves no error.
  */
-function variance({ bytes, allocations }: Holder, filter: AllocationFilter): number {
+function variance({ bytes, objects, allocations }: Holder, filter: AllocationFilter): number {
   const samples = sumOf(allocations, (each) => each.samples) + 2;
   const share = (sumOf(allocations.filter(filter), (each) => each.samples) + 1) / samples;
-  return (bytes ** 2 * share * (1 - share)) / samples;
+  const unsampled = Math.max(0, 1 - (samples - 2) / objects);
+  return (unsampled * bytes ** 2 * share * (1 - share)) / samples;
 }
 
 /** The longest path that most of the bytes lie at or beyond. `holders` has the largest first. */
@@ -91,6 +93,7 @@ function commonPath(holders: Holder[], amountOf: (holder: Holder) => number): st
     beyond = beyond.filter((each) => each.steps[depth]?.text === steps[depth].text);
     if (sumOf(beyond, amountOf) < enough) break;
   }
+  if (depth > 1 && steps[depth - 1].kind === 'unknown') depth--;
   return steps
     .slice(0, depth)
     .map(({ text }) => text)
