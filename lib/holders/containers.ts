@@ -99,8 +99,17 @@ const NOUNS: Partial<Record<Container['kind'], [container: string, entry: string
 };
 
 /** `a slice that grew from 1,200 to 9,800 entries`, `16 maps with 9,800 entries in all` */
-export function containerWords({ kind, count, length, baseLength }: ContainerChange): string {
-  const [noun, entry] = NOUNS[kind] ?? [kind, 'entry'];
+export function containerWords({
+  kind,
+  count,
+  length,
+  baseLength,
+  elementType,
+}: ContainerChange): string {
+  const [noun, entry] = NOUNS[kind] ?? [
+    kind,
+    kind === 'slice' && elementType === 'uint8' ? 'byte' : 'entry',
+  ];
   const subject = count > 1 ? plural(count, noun) : `a ${noun}`;
   const entries =
     plural(length, entry, entry === 'entry' ? 'entries' : undefined) + (count > 1 ? ' in all' : '');
@@ -114,6 +123,7 @@ export function containerWords({ kind, count, length, baseLength }: ContainerCha
 export function containerOnPath(path: string, container: ContainerChange): string {
   const own = pathParts(container.key);
   const name = withoutJoint(own.at(-1)!);
-  const isPast = pathParts(path).length > own.length && name !== container.kind;
+  const isPast =
+    pathParts(path).length > own.length && /^[\w.]+$/.test(name) && name !== container.kind;
   return (isPast ? `in ${name}, ` : '') + containerWords(container);
 }

@@ -5,6 +5,7 @@ import type { Finding, Note, Report } from '@/lib/model/report';
 import { siteOf } from '@/lib/profile/origin';
 import { groupBy } from '@/lib/util/collections';
 import { formatBytes, formatDuration, plural } from '@/lib/util/display';
+import { diagnose } from '../explain/patterns';
 import { findingKey } from '../input/catalog';
 import { isoTime } from '../input/runs';
 import { withChoice } from './attach';
@@ -61,6 +62,7 @@ function suspectOf([share, ...others]: Share[], captures: Captured[], instances:
   const stack = fastestStack(share, captures);
   const site = siteOf(stack, 'heap');
   const amount = growthOf(share);
+  const gain = { kind: 'heap' as const, frames: stack, gain: amount, objectBytes: 0, source: 0 };
   const elapsed = base.undated ? 0 : target.at - base.at;
   const over = elapsed >= 1000 ? ` in ${formatDuration(elapsed)}` : '';
   const finding: Finding = {
@@ -68,8 +70,8 @@ function suspectOf([share, ...others]: Share[], captures: Captured[], instances:
     verdict: 'suspect',
     kind: 'heap',
     site: site?.frame ?? null,
-    pattern: 'retained-objects',
-    candidates: [],
+    ...diagnose([{ kind: 'heap', stacks: stack.length > 0 ? [gain] : [] }]),
+    ...(stack.length === 0 && { seen: [] }),
     summary: `Heap held by ${briefPath(share.path, share.container)} grew by ${formatBytes(amount)}${over}.`,
     ratePerHour: elapsed > 0 ? (amount * HOUR_MS) / elapsed : null,
     unit: 'bytes',

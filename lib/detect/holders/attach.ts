@@ -2,7 +2,7 @@ import { CAPTURE_COMMAND } from '@/lib/holders/words';
 import type { Finding } from '@/lib/model/report';
 import { chooseHolder, type Choice } from './choose';
 import { describeHolder } from './describe';
-import { refinePattern } from './pattern';
+import { refineDiagnosis } from './pattern';
 import type { Series } from './series';
 
 export const STEPS = {
@@ -21,7 +21,7 @@ export function withChoice(
   return {
     ...{ key, verdict, kind, site, holder: describeHolder(finding, choice, relation) },
     ...rest,
-    ...refinePattern(finding, choice),
+    ...refineDiagnosis(finding, choice),
     nextSteps: [...finding.nextSteps, ...(isSettled ? [] : [STEPS.second])],
   };
 }

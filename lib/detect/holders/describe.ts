@@ -4,7 +4,7 @@ import type { FindingHolder } from '@/lib/model/finding-holder';
 import type { Finding } from '@/lib/model/report';
 import { formatBytes, shortFunction } from '@/lib/util/display';
 import type { Choice } from './choose';
-import { pinnedIn } from './pattern';
+import { mayGrowWithin, pinnedIn } from './pattern';
 import type { Series } from './series';
 import { growthOf, type Share } from './shares';
 
@@ -89,6 +89,9 @@ export function describeHolder(
     remarks: [
       ...(pinned ? [pinnedWords(pinned)] : []),
       ...doubted,
+      ...(mayGrowWithin(share)
+        ? ['One capture cannot tell whether entries are added, or each one grows.']
+        : []),
       ...sharingWords(share),
       ...originWords(finding, choice, relation),
     ],

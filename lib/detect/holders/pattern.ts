@@ -1,4 +1,4 @@
-import type { PatternId } from '@/lib/advice';
+import { CAUSES, type Diagnosis, type PatternId } from '@/lib/advice';
 import type { ContainerChange } from '@/lib/model/finding-holder';
 import type { ContainerKind, Holder, RootKind } from '@/lib/model/holders';
 import type { Finding } from '@/lib/model/report';
@@ -31,14 +31,20 @@ const REPLACEABLE = new Set<PatternId>([
   'retained-objects',
   'listener-not-removed',
   'subslice-retention',
+  'stale-slot',
   ...Object.values(COLLECTIONS),
 ]);
 
 const LISTENER_NAME =
-  /listener|subscri(?:ber|ption)|observer|watcher|callback|hook|notifier|(?<![a-z])p?subs?(?![a-z])/i;
+  /listener|subscri(?:ber|ption)|observer|watcher|callback|hook|notifier|(?<![a-z])(?:p?subs?(?![a-z])|on )/i;
 /** Functions and channels also wait in queues, and in tables of requests in flight. */
-const QUEUE_NAME = /queue|task|job|work|pending|flight|wait|request|call|repl|buf|backlog/i;
+const QUEUE_NAME =
+  /queue|task|job|work|pending|flight|wait|request|call|repl|buf|backlog|cancel|clos|stop|done/i;
 const HANDLER_NAME = /handler/i;
+/** The step to the part of a slice's array that the slice no longer covers. */
+const OUTSIDE_LENGTH = '[outside len]';
+/** A slice of this size may well have been appended to. */
+const LARGE_ENTRY_BYTES = 256 * 1024;
 
 /** Splits `onEventSubs` into words, so that a short one can be told from part of a longer one. */
 function words(name: string): string {
@@ -81,6 +87,22 @@ export function pinnedIn({ holders, bytes }: Share): Holder['pinned'] {
   return arrayBytes - usedBytes > bytes / 2 ? { usedBytes, arrayBytes } : null;
 }
 
+function isContextChain({ kind, key }: ContainerChange): boolean {
+  return (kind === 'list' || kind === 'tree') && /\(\*context\.\w+\)$/.test(key);
+}
+
+/** One capture cannot tell whether there are more of a few large entries, or each is larger. */
+export function mayGrowWithin({ levels, container, holders, bytes }: Share): boolean {
+  const inner = holders[0].containers.at(-1);
+  const endsInSlices = inner?.kind === 'slice' && inner.key !== container?.key;
+  return (
+    levels.length === 1 &&
+    !!container &&
+    endsInSlices &&
+    bytes / container.length >= LARGE_ENTRY_BYTES
+  );
+}
+
 /** The likeliest first. Empty where the path shows no known shape. */
 function patternsOf(share: Share): PatternId[] {
   const { container, holders } = share;
@@ -88,31 +110,43 @@ function patternsOf(share: Share): PatternId[] {
   if (mechanism) return [mechanism];
   if (container?.kind === 'goroutines') return ['stuck-goroutines'];
   if (pinnedIn(share)) return ['subslice-retention'];
+  if (container && isContextChain(container)) return ['context-chain'];
+  if (holders[0].key.includes(OUTSIDE_LENGTH)) return ['stale-slot'];
   const collection = container && COLLECTIONS[container.kind];
   if (!collection) return [];
+  if (mayGrowWithin(share)) return [collection, 'growing-slice'];
   const listeners =
     container.kind === 'channel' ? undefined : holdsListeners(entriesOf(container, holders[0]));
   if (listeners === 'named') return ['listener-not-removed'];
   return listeners ? ['listener-not-removed', collection] : [collection];
 }
 
-/** The finding's pattern, made exact by its holder. */
-export function refinePattern(
-  { pattern, candidates }: Finding,
-  { share, rivals }: Choice,
-): Pick<Finding, 'pattern' | 'candidates'> {
+/** The finding's diagnosis, made exact by its holder. */
+export function refineDiagnosis(finding: Finding, { share, rivals }: Choice): Partial<Diagnosis> {
+  const { pattern, candidates } = finding;
   const own = patternsOf(share);
+  const [{ shared, containers }] = share.holders;
   // A stack through `context.WithTimeout` says more than the timer that it made. But where only
   // the program's own collection holds such a value, the collection is at fault.
   const isContradicted =
     Object.values(MECHANISMS).includes(pattern) &&
-    !share.holders[0].shared &&
-    !share.holders[0].containers.some(({ kind }) => MECHANISMS[kind]);
+    own[0] !== pattern &&
+    !shared &&
+    !containers.some(({ kind }) => MECHANISMS[kind]);
   if (own.length === 0 || !(REPLACEABLE.has(pattern) || isContradicted)) {
     // Candidates that leave the pattern out are finer forms of it, such as a ticker or an AfterFunc.
-    const isSettled = own[0] === pattern && candidates.includes(pattern);
-    return { pattern, candidates: isSettled ? [] : candidates };
+    return own[0] === pattern && candidates.includes(pattern) ? { candidates: [] } : {};
   }
   const all = [...new Set([...own, ...rivals.flatMap(patternsOf)])];
-  return { pattern: own[0], candidates: all.length > 1 ? all : [] };
+  const isAfterFunc =
+    all.join() === 'timer-pileup' && share.holders[0].steps.some(({ kind }) => kind === 'closure');
+  const causes: PatternId[] = isAfterFunc ? ['afterfunc-not-stopped'] : all;
+  return {
+    pattern: own[0],
+    candidates: causes.join() === own[0] ? [] : causes,
+    ...(causes.length === 1 && { title: CAUSES[causes[0]].title }),
+    // What the stacks left open is now answered.
+    seen: [],
+    knownStack: undefined,
+  };
 }
