@@ -39,7 +39,7 @@ function Held({ holder }: { holder: FindingHolder }): ReactNode {
     <>
       <div className={styles.command}>
         <strong>
-          <Path path={path} />
+          <Path path={path} stressesEnd />
         </strong>
         <CopyButton iconOnly small label="Copy the path" text={path} />
       </div>
@@ -47,7 +47,6 @@ function Held({ holder }: { holder: FindingHolder }): ReactNode {
         items={[
           ['Holds', sizeWords(holder) + error],
           ['In', container && containerWords(container)],
-          ['Of', container?.elementType && <Path path={container.elementType} />],
           ['Captured', <Time key="at" value={holder.capturedAt} />],
         ]}
       />

@@ -39,7 +39,7 @@ function Detail({ data }: { data: HolderView }): ReactNode {
   return (
     <section aria-label="Chosen row" tabIndex={0} className={styles.body}>
       <div className={styles.title}>
-        <h2>{holder ? <Path path={holder.path} /> : <RowName row={row} />}</h2>
+        <h2>{holder ? <Path path={holder.path} stressesEnd /> : <RowName row={row} />}</h2>
         <CopyButton small iconOnly label="Copy the full name" text={holder?.path ?? row.key} />
       </div>
       <Facts

@@ -9,6 +9,7 @@ import { Button, type ButtonLook } from '@/components/ui/button';
 import { useRole } from '@/components/ui/session';
 import { ErrorNotice, Spinner } from '@/components/ui/states';
 import { Pickers } from '@/components/upload/pickers';
+import type { Example } from '@/lib/collect/example';
 import { serviceLink } from '@/lib/model/links';
 import type { ServiceJson } from '@/lib/views/service-json';
 import { withQuery } from '@/lib/util/url';
@@ -19,17 +20,28 @@ export function WatchButton(): ReactNode {
   return <AddTarget onAdded={(service) => router.push(serviceLink(service))} />;
 }
 
+const EXAMPLES: Record<Example, string> = {
+  incident: 'Open the example',
+  heap: 'Open a heap leak',
+};
+
 /** It opens on the first version, as the person on call would have found it. */
-export function ExampleButton(look: ButtonLook): ReactNode {
+export function ExampleButton({
+  example = 'incident',
+  ...look
+}: ButtonLook & { example?: Example }): ReactNode {
   const router = useRouter();
   const { run, pending, error } = useAction(async () => {
-    const { name, versions } = await request<ServiceJson>('POST', apiUrl(['example']));
+    const { name, versions } = await request<ServiceJson>(
+      'POST',
+      apiUrl(['example'], { name: example }),
+    );
     router.push(withQuery(serviceLink(name), { from: versions[0].from, to: versions[0].to }));
   });
   return (
     <>
       <Button {...look} disabled={pending} icon={pending && <Spinner />} onClick={() => run()}>
-        {pending ? 'Reading the recording…' : 'Open the example'}
+        {pending ? 'Reading the recording…' : EXAMPLES[example]}
       </Button>
       <ErrorNotice error={error} />
     </>
@@ -84,9 +96,12 @@ export function FirstMinute(): ReactNode {
         <Way
           icon={<FlaskConical />}
           title="Open an example"
-          text="A real recorded incident: a leak, a restart that did not help, and a fix."
+          text="Real recordings: a leak, a restart that did not help, and a fix. Or a heap leak, with the variable that holds it."
         >
-          <ExampleButton />
+          <div className="row">
+            <ExampleButton />
+            <ExampleButton example="heap" />
+          </div>
         </Way>
       </div>
     </div>

@@ -58,6 +58,7 @@ function Services({ services }: { services: ServiceOverview[] }): ReactNode {
       <div className="row muted">
         <span className="wide-only">Drop files or a folder anywhere to add a service.</span>
         <ExampleButton small variant="ghost" className="push" />
+        <ExampleButton small variant="ghost" example="heap" />
       </div>
     </Page>
   );

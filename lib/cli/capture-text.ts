@@ -1,6 +1,6 @@
 import { containerOnPath } from '@/lib/holders/containers';
 import { changeOf, holderRows, type Captures, type HolderRow } from '@/lib/holders/rows';
-import { marksOf } from '@/lib/holders/words';
+import { briefPath, marksOf } from '@/lib/holders/words';
 import type { HoldersCapture } from '@/lib/model/holders';
 import {
   formatBytes,
@@ -24,7 +24,7 @@ function rowLines(row: HolderRow, figures: string): string[] {
   ].filter(Boolean);
   const indent = ' '.repeat(figures.length);
   return [
-    `${figures}  ${row.path}`,
+    `${figures}  ${briefPath(row.path, row.container)}`,
     ...(remarks.length > 0 ? [`${indent}    ${remarks.join(', ')}`] : []),
   ];
 }

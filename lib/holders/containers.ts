@@ -32,13 +32,42 @@ function isBuffer({ kind, elementKind, count }: Container): boolean {
   return kind === 'slice' && elementKind === 'scalar' && count > 1;
 }
 
+const objectCounts = new WeakMap<HoldersCapture, Map<string, number>>();
+
+/** The fewest objects at any point of the holder's path past the container. */
+function narrowest(holder: Holder, container: Container, capture: HoldersCapture): number {
+  let counts = objectCounts.get(capture);
+  if (!counts) {
+    counts = new Map(capture.holders.map(({ path, objects }) => [path, objects]));
+    objectCounts.set(capture, counts);
+  }
+  let [path, fewest] = ['', Infinity];
+  for (const { text } of holder.steps) {
+    path += text;
+    if (path.length > container.path.length)
+      fewest = Math.min(fewest, counts.get(path) ?? Infinity);
+  }
+  return fewest;
+}
+
+/** How many of a container's entries can lead to the holder. */
+function branchesOf(holder: Holder, container: Container, capture: HoldersCapture): number {
+  const inner = holder.containers.slice(holder.containers.indexOf(container) + 1);
+  return Math.min(narrowest(holder, container, capture), ...inner.map(({ count }) => count));
+}
+
+/** The containers that multiply the holder. A table of routes is no cause of what one handler holds. */
+export function containersBehind(holder: Holder, capture: HoldersCapture): Container[] {
+  return holder.containers.filter((each) => branchesOf(holder, each, capture) > 1);
+}
+
 /** How many times over an array of fixed size, which is no container, multiplies the holder. */
 function arrayFactor({ steps, containers, objects }: Holder): number {
   const inner = containers.findLast((each) => !isBuffer(each));
   let path = '';
   const beyond = steps.filter(({ text }) => (path += text).length > (inner?.path.length ?? 0));
-  const indexes = beyond.filter(({ kind }) => kind === 'element' || kind === 'key');
-  return indexes.length > 1 ? objects / Math.max(1, inner?.length ?? 1) : 1;
+  const indexes = beyond.slice(1).filter(({ kind }) => kind === 'element');
+  return indexes.length > 0 ? objects / Math.max(1, inner?.length ?? 1) : 1;
 }
 
 /**
@@ -50,28 +79,21 @@ export function containerOf(
   capture: HoldersCapture,
   base?: HoldersCapture,
 ): ContainerChange | null {
-  const { containers, objects, key } = holder;
-  const all = containers
-    .flatMap((each, i) => {
+  const all = containersBehind(holder, capture)
+    .reverse()
+    .map((each) => {
       const [now, before] = [wholeIn(capture, each)!, base && wholeIn(base, each)];
-      // A table of routes is not to blame for what one of its handlers holds.
-      const branches =
-        each.key === key
-          ? Infinity
-          : Math.min(objects, ...containers.slice(i + 1).map(({ count }) => count));
-      const growth = averageLength(now) / averageLength(before);
-      return branches > 1
-        ? { now, before, growth, size: Math.min(branches, averageLength(now)) }
-        : [];
-    })
-    .reverse();
+      const size = Math.min(branchesOf(holder, each, capture), averageLength(now));
+      return { now, before, size, growth: averageLength(now) / averageLength(before) };
+    });
   const [fastest] = all
     .filter(
       ({ now, before, growth }) => base && growth >= LEAST_GROWTH && (before || !isBuffer(now)),
     )
     .sort((a, b) => b.growth - a.growth);
+  const inArrays = arrayFactor(holder);
   const [largest] = all
-    .filter(({ now, size }) => !isBuffer(now) && size >= arrayFactor(holder))
+    .filter(({ now, size }) => !isBuffer(now) && size >= inArrays)
     .sort((a, b) => b.size - a.size);
   const chosen = fastest ?? largest;
   return chosen ? containerChange(chosen.now, capture, base) : null;

@@ -54,7 +54,7 @@ export function stepLabels(captures: HoldersCapture[]): Map<string, string> {
     let path = '';
     for (const { kind, text } of steps.filter((step) => step.kind !== 'repeat')) {
       const container = kind === 'element' && containers.findLast(({ key }) => key === path);
-      const about = container ? ` of ${container.kind}, ${formatCount(container.length)}` : '';
+      const about = container ? ` ${container.kind} of ${formatCount(container.length)}` : '';
       labels.set((path += text), withoutJoint(shortPath(text)) + about);
     }
   }

@@ -74,7 +74,12 @@ const SIZES: Record<HolderOrder, (row: TableRow) => number> = {
 
 /** Largest first, or by name from A. */
 export function sortTable(rows: TableRow[], order: HolderOrder): TableRow[] {
-  return rows.toSorted((a, b) => SIZES[order](b) - SIZES[order](a) || (a.key < b.key ? -1 : 1));
+  return rows.toSorted(
+    (a, b) =>
+      SIZES[order](b) - SIZES[order](a) ||
+      (order === 'name' ? 0 : b.bytes - a.bytes) ||
+      (a.key < b.key ? -1 : 1),
+  );
 }
 
 /** The stacks that allocated what `key` holds, or what all holders do. The fastest-growing is first. */

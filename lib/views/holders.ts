@@ -1,4 +1,4 @@
-import { containerChange } from '@/lib/holders/containers';
+import { containerChange, containersBehind } from '@/lib/holders/containers';
 import { holderRows, requireComparable } from '@/lib/holders/rows';
 import type { AllocationFilter, Captures } from '@/lib/holders/rows';
 import { captureOf } from '@/lib/holders/snapshot';
@@ -79,7 +79,9 @@ export async function holderView(store: Store, query: HolderQuery): Promise<Hold
   const stacks = table === 'paths' ? stackRows(captures, filter, key) : stackRows(captures, ofSite);
   return {
     row: tableRows(captures, table, filter).find((row) => row.key === key) ?? null,
-    containers: holder?.containers.map((each) => containerChange(each, target, base)) ?? [],
+    containers: (holder ? containersBehind(holder, target) : []).map((each) =>
+      containerChange(each, target, base),
+    ),
     sharedWith: holder?.sharedWith ?? [],
     holders: table === 'sites' ? holderRows(captures, ofSite).slice(0, MOST_HOLDERS) : [],
     stacks: stacks.slice(0, MOST_STACKS),

@@ -1,3 +1,5 @@
+import { buffer } from 'node:stream/consumers';
+import { pack } from 'tar-stream';
 import type { Container, Holder, HoldersCapture, PathStep } from '@/lib/model/holders';
 import type { Frame } from '@/lib/profile/model';
 
@@ -65,4 +67,19 @@ export function madeCapture(
 
 export function bytesOf(capture: unknown): Buffer {
   return Buffer.from(JSON.stringify(capture));
+}
+
+/** The start of an ELF file of type ET_CORE, as the System V ABI lays it out, and then `memory`. */
+export function coreHead(memory = ''): Buffer {
+  const header = Buffer.alloc(64);
+  header.write('\x7fELF\x02\x01\x01', 'latin1');
+  header.writeUInt16LE(4, 16);
+  return Buffer.concat([header, Buffer.from(memory)]);
+}
+
+export function tarOf(files: Record<string, Buffer>): Promise<Buffer> {
+  const archive = pack();
+  for (const [name, bytes] of Object.entries(files)) archive.entry({ name }, bytes);
+  archive.finalize();
+  return buffer(archive);
 }

@@ -1,4 +1,4 @@
-import { CAUSES, type Diagnosis, type PatternId } from '@/lib/advice';
+import type { Diagnosis, PatternId } from '@/lib/advice';
 import type { ContainerChange } from '@/lib/model/finding-holder';
 import type { ContainerKind, Holder, RootKind } from '@/lib/model/holders';
 import type { Finding } from '@/lib/model/report';
@@ -34,6 +34,22 @@ const REPLACEABLE = new Set<PatternId>([
   'stale-slot',
   ...Object.values(COLLECTIONS),
 ]);
+
+/** What was seen, where the holder's shape names one pattern. */
+const TITLES: Partial<Record<PatternId, string>> = {
+  'unbounded-map': 'A map that keeps growing',
+  'growing-slice': 'A slice that keeps growing',
+  'growing-list': 'A list or queue that keeps growing',
+  'listener-not-removed': 'Listeners that pile up',
+  'subslice-retention': 'Large arrays kept by small slices',
+  'stale-slot': "Entries left outside a slice's length",
+  'context-chain': 'A chain of contexts that keeps growing',
+  'context-not-cancelled': 'Child contexts that pile up',
+  'timer-pileup': 'Timers that pile up',
+  'defer-in-loop': 'Deferred calls that pile up',
+  finalizer: 'Objects kept by finalizers',
+  'stuck-goroutines': 'Memory kept by goroutines',
+};
 
 const LISTENER_NAME =
   /listener|subscri(?:ber|ption)|observer|watcher|callback|hook|notifier|(?<![a-z])(?:p?subs?(?![a-z])|on )/i;
@@ -144,7 +160,7 @@ export function refineDiagnosis(finding: Finding, { share, rivals }: Choice): Pa
   return {
     pattern: own[0],
     candidates: causes.join() === own[0] ? [] : causes,
-    ...(causes.length === 1 && { title: CAUSES[causes[0]].title }),
+    ...(all.length === 1 && TITLES[own[0]] && { title: TITLES[own[0]] }),
     // What the stacks left open is now answered.
     seen: [],
     knownStack: undefined,

@@ -9,6 +9,7 @@ import {
   type Leaklab,
   type LeaklabOptions,
 } from '@/test/support/leaklab';
+import { runCli } from '@/test/support/server';
 
 export const MINUTE = 60_000;
 const TIME_NANOS_TAG = 0x48;
@@ -28,6 +29,8 @@ export interface RunPlan {
   snapshots: number;
   /** When the first snapshot is said to be taken. The process starts a minute before. */
   from: number;
+  /** The snapshots, counted from 0, after which holders are captured. It needs the built command. */
+  holdersAfter?: number[];
   /** Runs after the last snapshot, while the process is still up. */
   finish?: (lab: Leaklab, at: number) => Promise<Capture[]>;
 }
@@ -78,6 +81,23 @@ async function capture(lab: Leaklab, feed: Feed, at: number, startedAt: number):
   return { name: captureName(feed, at, 'pb.gz'), at, bytes };
 }
 
+async function captureHolders(lab: Leaklab, at: number, startedAt: number): Promise<Capture> {
+  const { status, stdout, stderr } = await runCli([
+    'holders',
+    `--pid=${lab.pid}`,
+    '--max-pause=1m',
+    '--json',
+  ]);
+  if (status !== 0) throw new Error(stderr);
+  const [capturedAt, processStartedAt] = [at, startedAt].map((time) =>
+    new Date(time).toISOString(),
+  );
+  const bytes = Buffer.from(
+    JSON.stringify({ ...JSON.parse(stdout), capturedAt, processStartedAt }),
+  );
+  return { name: captureName('holders', at, 'json'), at, bytes };
+}
+
 /** Steps one process through its life, and stamps its snapshots as if each step took a minute. */
 export async function recordRun(plan: RunPlan): Promise<Capture[]> {
   const { feeds, snapshots, from } = plan;
@@ -89,6 +109,8 @@ export async function recordRun(plan: RunPlan): Promise<Capture[]> {
       if (taken > 0) await lab.step();
       at = from + taken * MINUTE;
       for (const feed of feeds) captures.push(await capture(lab, feed, at, from - MINUTE));
+      if (plan.holdersAfter?.includes(taken))
+        captures.push(await captureHolders(lab, at + 5000, from - MINUTE));
     }
     return [...captures, ...((await plan.finish?.(lab, at)) ?? [])];
   } finally {

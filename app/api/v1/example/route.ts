@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { route } from '@/lib/platform/route';
 import { serviceJson } from '@/lib/views/service-json';
 import { listSeries } from '@/lib/store/snapshots/series';
@@ -7,10 +8,16 @@ export const POST = route(
   {
     summary: 'Add a service that holds a recorded incident: a leak, a restart and a fix',
     access: 'member',
+    query: z.object({
+      name: z
+        .enum(['incident', 'heap'])
+        .default('incident')
+        .describe('heap is a heap leak with its holder'),
+    }),
     status: 201,
   },
-  async ({ app }) => {
-    const service = await getService(app.store, await app.run('example', undefined));
+  async ({ app, query }) => {
+    const service = await getService(app.store, await app.run('example', query.name));
     return serviceJson(service, await listSeries(app.store, service.id));
   },
 );

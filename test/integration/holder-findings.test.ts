@@ -1,0 +1,64 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, test } from 'vitest';
+import { readSeries } from '@/lib/cli/read-series';
+import { analyze } from '@/lib/detect/analyze';
+import { recordRun } from '../leaklab/record/capture';
+import { listScenarios } from '../support/leaklab';
+import { needs, needsCommand } from '../support/needs';
+import { scratchDir } from '../support/server';
+
+/** The variable that each scenario's source keeps its leak in, and what kind of container it is. */
+const HOLDERS: Record<string, [variable: RegExp, kind: string | undefined]> = {
+  bursty: [/\.failed\.entries\[\]$/, 'slice'],
+  'context-not-cancelled': [/^leaklab\/patterns\.serverContext\b.*\.children/, 'context children'],
+  'daily-wave': [/\.carts\.rows\[\]$/, 'map'],
+  'defer-in-loop': [/^goroutine leaklab\/patterns\.consume: defers/, 'defers'],
+  'finalizer-blocked': [/^finalizers.*spool/, 'finalizers'],
+  'finalizer-cycle': [/^finalizers.*segment/, 'finalizers'],
+  'growing-slice': [/\.points$/, 'slice'],
+  'label-cardinality': [/\.latency(\[\]|$)/, 'map'],
+  late: [/\.previews\.rows\[\]$/, 'map'],
+  listeners: [/\.events\.listeners\[key\]$/, 'map'],
+  restarts: [/\.trail\.entries\[\]$/, 'slice'],
+  sawtooth: [/\.retries\.entries\[\]$/, 'slice'],
+  'shared-site': [/\.streams\.rows\[\]$/, 'map'],
+  'slow-beside-large': [/\.receipts\.rows\[\]$/, 'map'],
+  'small-map-entries': [/\.seen$/, 'map'],
+  'sql-rows-no-context': [/\.db\.dep\[/, 'map'],
+  stepwise: [/\.rules\.entries\[\]$/, 'slice'],
+  // An array of fixed size, whose slots are filled one by one.
+  subslice: [/\.headers\[\]$/, undefined],
+  timers: [/^timers/, 'timers'],
+  traffic: [/\.traces\.entries\[\]$/, 'slice'],
+  'unbounded-map': [/responseCache.*\.entries\[\]$/, 'map'],
+};
+
+const canCapture = needs('Linux on amd64', process.platform === 'linux' && process.arch === 'x64');
+const leaks = canCapture && needsCommand('go') ? await listScenarios() : [];
+
+describe.runIf(leaks.length > 0)("every one of leaklab's heap leaks", () => {
+  test.for(leaks.filter(({ leak }) => leak?.kind === 'heap'))(
+    '$name gets its holder and its pattern',
+    async ({ name, leak }, { expect }) => {
+      expect(HOLDERS, 'Say what holds this scenario').toHaveProperty([name]);
+      const [variable, kind] = HOLDERS[name];
+      const folder = scratchDir();
+      const plan = {
+        feeds: ['heap'] as const,
+        snapshots: 60,
+        holdersAfter: [44, 59],
+        from: Date.UTC(2026, 2, 2),
+      };
+      for (const file of await recordRun({ ...plan, options: { scenario: name } })) {
+        writeFileSync(join(folder, file.name), file.bytes);
+      }
+      const { holder, pattern, candidates } = analyze((await readSeries([folder], {})).digests)
+        .findings[0];
+      expect(holder?.path).toMatch(variable);
+      expect([holder!.container?.kind, pattern]).toEqual([kind, leak!.pattern]);
+      expect(candidates.length).toBeLessThanOrEqual(1);
+      expect(holder!.bytes).toBeGreaterThan(holder!.baseBytes!);
+    },
+  );
+});
