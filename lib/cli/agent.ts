@@ -28,7 +28,7 @@ export function register(program: Command): void {
     )
     .option(
       '--max-pause <time>',
-      'give up a capture that would pause it longer (default: 2s)',
+      'give up a capture that would pause it longer (default: 5s)',
       parsePause,
     )
     .option('--binary <file>', 'for captures: an unstripped build of a stripped program')

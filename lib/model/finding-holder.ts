@@ -11,9 +11,9 @@ export interface ContainerChange extends Pick<
 
 /** What keeps a heap finding's memory alive, from captures of its process. */
 export interface FindingHolder {
-  /** The answer in one sentence, with import paths shortened. */
+  /** The answer in one sentence, with the middle of a long path left out. */
   sentence: string;
-  /** From the root, with whole import paths. */
+  /** From the root, in full. */
   path: string;
   /** The capture's row with the most of that memory. */
   key: string;

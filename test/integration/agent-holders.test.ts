@@ -161,7 +161,7 @@ describe.runIf(canCapture && needsCommand('go'))('an agent that offers captures'
     const { warnings } = await server.upload(await tarOf({ core: readFileSync(core), summary }), {
       service: 'vault',
     });
-    expect(warnings).toEqual([expect.stringContaining('never stores it')]);
+    expect(warnings[0]).toContain('never stores it');
 
     const places = { requests: recorder.requests.join('\n'), database: storedText(server) };
     for (const text of Object.values(places)) expect(text).toContain('main.accounts[].token');

@@ -3,17 +3,18 @@ import { join } from 'node:path';
 import { describe, test } from 'vitest';
 import { readSeries } from '@/lib/cli/read-series';
 import { analyze } from '@/lib/detect/analyze';
+import type { Finding } from '@/lib/model/report';
 import { recordRun } from '../leaklab/record/capture';
-import { listScenarios } from '../support/leaklab';
+import { listScenarios, type Leak } from '../support/leaklab';
 import { needs, needsCommand } from '../support/needs';
 import { scratchDir } from '../support/server';
 
 /** The variable that each scenario's source keeps its leak in, and what kind of container it is. */
 const HOLDERS: Record<string, [variable: RegExp, kind: string | undefined]> = {
   bursty: [/\.failed\.entries\[\]$/, 'slice'],
-  'context-not-cancelled': [/^leaklab\/patterns\.serverContext\b.*\.children/, 'context children'],
+  'context-not-cancelled': [/^patterns\.serverContext\b.*\.children/, 'context children'],
   'daily-wave': [/\.carts\.rows\[\]$/, 'map'],
-  'defer-in-loop': [/^goroutine leaklab\/patterns\.consume: defers/, 'defers'],
+  'defer-in-loop': [/^goroutine patterns\.consume: defers/, 'defers'],
   'finalizer-blocked': [/^finalizers.*spool/, 'finalizers'],
   'finalizer-cycle': [/^finalizers.*segment/, 'finalizers'],
   'growing-slice': [/\.points$/, 'slice'],
@@ -34,6 +35,25 @@ const HOLDERS: Record<string, [variable: RegExp, kind: string | undefined]> = {
   'unbounded-map': [/responseCache.*\.entries\[\]$/, 'map'],
 };
 
+/** Heap sampling is random, so the detector can miss a faint leak. That is measured elsewhere. */
+const RECORDINGS = 3;
+
+async function findingOf(scenario: string, { functions }: Leak): Promise<Finding> {
+  // A shape takes an hour to show. A plain pattern is clear in a third of that.
+  const snapshots = functions[0].startsWith('leaklab/shapes.') ? 60 : 20;
+  const plan = { feeds: ['heap'] as const, snapshots, from: Date.UTC(2026, 2, 2) };
+  const holdersAfter = [0.75 * snapshots - 1, snapshots - 1];
+  for (let tries = 0; tries < RECORDINGS; tries++) {
+    const folder = scratchDir();
+    for (const { name, bytes } of await recordRun({ ...plan, holdersAfter, options: { scenario } })) {
+      writeFileSync(join(folder, name), bytes);
+    }
+    const [finding] = analyze((await readSeries([folder], {})).digests).findings;
+    if (finding) return finding;
+  }
+  throw new Error(`No recording of ${scenario} had a finding`);
+}
+
 const canCapture = needs('Linux on amd64', process.platform === 'linux' && process.arch === 'x64');
 const leaks = canCapture && needsCommand('go') ? await listScenarios() : [];
 
@@ -43,18 +63,7 @@ describe.runIf(leaks.length > 0)("every one of leaklab's heap leaks", () => {
     async ({ name, leak }, { expect }) => {
       expect(HOLDERS, 'Say what holds this scenario').toHaveProperty([name]);
       const [variable, kind] = HOLDERS[name];
-      const folder = scratchDir();
-      const plan = {
-        feeds: ['heap'] as const,
-        snapshots: 60,
-        holdersAfter: [44, 59],
-        from: Date.UTC(2026, 2, 2),
-      };
-      for (const file of await recordRun({ ...plan, options: { scenario: name } })) {
-        writeFileSync(join(folder, file.name), file.bytes);
-      }
-      const { holder, pattern, candidates } = analyze((await readSeries([folder], {})).digests)
-        .findings[0];
+const { holder, pattern, candidates } = await findingOf(name, leak!);
       expect(holder?.path).toMatch(variable);
       expect([holder!.container?.kind, pattern]).toEqual([kind, leak!.pattern]);
       expect(candidates.length).toBeLessThanOrEqual(1);

@@ -9,6 +9,7 @@ import { slackPost } from '@/lib/alerts/channels/slack';
 import { webhookPost } from '@/lib/alerts/channels/webhook';
 import { alertJson, type Message } from '@/lib/model/alert-json';
 import { DAY, MINUTE } from '@/lib/model/alert';
+import type { FindingHolder } from '@/lib/model/finding-holder';
 import { finding, Watch } from '@/test/support/alerts';
 import { projectRoot } from '@/test/support/needs';
 import { WEBHOOK_SECRET } from '@/test/support/receiver';
@@ -35,6 +36,14 @@ describe('Slack', () => {
     const link = 'https://leakscope.test/investigations/alert-1';
     expect(blocks[2].elements[0].text).toBe(`<${link}|Open the investigation>`);
     expect(text).toContain(link);
+  });
+
+  test("a finding's holder comes first, and stays text", () => {
+    const holder = { sentence: '48 MiB is held by main.queue[].(<-chan T).' } as FindingHolder;
+    const [firing] = new Watch().polls(20, { findings: [finding('a', { holder })] }).alerts;
+    const alert = alertJson(firing, { service: 'api', origin: '' });
+    const { blocks } = JSON.parse(slackPost({ url }, { ...messageAbout('api'), alert }).body);
+    expect(blocks[1].text.text).toMatch(/^48 MiB is held by main\.queue\[\]\.\(&lt;-chan T\)\.\na grows/);
   });
 
   test('names stay text, and mention nobody', () => {

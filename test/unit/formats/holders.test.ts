@@ -88,9 +88,9 @@ describe('a summary', () => {
       const outcome = await read(text.slice(0, at) + put + text.slice(at + length)).catch(
         (error) => error,
       );
-      if (outcome instanceof Error) return expect(isUserError(outcome)).toBe(true);
+      if (outcome instanceof Error) return isUserError(outcome);
       const rows = holderRows({ target: captureOf(outcome.first)!, base: capture });
-      expect(rows.every(({ bytes }) => Number.isFinite(bytes))).toBe(true);
+      return rows.every(({ bytes }) => Number.isFinite(bytes));
     });
     await fc.assert(property, { seed: 12, numRuns: 500 });
   });
