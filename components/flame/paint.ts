@@ -31,7 +31,8 @@ function rootLook(frame: Frame | undefined): { tone: string; amount: number } {
   if (!frame) return { tone: 'plain', amount: 0 };
   const root = /^(?:[^[(: ]*\/)?\w+(?:\.\w+| [^ :]+)?/.exec(frame.function)?.[0] ?? '';
   const hash = hashText(root) / 2 ** 32;
-  if (/^(?:runtime\b|(?:timers|finalizers|cleanups)$)/.test(root)) return { tone: 'runtime', amount: hash };
+  if (/^(?:runtime\b|(?:timers|finalizers|cleanups)$)/.test(root))
+    return { tone: 'runtime', amount: hash };
   const tone = root.startsWith('goroutine ') ? 'dependency' : 'own';
   return { tone, amount: HUES[tone][0] + HUES[tone][1] * hash };
 }

@@ -16,12 +16,30 @@ export interface Offer extends Destination {
 const REPLY_TIMEOUT_MS = 60_000;
 /** A capture cost the process a pause, so it outlasts a restart of the server. */
 const DELIVERY_TRIES = 30;
+/** Far longer than the largest heap takes. It frees the agent for the next request. */
+const CAPTURE_TIMEOUT_MS = 30 * 60_000;
 const LONGEST_ERROR = 4000;
 
 type Request = CheckInReply['requests'][number];
 
 function rest(stopping: AbortSignal): Promise<void> {
   return sleep(CHECK_IN_MS, undefined, { signal: stopping }).catch(() => undefined);
+}
+
+/** `AbortSignal.any` would leave a trace of every call on `stopping`. */
+function within<T>(
+  ms: number,
+  stopping: AbortSignal,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const attempt = new AbortController();
+  const abort = (): void => attempt.abort();
+  const timer = setTimeout(abort, ms);
+  stopping.addEventListener('abort', abort);
+  return work(attempt.signal).finally(() => {
+    clearTimeout(timer);
+    stopping.removeEventListener('abort', abort);
+  });
 }
 
 /** Captures holders whenever a person asks through the server, and never otherwise. */
@@ -34,28 +52,16 @@ export async function offerCaptures(
   let busyWith: string | undefined;
   let lastProblem = '';
 
-  /** `AbortSignal.any` would leave a trace of every check-in on `stopping`. */
-  async function send<Reply>(
+  function send<Reply>(
     route: string,
     replyHas: keyof Reply,
-    body: object,
+    sent: object,
     query = {},
   ): Promise<Reply> {
-    const attempt = new AbortController();
-    const abort = (): void => attempt.abort();
-    const timer = setTimeout(abort, REPLY_TIMEOUT_MS);
-    stopping.addEventListener('abort', abort);
-    const bytes = body instanceof Uint8Array ? body : Buffer.from(JSON.stringify(body));
-    return post<Reply>(offer, {
-      route: `agents/${route}`,
-      query,
-      body: bytes,
-      replyHas,
-      signal: attempt.signal,
-    }).finally(() => {
-      clearTimeout(timer);
-      stopping.removeEventListener('abort', abort);
-    });
+    const body = sent instanceof Uint8Array ? sent : Buffer.from(JSON.stringify(sent));
+    return within(REPLY_TIMEOUT_MS, stopping, (signal) =>
+      post<Reply>(offer, { route: `agents/${route}`, query, body, replyHas, signal }),
+    );
   }
 
   async function deliver(attempt: () => Promise<unknown>): Promise<unknown> {
@@ -74,7 +80,7 @@ export async function offerCaptures(
     const query = { service, instance, request };
     warn(`Capturing holders, as ${askedBy} asked.`);
     try {
-      const capture = await offer.capture(stopping);
+      const capture = await within(CAPTURE_TIMEOUT_MS, stopping, offer.capture);
       warn(`The process stood still for ${formatDuration(capture.pause?.ms ?? 0)}.`);
       const bytes = gzipSync(JSON.stringify(capture));
       await deliver(() => send<{ snapshotId: string }>('captures', 'snapshotId', bytes, query));

@@ -33,7 +33,7 @@ export function register(program: Command): void {
     .option('--base <file>', 'an earlier capture, core or dump: list what grew since')
     .option('--output <file>', 'also write the JSON document to this file')
     .option('--json', 'print one JSON document')
-    .action(run);
+    .action((path: string | undefined, options: Options) => run(path, options).finally(collect));
 }
 
 export function parsePid(text: string): number {
@@ -105,4 +105,13 @@ async function take(path: string | undefined, options: Options): Promise<Holders
     ...summarise(image, { ...facts, site, onProgress: progressOf('Following pointers') }),
     ...(start && { processStartedAt: new Date(start * 1000).toISOString() }),
   };
+}
+
+/**
+ * At its exit, Node.js 20 waits for the compiler's threads. After large buffers those may in turn
+ * be waiting for a collection, which never comes. One collection now leaves them room.
+ */
+async function collect(): Promise<void> {
+  (await import('node:v8')).setFlagsFromString('--expose-gc');
+  (await import('node:vm')).runInNewContext('gc()');
 }

@@ -5,18 +5,37 @@ import { bytesOf, coreHead, madeCapture } from '../support/captures';
 import { leakingLine, startLeaklab } from '../support/leaklab';
 import { needs, needsCommand } from '../support/needs';
 import { cliPath, scratchDir } from '../support/server';
-import { drop, expectAccessibleInBothThemes, follow, lineOf, press, verdict } from './dashboard-helpers';
+import {
+  drop,
+  expectAccessibleInBothThemes,
+  follow,
+  lineOf,
+  press,
+  verdict,
+} from './dashboard-helpers';
 import { expect, expectAccessible, test } from './fixtures';
-import { choose, expectFitsPhone, expectNoInjectedMarkup, frame, graph, MARKUP, rows } from './workbench-helpers';
+import {
+  choose,
+  expectFitsPhone,
+  expectNoInjectedMarkup,
+  frame,
+  graph,
+  MARKUP,
+  rows,
+} from './workbench-helpers';
 
-test("the example's heap leak leads from its holder to the captures, and back to the line", async ({ page }) => {
+test("the example's heap leak leads from its holder to the captures, and back to the line", async ({
+  page,
+}) => {
   const line = lineOf(leakingLine('unbounded-map'));
   const growth = /a map that grew from [\d,]+ to [\d,]+ entries/;
   await page.goto('/');
   await press(page, 'Open a heap leak');
   await expect(verdict(page)).toContainText(/It is held by .*entries\[\]/, { timeout: 120_000 });
   await follow(page, 'Evidence and fix');
-  await expect(page.getByRole('region', { name: 'Finding' }).getByRole('heading')).toContainText(growth);
+  await expect(page.getByRole('region', { name: 'Finding' }).getByRole('heading')).toContainText(
+    growth,
+  );
   await expectAccessible(page);
 
   await follow(page, 'Compare the captures');
@@ -46,7 +65,10 @@ test("the example's heap leak leads from its holder to the captures, and back to
   await expectFitsPhone(page);
 });
 
-test('a dropped core stays on this machine, and names in a capture stay text', async ({ page, server }) => {
+test('a dropped core stays on this machine, and names in a capture stay text', async ({
+  page,
+  server,
+}) => {
   const core = join(scratchDir(), 'core.4711');
   writeFileSync(core, coreHead());
   const posted: string[] = [];
@@ -67,29 +89,55 @@ test('a dropped core stays on this machine, and names in a capture stay text', a
 });
 
 test('a button on the finding has the agent capture its holder', async ({ page, server }) => {
-  test.skip(!needs('Linux on amd64', process.platform === 'linux' && process.arch === 'x64') || !needsCommand('go'));
+  test.skip(
+    !needs('Linux on amd64', process.platform === 'linux' && process.arch === 'x64') ||
+      !needsCommand('go'),
+  );
   const lab = await startLeaklab({ scenario: 'listeners', tick: '0' });
   for (let i = 0; i < 20; i++) {
     await lab.step(2);
     await server.upload(await lab.get('/debug/pprof/heap'), { service: 'api', instance: 'pod 1' });
   }
   const { findings } = await server.get('/api/v1/services/api/findings');
-  const flags = ['--url', server.url, '--service', 'api', '--pid', String(lab.pid), '--allow-holders'];
-  const agent = spawn(process.execPath, [cliPath, 'agent', ...flags, '--instance', 'pod 1', '--max-pause', '30s']);
+  const flags = [
+    '--url',
+    server.url,
+    '--service',
+    'api',
+    '--pid',
+    String(lab.pid),
+    '--allow-holders',
+  ];
+  const agent = spawn(process.execPath, [
+    cliPath,
+    'agent',
+    ...flags,
+    '--instance',
+    'pod 1',
+    '--max-pause',
+    '30s',
+  ]);
   try {
-    await expect.poll(async () => (await server.get('/api/v1/services/api/captures')).agents).toHaveLength(1);
+    await expect
+      .poll(async () => (await server.get('/api/v1/services/api/captures')).agents)
+      .toHaveLength(1);
     await page.goto(`/services/api/findings/${findings[0].key}`);
     await expect(page.getByText('leakscope holders --pid PID')).toContainText("--instance 'pod 1'");
     await press(page, 'Capture holders…');
     await expect(page.getByRole('dialog')).toContainText('stand still for at most 30 s');
     await press(page, 'Pause and capture');
-    await expect(page.getByRole('region', { name: 'Finding' })).toContainText('listeners[key], a map with', { timeout: 120_000 });
+    await expect(page.getByRole('region', { name: 'Finding' })).toContainText(
+      'listeners[key], a map with',
+      { timeout: 120_000 },
+    );
     await expect(page.getByRole('heading', { level: 1 })).toHaveText('Listeners that pile up');
 
     await lab.stop();
     await press(page, 'Capture again…');
     await press(page, 'Pause and capture');
-    await expect(page.getByRole('alert').filter({ hasText: 'failed' })).toContainText('The process has ended.');
+    await expect(page.getByRole('alert').filter({ hasText: 'failed' })).toContainText(
+      'The process has ended.',
+    );
   } finally {
     agent.kill('SIGKILL');
     await lab.stop();

@@ -45,7 +45,11 @@ async function findingOf(scenario: string, { functions }: Leak): Promise<Finding
   const holdersAfter = [0.75 * snapshots - 1, snapshots - 1];
   for (let tries = 0; tries < RECORDINGS; tries++) {
     const folder = scratchDir();
-    for (const { name, bytes } of await recordRun({ ...plan, holdersAfter, options: { scenario } })) {
+    for (const { name, bytes } of await recordRun({
+      ...plan,
+      holdersAfter,
+      options: { scenario },
+    })) {
       writeFileSync(join(folder, name), bytes);
     }
     const [finding] = analyze((await readSeries([folder], {})).digests).findings;
@@ -63,7 +67,7 @@ describe.runIf(leaks.length > 0)("every one of leaklab's heap leaks", () => {
     async ({ name, leak }, { expect }) => {
       expect(HOLDERS, 'Say what holds this scenario').toHaveProperty([name]);
       const [variable, kind] = HOLDERS[name];
-const { holder, pattern, candidates } = await findingOf(name, leak!);
+      const { holder, pattern, candidates } = await findingOf(name, leak!);
       expect(holder?.path).toMatch(variable);
       expect([holder!.container?.kind, pattern]).toEqual([kind, leak!.pattern]);
       expect(candidates.length).toBeLessThanOrEqual(1);

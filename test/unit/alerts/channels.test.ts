@@ -43,7 +43,9 @@ describe('Slack', () => {
     const [firing] = new Watch().polls(20, { findings: [finding('a', { holder })] }).alerts;
     const alert = alertJson(firing, { service: 'api', origin: '' });
     const { blocks } = JSON.parse(slackPost({ url }, { ...messageAbout('api'), alert }).body);
-    expect(blocks[1].text.text).toMatch(/^48 MiB is held by main\.queue\[\]\.\(&lt;-chan T\)\.\na grows/);
+    expect(blocks[1].text.text).toMatch(
+      /^48 MiB is held by main\.queue\[\]\.\(&lt;-chan T\)\.\na grows/,
+    );
   });
 
   test('names stay text, and mention nobody', () => {
