@@ -1,10 +1,10 @@
 import { looksLikeSummary } from '@/lib/formats/holders/detect';
 import { readInput } from '@/lib/formats/read';
 import type { ByteFile } from '@/lib/heap/read/memory';
+import { siteMatcher } from '@/lib/heap/site';
 import { narrowed } from '@/lib/holders/rows';
 import { captureOf } from '@/lib/holders/snapshot';
 import type { HoldersCapture } from '@/lib/model/holders';
-import { textMatcher } from '@/lib/profile/search';
 import { isUserError, UserError } from '@/lib/util/errors';
 import { environmentLimits } from './inputs';
 
@@ -33,7 +33,7 @@ export function withSite(capture: HoldersCapture, site: string | undefined): Hol
       capture.site === null ? 'has no allocation stacks' : 'was taken with another --site';
     throw new UserError('bad_request', `The capture ${cause}, so --site cannot narrow it.`);
   }
-  const matches = textMatcher(site);
+  const matches = siteMatcher(site);
   const holders = narrowed(capture.holders, ({ stack }) =>
     stack.some((frame) => matches(frame.function)),
   );

@@ -39,6 +39,12 @@ try {
   await page.goBack();
   await follow('Choose what to compare');
   await shoot('fix', 'Other sites', 742);
+  await page.goto('/');
+  await page.getByRole('button', { name: 'Open a heap leak' }).click();
+  await follow('Evidence and fix');
+  await shoot('holder', 'Who holds it', 600);
+  await follow('Compare the captures');
+  await shoot('holders-compare', 'Where it was allocated', 760);
 } finally {
   await browser.close();
   await server.stop();
