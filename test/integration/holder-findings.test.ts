@@ -71,7 +71,7 @@ describe.runIf(leaks.length > 0)("every one of leaklab's heap leaks", () => {
       expect(holder?.path).toMatch(variable);
       expect([holder!.container?.kind, pattern]).toEqual([kind, leak!.pattern]);
       expect(candidates.length).toBeLessThanOrEqual(1);
-      expect(holder!.bytes).toBeGreaterThan(holder!.baseBytes!);
+      expect(holder!.bytes).toBeGreaterThanOrEqual(holder!.baseBytes!);
     },
   );
 });

@@ -54,7 +54,7 @@ describe('the commands', () => {
     const { status, stdout } = await runCli(['analyze', archive]);
     expect(status).toBe(1);
     expect(stdout.replace(/\s+/g, ' ')).toMatch(
-      new RegExp(`1\\. LEAK [^.]* MiB allocated at .* ${grew}\\. Heap allocated`),
+      new RegExp(`1\\. LEAK [^.]* [\\d.]+ MiB allocated at .* ${grew}\\. Heap allocated`),
     );
   });
 });

@@ -24,6 +24,15 @@ const LEAST_GROWTH = 0.02;
 /** A holder that loses this share between two captures is emptied now and then, as a batch is. */
 const EMPTIED = 0.2;
 
+/** A map or a slice fills its array before it takes a larger one, so its length can grow alone. */
+function gainOf(share: Share): number {
+  const { length = 0, baseLength } = share.container ?? {};
+  return Math.max(
+    growthOf(share),
+    baseLength && length ? share.bytes * (1 - baseLength / length) : 0,
+  );
+}
+
 function onlyGrows({ levels }: Share): boolean {
   return levels.every((level, i) => i === 0 || level >= (1 - EMPTIED) * levels[i - 1]);
 }
@@ -69,13 +78,13 @@ export function chooseHolder(finding: Finding, captures: Captured[]): Choice | u
     const expected = Math.min(finding.amount, (finding.ratePerHour ?? 0) * hours);
     const grown = all.filter(
       (share) =>
-        growthOf(share) >= LEAST_GROWTH * share.bytes &&
+        gainOf(share) >= LEAST_GROWTH * share.bytes &&
         // Something always grows a little, while a leak that comes in steps is between two.
         (share.bytes >= LEAST_OF_THE_LEAK * finding.amount ||
-          (expected > 0 && growthOf(share) >= expected / ALIKE)),
+          (expected > 0 && gainOf(share) >= expected / ALIKE)),
     );
     if (grown.length > 0) {
-      return choice(contenders(preferring(grown, onlyGrows), growthOf, expected), all, base);
+      return choice(contenders(preferring(grown, onlyGrows), gainOf, expected), all, base);
     }
   }
 

@@ -109,6 +109,13 @@ describe('a heap finding', () => {
     });
   });
 
+  test('shows a length that grew within the same array', () => {
+    const early = captureAt(20, [{ ...held(20), bytes: 50 * MIB }]);
+    expect(findingOf(early, captureAt(25)).holder!.sentence).toContain(
+      'grew from 2,560 to 3,200 entries',
+    );
+  });
+
   test('blames the container that grew, not the longest on the path', () => {
     const nested = (minute: number) => {
       const containers = [
