@@ -42,10 +42,10 @@ test("the example's heap leak leads from its holder to the captures, and back to
   const chosen = page.getByRole('region', { name: 'Chosen row' });
   await expect(rows(page, 'Paths').first()).toContainText(growth);
   await expect(chosen).toContainText(line);
-  await expectAccessibleInBothThemes(page);
   await choose(page, 'Allocation sites');
   await expect(rows(page, 'Allocation sites').first()).toContainText(line);
   await expect(chosen.getByRole('list', { name: 'Holders' })).toContainText(growth);
+  await expectAccessibleInBothThemes(page);
   await choose(page, 'Types');
   await expect(rows(page, 'Types').first()).toContainText('[]uint8');
 

@@ -6,6 +6,7 @@ import { promisify } from 'node:util';
 import type { HoldersCapture } from '@/lib/model/holders';
 import { needs, projectRoot } from './needs';
 import { runCli, scratchDir } from './server';
+import { captureSchema } from '@/lib/holders/schema';
 
 const run = promisify(execFile);
 
@@ -76,7 +77,8 @@ export async function holders(...args: (string | number)[]): Promise<HoldersCapt
     '--max-pause=1m',
   ]);
   if (status !== 0) throw new Error(stderr);
-  return JSON.parse(stdout);
+  // Whatever the command writes, the other commands and the server must read.
+  return captureSchema.parse(JSON.parse(stdout));
 }
 
 export async function gcore(pid: number) {

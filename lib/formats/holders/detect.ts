@@ -2,10 +2,13 @@ import { HOLDERS_FORMAT } from '@/lib/model/holders';
 import { asBuffer } from '../bytes';
 import { withoutUtf16 } from '../text/decode';
 
-/** A tool that sorts keys, such as `jq -S`, puts three short ones before `format`. */
 const HEAD_BYTES = 2048;
-const OPENING = new RegExp(`^\\s*\\{[^{[]*"format"\\s*:\\s*"${HOLDERS_FORMAT}"`);
+/** `format` is written first, but a tool that rewrites JSON may put the keys in any order. */
+const FORMAT = new RegExp(`^\\s*\\{[^{[]*"format"\\s*:\\s*"${HOLDERS_FORMAT}"`);
+const OTHER_KEY = /^\s*\{[^{[]*"(?:holders|types|warnings|pause)"\s*:/;
 
 export function looksLikeSummary(bytes: Uint8Array): boolean {
-  return OPENING.test(withoutUtf16(asBuffer(bytes).subarray(0, HEAD_BYTES)).toString());
+  const all = asBuffer(bytes);
+  const head = withoutUtf16(all.subarray(0, HEAD_BYTES)).toString();
+  return FORMAT.test(head) || (OTHER_KEY.test(head) && all.includes(`"${HOLDERS_FORMAT}"`));
 }

@@ -43,6 +43,7 @@ describe('a summary', () => {
   const sorted = Object.fromEntries(Object.entries(capture).sort());
   const forms = {
     gzipped: gzipSync(text),
+    'with its keys reversed': JSON.stringify(Object.fromEntries(Object.entries(capture).reverse())),
     'with sorted keys and indents': JSON.stringify(sorted, null, 2).replaceAll('\n', '\r\n'),
     'after a byte-order mark': `\ufeff${text}`,
     'from PowerShell': Buffer.from(`\ufeff${text}\r\n`, 'utf16le'),
