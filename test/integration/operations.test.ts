@@ -75,13 +75,12 @@ describe('backup', () => {
     expect(await run('restore', good)).toMatchObject(failure('--replace'));
     expect(await run('restore', good, '--replace')).toMatchObject(failure('Stop it first'));
     await server.stop();
+    // Opening an earlier release's database left a copy of it.
+    const files = readdirSync(server.dataDir);
     expect(await run('restore', cut, '--replace')).toMatchObject(failure('malformed'));
-    expect(readdirSync(server.dataDir)).toEqual(['leakscope.db']);
+    expect(readdirSync(server.dataDir)).toEqual(files);
     expect((await run('restore', good, '--replace')).status).toBe(0);
-    expect(readdirSync(server.dataDir)).toEqual([
-      'leakscope.db',
-      expect.stringContaining('replaced'),
-    ]);
+    expect(readdirSync(server.dataDir)).toEqual([...files, expect.stringContaining('replaced')]);
   });
 });
 
