@@ -8,7 +8,7 @@ import { Facts } from '@/components/ui/page';
 import { useCanEdit } from '@/components/ui/session';
 import { Time } from '@/components/ui/time';
 import type { Finding, TimeToLimit } from '@/lib/model/report';
-import { amountWords, hoursWords } from '@/lib/detect/findings/words';
+import { amountWords, hoursWords, shareWords } from '@/lib/detect/findings/words';
 import { formatCount } from '@/lib/util/display';
 import { rateText, timeLeftText, type Standing } from './words';
 
@@ -42,7 +42,7 @@ export function FindingFacts({ service, finding, standing }: FindingFactsProps):
       Set a memory limit
     </Link>
   );
-  const { ratePerHour, unit, amount, startedAt, timeToLimit, instances, versions } = finding;
+  const { ratePerHour, unit, amount, startedAt, timeToLimit, instances, versions, share } = finding;
   const hasGrown = startedAt !== null;
   const held = unit === 'goroutines' && finding.related.find(({ kind }) => kind === 'heap');
   const fleet = `${formatCount(instances.affected.length)} of ${formatCount(instances.total)}`;
@@ -60,6 +60,7 @@ export function FindingFacts({ service, finding, standing }: FindingFactsProps):
           finding.startedBeforeWindow ? 'Began by' : 'Began',
           startedAt && <Time value={startedAt} />,
         ],
+        ['Share of the growth', typeof share === 'number' && shareWords(share)],
         ['Instances', instances.total > 1 && fleet],
         ['Seen in', versions.slice(-3).join(', ')],
       ]}

@@ -5,7 +5,6 @@ import { useState, type ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { classes } from '@/components/ui/classes';
 import type { Report } from '@/lib/model/report';
-import { sentenceOf } from '@/lib/findings/sentence';
 import { plural } from '@/lib/util/display';
 import { findingLink, type RangeLink } from '@/lib/model/links';
 import { Answer, NextSteps } from './answer';
@@ -32,7 +31,7 @@ export function VerdictCard({ service, report, range, children }: VerdictCardPro
   const { verdict, reasons, notes } = report;
   const steps = verdict === 'suspect' ? report.findings[0].nextSteps.slice(0, 1) : report.nextSteps;
   return (
-    <Answer label="Verdict" status={verdict} sentence={sentenceOf(report)} actions={children}>
+    <Answer label="Verdict" status={verdict} sentence={report.headline} actions={children}>
       {shown.map(({ finding, standing }, index) => (
         <FindingRow
           key={finding.key}

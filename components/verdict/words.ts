@@ -62,6 +62,7 @@ export function standingsIn(report: Report): { finding: Finding; standing: Stand
 export function findByKey<T extends { finding: Finding }>(items: T[], key: string): T | undefined {
   return (
     items.find(({ finding }) => finding.key === key) ??
+    items.find(({ finding }) => finding.formerKeys?.includes(key)) ??
     items.find(({ finding }) => finding.related.some((related) => related.key === key))
   );
 }

@@ -44,8 +44,8 @@ export function verifyFix(
 
 /** Which site leads a cause can differ between two analyses. */
 function isSame(a: Finding, b: Finding): boolean {
-  const includes = ({ key, related }: Finding, other: string): boolean =>
-    key === other || related.some((each) => each.key === other);
+  const includes = ({ key, formerKeys, related }: Finding, other: string): boolean =>
+    key === other || !!formerKeys?.includes(other) || related.some((each) => each.key === other);
   return includes(a, b.key) || includes(b, a.key);
 }
 
@@ -80,6 +80,11 @@ function outcome(finding: Finding, before: Analysis, after: Analysis): FixResult
   };
 }
 
+function goneWords(leaks: number): string {
+  if (leaks === 0) return 'The suspect growth no longer shows. It was never confirmed as a leak.';
+  return `The fix worked: ${leaks === 1 ? 'the leak is' : `all ${leaks} leaks are`} gone.`;
+}
+
 function headlineOf(status: FixReport['status'], results: FixResult[]): string {
   const count = (wanted: FixStatus): number =>
     results.filter((each) => each.status === wanted).length;
@@ -91,7 +96,7 @@ function headlineOf(status: FixReport['status'], results: FixResult[]): string {
     case 'no-leak':
       return 'Neither the earlier nor the later snapshots show a leak.';
     case 'fixed':
-      return `The fix worked: ${results.length === 1 ? 'the leak is' : `all ${results.length} leaks are`} gone.`;
+      return goneWords(results.filter(({ finding }) => finding.verdict === 'leak').length);
     case 'too-early':
       return `It is too early to tell${fixed ? ` for ${plural(count('too-early'), 'finding')}${fixed}` : ''}: keep capturing.`;
     case 'new':

@@ -10,7 +10,6 @@ import { listServices } from '@/lib/store/services';
 import { listSummaries } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
 import { listTargetHealth } from '@/lib/store/polling/targets';
-import { sentenceOf } from './sentence';
 
 const TREND_POINTS = 60;
 
@@ -87,7 +86,7 @@ function outlineOf(report: Report): ReportOutline {
   }));
   return {
     verdict,
-    headline: sentenceOf(report),
+    headline: report.headline,
     timeToLimit,
     findingCount: findings.length,
     finding,

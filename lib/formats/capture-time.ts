@@ -4,6 +4,11 @@ import { timeInName } from './name-time';
 /** In order of trust. */
 export type TimeSource = 'given' | 'content' | 'name' | 'file' | 'now';
 
+/** Whether a time from this source says only when the file was written or received. */
+export function isGuessedTime(source: string): boolean {
+  return source === 'file' || source === 'now';
+}
+
 export interface CaptureTime {
   /** Whole milliseconds since the epoch. */
   at: number;

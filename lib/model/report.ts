@@ -10,6 +10,11 @@ export const FINDING_KINDS = ['heap', 'goroutine', 'native'] as const;
 export type FindingKind = (typeof FINDING_KINDS)[number];
 export type Unit = 'bytes' | 'goroutines';
 
+/** Whether a key is that of growth with no site. */
+export function isProcessKey(key: string): boolean {
+  return key.endsWith('-process');
+}
+
 export interface TimeRange {
   from: string;
   to: string;
@@ -49,9 +54,28 @@ export interface TimeToLimit {
   basis: string;
 }
 
+/** Why someone must act on a leak. The default alert rule fires on it. */
+export interface Consequence {
+  reason: 'limit' | 'lasting' | 'proved' | 'earlier-runs';
+  text: string;
+}
+
+/** One instance's growth of one kind. The shares add up to 1. */
+export interface ProcessGrowth {
+  kind: FindingKind;
+  instance: string;
+  unit: Unit;
+  ratePerHour: number;
+  /** By the key of a finding, expected ones included. */
+  explained: { key: string; share: number }[];
+  unexplainedShare: number;
+}
+
 export interface Finding extends Diagnosis {
   /** Its identity over time, safe in a URL. It holds no line number, so it survives a release. */
   key: string;
+  /** Other keys that this finding has had, or would have had. Absent in older stored findings. */
+  formerKeys?: string[];
   verdict: 'leak' | 'suspect';
   kind: FindingKind;
   /** Null when only process figures show the growth. */
@@ -63,6 +87,10 @@ export interface Finding extends Diagnosis {
   /** In `unit`, for one affected instance. Null when there is no time to measure it over. */
   ratePerHour: number | null;
   unit: Unit;
+  /** From 0 to 1: how much of the process's growth of this kind it explains, with its `related`. */
+  share?: number | null;
+  /** Null while the growth does not matter yet. */
+  consequence?: Consequence | null;
   /** The grounds for the verdict, a sentence each. */
   reasons: string[];
   /** What to capture to confirm it or to learn more, a sentence each. */
@@ -71,6 +99,8 @@ export interface Finding extends Diagnosis {
   startedAt: string | null;
   /** True when it was already growing at the first snapshot, and so may be older. */
   startedBeforeWindow: boolean;
+  /** The newest snapshot that shows it. Null when the file does not say when it was taken. */
+  lastSeenAt?: string | null;
   /** In `unit`: what has piled up so far, in the run that `instance` names. */
   amount: number;
   /** The worst instance. `amount`, `trend` and the snapshot ids are its. */
@@ -116,6 +146,7 @@ export interface Note {
     | 'gc-cpu'
     | 'mutex-contention'
     | 'unreturned-memory'
+    | 'mapped-files'
     | 'levelled-off'
     | 'restarts';
   severity: 'info' | 'warning';
@@ -134,6 +165,8 @@ export interface Report {
   expected: Finding[];
   /** Leaks of earlier runs that later runs have been watched long enough not to have. */
   resolved: Finding[];
+  /** How the findings account for the process's growth. Absent in older stored reports. */
+  growth?: ProcessGrowth[];
   /** What was examined, and why it is not enough where it is not. */
   reasons: string[];
   nextSteps: string[];
@@ -182,7 +215,7 @@ export interface TopSites {
 export interface Replay {
   /** How many times the recording was judged. */
   verdicts: number;
-  /** Oldest first. `site` and `summary` are as they were when it fired. */
+  /** Oldest first. An alert that fires with no site takes the first one that is found. */
   alerts: {
     firedAt: string;
     /** Null while it is still firing. */
@@ -192,5 +225,6 @@ export interface Replay {
     /** The highest that it reached. */
     severity: 'warning' | 'critical';
     summary: string;
+    consequence: string | null;
   }[];
 }

@@ -3,7 +3,7 @@ import type { Evidence } from './evidence';
 import { processStreams } from './process';
 import { kindStreams, type Run, type Stream } from '../input/runs';
 import { judge } from '../trend/judge';
-import { PAUSE_ALLOWANCE } from '../trend/levelling';
+import { CLEARED, PAUSE } from '../thresholds';
 import { highest, jitter, last, line, lowest, slice, span, type Series } from '../trend/series';
 import { isGrowth, isLongEnough, type Growth } from '../trend/trend';
 
@@ -14,22 +14,20 @@ export interface Clearance {
   reason: string;
 }
 
-/** The leak must have had time to add this many samples or goroutines, for its absence to count. */
-const QUANTA_EXPECTED = 10;
-
-export function streamsLike({ kind, frame, worst, grounds }: Evidence, runs: Run[]): Stream[] {
-  const ofFigures = !frame && (kind !== 'heap' || grounds.length === 0);
-  return ofFigures ? processStreams(kind, runs) : kindStreams(runs, worst.stream.digests[0].kind);
+export function streamsLike({ kind, worst, includes }: Evidence, runs: Run[]): Stream[] {
+  return includes ? kindStreams(runs, worst.stream.digests[0].kind) : processStreams(kind, runs);
 }
 
 /** The runs that have taken over from all those that leaked. */
-export function successors({ affected, readings }: Evidence): Stream[] {
+export function successors({ affected, runs }: Evidence): Stream[] {
   const ended = affected.reduce((a, b) => (last(b.stream.t) > last(a.stream.t) ? b : a)).stream;
   const interval = span(ended) / Math.max(1, ended.t.length - 1);
-  return readings
+  return runs
     .map(({ stream }) => stream)
     .filter(
-      ({ t }) => t[0] > ended.t[0] + span(ended) / 2 && last(t) > last(ended.t) + 3 * interval,
+      ({ t }) =>
+        t[0] > ended.t[0] + span(ended) / 2 &&
+        last(t) > last(ended.t) + CLEARED.intervalsAfter * interval,
     );
 }
 
@@ -57,7 +55,8 @@ export function clearance(evidence: Evidence, streams: Stream[]): Clearance {
 
 function isAbsent(evidence: Evidence, series: Series, { run }: Stream): boolean {
   const { growth, worst } = evidence;
-  if (!growth) return highest(series.y.subarray(series.y.length >> 1)) < evidence.amount / 4;
+  if (!growth)
+    return highest(series.y.subarray(series.y.length >> 1)) < CLEARED.leftShare * evidence.amount;
   // The same code is given as long as the leak took to start last time.
   const [before, after] = [worst.stream.digests[0], run.digests[0]];
   const sameCode =
@@ -82,6 +81,11 @@ function staysLevel(
   const elapsed = t[t.length - width] - Math.max(t[0], due);
   const expected = growth.rate * elapsed;
   const observed = lowest(y.subarray(-width)) - lowest(y.subarray(0, width));
-  const visible = expected >= Math.max(QUANTA_EXPECTED * scale.quantum, 3 * jitter(y));
-  return visible && elapsed >= PAUSE_ALLOWANCE * growth.longestPause && observed < 0.3 * expected;
+  const visible =
+    expected >= Math.max(CLEARED.leastQuanta * scale.quantum, CLEARED.leastJitters * jitter(y));
+  return (
+    visible &&
+    elapsed >= PAUSE.allowance * growth.longestPause &&
+    observed < CLEARED.leftShare * expected
+  );
 }

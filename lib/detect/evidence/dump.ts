@@ -1,21 +1,22 @@
 import { formatCount, formatDuration, formatPercent, plural } from '@/lib/util/display';
 import { originOf } from '@/lib/profile/origin';
 import { LONG_WAIT_MINUTES, type Digest } from '../input/digest';
-import { assess, type Evidence } from './evidence';
+import { DUMPS } from '../thresholds';
+import { judgeRuns } from './across-runs';
+import type { Evidence } from './evidence';
+import { siteScale } from './scale';
 import type { StackGain } from '../input/stack-gains';
 import { stackGains } from '../input/stack-gains';
 import { waitOf, type Wait } from '../explain/patterns';
 import type { Stream } from '../input/runs';
 import { groupBy } from '@/lib/util/collections';
-import { followKey, scaleOf } from './sites';
+import { followKey } from './sites';
 import { seriesWhere } from './tracks';
 import { last, MINUTE, sum } from '../trend/series';
 import { isGrowth, isLongEnough } from '../trend/trend';
 
 /** Waits that end at once in a healthy program. Workers and connections idle in the others. */
 const BRIEF_WAITS = new Set<Wait>(['send', 'mutex', 'waitgroup', 'body']);
-/** How many at one site make a pile-up, and how many long waits stand out. */
-const LIMITS = { brief: { pileUp: 20, longWaits: 2 }, idle: { pileUp: 100, longWaits: 25 } };
 const MOST_SITES = 50;
 
 interface Group {
@@ -59,7 +60,7 @@ function gather(
   streams: Stream[],
   verdict: Evidence['verdict'],
 ): Evidence[] {
-  const scale = scaleOf('goroutine', streams);
+  const scale = siteScale('goroutine', streams);
   return [...groupBy(sightings, ({ group }) => group.site)]
     .map(([site, own]) => ({ site, own: own.sort((a, b) => b.group.count - a.group.count) }))
     .sort((a, b) => b.own[0].group.count - a.own[0].group.count)
@@ -67,25 +68,26 @@ function gather(
     .map(({ site, own }) => {
       const [{ stream, group, ground }] = own;
       const { key, frame } = stream.digests[0].catalog.sites[site];
-      const readings = assess(
+      const runs = judgeRuns(
         streams,
         seriesWhere(streams, (each) => each === site),
         scale,
       );
-      const worst = readings[streams.indexOf(stream)];
+      const worst = runs[streams.indexOf(stream)];
       return {
         key,
         kind: 'goroutine',
         verdict,
         frame,
         scale,
-        readings,
-        affected: own.map((each) => readings[streams.indexOf(each.stream)]),
+        runs,
+        affected: own.map((each) => runs[streams.indexOf(each.stream)]),
         worst,
         growth: isGrowth(worst.trend) ? worst.trend : null,
         amount: group.count,
         stacks: group.stacks,
         grounds: [ground],
+        includes: (source) => stream.digests[0].catalog.siteOfSource[source] === site,
         follow: followKey(key),
       };
     });
@@ -104,7 +106,7 @@ export function examineLeakMarks(streams: Stream[]): Evidence[] {
       ground: `The Go runtime has proved that ${plural(group.count, 'goroutine')} here can never run again: nothing that is running can reach what they wait on.`,
     }));
   });
-  return gather(sightings, streams, 'leak');
+  return gather(sightings, streams, 'leak').map((each) => ({ ...each, isProved: true }));
 }
 
 /** What one snapshot shows by itself. It is used only where there is no trend to go by. */
@@ -130,7 +132,7 @@ function groundAgainst(group: Group, { catalog, values }: Digest, alone: boolean
     return `A nil channel blocks ${plural(onNil, 'goroutine')} here, and nothing can end that wait.`;
   }
   const brief = BRIEF_WAITS.has(waitOf(group.stacks[0]));
-  const limits = brief ? LIMITS.brief : LIMITS.idle;
+  const limits = brief ? DUMPS.brief : DUMPS.idle;
   // Further snapshots that show no growth answer for a pool of idle workers.
   if (group.long >= limits.longWaits && (alone || brief)) {
     const longest = formatDuration(group.longestMinutes * MINUTE);

@@ -3,7 +3,9 @@ import type { Digest } from '../input/digest';
 import { lineages, type Stream } from '../input/runs';
 import { groupBy } from '@/lib/util/collections';
 import type { Series } from '../trend/series';
-import { samplingScore, type Scale } from '../trend/trend';
+import { SITES } from '../thresholds';
+import { samplingScore } from '../trend/sampling';
+import type { Scale } from '../trend/trend';
 
 /** What is followed over time: a whole site, or one source within it. */
 export interface Track {
@@ -15,15 +17,13 @@ export interface Screening {
   tracks: Track[];
   /** How many sites there were in all runs together. */
   tests: number;
-  /** By site: 1 where it never held enough to be judged by itself. */
-  small: Uint8Array;
+  /** By source: its gain from the start of each run to its end, in all. NaN if it was never live. */
+  gains: Float64Array;
 }
 
+/** Screening reads a run as this many mean levels, and one more of its newest snapshots. */
 const BLOCKS = 8;
-/** Growth of fewer samples than this cannot pass any test. */
-const FEWEST_QUANTA = 5;
-/** A source that is most of its site says nothing that the site does not. */
-const MAIN_SOURCE_SHARE = 0.8;
+const NEWEST_SNAPSHOTS = 4;
 
 /** Mean levels, `size` ids to a row: one row a block of time, then one for the newest snapshots. */
 interface Levels {
@@ -38,7 +38,9 @@ function sourceLevels(digests: Digest[], size: number): Levels {
   const values = new Float64Array((blocks + 1) * size);
   for (let row = 0; row <= blocks; row++) {
     const newest = row === blocks;
-    const from = newest ? n - Math.min(4, Math.ceil(n / 16)) : Math.floor((row * n) / blocks);
+    const from = newest
+      ? n - Math.min(NEWEST_SNAPSHOTS, Math.ceil(n / BLOCKS / 2))
+      : Math.floor((row * n) / blocks);
     const to = newest ? n : Math.floor(((row + 1) * n) / blocks);
     const level = values.subarray(row * size, (row + 1) * size);
     const weight = 1 / (to - from);
@@ -67,18 +69,18 @@ function extent({ rows, size, values }: Levels, id: number): [number, number, nu
   for (let row = 0; row < rows; row++) {
     const level = values[row * size + id];
     if (level < low) low = level;
-    if (row >= rows - 4 && level > high) high = level;
+    if (row >= rows - BLOCKS / 2 && level > high) high = level;
   }
   return [low, high, values[(rows - 1) * size + id] - values[id]];
 }
 
 /** Finds, in one pass, the few tracks that have risen enough to be worth a close look. */
-export function screen(streams: Stream[], scale: Omit<Scale, 'threshold'>): Screening {
+export function screen(streams: Stream[], scale: Omit<Scale, 'bar'>): Screening {
   const { catalog } = streams[0].digests[0];
-  const least = Math.max(scale.minGain / 2, FEWEST_QUANTA * scale.quantum);
+  const least = Math.max(scale.minGain / 2, SITES.screenQuanta * scale.quantum);
   const sites = new Set<number>();
   const sources = new Set<number>();
-  const small = new Uint8Array(catalog.sites.length).fill(1);
+  const gains = new Float64Array(catalog.siteOfSource.length).fill(NaN);
   let tests = 0;
   for (const chain of lineages(streams)) {
     const pooled = new Float64Array(catalog.sites.length);
@@ -91,20 +93,22 @@ export function screen(streams: Stream[], scale: Omit<Scale, 'threshold'>): Scre
         siteHigh[site] = high;
         pooled[site] += change;
         if (high > 0) tests++;
-        if (Math.max(high, bySite.values[site]) >= 3 * least) small[site] = 0;
         if (high - low >= least || pooled[site] >= 2 * least) sites.add(site);
       }
       for (let source = 0; source < bySource.size; source++) {
-        const [low, high] = extent(bySource, source);
-        if (high - low < least || samplingScore(low, high, scale.quantum) < 3) continue;
-        if (high < MAIN_SOURCE_SHARE * siteHigh[catalog.siteOfSource[source]]) sources.add(source);
+        const [low, high, change] = extent(bySource, source);
+        if (high > 0 || change !== 0) gains[source] = (gains[source] || 0) + change;
+        if (high - low < least || samplingScore(low, high, scale.quantum) < SITES.screenBar)
+          continue;
+        if (high < SITES.mainStackShare * siteHigh[catalog.siteOfSource[source]])
+          sources.add(source);
       }
     }
   }
   const parts = groupSources(sources, catalog);
   for (const site of parts.keys()) sites.add(site);
   const tracks = [...sites].flatMap((site) => [{ site }, ...(parts.get(site) ?? [])]);
-  return { tracks, tests, small };
+  return { tracks, tests, gains };
 }
 
 function groupSources(sources: Set<number>, catalog: SourceCatalog): Map<number, Track[]> {

@@ -1,48 +1,59 @@
+import type { Finding, RelatedSite } from '@/lib/model/report';
 import { frameKey, type Frame } from '@/lib/profile/model';
 import { originOf, siteOf, type StackSite } from '@/lib/profile/origin';
-import type { Evidence } from '../evidence/evidence';
-import type { StackGain } from '../input/stack-gains';
-import { membersOf, type Cause } from './fold';
-import { diagnose, waitWords } from '../explain/patterns';
-import type { Finding, RelatedSite, TimeToLimit, TrendPoint } from '@/lib/model/report';
-import { isoTime } from '../input/runs';
 import { groupBy } from '@/lib/util/collections';
-import { highest, HOUR, indexAt, last, lowest, mean } from '../trend/series';
+import type { Evidence } from '../evidence/evidence';
+import { diagnose, waitWords } from '../explain/patterns';
+import { isoTime } from '../input/runs';
+import type { StackGain } from '../input/stack-gains';
+import { highest, HOUR, indexAt, last, lowest, mean, sum } from '../trend/series';
 import { isGrowth } from '../trend/trend';
-import { nextStepsOf, reasonsOf, summaryOf, unitOf } from './words';
+import { formerKeysOf, membersOf, weightOf, type Cause } from './cause';
+import { nextStepsOf, reasonsOf } from './reasons';
+import { shareOf } from './shares';
+import { trendOf } from './trend-points';
+import { summaryOf, unitOf } from './words';
 
-const TREND_POINTS = 120;
+/** More lines under a caller than this are not worth reading. */
+const MOST_PARTS = 12;
 
-export function toFinding(cause: Cause, timeToLimit: TimeToLimit | null): Finding {
-  const { lead } = cause;
-  const { key, verdict, kind, growth, worst, amount } = lead;
+export function toFinding(
+  cause: Cause,
+  stakes: Pick<Finding, 'timeToLimit' | 'consequence'>,
+): Finding {
+  const { lead, verdict } = cause;
   const members = membersOf(cause);
-  const twins = members.filter((member) => member.key === key);
+  const measured = measuredOf(cause);
+  const { kind, growth, worst, amount } = measured;
+  const twins = members.filter(({ key }) => key === lead.key);
   const stack = leadingStack(twins);
-  const site = stack && siteOf(stack.frames, kind, stack.creator);
-  const { digests, undated } = worst.stream;
-  const onset = growth ? indexAt(worst.series, growth.start) : 0;
+  const site = stack && siteIn(stack, lead);
+  const { digests, undated, run } = lead.worst.stream;
+  const onset = lead.growth ? indexAt(lead.worst.series, lead.growth.start) : 0;
   const runs = twins.flatMap(({ affected }) => affected.map(({ stream }) => stream.run));
+  const watched = twins.flatMap((twin) => twin.runs.map(({ stream }) => stream.run.instance));
+  const share = growth && measured.frame && shareOf(members, kind, run, growth.start);
   const finding: Omit<Finding, 'summary'> = {
-    key,
+    key: lead.key,
+    formerKeys: [...formerKeysOf(lead), ...(measured === lead ? [] : [measured.key])],
     verdict,
     kind,
     site: site?.frame ?? lead.frame,
-    ...diagnose(members, worst.stream.run),
-    ratePerHour: ratePerHour(lead),
+    ...diagnose([measured, ...members.filter((each) => each !== measured)], run),
+    ratePerHour: ratePerHour(measured),
     unit: unitOf(kind),
-    reasons: [...new Set([...reasonsOf(lead), ...twins.flatMap(({ grounds }) => grounds)])],
-    nextSteps: nextStepsOf({ ...lead, stacks: twins.flatMap(({ stacks }) => stacks) }),
-    ...beginningOf(lead),
+    share,
+    reasons: reasonsOf(cause, measured, share),
+    nextSteps: nextStepsOf({ ...measured, verdict, stacks: twins.flatMap(({ stacks }) => stacks) }),
+    ...beginningOf(measured),
+    lastSeenAt: lastSeenAt(members),
     amount,
     instance: worst.stream.run.instance,
     instances: {
       affected: [...new Set(runs.map(({ instance }) => instance))].sort(),
-      total: new Set(
-        twins.flatMap(({ readings }) => readings.map(({ stream }) => stream.run.instance)),
-      ).size,
+      total: new Set(watched).size,
     },
-    trend: trendOf(lead),
+    trend: trendOf(measured),
     stack: stack?.frames ?? [],
     origin: site?.origin ?? null,
     module: site?.module,
@@ -51,15 +62,51 @@ export function toFinding(cause: Cause, timeToLimit: TimeToLimit | null): Findin
     state: stack?.state,
     creator: stack?.creator,
     versions: [...new Set(runs.flatMap(({ version }) => version ?? []))],
-    goVersion: worst.stream.run.digests.findLast(({ goVersion }) => goVersion)?.goVersion,
-    timeToLimit,
+    goVersion: run.digests.findLast(({ goVersion }) => goVersion)?.goVersion,
+    ...stakes,
     beforeSnapshotId: onset < digests.length - 1 ? digests[onset].id : null,
     afterSnapshotId: last(digests).id,
-    related: relatedSites(cause),
+    related: [...partsOf(lead), ...relatedSites(cause, measured)],
   };
   if (undated && growth) finding.reasons.push('The snapshots carry no times, so there is no rate.');
   const waiting = kind === 'goroutine' && stack ? waitWords(stack) : '';
-  return { ...finding, summary: summaryOf(finding, growth !== null, waiting) };
+  const place =
+    measured !== lead ? 'beside' : lead.parts && lead.parts[0]?.key !== lead.key ? 'under' : 'at';
+  return { ...finding, summary: summaryOf(finding, { grew: growth !== null, waiting, place }) };
+}
+
+/** A Go object that owns C memory gives the site, and the C memory the size, where it is larger. */
+function measuredOf(cause: Cause): Evidence {
+  const { lead } = cause;
+  const members = membersOf(cause);
+  const native = members.find(({ kind }) => kind === 'native');
+  const heap = sum(members.filter((each) => each.kind === 'heap' && each.frame).map(weightOf));
+  return lead.kind === 'heap' && lead.frame && native && weightOf(native) > heap ? native : lead;
+}
+
+/** For a caller, the stack is read from that frame up. */
+function siteIn(
+  { frames, creator }: StackGain,
+  { kind, frame, parts }: Evidence,
+): StackSite | null {
+  if (!parts) return siteOf(frames, kind, creator);
+  const index = frames.findIndex((each) => each.function === frame!.function);
+  return siteOf([frame!, ...frames.slice(index + 1)], kind);
+}
+
+function partsOf(lead: Evidence): RelatedSite[] {
+  const { parts = [], amount, kind } = lead;
+  const total = sum(parts.map(({ gain }) => gain));
+  const rate = ratePerHour(lead);
+  return parts.slice(0, MOST_PARTS).map(({ key, frame, gain }) => ({
+    key,
+    kind,
+    site: frame,
+    unit: unitOf(kind),
+    ratePerHour: rate && (rate * gain) / total,
+    amount: (amount * gain) / total,
+    relation: 'part of it',
+  }));
 }
 
 /** The stack that grew most. A dump of the same goroutines adds their state and creator. */
@@ -94,26 +141,38 @@ function ratePerHour({ affected, growth, worst }: Evidence): number | null {
   return HOUR * (rates.size > 0 ? mean([...rates.values()]) : growth.rate);
 }
 
+/** A series that grows as its files arrive is being captured now, though no file says so. */
+function lastSeenAt(members: Evidence[]): string | null {
+  const times = members.flatMap(({ affected, growth }) =>
+    affected.flatMap(({ stream: { digests, undated } }) => {
+      const { at, isTimeGuessed } = last(digests);
+      return (undated && digests.length > 1) || (isTimeGuessed && !growth) ? [] : at;
+    }),
+  );
+  return times.length > 0 ? isoTime(highest(times)) : null;
+}
+
 function beginningOf({
   affected,
   growth,
   worst,
-  readings,
+  runs,
 }: Evidence): Pick<Finding, 'startedAt' | 'startedBeforeWindow'> {
   if (!growth || worst.stream.undated) return { startedAt: null, startedBeforeWindow: false };
   const starts = affected.flatMap(({ trend }) => (isGrowth(trend) ? [trend.start] : []));
   const start = Math.min(growth.start, lowest(starts));
-  const first = readings.reduce((a, b) => (b.stream.t[0] < a.stream.t[0] ? b : a)).stream.t;
+  const first = runs.reduce((a, b) => (b.stream.t[0] < a.stream.t[0] ? b : a)).stream.t;
   return {
     startedAt: isoTime(start),
     startedBeforeWindow: start <= first[Math.min(1, first.length - 1)],
   };
 }
 
-function relatedSites({ lead, related }: Cause): RelatedSite[] {
+function relatedSites({ lead, related }: Cause, measured: Evidence): RelatedSite[] {
   const place = ({ key, frame }: Evidence): string => key + (frame ? frameKey(frame) : '');
-  return [...groupBy(related, ({ evidence }) => place(evidence))]
-    .filter(([at]) => at !== place(lead))
+  const own = { evidence: lead, relation: 'Go heap that grows along with it, and may own it' };
+  return [...groupBy([own, ...related], ({ evidence }) => place(evidence))]
+    .filter(([at]) => at !== place(measured))
     .map(([, [{ evidence, relation }]]) => ({
       key: evidence.key,
       kind: evidence.kind,
@@ -126,27 +185,4 @@ function relatedSites({ lead, related }: Cause): RelatedSite[] {
           ? 'the same function in an earlier run'
           : relation,
     }));
-}
-
-function trendOf({ readings, worst }: Evidence): TrendPoint[] {
-  const own = readings.filter(({ stream }) => stream.run.instance === worst.stream.run.instance);
-  const points = own.flatMap(({ stream, series }, run) =>
-    stream.digests.map(({ at }, i) => ({ at, value: series.y[i], run })),
-  );
-  const bins = points.length <= TREND_POINTS ? points.length : TREND_POINTS / 2 - 1;
-  const kept = new Set([0, points.length - 1]);
-  for (let bin = 0; bin < bins; bin++) {
-    const from = Math.floor((bin * points.length) / bins);
-    const values = points
-      .slice(from, Math.floor(((bin + 1) * points.length) / bins))
-      .map(({ value }) => value);
-    kept.add(from + values.indexOf(lowest(values))).add(from + values.indexOf(highest(values)));
-  }
-  return [...kept]
-    .sort((a, b) => a - b)
-    .map((index, i, order) => {
-      const { at, value, run } = points[index];
-      const restart = i > 0 && points[order[i - 1]].run !== run;
-      return { at: isoTime(at), value: Math.round(value), ...(restart && { restart }) };
-    });
 }

@@ -1,12 +1,12 @@
 import { formatBytes, formatDuration, formatPercent, plural } from '@/lib/util/display';
 import type { Metrics } from '@/lib/profile/metrics';
 import type { Digest } from '../input/digest';
-import { inBytes, MIB } from '../evidence/evidence';
+import { inBytes, type Settled } from '../evidence/evidence';
+import { NOTES } from '../thresholds';
 import { latestMetrics } from '../forecast/latest-metrics';
 import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
 import type { Note } from '@/lib/model/report';
 import { currentRuns, type Run } from '../input/runs';
-import type { Settled } from '../evidence/sites';
 import { last, median, sum } from '../trend/series';
 import { amountWords, siteWords, unitOf } from './words';
 
@@ -14,12 +14,10 @@ import { amountWords, siteWords, unitOf } from './words';
 type Ranked = Omit<Note, 'instance'> & { size: number };
 
 const MOST_SETTLED = 3;
-/** Seconds spent waiting for locks in each second, over all goroutines. */
-const CONTENDED = 0.1;
 
 export function notesOf(runs: Run[], settled: Settled[]): Note[] {
   const current = currentRuns(runs);
-  const worst = [gcPause, gcCpu, contention, unreturned].flatMap((examine) =>
+  const worst = [gcPause, gcCpu, contention, unreturned, mappedFiles].flatMap((examine) =>
     current
       .flatMap((run) => {
         const note = examine(run);
@@ -61,7 +59,8 @@ function meanPauses({ digests }: Run): number[] {
 
 function gcPause(run: Run): Ranked | null {
   const levels = earlyAndLate(meanPauses(run)) ?? earlyAndLate(figures(run, 'gc_pause_seconds'));
-  if (!levels || levels[1] < 0.001 || levels[1] < 2 * levels[0]) return null;
+  if (!levels || levels[1] < NOTES.pauseSeconds || levels[1] < NOTES.pauseRise * levels[0])
+    return null;
   const [early, late] = levels.map((seconds) => formatDuration(seconds * 1000));
   const text = `GC pauses rose from ${early} to ${late} a collection.`;
   return { topic: 'gc-pause', severity: 'warning', text, size: levels[1] };
@@ -70,8 +69,8 @@ function gcPause(run: Run): Ranked | null {
 function gcCpu(run: Run): Ranked | null {
   const shares = figures(run, 'gc_cpu_fraction');
   const [early, late] = earlyAndLate(shares) ?? [last(shares), last(shares)];
-  const rising = late >= 0.05 && late >= 1.5 * early;
-  if (!rising && !(late >= 0.25)) return null;
+  const rising = late >= NOTES.gcShare && late >= NOTES.gcRise * early;
+  if (!rising && !(late >= NOTES.highGcShare)) return null;
   const level = rising
     ? `rose from ${formatPercent(early)} to ${formatPercent(late)}`
     : `is ${formatPercent(late)}`;
@@ -96,7 +95,7 @@ function contention({ digests }: Run): Ranked | null {
   if (elapsed > 0 && !deltaTypes?.includes('delay')) add(profiles[0], -1);
 
   const total = sum([...delays.values()]);
-  if (total < (elapsed > 0 ? CONTENDED * elapsed : 1000)) return null;
+  if (total < (elapsed > 0 ? NOTES.lockWaitShare * elapsed : NOTES.lockWaitMs)) return null;
   const [top, delay] = [...delays].reduce((a, b) => (b[1] > a[1] ? b : a));
   const site = catalog.sites[top].frame;
   const period = elapsed > 0 ? `in ${formatDuration(elapsed)}` : 'since profiling began';
@@ -115,9 +114,25 @@ function unreturned(run: Run): Ranked | null {
   if (!parts) return null;
   const size = parts.unreturnedBytes;
   // Free heap up to the size of the live heap is ordinary GC headroom.
-  if (size < Math.max(16 * MIB, 1.2 * parts.liveHeapBytes, parts.totalBytes / 4)) return null;
+  if (
+    size <
+    Math.max(
+      NOTES.unreturnedBytes,
+      NOTES.headroomFactor * parts.liveHeapBytes,
+      NOTES.unreturnedShare * parts.totalBytes,
+    )
+  )
+    return null;
   const text = `${formatBytes(size)} of the process's ${formatBytes(parts.totalBytes)} is free heap that Go has not yet returned to the OS. It is not a leak: Go reuses it, and releases it gradually.`;
   return { topic: 'unreturned-memory', severity: 'info', text, size };
+}
+
+function mappedFiles(run: Run): Ranked | null {
+  const levels = earlyAndLate(figures(run, 'rss_file_bytes'));
+  if (!levels || levels[1] - levels[0] < NOTES.mappedBytes) return null;
+  const [early, late] = levels.map((bytes) => formatBytes(bytes));
+  const text = `Mapped files in RSS rose from ${early} to ${late}. That is no leak: the kernel takes those pages back when memory is short.`;
+  return { topic: 'mapped-files', severity: 'info', text, size: levels[1] };
 }
 
 function restartNotes(runs: Run[]): Note[] {

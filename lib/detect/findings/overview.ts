@@ -5,8 +5,11 @@ import { processStreams } from '../evidence/process';
 import { FINDING_KINDS, type Report, type Verdict } from '@/lib/model/report';
 import { kindStreams, lineages, type Run, type Stream } from '../input/runs';
 import { highest, last, sum } from '../trend/series';
-import { ENOUGH_SNAPSHOTS, isLongEnough } from '../trend/trend';
-import { CAPTURE_SERIES, limitWords, siteWords } from './words';
+import { DATA, RESTARTS } from '../thresholds';
+import { isLongEnough } from '../trend/trend';
+import { CAPTURE_SERIES } from './reasons';
+import { sensitivityWords } from './sensitivity';
+import { limitWords, siteWords } from './words';
 
 function judgedStreams(runs: Run[]): Stream[][] {
   return [
@@ -17,12 +20,13 @@ function judgedStreams(runs: Run[]): Stream[][] {
 
 /** Whether a leak would have had the chance to show: in one run, or in short runs together. */
 export function isWatched(runs: Run[]): boolean {
-  const steps = ({ t }: Stream): number => (t.length >= 3 ? t.length - 1 : 0);
+  const steps = ({ t }: Stream): number =>
+    t.length >= RESTARTS.fewestSnapshots ? t.length - 1 : 0;
   return judgedStreams(runs).some(
     (streams) =>
       streams.some((stream) => isLongEnough(stream)) ||
       lineages(streams).some(
-        (chain) => sum(chain.map((i) => steps(streams[i]))) >= 1.5 * ENOUGH_SNAPSHOTS,
+        (chain) => sum(chain.map((i) => steps(streams[i]))) >= DATA.pooledIntervals,
       ),
   );
 }
@@ -31,20 +35,22 @@ export function headlineOf(
   {
     verdict,
     findings,
+    expected,
     resolved,
     timeToLimit: soonest,
-  }: Pick<Report, 'verdict' | 'findings' | 'resolved' | 'timeToLimit'>,
+  }: Pick<Report, 'verdict' | 'findings' | 'expected' | 'resolved' | 'timeToLimit'>,
   digests: Digest[],
 ): string {
-  if (digests.length === 0) return 'There are no snapshots to judge.';
+  if (digests.length === 0) return 'There is no heap or goroutine profile here to judge.';
   const length = digests.some(({ undated }) => undated) ? 0 : last(digests).at - digests[0].at;
   const seen =
     plural(digests.length, 'snapshot') + (length >= 1000 ? ` over ${formatDuration(length)}` : '');
+  const apart = expected.length > 0 ? ', apart from growth that is marked as expected' : '';
   if (verdict === 'healthy' && resolved.length > 0) {
     const [{ site }] = resolved;
-    return `No leak shows now: the one that earlier runs had${site ? ` at ${siteWords(site)}` : ''} is gone.`;
+    return `No leak shows now: the one that earlier runs had${site ? ` at ${siteWords(site)}` : ''} is gone${apart}.`;
   }
-  if (verdict === 'healthy') return `No leak shows in ${seen}.`;
+  if (verdict === 'healthy') return `No leak shows in ${seen}${apart}.`;
   if (verdict === 'insufficient-data') return `There is too little to judge in ${seen}.`;
   const [{ summary }] = findings;
   const others = findings.filter((each) => each.verdict === verdict).length - 1;
@@ -73,13 +79,14 @@ export function coverage(verdict: Verdict, runs: Run[]): Pick<Report, 'reasons' 
       nextSteps.push(`Capture /debug/pprof/${kind} too.`);
     }
   }
+  if (verdict === 'healthy') reasons.push(...sensitivityWords(runs));
   const longest = highest(
     judgedStreams(runs).flatMap((streams) => streams.map(({ t }) => t.length)),
   );
   if (verdict === 'insufficient-data' && runs.length > 0) {
     reasons.push(
       longest > 0
-        ? `A trend needs ${ENOUGH_SNAPSHOTS} snapshots of one kind from one run, or 5 over half an hour. The longest run has ${longest}.`
+        ? `A trend needs ${DATA.snapshots} snapshots of one kind from one run, or ${DATA.sparseSnapshots} over ${formatDuration(DATA.sparseMs)}. The longest run has ${longest}.`
         : 'None of the snapshots holds memory in use or goroutines.',
     );
   }

@@ -21,6 +21,8 @@ export interface DigestMeta {
   run?: string | null;
   /** `at` gives the order of snapshots but not their spacing, so no rate is reported. */
   undated?: boolean;
+  /** `at` is only when the file was written or sent, and the snapshot may be much older. */
+  isTimeGuessed?: boolean;
 }
 
 /** All that the detector needs of one snapshot. It keeps no reference to the snapshot. */

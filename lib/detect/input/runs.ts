@@ -1,8 +1,8 @@
 import { groupBy } from '@/lib/util/collections';
 import type { Digest } from './digest';
 import { restartBetween } from '@/lib/profile/series/restart';
-import { highest, last, MINUTE } from '../trend/series';
-import { ENOUGH_SNAPSHOTS } from '../trend/trend';
+import { highest, last, median, MINUTE } from '../trend/series';
+import { DATA, PAUSE } from '../thresholds';
 
 export interface Run {
   instance: string;
@@ -115,21 +115,26 @@ export function kindStreams(runs: Run[], kind: Digest['kind']): Stream[] {
 const LONGEST_GC_CYCLE = 2.5 * MINUTE;
 
 /**
- * A heap profile shows the last collection, so until the next it only repeats itself. Repeats at
- * the end are kept once they outlast the earlier ones: the process may have gone idle.
+ * A heap profile shows the last collection, so until the next it only repeats itself. Repeats are
+ * kept where the process was idle: they outlast a usual cycle, and no allocations follow to match.
  */
 export function withoutRepeats(stream: Stream): Stream {
   const { digests, t } = stream;
   const states = digests.map(({ totals }) => `${totals.alloc_space} ${totals.inuse_space}`);
   const starts = [...states.keys()].filter((i) => states[i] !== states[i - 1]);
   const cycles = starts.slice(1).map((start, i) => t[start] - t[starts[i]]);
-  const usual = Math.min(LONGEST_GC_CYCLE, 1.5 * highest(cycles));
+  const usual = Math.min(LONGEST_GC_CYCLE, PAUSE.allowance * highest(cycles));
+  const rates = cycles.map((length, i) => {
+    const [from, to] = [starts[i], starts[i + 1]].map((at) => digests[at].totals.alloc_space);
+    return (to - from) / length;
+  });
+  const busy = median(rates.filter((_, i) => cycles[i] <= usual)) / 2;
   const kept = starts.flatMap((start, i) => {
     const end = starts[i + 1] ?? states.length;
-    const idle = t[end - 1] - t[start] > usual;
-    return Array.from({ length: idle ? end - start : 1 }, (_, offset) => start + offset);
+    const isIdle = t[end - 1] - t[start] > usual && !(busy > 0 && rates[i] >= busy);
+    return Array.from({ length: isIdle ? end - start : 1 }, (_, offset) => start + offset);
   });
-  if (kept.length === digests.length || kept.length < ENOUGH_SNAPSHOTS) return stream;
+  if (kept.length === digests.length || kept.length < DATA.snapshots) return stream;
   return {
     ...stream,
     digests: kept.map((i) => digests[i]),

@@ -19,7 +19,11 @@ export function spread(digests: Digest[], count: number): Digest[] {
 }
 
 /** The sources among `includes` that gained most from the start of `digests` to its end. */
-export function stackGains(digests: Digest[], includes: (source: number) => boolean): StackGain[] {
+export function stackGains(
+  digests: Digest[],
+  includes: (source: number) => boolean,
+  most = MOST_STACKS,
+): StackGain[] {
   const quarter = Math.ceil(digests.length / 4);
   const gains = new Map<number, number>();
   const add = (side: Digest[], sign: number): void => {
@@ -35,7 +39,7 @@ export function stackGains(digests: Digest[], includes: (source: number) => bool
   const { catalog } = digests[0];
   return [...gains]
     .sort(([, a], [, b]) => b - a)
-    .filter((_, i) => i < MOST_STACKS || i >= gains.size - MOST_STACKS)
+    .filter((_, i) => i < most || i >= gains.size - most)
     .map(([source, gain]) => ({
       ...catalog.variant(source),
       frames: catalog.frames(source),

@@ -1,162 +1,155 @@
-import { cycleTrend } from './cycles';
-import {
-  changes,
-  floors,
-  highest,
-  indexAt,
-  jitter,
-  last,
-  line,
-  lowest,
-  mean,
-  seriesOf,
-  slice,
-  span,
-  tabulate,
-  type Series,
-} from './series';
-import { steadyTrend } from './steady';
-import { stepTrend } from './steps';
-import {
-  doubted,
-  ENOUGH_SNAPSHOTS,
-  FLAT,
-  isGrowth,
-  isLongEnough,
-  LONG_WATCH,
-  samplingScore,
-  stronger,
-  type Growth,
-  type Scale,
-  type Trend,
-} from './trend';
-import { withoutWave } from './wave';
+import { CYCLES, DATA, FEW_SNAPSHOTS, NOISE, PENALTY, SIZE, WINDOWS } from '../thresholds';
+import { explain } from './fit';
+import { bendOf } from './models/saturating';
+import { directionScore, riseScore, samplingScore } from './sampling';
+import { changes, floors, highest, indexAt, jitter, last, line, lowest } from './series';
+import { mean, slice, span, type Series } from './series';
+import { doubted, FLAT, isGrowth, isLongEnough, stronger } from './trend';
+import type { Growth, Scale, Trend } from './trend';
 
-/** A window is judged at this many points, however many snapshots it has. */
-const FINE_POINTS = 64;
-
-const SHORTEST_WINDOW = 18;
-
-/** Judges one site in one run. */
+/**
+ * Judges one site, or one figure of the process, in one run. Where the newest snapshot alone makes
+ * the difference between a leak and no growth, it is a suspect. So no one snapshot flips a verdict.
+ */
 export function judge(series: Series, scale: Scale): Trend {
-  const n = series.y.length;
-  if (n < 2 || highest(series.y) - lowest(series.y) < scale.minGain) return FLAT;
-  if (!isLongEnough(series)) return fewSnapshotsTrend(series, scale);
-  let best = FLAT;
-  // Ever shorter windows at the end find what began too late to show in the whole.
-  for (let length = n; length === n || length >= SHORTEST_WINDOW; length = Math.floor(length / 3)) {
-    for (const trend of trendsOf(slice(series, n - length), scale)) {
-      if (isGrowth(trend)) best = stronger(best, inContext(trend, series, scale, length < n));
-      else if (length === n) best = stronger(best, trend);
-      if (best.verdict === 'leak') return best;
+  const now = judgeOnce(series, scale);
+  if (now.verdict === 'suspect') return now;
+  const earlier = slice(series, 0, -1);
+  if (!isLongEnough(earlier)) return now;
+  const before = judgeOnce(earlier, scale);
+  if (isGrowth(now)) return isGrowth(before) ? now : doubted(now, 'borderline');
+  return before.verdict === 'leak' ? doubted(before, 'borderline') : now;
+}
+
+function judgeOnce(series: Series, scale: Scale): Trend {
+  if (series.y.length < 2 || highest(series.y) - lowest(series.y) < scale.minGain) return FLAT;
+  if (!isLongEnough(series)) return judgeFewSnapshots(series, scale);
+  let best = judgeWindow(series, series, scale);
+  if (best.verdict === 'levelled' || best.verdict === 'suspect') {
+    best = stronger(best, afterWarmUp(series, scale));
+  }
+  for (const window of lateWindows(series)) {
+    if (best.verdict === 'leak') break;
+    const trend = judgeWindow(window, series, scale);
+    if (
+      isGrowth(trend) &&
+      isNew(trend, series) &&
+      (trend.verdict === 'leak' || trend.doubt === 'borderline')
+    ) {
+      best = stronger(best, trend);
     }
   }
   return best;
 }
 
-function* trendsOf(window: Series, scale: Scale): Generator<Trend> {
-  const fine = floors(window, FINE_POINTS);
-  if (highest(fine.y.subarray(fine.y.length >> 1)) - lowest(fine.y) < scale.minGain) return;
-  const steady = steadyTrend(fine, scale);
-  yield steady;
-  yield stepTrend(fine, scale);
-  yield cycleTrend(fine, scale);
-  const calm = withoutWave(fine, scale);
-  if (calm) {
-    const trend = steadyTrend(calm, scale);
-    const throughout = isGrowth(trend) && trend.start <= calm.t[calm.t.length >> 1];
-    if (throughout) yield { ...trend, shape: 'cycles', start: fine.t[0] };
-  }
-  const despiked = withoutSpikes(fine);
-  if (despiked) {
-    const trend = steadyTrend(despiked, scale);
-    if (isGrowth(trend) && trend.start <= fine.t[fine.t.length >> 1]) yield trend;
-  }
-}
-
-/** Cuts off what stands far above its surroundings for a short time. Null when nothing does. */
-function withoutSpikes({ t, y }: Series): Series | null {
-  const n = y.length;
-  const width = Math.ceil(n / 7);
-  const tall = 8 * jitter(y);
-  if (n < 20 || -lowest(changes(y)) <= tall) return null;
-  const lows = tabulate(n - width + 1, (from) => lowest(y.subarray(from, from + width)));
-  const ground = tabulate(n, (i) => highest(lows.subarray(Math.max(0, i - width + 1), i + 1)));
-  const kept = [...y.keys()].filter((i) => y[i] - ground[i] <= tall);
-  if (kept.length < 0.6 * n) return null;
-  return seriesOf(
-    kept.map((i) => t[i]),
-    kept.map((i) => y[i]),
-  );
-}
-
-/** Weighs growth against what the site did before it began. */
-function inContext(growth: Growth, series: Series, scale: Scale, partial: boolean): Trend {
-  const onset = indexAt(series, growth.start);
-  if (onset === 0) return growth;
-  const rise = slice(series, onset);
-  if (cameBackBefore(series, onset, growth.gain, scale)) return FLAT;
-  if (partial) {
-    // The tail of a long warm-up looks straight by itself. New growth is faster than what preceded.
-    const from = Math.min(onset - 1, indexAt(series, growth.start - span(rise)));
-    if (line(slice(series, from, onset + 1)).slope > 0.6 * growth.rate) return FLAT;
-  }
-  const early = onset <= 0.2 * series.t.length;
-  const lasted = early
-    ? isLongEnough(rise)
-    : rise.t.length >= ENOUGH_SNAPSHOTS + 3 &&
-      span(rise) >= Math.min(LONG_WATCH, 0.15 * span(series));
-  if (lasted) return growth;
-  return growth.verdict === 'leak' && rise.t.length >= 7 ? doubted(growth, 'brief') : FLAT;
-}
-
-/** A rise must outlast an earlier one that came back down by this factor. */
-const OUTLAST = 3;
-
-/** Whether the site was up for a comparable time before, and gave it back: a tooth, or a wave. */
-function cameBackBefore(series: Series, onset: number, gain: number, scale: Scale): boolean {
+/** For what began too late to show in the whole: since the largest fall, and ever shorter ends. */
+function* lateWindows(series: Series): Generator<Series> {
   const { t, y } = series;
-  const around = Math.ceil((y.length - onset) / 10);
-  const base = mean(y.subarray(Math.max(0, onset - 1), onset + 2));
-  const trough = lowest(y.subarray(Math.max(0, onset - 3 * around), onset + around));
-  const raised = Math.max(
-    trough + gain / 8,
-    base + 2 * Math.sqrt(scale.quantum * Math.max(0, base)),
-  );
-  const needed = (last(t) - t[onset]) / OUTLAST;
-  let since = -1;
-  for (let i = 0; i <= onset; i++) {
-    if (y[i] > raised) {
-      if (since < 0) since = i;
-    } else if (since >= 0) {
-      // Only the end of a rise that was under way at the first snapshot has been seen.
-      if ((t[i] - t[since]) * (since === 0 ? 2 : 1) >= needed) return true;
-      since = -1;
-    }
+  let [peak, fall, trough] = [-Infinity, 0, 0];
+  y.forEach((level, i) => {
+    peak = Math.max(peak, level);
+    if (peak - level > fall) [fall, trough] = [peak - level, i];
+  });
+  const isSharp = fall >= CYCLES.leastJitters * jitter(y);
+  if (isSharp && t.length - trough >= WINDOWS.fewestSnapshots) yield slice(series, trough);
+  for (let length = span(series) / WINDOWS.shrink; ; length /= WINDOWS.shrink) {
+    const window = slice(series, indexAt(series, last(t) - length));
+    if (window.t.length < WINDOWS.fewestSnapshots) return;
+    yield window;
   }
-  return false;
 }
 
-/** Too few points to tell a leak from a warm-up, but enough to rank what grew. */
-function fewSnapshotsTrend(series: Series, scale: Scale): Trend {
-  const { y } = series;
+/**
+ * A warm-up is far noisier than a slow leak at the same site, so what follows it is judged alone.
+ * A curve that fills up slows all along, and has no such straight stretch after a sharp bend.
+ */
+function afterWarmUp(series: Series, scale: Scale): Trend {
+  const view = floors(series, WINDOWS.points);
+  const point = indexAt(series, view.t[bendOf(view) + 1]);
+  const rest = slice(series, point);
+  if (!isLongEnough(rest) || span(rest) < span(series) / WINDOWS.shrink) return FLAT;
+  const trend = judgeWindow(rest, series, scale);
+  const lead = slice(series, Math.max(0, point - (rest.t.length >> 2)), point);
+  const isSharp = isGrowth(trend) && line(lead).slope >= WINDOWS.sharpBend * trend.rate;
+  const half = rest.t.length >> 1;
+  const [early, late] = [slice(rest, 0, half + 1), slice(rest, half)].map(
+    (part) => line(part).slope,
+  );
+  const isStartUp = span(rest) >= (1 - WINDOWS.startUpShare) * span(series);
+  const isSteady = isStartUp || late >= WINDOWS.steadyPace * early;
+  return trend.verdict === 'leak' && isSharp && isSteady ? trend : FLAT;
+}
+
+/** The best account decides. Where an account with a leak is almost as good, it is a suspect. */
+function judgeWindow(window: Series, whole: Series, scale: Scale): Trend {
+  const view = floors(window, WINDOWS.points);
+  if (!hasRisen(view.y, scale)) return FLAT;
+  const explanations = explain(view, scale);
+  const [best] = explanations;
+  let trend = weigh(best.trend(), view, whole, scale);
+  for (const rival of explanations.slice(1)) {
+    if (isGrowth(trend) || rival.cost > best.cost + PENALTY.suspectMargin) break;
+    const other = weigh(rival.trend(), view, whole, scale);
+    if (other.verdict !== 'leak') continue;
+    trend = stronger(trend, doubted(other, 'borderline'));
+  }
+  return trend;
+}
+
+/** A cheap bound that spares most series the fitting. */
+function hasRisen(y: Float64Array, { minGain, quantum, bar }: Scale): boolean {
+  const half = y.length >> 1;
+  const [from, to] = [lowest(y.subarray(0, y.length - 1)), highest(y.subarray(half))];
+  if (to - from < minGain) return false;
+  const early = Math.min(y[0], mean(y.subarray(0, half >> 1)), mean(y));
+  const late = Math.max(last(y), mean(y.subarray(-(half >> 1))));
+  const direction = directionScore(y.subarray(y.lastIndexOf(from)));
+  return Math.max(2 * samplingScore(early, late, quantum), direction + 1) >= bar;
+}
+
+/** Fitted growth must also be large enough, beyond sampling noise, and seen for long enough. */
+function weigh(trend: Trend, view: Series, whole: Series, scale: Scale): Trend {
+  if (!isGrowth(trend)) return trend;
+  if (trend.gain < scale.minGain) return FLAT;
+  const score = riseScore(slice(view, indexAt(view, trend.start)), trend.gain, scale.quantum);
+  if (score < scale.bar - NOISE.suspectMargin) return FLAT;
+  const rise = slice(whole, indexAt(whole, trend.start));
+  const lasted = Math.min(DATA.sparseMs, DATA.leastShare * span(whole));
+  if (rise.t.length < DATA.suspectSnapshots && !isLongEnough(rise)) return FLAT;
+  if (!isLongEnough(rise) || span(rise) < lasted) return doubted(trend, 'brief');
+  const isClear = score >= scale.bar && trend.gain >= SIZE.leakFactor * scale.minGain;
+  return isClear ? trend : doubted(trend, 'faint');
+}
+
+/**
+ * By itself, one tooth of a sawtooth or the tail of a warm-up is a straight line too. New growth
+ * goes above the levels that came before, and is no slower than what led up to it.
+ */
+function isNew({ start, gain, rate }: Growth, series: Series): boolean {
+  const onset = indexAt(series, start);
+  const before = floors(slice(series, 0, onset + 1), WINDOWS.points);
+  const lead = slice(
+    series,
+    Math.min(onset - 1, indexAt(series, 2 * start - last(series.t))),
+    onset + 1,
+  );
+  const level = mean(series.y.subarray(onset)) + gain / 2;
+  return level - highest(before.y) >= gain / 2 && line(lead).slope <= WINDOWS.leadPace * rate;
+}
+
+/** Too few points to tell a leak from a warm-up, but enough to rank what grew and is growing. */
+function judgeFewSnapshots(series: Series, { minGain, quantum, bar }: Scale): Trend {
+  const { t, y } = series;
   const gain = last(y) - y[0];
-  const beyondNoise = samplingScore(y[0], last(y), scale.quantum) >= scale.threshold - 0.5;
-  if (gain < scale.minGain || !beyondNoise || gain < 0.05 * y[0]) return FLAT;
   const middle = (y.length - 1) >> 1;
-  const lateTime = (last(series.t) - series.t[middle]) / span(series);
-  if (last(y) - y[middle] < 0.55 * lateTime * gain) return FLAT;
-  if (highest(y) - last(y) > gain / 4) return FLAT;
-  if (y.length > 4 && highest(changes(y)) > 0.8 * gain) return FLAT;
   const rate = gain / span(series);
-  return {
-    verdict: 'suspect',
-    shape: 'few-snapshots',
-    doubt: 'brief',
-    start: series.t[0],
-    gain,
-    rate,
-    rateError: rate / 3,
-    longestPause: 0,
-  };
+  const isSuspect =
+    gain >= Math.max(minGain, FEW_SNAPSHOTS.leastShare * y[0]) &&
+    samplingScore(y[0], last(y), quantum) >= bar - NOISE.suspectMargin &&
+    last(y) - y[middle] >= FEW_SNAPSHOTS.latePace * rate * (last(t) - t[middle]) &&
+    highest(y) - last(y) <= FEW_SNAPSHOTS.givenBack * gain &&
+    (y.length < DATA.sparseSnapshots || highest(changes(y)) <= FEW_SNAPSHOTS.oneLoad * gain);
+  if (!isSuspect) return FLAT;
+  const shape = 'few-snapshots';
+  return { verdict: 'suspect', shape, doubt: 'brief', start: t[0], gain, rate, longestPause: 0 };
 }

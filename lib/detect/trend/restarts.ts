@@ -1,3 +1,4 @@
+import { RESTARTS } from '../thresholds';
 import { judge } from './judge';
 import { changes, last, seriesOf, slice, span, sum, sumOfSquares, type Series } from './series';
 import { FLAT, isLongEnough, LEVELLED, type Scale, type Trend } from './trend';
@@ -7,19 +8,19 @@ import { FLAT, isLongEnough, LEVELLED, type Scale, type Trend } from './trend';
  * healthy service also starts by growing, so the runs must be as steep late as they are early.
  */
 export function trendAcrossRestarts(allRuns: Series[], scale: Scale): Trend {
-  const runs = allRuns.filter(({ y }) => y.length >= 3);
+  const runs = allRuns.filter(({ y }) => y.length >= RESTARTS.fewestSnapshots);
   const growing = runs.filter(({ y }) => last(y) > y[0]);
-  if (runs.length < 2 || growing.length < 0.75 * runs.length) return FLAT;
+  if (runs.length < 2 || growing.length < RESTARTS.growingShare * runs.length) return FLAT;
   const joined = endToEnd(runs);
   if (!isLongEnough(joined)) return FLAT;
 
   const lateHalves = runs.map((run) => slice(run, run.y.length >> 1));
   const lateGain = sum(lateHalves.map(({ y }) => last(y) - y[0]));
-  const lateRate = lateGain / sum(lateHalves.map(span));
   const rate = (last(joined.y) - joined.y[0]) / span(joined);
-  if (lateRate < 0.6 * rate) return LEVELLED;
+  const latePace = lateGain / sum(lateHalves.map(span)) / rate;
+  if (latePace < RESTARTS.warmUpPace) return LEVELLED;
   const lateNoise = Math.sqrt(sum(lateHalves.map(({ y }) => sumOfSquares(changes(y)))));
-  if (!(lateRate >= 0.8 * rate && lateGain >= (scale.threshold - 2) * lateNoise)) return FLAT;
+  if (!(latePace >= RESTARTS.leakPace && lateGain >= (scale.bar / 2) * lateNoise)) return FLAT;
 
   const trend = judge(joined, scale);
   if (trend.verdict !== 'leak' || trend.shape !== 'steady') return FLAT;

@@ -74,21 +74,29 @@ export function changes(values: Float64Array): Float64Array {
   return tabulate(Math.max(0, values.length - 1), (i) => values[i + 1] - values[i]);
 }
 
-/** Cuts the series into at most `count` stretches, and gives each one's lowest level. */
+/** The points at these places. */
+export function pick({ t, y }: Series, points: number[]): Series {
+  return seriesOf(
+    points.map((i) => t[i]),
+    points.map((i) => y[i]),
+  );
+}
+
+/**
+ * Cuts the series into `count` equal times, and gives the lowest level in each that has data.
+ * Equal times, and not equal numbers of points, keep old data that was thinned in proportion.
+ */
 export function floors(series: Series, count: number): Series {
-  const n = series.y.length;
-  if (n <= count) return series;
-  const t = new Float64Array(count);
-  const y = new Float64Array(count);
-  for (let bin = 0; bin < count; bin++) {
-    const from = Math.floor((bin * n) / count);
-    const to = Math.floor(((bin + 1) * n) / count);
-    let at = from;
-    for (let i = from + 1; i < to; i++) if (series.y[i] < series.y[at]) at = i;
-    t[bin] = series.t[from];
-    y[bin] = series.y[at];
+  const { t, y } = series;
+  if (y.length <= count) return series;
+  const [times, lows]: number[][] = [[], []];
+  const width = span(series) / count;
+  for (let i = 0, bin = -1; i < y.length; i++) {
+    const own = Math.min(count - 1, Math.floor((t[i] - t[0]) / width));
+    if (own > bin) [bin, times[times.length], lows[lows.length]] = [own, t[i], y[i]];
+    else lows[lows.length - 1] = Math.min(last(lows), y[i]);
   }
-  return { t, y };
+  return seriesOf(times, lows);
 }
 
 /** At each point, the level that the series never again falls below. */
@@ -119,11 +127,13 @@ export function totalFall(y: Float64Array): number {
   return sum(tabulate(y.length - 1, (i) => Math.max(0, y[i] - y[i + 1])));
 }
 
-/** The standard deviation of point-to-point noise. Trends and a few jumps do not move it. */
+/**
+ * The standard deviation of point-to-point noise. A second difference of white noise has 6 times
+ * its variance, and leaves out trends and smooth waves. The median leaves out jumps, and is 0.6745
+ * standard deviations for a normal variable.
+ */
 export function jitter(y: Float64Array): number {
-  const steps = changes(y);
-  const usual = median(steps);
-  return (1.4826 * median(tabulate(steps.length, (i) => Math.abs(steps[i] - usual)))) / Math.SQRT2;
+  return median(changes(changes(y)).map(Math.abs)) / 0.6745 / Math.sqrt(6);
 }
 
 /** The least-squares line's slope for each unit of `t`, and the sum of its squared residuals. */
@@ -144,15 +154,10 @@ export function line({ t, y }: Series): { slope: number; squares: number } {
   return { slope, squares: Math.max(0, yy - slope * ty) };
 }
 
-/** The slope over the second half, as a share of the slope over the first. */
-export function lateShare(series: Series): number {
-  const middle = Math.max(
-    1,
-    Math.min(series.t.length - 2, indexAt(series, series.t[0] + span(series) / 2)),
-  );
-  const early = line(slice(series, 0, middle + 1)).slope;
-  const late = line(slice(series, middle)).slope;
-  return late <= 0 ? 0 : late / Math.max(early, late / 100);
+/** The mean levels of the first and the last eighth. */
+export function ends(y: Float64Array): [from: number, to: number] {
+  const edge = Math.ceil(y.length / 8);
+  return [mean(y.subarray(0, edge)), mean(y.subarray(-edge))];
 }
 
 export function dot(a: Float64Array, b: Float64Array): number {

@@ -1,0 +1,60 @@
+/**
+ * Load that rises and falls smoothly: a sine wave, alone, over a warm-up or over a line. It needs
+ * fewer parameters than the cycles model, so it shows a leak under a noisy wave sooner.
+ */
+import { PENALTY, WAVE } from '../../thresholds';
+import { regress } from '../likelihood';
+import { jitter, largestFall, span, type Series } from '../series';
+import { FLAT, LEVELLED, type Trend } from '../trend';
+import { steadyGrowth } from './line';
+import { curve, ramp, type Account, type Model } from './model';
+import { nearestFilling } from './saturating';
+
+/** In cycles to a window. The search is coarse first, and then this many times finer. */
+const SEARCH_STEP = 0.2;
+const REFINEMENT = 4;
+
+export const wave: Model = (series) => {
+  const n = series.y.length;
+  const most = Math.min(WAVE.mostCycles, n / WAVE.pointsPerCycle);
+  if (most < WAVE.fewestCycles || largestFall(series.y) <= jitter(series.y)) return [];
+  const coarse = nearestCycles(series, WAVE.fewestCycles / 2, most, SEARCH_STEP);
+  const fine = SEARCH_STEP / REFINEMENT;
+  const cycles = nearestCycles(series, coarse - 2 * fine, coarse + 2 * fine, fine);
+  const curves = waveOf(series, cycles);
+  const warmUp = nearestFilling(series);
+  const accounts: Account[] = [{ curves, penalty: PENALTY.wave, read: () => FLAT }];
+  if (warmUp) {
+    const penalty = PENALTY.wave + PENALTY.growth + PENALTY.bend;
+    accounts.push({ curves: [...curves, warmUp], penalty, read: () => LEVELLED });
+  }
+  // Part of a wave looks like a line, so a line under it shows only once the wave has repeated.
+  if (cycles >= WAVE.fewestCycles) {
+    accounts.push({
+      curves: [...curves, ramp(series, 0)],
+      penalty: PENALTY.wave + PENALTY.growthUnderWave,
+      read: ({ size }) => growthUnder(series, cycles, size),
+    });
+  }
+  return accounts;
+};
+
+function waveOf(series: Series, cycles: number): Float64Array[] {
+  return [Math.sin, Math.cos].map((f) => curve(series, (time) => f(2 * Math.PI * cycles * time)));
+}
+
+function nearestCycles(series: Series, from: number, to: number, step: number): number {
+  let [best, least] = [from, Infinity];
+  for (let cycles = from; cycles <= to; cycles += step) {
+    const level = new Float64Array(series.y.length).fill(1);
+    const { squares } = regress(series.y, [level, ramp(series, 0), ...waveOf(series, cycles)]);
+    if (squares < least) [best, least] = [cycles, squares];
+  }
+  return best;
+}
+
+function growthUnder(series: Series, cycles: number, gain: number): Trend {
+  if (gain <= 0) return FLAT;
+  const shape = largestFall(series.y) > gain / cycles ? 'cycles' : 'steady';
+  return { ...steadyGrowth(series, 0, gain), shape, longestPause: span(series) / cycles };
+}
