@@ -2,7 +2,7 @@
 
 import { useState, type ReactNode } from 'react';
 import { FormDialog } from '@/components/ui/dialog';
-import { Field, Input, Select } from '@/components/ui/fields';
+import { Checkbox, Field, Input, Select } from '@/components/ui/fields';
 import type { Severity } from '@/lib/model/rule';
 import { hasWindow, type Rule, type RuleFields, type RuleType } from '@/lib/model/rule';
 import styles from './alerts.module.css';
@@ -18,9 +18,9 @@ const MIB = 1024 * 1024;
 
 const FORMS: Record<RuleType, Form> = {
   leak: {
-    label: 'A leak is found',
+    label: 'Leaks',
     threshold: ['Critical within (hours of the memory limit)', 1, 2],
-    hint: "The limit is the service's own, else the container's, else GOMEMLIMIT.",
+    hint: 'It alerts when the memory limit is near, when a leak has become large, or when it is proved.',
   },
   heap_growth_percent: {
     label: 'Heap growth',
@@ -84,13 +84,14 @@ export function RuleDialog(props: {
   const { rule, onSave, onClose } = props;
   const [type, setType] = useState(rule?.type ?? ADDABLE[0].value);
   const [severity, setSeverity] = useState<Severity>(rule?.severity ?? 'warning');
+  const [anyLeak, setAnyLeak] = useState(rule?.anyLeak ?? true);
   const { label, threshold, hint } = FORMS[type];
   const { windowSeconds = 3600, holdSeconds = 300, enabled = true } = rule ?? {};
 
   function submit(form: FormData): Promise<void> {
     const seconds = (name: string): number => Math.round(Number(form.get(name)) * 60);
     return onSave({
-      ...{ type, severity, enabled, holdSeconds: seconds('hold') },
+      ...{ type, severity, enabled, anyLeak, holdSeconds: seconds('hold') },
       threshold: threshold ? Number(form.get('threshold')) * threshold[1] : 0,
       windowSeconds: hasWindow(type) ? seconds('window') : windowSeconds,
     });
@@ -115,6 +116,13 @@ export function RuleDialog(props: {
           label={threshold[0]}
           name="threshold"
           value={rule ? rule.threshold / threshold[1] : threshold[2]}
+        />
+      )}
+      {type === 'leak' && (
+        <Checkbox
+          label="Alert on any leak, however small. A cache that is filling will alert too."
+          checked={anyLeak}
+          onChange={setAnyLeak}
         />
       )}
       {hasWindow(type) && (

@@ -5,7 +5,7 @@ import { useParams } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { SaveViewButton } from '@/components/investigations/save-view';
 import { LaterData } from '@/components/service/later-data';
-import { frozenQuery, type Scope } from '@/components/view/range';
+import { frozenQuery, verdictQuery, type Scope } from '@/components/view/range';
 import { WithService } from '@/components/service/service-page';
 import { useScope } from '@/components/service/use-scope';
 import { useServiceData } from '@/components/service/use-service-data';
@@ -175,7 +175,7 @@ function FindingPage({ service }: { service: ServiceJson }): ReactNode {
   const { key } = useParams<{ key: string }>();
   const scope = useScope(service);
   const result = useServiceData<Report>(
-    apiUrl(['services', service.name, 'findings'], scope.query),
+    apiUrl(['services', service.name, 'findings'], verdictQuery(scope)),
     service,
   );
   return (

@@ -102,7 +102,7 @@ function FixPage({ service }: { service: ServiceJson }): ReactNode {
   const [asked, setAsked] = useQueryStates(PARAMS);
   const known = isComplete(asked) ? asked : byVersions(service);
   const latest = useServiceData<Report>(
-    known ? null : apiUrl(['services', service.name, 'findings']),
+    known ? null : apiUrl(['services', service.name, 'findings'], { retained: 'true' }),
     service,
   );
   const query = known ?? (latest.data && byLastRestart(latest.data));

@@ -27,6 +27,7 @@ import { InstancesCard } from './instances-card';
 import { FEW_SNAPSHOTS, frozenQuery, isoRange } from '@/components/view/range';
 import { RangeControls } from './range-controls';
 import { ServicePage, WithService } from './service-page';
+import { verdictQuery } from '@/components/view/range';
 import { ServiceVerdict } from './service-verdict';
 import { SnapshotsCard } from './snapshots-card';
 import { useScope, useSetScope } from './use-scope';
@@ -68,7 +69,7 @@ function Overview({ service }: { service: ServiceJson }): ReactNode {
   const url = (route: string): string => apiUrl(['services', name, route], scope.query);
   // A busy service has always changed since its last verdict, and judging it again takes a while.
   const isBusy = isFresh(service.to, useNow()) && service.snapshots > FEW_SNAPSHOTS;
-  const query = { ...scope.query, stale: isBusy ? 'true' : undefined };
+  const query = { ...verdictQuery(scope), stale: isBusy ? 'true' : undefined };
   const judged = useServiceData<Report>(apiUrl(['services', name, 'findings'], query), service);
   const drawn = useServiceData<Timeline>(url('timeline'), service);
   const [report, timeline] = [judged.data, drawn.data];

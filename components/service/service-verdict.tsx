@@ -9,7 +9,7 @@ import { Loaded, Loading, Spinner } from '@/components/ui/states';
 import type { Report } from '@/lib/model/report';
 import type { ServiceJson } from '@/lib/views/service-json';
 import { LaterData } from './later-data';
-import type { Scope } from '@/components/view/range';
+import { verdictQuery, type Scope } from '@/components/view/range';
 import { useSetScope } from './use-scope';
 
 interface Props {
@@ -17,19 +17,14 @@ interface Props {
   scope: Scope;
 }
 
-/** A leak can be too slow to show in a day. */
-function LookFurther({
-  service,
-  scope: { preset, span },
-  report,
-}: Props & { report: Report }): ReactNode {
+/** A leak can be too slow to show in the range on screen. */
+function LookFurther({ service, scope }: Props): ReactNode {
   const setScope = useSetScope();
-  const hasOlder = preset && service.from && Date.parse(service.from) < span.from;
-  if (!hasOlder || report.verdict === 'leak') return null;
-  const last = preset === '7d' ? 'all' : '7d';
+  const hasOlder = scope.preset && service.from && Date.parse(service.from) < scope.span.from;
+  if (!hasOlder) return null;
   return (
-    <Button onClick={() => setScope({ last })}>
-      {last === 'all' ? 'Judge all snapshots' : 'Judge the last 7 days'}
+    <Button onClick={() => setScope({ last: 'all' })}>
+      {verdictQuery(scope).retained ? 'Chart all that was judged' : 'Judge all snapshots'}
     </Button>
   );
 }
@@ -56,7 +51,7 @@ export function ServiceVerdict({
                 <Spinner /> Judging the new range…
               </span>
             ) : (
-              <LookFurther {...{ service, scope, report }} />
+              <LookFurther {...{ service, scope }} />
             )}
           </VerdictCard>
           <LaterData {...{ service, scope }} finding={report.findings[0]} />

@@ -38,6 +38,16 @@ export function isoRange({ from, to }: Span): { from: string; to: string } {
   return { from: new Date(from).toISOString(), to: new Date(to).toISOString() };
 }
 
+/** Until someone picks a range, the verdict is the one that the service list and alerts have. */
+export function verdictQuery({
+  params,
+  preset,
+  query,
+}: Scope): Scope['query'] & { retained?: 'true' } {
+  const isWhole = preset === 'all' || (preset !== null && params.last === null);
+  return isWhole && params.instance === null ? { retained: 'true' } : query;
+}
+
 /** The address's parameters for a view that must show the same data later. */
 export function frozenQuery({ span }: Scope): Partial<ScopeParams> {
   return { ...isoRange(span), last: null };

@@ -1,5 +1,6 @@
 /** An alert's life as a pure function: alerts, an observation and the time give the next alerts. */
 import { DAY, HOUR } from '@/lib/model/alert';
+import { isProcessKey } from '@/lib/model/report';
 import type { Alert, Observation, Resolution, Signal } from '@/lib/model/alert';
 
 /** Older data is history that someone is looking into, and wakes nobody. */
@@ -26,16 +27,17 @@ export interface Moment {
 export function advance(known: Alert[], observation: Observation, moment: Moment): Alert[] {
   const past = known.filter(({ status }) => status === 'resolved');
   const open = known.filter(({ status }) => status !== 'resolved');
-  const breaches = observation.signals.filter(({ level }) => level === 'breach');
+  const ongoing = observation.signals.filter(({ level }) => isOngoing(level));
+  const breaches = ongoing.filter(isBreach);
   for (const signal of isFresh(observation, moment.now) ? breaches : []) {
     if (open.some((alert) => matches(alert, signal))) continue;
     open.push(opened(signal, observation, past, moment));
   }
   const next = open.flatMap((alert) => {
-    const own = breaches.filter((signal) => ownerOf(signal, open) === alert);
+    const own = ongoing.filter((signal) => ownerOf(signal, open) === alert);
     const updated = age(absorb(alert, own, moment.now), observation);
     return alert.status === 'pending'
-      ? (advancePending(updated, own, past, observation, moment.now) ?? [])
+      ? (advancePending(updated, own.filter(isBreach), past, observation, moment.now) ?? [])
       : advanceFiring(updated, observation, moment);
   });
   return [...past, ...next];
@@ -47,13 +49,24 @@ export function end(alert: Alert, resolution: Resolution, now: number): Alert[] 
   return alert.status === 'pending' ? [] : [resolved(alert, resolution, now)];
 }
 
+const isBreach = ({ level }: Signal): boolean => level === 'breach';
+
+function isOngoing(level: Signal['level'] | undefined): boolean {
+  return level === 'breach' || level === 'growing';
+}
+
 function isFresh({ dataAt }: Observation, now: number): boolean {
   return dataAt !== null && dataAt >= now - FRESH_MS && dataAt <= now + AHEAD_MS;
 }
 
-/** A shared side effect is not enough: the process's total is folded into whichever leak is first. */
+/**
+ * As data arrives, a finding may move between a line and its caller, so any site in common counts.
+ * The process's total is folded into whichever leak is first, so sharing that is not enough.
+ */
 function matches({ key, keys }: Alert, signal: Signal): boolean {
-  return keys.includes(signal.key) || signal.related.includes(key);
+  const isShared = (each: string): boolean =>
+    each === key || (!isProcessKey(each) && keys.includes(each));
+  return keys.includes(signal.key) || signal.related.some(isShared);
 }
 
 /** Where findings have merged, several alerts match one signal. Only one speaks for it. */
@@ -96,18 +109,28 @@ function opened(signal: Signal, observation: Observation, past: Alert[], moment:
   };
 }
 
-/** Takes on the news in the alert's own signals. A known line is never given up for none. */
+/**
+ * Takes on the news in the alert's own signals. Once it has fired, its key stays, and so does its
+ * site if it has one: people have been sent there.
+ */
 function absorb(alert: Alert, own: Signal[], now: number): Alert {
   if (own.length === 0) return alert;
   const lead = own.find(({ key }) => key === alert.key) ?? own[0];
-  const isVaguer = alert.details.site !== null && lead.details.site === null;
+  const { site } = alert.details;
+  const isPending = alert.status === 'pending';
+  const keepsSite =
+    site !== null &&
+    (isPending ? lead.details.site === null : lead.details.site?.function !== site.function);
+  const { timeToLimit, instances } = lead.details;
   const severity = own.some((signal) => signal.severity === 'critical') ? 'critical' : 'warning';
   const escalates = alert.severity === 'warning' && severity === 'critical';
   return {
     ...alert,
-    ...(!isVaguer && { key: lead.key, details: lead.details }),
+    key: isPending && !keepsSite ? lead.key : alert.key,
+    details: keepsSite ? { ...alert.details, timeToLimit, instances } : lead.details,
+    ...(lead.quietMs && { quietMs: Math.max(lead.quietMs, alert.quietMs ?? 0) }),
     keys: [...new Set([...alert.keys, ...own.flatMap(({ key, related }) => [key, ...related])])],
-    ...(alert.status === 'pending' ? { severity } : escalates && { severity, escalatedAt: now }),
+    ...(isPending ? { severity } : escalates && { severity, escalatedAt: now }),
   };
 }
 
@@ -115,7 +138,10 @@ function absorb(alert: Alert, own: Signal[], now: number): Alert {
 function levelOf(alert: Alert, { signals }: Observation): Signal['level'] | undefined {
   const matching = signals.filter((signal) => matches(alert, signal));
   const levels = matching.map(({ level }) => level);
-  if (levels.includes('breach')) return 'breach';
+  if (matching.some(({ key, level }) => key === alert.key && level === 'expected'))
+    return 'expected';
+  const ongoing = (['breach', 'growing'] as const).find((level) => levels.includes(level));
+  if (ongoing) return ongoing;
   const direct = matching.find(({ key, related }) => [key, ...related].includes(alert.key));
   return direct?.level ?? (['near', 'expected', 'fixed'] as const).find((l) => levels.includes(l));
 }
@@ -128,7 +154,7 @@ function age(alert: Alert, observation: Observation): Alert {
   return {
     ...alert,
     dataAt,
-    doubtfulMs: level === 'breach' ? 0 : alert.doubtfulMs + passed,
+    doubtfulMs: isOngoing(level) ? 0 : alert.doubtfulMs + passed,
     absentMs: level ? 0 : alert.absentMs + (observation.isConclusive ? passed : 0),
   };
 }
@@ -169,7 +195,8 @@ function resolutionOf(
   if (level === 'expected') return 'expected';
   if (alert.fixedSince !== null && now - alert.fixedSince >= settleMs) return 'fixed';
   // A cause that keeps coming back has to stay away for longer each time.
-  const needed = Math.max(quietMs, Math.min(quietMs * 2 ** alert.relapses, LONGEST_QUIET_MS));
+  const longer = Math.max(quietMs * 2 ** alert.relapses, alert.quietMs ?? 0);
+  const needed = Math.max(quietMs, Math.min(longer, LONGEST_QUIET_MS));
   if (alert.absentMs >= needed) return 'recovered';
   if (level === 'near' && alert.doubtfulMs >= DAY) return 'recovered';
   return trustsSilence && now - alert.dataAt >= GONE_MS ? 'gone' : undefined;

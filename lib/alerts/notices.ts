@@ -1,3 +1,4 @@
+import { isProcessKey } from '@/lib/model/report';
 import type { Alert, AlertEvent, Channel, Silence } from '@/lib/model/alert';
 import type { Severity } from '@/lib/model/rule';
 
@@ -18,7 +19,7 @@ export function silenceOf(alert: Alert, silences: Silence[], now: number): Silen
 
 /** The process's total can be part of many causes, so it stands only for one that began as it. */
 function isFormerKey(key: string, { keys }: Alert): boolean {
-  return key.endsWith('-process') ? keys[0] === key : keys.includes(key);
+  return isProcessKey(key) ? keys[0] === key : keys.includes(key);
 }
 
 /** `*` stands for any text. */

@@ -18,7 +18,6 @@ export function replay(all: readonly Digest[], options: AnalyzeOptions = {}): Re
   const moments = verdictTimes(digests);
   const pace = { intervalMs: intervalOf(moments), isLive: true };
   const snapshotTimes = new Map(digests.map(({ id, at }) => [id, at]));
-  const firstDetails = new Map<string, Alert['details']>();
   let alerts: Alert[] = [];
   let opened = 0;
   for (const now of moments) {
@@ -30,12 +29,9 @@ export function replay(all: readonly Digest[], options: AnalyzeOptions = {}): Re
       trustsSilence: true,
       newId: () => String(++opened),
     });
-    for (const { id, firedAt, details } of alerts) {
-      if (firedAt === now) firstDetails.set(id, details);
-    }
   }
-  const fired = alerts.flatMap(({ id, firedAt, ...alert }) =>
-    firedAt === null ? [] : { ...alert, firedAt, details: firstDetails.get(id)! },
+  const fired = alerts.flatMap(({ firedAt, ...alert }) =>
+    firedAt === null ? [] : { ...alert, firedAt },
   );
   return {
     verdicts: moments.length,
@@ -48,6 +44,7 @@ export function replay(all: readonly Digest[], options: AnalyzeOptions = {}): Re
         key,
         severity,
         summary: details.summary,
+        consequence: details.consequence ?? null,
       })),
   };
 }

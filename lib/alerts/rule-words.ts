@@ -12,10 +12,10 @@ export function valueWords(type: RuleType, value: number): string {
 }
 
 /** The rule's condition, as in "Heap over 2 GiB". */
-export function ruleWords({ type, threshold, windowSeconds }: RuleFields): string {
+export function ruleWords({ type, threshold, windowSeconds, anyLeak }: RuleFields): string {
   const [limit, window] = [valueWords(type, threshold), formatDuration(windowSeconds * 1000)];
   const words: Record<RuleType, string> = {
-    leak: `A leak is found (critical within ${limit} of the memory limit)`,
+    leak: `${anyLeak ? 'Any leak is found' : 'A leak needs action'} (critical within ${limit} of the memory limit)`,
     heap_growth_percent: `Heap up by over ${limit} in ${window}`,
     heap_bytes: `Heap over ${limit}`,
     rss_bytes: `RSS over ${limit}`,

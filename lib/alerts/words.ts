@@ -39,6 +39,7 @@ export function linesOf(alert: AlertJson): string[] {
   return [
     alert.holder?.sentence ?? '',
     `${summary} ${limitSentence(alert)}`.trim(),
+    alert.consequence ? `Why now: ${alert.consequence}` : '',
     site?.file ? `Line: ${site.file}${site.line > 0 ? `:${site.line}` : ''}` : '',
     instances.length > 0 ? `Instances: ${instanceWords(instances)}` : '',
     fix ? `Fix: ${fix}` : '',

@@ -3,7 +3,7 @@ import { digest, type Digest } from '@/lib/detect/input/digest';
 import { groupBy } from '@/lib/util/collections';
 import { changes, median } from '@/lib/detect/trend/series';
 import { isUserError, UserError } from '@/lib/util/errors';
-import { captureTimes, INVENTED_SPACING_MS } from '@/lib/formats/capture-time';
+import { captureTimes, INVENTED_SPACING_MS, isGuessedTime } from '@/lib/formats/capture-time';
 import { displayName, listInputs, readPath, type InputOptions } from './inputs';
 import { inferInstances, type Located } from './instances';
 
@@ -66,6 +66,7 @@ function entriesOf(read: Awaited<ReturnType<typeof readPath>>, catalog: SourceCa
         at,
         run: snapshot.run,
         undated: spacingInvented,
+        isTimeGuessed: isGuessedTime(source),
       };
       return {
         path,
@@ -73,7 +74,7 @@ function entriesOf(read: Awaited<ReturnType<typeof readPath>>, catalog: SourceCa
         kind: snapshot.kind,
         at,
         digest: digest(snapshot, meta, catalog),
-        byFileTime: !several && (source === 'file' || source === 'now'),
+        byFileTime: !several && meta.isTimeGuessed,
       };
     });
   });

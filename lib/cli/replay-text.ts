@@ -13,11 +13,12 @@ export function describeReplay({ alerts, verdicts }: Replay, style: PageStyle): 
     `Replay: the default rule would have fired ${fired} in ${plural(verdicts, 'check')}.`,
     alerts.length === 0 ? 'green' : 'red',
   );
-  for (const { firedAt, resolvedAt, severity, summary } of alerts) {
+  for (const { firedAt, resolvedAt, severity, summary, consequence } of alerts) {
     const end = resolvedAt ? `resolved at ${formatTime(resolvedAt, 'utc')}` : 'is still firing';
     page.field(severity === 'critical' ? 'Critical' : 'Warning', [
       `Fired at ${formatTime(firedAt, 'utc')}, and ${end}.`,
       summary,
+      ...(consequence ? [consequence] : []),
     ]);
   }
   return page.toString();

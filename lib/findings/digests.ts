@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { SourceCatalog } from '@/lib/detect/input/catalog';
 import { digest, digestBytes, digestReads, type Digest } from '@/lib/detect/input/digest';
+import { isGuessedTime } from '@/lib/formats/capture-time';
 import type { Kind } from '@/lib/profile/model';
 import { scanSnapshots } from '@/lib/store/snapshots/scan';
 import type { Service } from '@/lib/store/services';
@@ -10,7 +11,7 @@ import type { Store } from '@/lib/store/store';
 const CACHE_BYTES = 256 * 1024 * 1024;
 
 /** Digests that are kept beyond those last asked for, so that a second range stays cheap too. */
-const SPARE_DIGESTS = 2000;
+const SPARE_DIGESTS = 8000;
 
 interface Cached {
   /** When the dictionary sheds stacks, the catalog must shed them too. */
@@ -40,7 +41,8 @@ export async function loadDigests(
   const missing = wanted.map(({ id }) => id).filter((id) => !digests.has(id));
   for await (const snapshot of scanSnapshots(store, missing, digestReads)) {
     const { id, capturedAt: at, run, timeSource } = snapshot;
-    digests.set(id, digest(snapshot, { id, at, run, undated: timeSource === 'invented' }, catalog));
+    const time = { undated: timeSource === 'invented', isTimeGuessed: isGuessedTime(timeSource) };
+    digests.set(id, digest(snapshot, { id, at, run, ...time }, catalog));
   }
   const found = wanted.flatMap(({ id, instance, version, capturedAt: at }) => {
     const known = digests.get(id);
@@ -48,7 +50,8 @@ export async function loadDigests(
     digests.delete(id);
     digests.set(id, known);
     // These can be corrected after the digest was made.
-    return { ...known, instance, version, at, undated: known.undated && known.at === at };
+    const corrected = known.at !== at && { undated: false, isTimeGuessed: false };
+    return { ...known, instance, version, at, ...corrected };
   });
   for (const id of digests.keys()) {
     if (digests.size <= found.length + SPARE_DIGESTS) break;

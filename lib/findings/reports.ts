@@ -15,6 +15,7 @@ import { loadDigests } from './digests';
 import { kindsWith } from '@/lib/profile/kinds';
 
 const VERDICT_BUDGET = { inAll: 7200, fewest: 120, most: 1500 };
+const HISTORY_BUDGET = { inAll: 1800, fewest: 12, most: 240 };
 const CHART_BUDGET = { inAll: 1200, fewest: 60, most: 240 };
 
 /** A service rests for this many times its analysis took, so none takes over the thread. */
@@ -23,13 +24,13 @@ const REST_MS = { shortest: 1000, longest: 120_000 };
 
 type Scope = Omit<SnapshotFilter, 'kind'>;
 
-/** The report on the default range. It is stored, for the service list and for alerts. */
+/** The report on all of a service's snapshots. It is stored, for the service list and for alerts. */
 export async function latestReport({ store }: TaskContext, serviceId: string): Promise<Report> {
   const service = await getServiceById(store, serviceId);
   const [stored] = await listAnalyses(store, serviceId);
   if (stored?.revision === service.revision) return stored.report;
   const startedAt = Date.now();
-  const report = await judge(store, service, {});
+  const report = await judge(store, service, await retainedDigests(store, service));
   const analyzedAt = Date.now();
   const rest = Math.max(REST_MS.shortest, (analyzedAt - startedAt) * REST_FACTOR);
   const restUntil = analyzedAt + Math.min(rest, REST_MS.longest);
@@ -42,7 +43,8 @@ export async function rangeReport(
   { store }: Pick<TaskContext, 'store'>,
   { serviceId, ...scope }: Scope & { serviceId: string },
 ): Promise<Report> {
-  return judge(store, await getServiceById(store, serviceId), scope);
+  const service = await getServiceById(store, serviceId);
+  return judge(store, service, await digestsIn(store, service, scope));
 }
 
 export async function fixReport(
@@ -67,13 +69,21 @@ export async function sitesOverTime(
   return topSites(digests, input.top, input.kind);
 }
 
-async function judge(store: Store, service: Service, scope: Scope): Promise<Report> {
-  const report = analyze(await digestsIn(store, service, scope), await optionsFor(store, service));
+async function judge(store: Store, service: Service, digests: Digest[]): Promise<Report> {
+  const report = analyze(digests, await optionsFor(store, service));
   if (report.window) {
     const findings = [...report.findings, ...report.expected, ...report.resolved];
     await unlessDiskFull(recordFindings(store, service.id, findings, Date.parse(report.window.to)));
   }
   return report;
+}
+
+/** The last day is read closely, for leaks that have just begun, and the time before it thinly. */
+async function retainedDigests(store: Store, service: Service): Promise<Digest[]> {
+  const { from } = await resolveRange(store, service.id, {});
+  const earlier = { from: 0, to: from - 1 };
+  const old = await loadDigests(store, service, earlier, kindsWith('isJudged'), HISTORY_BUDGET);
+  return old.concat(await digestsIn(store, service, {}));
 }
 
 async function digestsIn(store: Store, service: Service, scope: Scope): Promise<Digest[]> {

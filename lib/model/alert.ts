@@ -33,6 +33,8 @@ export interface Details {
   holder?: FindingHolder;
   pattern: string | null;
   fix: string | null;
+  /** Why someone must act. Absent for a rule that alerts on any leak, and in older alerts. */
+  consequence?: string;
   ratePerHour: number | null;
   unit: Unit | null;
   timeToLimit: TimeToLimit | null;
@@ -80,6 +82,8 @@ export interface Alert {
   /** How much data has passed since the cause was last certain, and since it last showed at all. */
   doubtfulMs: number;
   absentMs: number;
+  /** How much data must pass without its cause, where that is longer than the rule's own time. */
+  quietMs?: number;
   fixedSince: number | null;
   /** How often in a row the cause has come back within a day of resolving. */
   relapses: number;
@@ -91,12 +95,16 @@ export interface Alert {
 export interface Signal {
   key: string;
   related: string[];
-  /** `near` is too little to fire on, and too much to resolve on. */
-  level: 'breach' | 'near' | 'fixed' | 'expected';
+  /**
+   * `growing` is a leak that needs no action yet, and `near` a doubtful one. Neither fires an
+   * alert. The first keeps one firing for as long as it lasts, and the second for a day.
+   */
+  level: 'breach' | 'growing' | 'near' | 'fixed' | 'expected';
   severity: Severity;
   details: Details;
   /** How long after its first sighting it may fire. */
   holdMs: number;
+  quietMs?: number;
   /** The time of the newest data that shows it. */
   evidenceAt: number;
 }

@@ -30,6 +30,10 @@ export const ruleFields = z
     holdSeconds: seconds.min(0).default(0).describe('How long it must hold before it fires'),
     severity: z.enum(SEVERITIES).default('warning'),
     enabled: z.boolean().default(true),
+    anyLeak: z
+      .boolean()
+      .default(true)
+      .describe('For leak: alert on every leak, and not only on one that someone must act on'),
   })
   .refine(({ type, threshold }) => type === 'target_down' || threshold > 0, {
     path: ['threshold'],
@@ -48,6 +52,7 @@ export const DEFAULT_LEAK_RULE: Rule = {
   holdSeconds: 0,
   severity: 'warning',
   enabled: true,
+  anyLeak: false,
 };
 
 export function withLeakRule(stored: Rule[]): Rule[] {

@@ -45,6 +45,11 @@ export async function saveAnalysis(store: Store, analysis: Analysis): Promise<vo
   await store.db.analysis.upsert({ where, create: row, update: row });
 }
 
+/** Makes every report due again. Each stays in the service list until its successor is ready. */
+export async function outdateAnalyses(store: Store): Promise<void> {
+  await store.db.analysis.updateMany({ data: { revision: -1, restUntil: 0 } });
+}
+
 /** Services that changed since their last report and have rested, the longest-waiting first. */
 export async function listDueForAnalysis(store: Store, now: number): Promise<string[]> {
   const services = await store.db.service.findMany({

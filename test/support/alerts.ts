@@ -30,6 +30,7 @@ export function finding(
       : { function: `main.${key}`, file: 'app/main.go', line: 7 },
     pattern: 'unbounded-map',
     summary: `${key} grows.`,
+    consequence: { reason: 'lasting', text: 'It has grown for 3 h.' },
     ratePerHour: 1e6,
     unit: 'bytes',
     instances: { affected: ['pod-1'], total: 1 },
@@ -44,9 +45,7 @@ export function finding(
 export function report(dataAt: number, fields: Partial<Report> = {}) {
   const to = new Date(dataAt).toISOString();
   const verdict = fields.findings?.[0]?.verdict ?? 'healthy';
-  const instances = fields.findings?.flatMap((each) => each.instances.affected) ?? [];
-  const runs = instances.map((instance) => ({ instance, to }));
-  const lists = { findings: [], expected: [], resolved: [], runs };
+  const lists = { findings: [], expected: [], resolved: [], runs: [] };
   return { verdict, ...lists, timeToLimit: null, window: { from: to, to }, ...fields } as Report;
 }
 

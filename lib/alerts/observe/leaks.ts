@@ -1,4 +1,5 @@
 import { adviceOf, briefAdvice } from '@/lib/advice';
+import { findingKey } from '@/lib/detect/input/catalog';
 import type { Finding, Report, TimeToLimit } from '@/lib/model/report';
 import { FRESH_MS } from '../machine';
 import { HOUR, MINUTE, MOST_INSTANCES } from '@/lib/model/alert';
@@ -15,6 +16,8 @@ const TITLES = { heap: 'Heap leak', goroutine: 'Goroutine leak', native: 'Native
 const HOLD = { intervals: 10, longestMs: 10 * MINUTE };
 const SHORT_HOLD = { intervals: 3, longestMs: 2 * MINUTE };
 const QUIET = { intervals: 30, longestMs: 6 * HOUR };
+/** A map that doubles stands still for as long as it has grown, so a pause must last that long. */
+const QUIET_SHARE = 1;
 /** A folder is uploaded a file at a time, and its first half can look worse than the whole. */
 export const UPLOAD_HOLD_MS = 5000;
 
@@ -35,33 +38,42 @@ export function observeLeaks(
 
   function signalOf(finding: Finding, level: Signal['level']): Signal {
     // Leaks fill the same memory. The first speaks for their sum, so that only one escalates for it.
-    const limit = (finding === report?.findings[0] && report.timeToLimit) || finding.timeToLimit;
+    const isFirst = finding === report?.findings[0];
+    const limit = (isFirst && report.timeToLimit) || finding.timeToLimit;
     const isNearLimit = limit !== null && limit.hours <= rule.threshold;
+    const isUrgent = isNearLimit || finding.consequence?.reason === 'limit';
+    const grownMs = finding.startedAt && dataAt ? dataAt - Date.parse(finding.startedAt) : 0;
     return {
       key: finding.key,
-      related: finding.related.map(({ key }) => key),
+      related: [
+        ...(finding.formerKeys ?? []),
+        ...finding.related.map(({ key }) => key),
+        // Should its site fade from the profiles, the process's growth still stands for it.
+        ...(isFirst ? [findingKey(finding.kind, null)] : []),
+      ],
       level,
       severity: isNearLimit ? 'critical' : rule.severity,
       details: detailsOf(finding, limit),
-      holdMs: Math.max(rule.holdSeconds * 1000, holdMs(isNearLimit ? SHORT_HOLD : HOLD)),
+      holdMs: Math.max(rule.holdSeconds * 1000, holdMs(isUrgent ? SHORT_HOLD : HOLD)),
+      quietMs: QUIET_SHARE * grownMs,
       evidenceAt: snapshotTimes.get(finding.afterSnapshotId ?? '') ?? dataAt ?? 0,
     };
   }
 
-  const { findings = [], expected = [], resolved = [], runs = [] } = report ?? {};
-  // A leak on instances that are long gone is history, however fresh the others' data is.
-  const isCurrent = ({ instances }: Finding): boolean =>
-    runs.some(
-      ({ instance, to }) =>
-        Date.parse(to) >= (dataAt ?? 0) - FRESH_MS && instances.affected.includes(instance),
-    );
+  const { findings = [], expected = [], resolved = [] } = report ?? {};
+  // A leak in runs that are long gone is history, and so may be a dump with no date.
+  const isCurrent = ({ lastSeenAt }: Finding): boolean =>
+    lastSeenAt === undefined ||
+    (lastSeenAt !== null && Date.parse(lastSeenAt) >= (dataAt ?? 0) - FRESH_MS);
+  function levelOf(finding: Finding): Signal['level'] {
+    if (finding.verdict !== 'leak' || !isCurrent(finding)) return 'near';
+    return rule.anyLeak || finding.consequence ? 'breach' : 'growing';
+  }
   return {
     ruleId: rule.id,
     ruleType: rule.type,
     signals: [
-      ...findings.map((each) =>
-        signalOf(each, each.verdict === 'leak' && isCurrent(each) ? 'breach' : 'near'),
-      ),
+      ...findings.map((each) => signalOf(each, levelOf(each))),
       ...expected.map((each) => signalOf(each, 'expected')),
       ...resolved.map((each) => signalOf(each, 'fixed')),
     ],
@@ -84,6 +96,7 @@ function detailsOf(finding: Finding, timeToLimit: TimeToLimit | null): Details {
     holder: finding.holder,
     pattern,
     fix: briefAdvice(adviceOf(finding)),
+    consequence: finding.consequence?.text,
     ratePerHour,
     unit,
     timeToLimit,

@@ -79,6 +79,11 @@ export async function recountSeries(db: Db, serviceId: string, instance: string)
 
 const DEFAULT_RANGE_MS = 24 * 3_600_000;
 
+export async function fitsDefaultRange(store: Store, serviceId: string): Promise<boolean> {
+  const extent = await findExtent(store, serviceId);
+  return !extent || extent.to - extent.from <= DEFAULT_RANGE_MS;
+}
+
 /** Fills in a missing end with the newest snapshot, and a missing start with a day before the end. */
 export async function resolveRange(
   store: Store,

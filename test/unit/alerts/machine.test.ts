@@ -51,8 +51,8 @@ describe('opening', () => {
 
   test("this morning's leak on a pod that has gone does not alert in a live service", () => {
     const service = new Watch();
-    const runs = [{ instance: 'pod-1', to: new Date(service.now - 5 * HOUR).toISOString() }];
-    expect(service.polls(30, { ...leak, runs } as never).heard).toEqual([]);
+    const lastSeenAt = new Date(service.now - 5 * HOUR).toISOString();
+    expect(service.polls(30, { findings: [finding('a', { lastSeenAt })] }).heard).toEqual([]);
   });
 
   test.each([
@@ -102,7 +102,9 @@ describe('causes', () => {
   test('a finding that is folded into another, and comes apart again, is one alert', () => {
     const { heard, alerts } = firing().polls(50, merged).polls(50, split).polls(50, merged);
     expect(heard).toEqual(['firing a']);
-    expect(alerts).toMatchObject([{ key: 'b', status: 'firing' }]);
+    expect(alerts).toMatchObject([
+      { key: 'a', status: 'firing', details: { site: { function: 'main.a' } } },
+    ]);
   });
 
   test('two alerts whose findings merge stay quiet, and only one escalates', () => {

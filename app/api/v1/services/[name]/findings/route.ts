@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { flag, rangeQuery, serviceParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { findRecentReport } from '@/lib/store/findings';
+import { fitsDefaultRange } from '@/lib/store/snapshots/series';
 import { getService } from '@/lib/store/services';
 
 const finding = z.looseObject({
@@ -21,6 +22,9 @@ export const GET = route(
     access: 'member',
     params: serviceParams,
     query: rangeQuery.extend({
+      retained: flag.describe(
+        'With no range, judge every snapshot, as the service list and alerts do',
+      ),
       stale: flag.describe('With no range, accept a report that lacks up to two minutes of polls'),
     }),
     reply: z.looseObject({
@@ -29,9 +33,10 @@ export const GET = route(
     }),
     shared: ({ params, query }) => [{ ...query, service: params.name }],
   },
-  async ({ app, params, query: { stale, ...scope } }) => {
+  async ({ app, params, query: { stale, retained, ...scope } }) => {
     const service = await getService(app.store, params.name);
-    if (Object.values(scope).some((value) => value !== undefined)) {
+    const isScoped = Object.values(scope).some((value) => value !== undefined);
+    if (isScoped || !(retained || (await fitsDefaultRange(app.store, service.id)))) {
       return app.run('rangeReport', { serviceId: service.id, ...scope });
     }
     const recent = stale ? await findRecentReport(app.store, service, Date.now()) : undefined;

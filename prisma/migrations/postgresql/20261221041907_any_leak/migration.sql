@@ -1,0 +1,2 @@
+-- AlterTable
+ALTER TABLE "Rule" ADD COLUMN     "anyLeak" BOOLEAN NOT NULL DEFAULT true;
