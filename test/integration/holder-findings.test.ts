@@ -39,8 +39,9 @@ const HOLDERS: Record<string, [variable: RegExp, kind: string | undefined]> = {
 const RECORDINGS = 3;
 
 async function findingOf(scenario: string, { functions }: Leak): Promise<Finding> {
-  // A shape takes an hour to show. A plain pattern is clear in a third of that.
-  const snapshots = functions[0].startsWith('leaklab/shapes.') ? 60 : 20;
+  // A shape takes an hour to show, as does a map that grows by doubling. Others need a third.
+  const isSlow = functions[0].startsWith('leaklab/shapes.') || scenario === 'small-map-entries';
+  const snapshots = isSlow ? 60 : 20;
   const plan = { feeds: ['heap'] as const, snapshots, from: Date.UTC(2026, 2, 2) };
   const holdersAfter = [0.75 * snapshots - 1, snapshots - 1];
   for (let tries = 0; tries < RECORDINGS; tries++) {
