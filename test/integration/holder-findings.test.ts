@@ -5,7 +5,7 @@ import { readSeries } from '@/lib/cli/read-series';
 import { analyze } from '@/lib/detect/analyze';
 import type { Finding } from '@/lib/model/report';
 import { recordRun } from '../leaklab/record/capture';
-import { listScenarios, type Leak } from '../support/leaklab';
+import { listScenarios } from '../support/leaklab';
 import { needs, needsCommand } from '../support/needs';
 import { scratchDir } from '../support/server';
 
@@ -38,12 +38,9 @@ const HOLDERS: Record<string, [variable: RegExp, kind: string | undefined]> = {
 /** Heap sampling is random, so the detector can miss a faint leak. That is measured elsewhere. */
 const RECORDINGS = 3;
 
-async function findingOf(scenario: string, { functions }: Leak): Promise<Finding> {
-  // A shape takes an hour to show, as does a map that grows by doubling. Others need a third.
-  const isSlow = functions[0].startsWith('leaklab/shapes.') || scenario === 'small-map-entries';
-  const snapshots = isSlow ? 60 : 20;
-  const plan = { feeds: ['heap'] as const, snapshots, from: Date.UTC(2026, 2, 2) };
-  const holdersAfter = [0.75 * snapshots - 1, snapshots - 1];
+async function findingOf(scenario: string): Promise<Finding> {
+  const plan = { feeds: ['heap'] as const, snapshots: 60, from: Date.UTC(2026, 2, 2) };
+  const holdersAfter = [44, 59];
   for (let tries = 0; tries < RECORDINGS; tries++) {
     const folder = scratchDir();
     for (const { name, bytes } of await recordRun({
@@ -54,7 +51,7 @@ async function findingOf(scenario: string, { functions }: Leak): Promise<Finding
       writeFileSync(join(folder, name), bytes);
     }
     const [finding] = analyze((await readSeries([folder], {})).digests).findings;
-    if (finding) return finding;
+    if (finding?.site) return finding;
   }
   throw new Error(`No recording of ${scenario} had a finding`);
 }
@@ -68,7 +65,7 @@ describe.runIf(leaks.length > 0)("every one of leaklab's heap leaks", () => {
     async ({ name, leak }, { expect }) => {
       expect(HOLDERS, 'Say what holds this scenario').toHaveProperty([name]);
       const [variable, kind] = HOLDERS[name];
-      const { holder, pattern, candidates } = await findingOf(name, leak!);
+      const { holder, pattern, candidates } = await findingOf(name);
       expect(holder?.path).toMatch(variable);
       expect([holder!.container?.kind, pattern]).toEqual([kind, leak!.pattern]);
       expect(candidates.length).toBeLessThanOrEqual(1);
