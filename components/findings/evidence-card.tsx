@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import { Card } from '@/components/ui/page';
 import type { Finding } from '@/lib/model/report';
-import { amountWords } from '@/lib/detect/findings/words';
+import { amountWords, consequenceWords } from '@/lib/detect/findings/words';
 import { formatCount } from '@/lib/util/display';
 import { NextSteps, Sentences } from '@/components/verdict/answer';
 import { Site } from '@/components/verdict/finding-row';
@@ -24,7 +24,12 @@ export function EvidenceCard({ finding }: { finding: Finding }): ReactNode {
   return (
     <Card title="Evidence">
       <Sentences
-        items={[...reasons, ...affectedText(finding), ...(timeToLimit ? [timeToLimit.basis] : [])]}
+        items={[
+          ...reasons,
+          ...affectedText(finding),
+          ...consequenceWords(finding),
+          ...(timeToLimit ? [timeToLimit.basis] : []),
+        ]}
       />
       {related.length > 0 && (
         <>

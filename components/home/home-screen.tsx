@@ -28,7 +28,7 @@ function summaryOf(services: ServiceOverview[]): string {
     ...counted('with a target down', ({ targets }) => targets.down > 0),
   ];
   const count = plural(services.length, 'service');
-  return `${[count, ...troubles].join(', ')}. Each is judged on its latest 24 hours.`;
+  return `${[count, ...troubles].join(', ')}. Each is judged on all of its snapshots.`;
 }
 
 function Services({ services }: { services: ServiceOverview[] }): ReactNode {

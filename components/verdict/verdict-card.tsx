@@ -4,6 +4,7 @@ import { Info, TriangleAlert } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { classes } from '@/components/ui/classes';
+import { growthWords } from '@/lib/detect/findings/words';
 import type { Report } from '@/lib/model/report';
 import { plural } from '@/lib/util/display';
 import { findingLink, type RangeLink } from '@/lib/model/links';
@@ -28,7 +29,8 @@ export function VerdictCard({ service, report, range, children }: VerdictCardPro
   const [showsAll, setShowsAll] = useState(false);
   const all = standingsIn(report);
   const shown = showsAll ? all : all.slice(0, FIRST_FINDINGS);
-  const { verdict, reasons, notes } = report;
+  const { verdict, notes, growth = [] } = report;
+  const reasons = [...growth.map(growthWords), ...report.reasons];
   const steps = verdict === 'suspect' ? report.findings[0].nextSteps.slice(0, 1) : report.nextSteps;
   return (
     <Answer label="Verdict" status={verdict} sentence={report.headline} actions={children}>

@@ -9,7 +9,14 @@ import type {
   TimeToLimit,
   Verdict,
 } from '@/lib/model/report';
-import { amountWords, hoursWords, limitWords, siteWords } from '@/lib/detect/findings/words';
+import {
+  amountWords,
+  consequenceWords,
+  growthWords,
+  hoursWords,
+  limitWords,
+  siteWords,
+} from '@/lib/detect/findings/words';
 import {
   formatBytes,
   formatRange,
@@ -104,6 +111,7 @@ function addEvidence(page: Page, finding: Finding): void {
   page.field('Time left', timeToLimit ? [timeLeft(timeToLimit)] : []);
   page.field('Instances', instances.total > 1 ? [instances.affected.join(', ')] : []);
   page.field('Why', finding.reasons);
+  page.field('Alert', consequenceWords(finding));
   page.field(
     'With it',
     finding.related.map((each) => {
@@ -186,6 +194,7 @@ function addContext(page: Page, report: Report): void {
     ...(window ? [formatRange(window.from, window.to, 'utc') + fleet] : []),
     ...report.reasons,
   ]);
+  page.field('Growth', (report.growth ?? []).map(growthWords));
   if (memory) {
     const parts = MEMORY_PARTS.filter(({ field }) => memory[field] > 0).map(
       ({ field, label }) => `${label.padEnd(18)}${formatBytes(memory[field]).padStart(9)}`,

@@ -39,7 +39,7 @@ const WHOLES = { heap: "the heap's", goroutine: "the goroutines'", native: 'the 
 export function reasonsOf(cause: Cause, measured: Evidence, share: number | null): string[] {
   const { lead, verdict } = cause;
   const members = membersOf(cause);
-  const reasons = growthWords(measured);
+  const reasons = riseWords(measured);
   if (lead.parts && lead.parts.length > 1) {
     reasons.push(
       `The heap's growth is spread over ${lead.parts.length} functions under this call.`,
@@ -47,9 +47,7 @@ export function reasonsOf(cause: Cause, measured: Evidence, share: number | null
   }
   if (share !== null) {
     const whole = WHOLES[measured.kind];
-    const rest =
-      shareWords(1 - share) === '0%' ? '' : ' The rest is at other sites, or unexplained.';
-    reasons.push(`It explains ${shareWords(share)} of ${whole} growth.${rest}`);
+    reasons.push(`It explains ${shareWords(share)} of ${whole} growth.`);
   }
   const told = members.filter(({ key, kind }) => key === lead.key || kind === 'native');
   reasons.push(...told.flatMap(({ grounds }) => grounds));
@@ -64,7 +62,7 @@ export function reasonsOf(cause: Cause, measured: Evidence, share: number | null
   return [...new Set(doubt ? [...reasons, DOUBTS[doubt]] : reasons)];
 }
 
-function growthWords({ growth, worst, amount, kind, scale, frame }: Evidence): string[] {
+function riseWords({ growth, worst, amount, kind, scale, frame }: Evidence): string[] {
   if (!growth) return [];
   const { series, stream } = worst;
   const rise = slice(series, indexAt(series, growth.start));

@@ -7,7 +7,7 @@ import {
   shortLocation,
 } from '@/lib/util/display';
 import type { Frame } from '@/lib/profile/model';
-import type { Finding, FindingKind, TimeToLimit, Unit } from '@/lib/model/report';
+import type { Finding, FindingKind, ProcessGrowth, TimeToLimit, Unit } from '@/lib/model/report';
 import { HOUR, last } from '../trend/series';
 
 export function unitOf(kind: FindingKind): Unit {
@@ -39,6 +39,28 @@ export function rateWords(perHour: number, unit: Unit): string {
 /** To the nearest 5%, since it rests on samples. */
 export function shareWords(share: number): string {
   return `${5 * Math.round(20 * share)}%`;
+}
+
+const WHOLES = { heap: 'The heap', goroutine: 'The goroutine count', native: 'Memory outside Go' };
+
+/** `The heap is growing by 60 MiB an hour. Findings explain 80% of that, and 20% is unexplained.` */
+export function growthWords(growth: ProcessGrowth): string {
+  const { kind, instance, ratePerHour, unit, unexplainedShare } = growth;
+  const whole = `${WHOLES[kind]}${instance && ` of ${instance}`} is growing by ${rateWords(ratePerHour, unit)}.`;
+  const [explained, rest] = [1 - unexplainedShare, unexplainedShare].map(shareWords);
+  if (explained === '0%') return `${whole} No site explains that.`;
+  if (rest === '0%') return `${whole} The sites that were found explain all of that.`;
+  return `${whole} The sites that were found explain ${explained} of that, and ${rest} is unexplained.`;
+}
+
+/** Whether the default rule alerts on a leak, and why. */
+export function consequenceWords({ verdict, consequence }: Finding): string[] {
+  if (consequence) return [`It needs action. ${consequence.text}`];
+  return verdict === 'leak' && consequence === null
+    ? [
+        'The default rule does not alert on it yet: no memory limit is near, and it has not grown large for long.',
+      ]
+    : [];
 }
 
 export function siteWords(site: Frame): string {
