@@ -62,7 +62,7 @@ export const NOISE = {
   /** Scatter up to this multiple of the Poisson variance is within the error of measuring it. */
   samplingSlack: 1.2,
   /** Standard deviations by which a suspect may miss the sampling bar. */
-  suspectMargin: 0.5,
+  suspectMargin: 0.7,
   /** No curve fits better than this: about half a sample, and a sliver of the series' range. */
   leastQuanta: 0.45,
   leastShare: 0.003,
@@ -241,7 +241,7 @@ export const SPREAD = {
   mostSeparate: 3,
   explainedShare: 0.8,
   /** The sum of all lines has many warm-ups in it, so it needs more than one caller does. */
-  noCallerQuanta: 60,
+  noCallerQuanta: 50,
   /** Once exact figures prove a leak, its site is one test, and needs this share of the growth. */
   likelyBar: 3,
   likelyShare: 0.3,

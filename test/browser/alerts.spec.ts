@@ -1,5 +1,5 @@
 import { Webhook } from 'standardwebhooks';
-import { alertOf, heapLeak, uploadLeak } from '../support/fresh-leak';
+import { alertOf, alertOnAnyLeak, heapLeak, uploadLeak } from '../support/fresh-leak';
 import { startReceiver } from '../support/receiver';
 import { expect, expectAccessible, test } from './fixtures';
 
@@ -29,6 +29,7 @@ test('add a channel, see a failure, retry it, silence the alert and open its evi
 
   receiver.answer = () => ({ status: 500 });
   await uploadLeak(server, SERVICE);
+  await alertOnAnyLeak(server, SERVICE);
   await alertOf(server, SERVICE);
   await page.reload();
   const alert = page

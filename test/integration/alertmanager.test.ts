@@ -78,14 +78,14 @@ describe.runIf(needsCommand(COMMAND))('with the real Alertmanager', () => {
     expect(alerts[0].generatorURL).toMatch(/^https:\/\/leakscope\.test\/investigations\//);
   });
 
-  test('it is kept alive as the same alert through a rename and a change of line', async () => {
+  test('it is kept alive as the same alert with the same line, through a rename and a merge', async () => {
     const [before] = await manager.active();
     await updateService(leakscope.app.store, service, { name: 'renamed' });
     await judge({ findings: [finding('b', { related: ['a'] })] });
     await repeatNow();
     const { fingerprint, startsAt } = before;
     const now = await manager.active();
-    expect(now).toMatchObject([{ fingerprint, startsAt, annotations: { function: 'main.b' } }]);
+    expect(now).toMatchObject([{ fingerprint, startsAt, annotations: { function: 'main.a' } }]);
     expect(Date.parse(now[0].endsAt)).toBeGreaterThan(Date.parse(before.endsAt));
   });
 

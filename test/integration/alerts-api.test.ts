@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Webhook } from 'standardwebhooks';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { alertOf, heapLeak, uploadLeak } from '../support/fresh-leak';
+import { alertOf, alertOnAnyLeak, heapLeak, uploadLeak } from '../support/fresh-leak';
 import { startReceiver, WEBHOOK_SECRET, type Receiver } from '../support/receiver';
 import { eventually, startServer, type Server } from '../support/server';
 
@@ -32,6 +32,7 @@ describe('an uploaded leak', () => {
     const { id } = await create('channels', { type: 'slack', name: 'Hung', url: hung.url });
     expect((await uploadLeak(server, 'old', Date.now() - 86_400_000)).verdict).toBe('leak');
     await uploadLeak(server, 'fresh');
+    for (const service of ['old', 'fresh']) await alertOnAnyLeak(server, service);
 
     const { file, line } = heapLeak.site;
     expect((await word('fresh', 0)).alert).toMatchObject({ site: { file, line } });

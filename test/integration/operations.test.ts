@@ -4,7 +4,7 @@ import Database from 'better-sqlite3';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { needsPostgres, startPostgres, type Postgres } from '../support/postgres';
 import { expectServedAsRecorded, readRelease, releases } from '../support/release';
-import { runCli, scratchDir, startServer, type ServerOptions } from '../support/server';
+import { eventually, runCli, scratchDir, startServer, type ServerOptions } from '../support/server';
 import { recorded } from '../support/snapshots';
 
 const latest = readRelease(releases().at(-1)!);
@@ -32,6 +32,24 @@ it.each(releases())('opens the database of %s whole, and writes to it', async (n
     service: 'uploaded',
   });
   expect(snapshots).toMatchObject([{ duplicate: false }]);
+});
+
+it("judges an old release's data again unasked, and its marks and edited rules still apply", async () => {
+  const dataDir = installed(readRelease('0.1.0'));
+  const database = new Database(join(dataDir, 'leakscope.db'));
+  database.exec(`INSERT INTO Rule SELECT id, 'leak', 'leak', 4, 3600, 0, 'warning', 1, 0
+    FROM Service WHERE name = 'collected'`);
+  database.close();
+  const server = await serve({ dataDir }, readRelease('0.1.0'));
+  const { report } = await eventually('the new report', async () =>
+    (await server.get('/api/v1/services')).services.find(
+      ({ name, report }) => name === 'uploaded' && report?.headline.includes('marked as expected'),
+    ),
+  );
+  expect(report).toMatchObject({ verdict: 'healthy', findingCount: 0 });
+  const leakRule = async (name) => (await server.get(`/api/v1/services/${name}/rules`)).rules[0];
+  expect(await leakRule('collected')).toMatchObject({ threshold: 4, anyLeak: true });
+  expect(await leakRule('uploaded')).toMatchObject({ anyLeak: false });
 });
 
 it('refuses to serve a database from a newer release', async () => {

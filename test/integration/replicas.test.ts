@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { alertOf, uploadLeak } from '../support/fresh-leak';
+import { alertOf, alertOnAnyLeak, uploadLeak } from '../support/fresh-leak';
 import { startMockServer, type MockServer } from '../support/mock-server';
 import { needsPostgres, startPostgres, type Postgres } from '../support/postgres';
 import { startReceiver, type Receiver } from '../support/receiver';
@@ -50,6 +50,7 @@ describe.runIf(needsPostgres())('two replicas on PostgreSQL', () => {
   it('send an alert once', async () => {
     await replicas[0].api('POST', '/api/v1/channels', receiver.webhook);
     await uploadLeak(replicas[1], 'leaking');
+    await alertOnAnyLeak(replicas[1], 'leaking');
     await alertOf(replicas[0], 'leaking');
     await eventually('the message', () => receiver.posts.length > 0);
   });

@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { alertOnAnyLeak } from '../support/fresh-leak';
 import { leakingLine, startLeaklab, type Leaklab } from '../support/leaklab';
 import { needsCommand } from '../support/needs';
 import { startReceiver, type Receiver } from '../support/receiver';
@@ -34,6 +35,7 @@ describe.runIf(needsCommand('go'))('watching services unattended', () => {
       const { url } = (labs[service as Name] = await startLeaklab({ scenario, tick: '500ms' }));
       const target = { service, url, intervalSeconds: 1 };
       expect((await server.api('POST', '/api/v1/targets', target)).status).toBe(201);
+      await alertOnAnyLeak(server, service);
     }
   });
 

@@ -17,6 +17,13 @@ export async function uploadLeak(server: Server, service: string, endsAt = Date.
   return server.get(`/api/v1/services/${encodeURIComponent(service)}/findings`);
 }
 
+/** The recorded leaks are too small for the default rule. */
+export async function alertOnAnyLeak(server: Server, service: string) {
+  const path = `/api/v1/services/${encodeURIComponent(service)}/rules/leak`;
+  const { status } = await server.api('PUT', path, { type: 'leak', threshold: 2, anyLeak: true });
+  if (status !== 200) throw new Error(`The rule was refused with ${status}`);
+}
+
 /** Waits for a service's alert of this status. */
 export function alertOf(server: Server, service: string, status = 'firing') {
   const path = `/api/v1/alerts?${new URLSearchParams({ service, status })}`;

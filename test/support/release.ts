@@ -21,10 +21,17 @@ export function readRelease(name: string) {
   return { database: read('leakscope.db.gz'), ...JSON.parse(read('served.json.gz').toString()) };
 }
 
+/** A later release judges the data again, so a finding's wording and estimates are its own. */
+function lastingPart(reply) {
+  if (!reply.finding) return reply;
+  const { key, verdict, kind, site, pattern, unit, stack, afterSnapshotId } = reply.finding;
+  return { ...reply, finding: { key, verdict, kind, site, pattern, unit, stack, afterSnapshotId } };
+}
+
 /** Later releases may add fields, and nothing else may differ. */
 export async function expectServedAsRecorded(server: Server, { replies, uploads, sharePath }) {
   for (const [path, reply] of Object.entries(replies)) {
-    expect({ [path]: await server.get(path) }).toMatchObject({ [path]: reply });
+    expect({ [path]: await server.get(path) }).toMatchObject({ [path]: lastingPart(reply) });
   }
   for (const [id, sha256] of Object.entries(uploads)) {
     const { bytes } = await server.api('GET', `/api/v1/snapshots/${id}/raw`);

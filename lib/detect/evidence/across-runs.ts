@@ -3,7 +3,7 @@ import { RUNS } from '../thresholds';
 import { judge } from '../trend/judge';
 import { trendAcrossRestarts } from '../trend/restarts';
 import { highest, last, span, type Series } from '../trend/series';
-import { FLAT, isGrowth, isLongEnough, type Scale } from '../trend/trend';
+import { FLAT, isGrowth, isLongEnough, stronger, type Scale } from '../trend/trend';
 import type { RunTrend } from './evidence';
 
 /** Judges each run, then lets the runs speak for and against each other. */
@@ -42,9 +42,10 @@ function pool(chain: RunTrend[], scale: Scale): void {
     if (!isGrowth(pooled)) continue;
     for (const run of runs) {
       const { t, y } = run.series;
-      if (last(y) > y[0]) run.trend = { ...pooled, start: t[0], gain: last(y) - y[0] };
+      const own = { ...pooled, start: t[0], gain: last(y) - y[0] };
+      if (own.gain > 0) run.trend = stronger(own, run.trend);
     }
-    return;
+    if (pooled.verdict === 'leak') return;
   }
 }
 

@@ -5,13 +5,13 @@
 import { groupBy } from '@/lib/util/collections';
 import { findingKey } from '../input/catalog';
 import { stackGains } from '../input/stack-gains';
-import { SPREAD } from '../thresholds';
+import { SIZE, SPREAD, WINDOWS } from '../thresholds';
 import { riseScore } from '../trend/sampling';
 import { indexAt, line, slice, span, sum } from '../trend/series';
 import { doubted } from '../trend/trend';
 import { judgeRuns } from './across-runs';
 import { callersOf, growingSubtrees, type Subtree } from './call-tree';
-import type { Evidence, Part } from './evidence';
+import { asSuspect, type Evidence, type Part } from './evidence';
 import { siteScale } from './scale';
 import { withStacks, type SiteSurvey } from './sites';
 import { seriesWhere } from './tracks';
@@ -93,9 +93,9 @@ function partsOf({ worst, growth }: Weighed, includes: (source: number) => boole
 function withNoCaller(survey: SiteSurvey, open: number[]): Evidence[] {
   const sources = new Set(open);
   const found = examineSources(survey, sources);
-  if (found?.verdict !== 'leak' || found.amount < SPREAD.noCallerQuanta * found.scale.quantum) {
-    return [];
-  }
+  const quanta = found ? found.amount / found.scale.quantum : 0;
+  const isAlmostLeak = found?.verdict === 'leak' || found?.growth.doubt === 'borderline';
+  if (!isAlmostLeak || quanta < SPREAD.noCallerQuanta) return [];
   const total: Evidence = {
     ...withStacks(found, (source) => sources.has(source)),
     key: findingKey('heap', null),
@@ -104,7 +104,10 @@ function withNoCaller(survey: SiteSurvey, open: number[]): Evidence[] {
     follow: (others) => seriesWhere(others, () => true),
   };
   const grounds = ['No single line or caller accounts for it: it is the sum of many small sites.'];
-  const counted = weighCounters(total);
+  const isClear =
+    quanta >= SIZE.leakFactor * SPREAD.noCallerQuanta &&
+    found.worst.series.t.length >= WINDOWS.fewestSnapshots;
+  const counted = weighCounters(isClear ? total : asSuspect(total, 'borderline'));
   return counted.cause ? [] : [{ ...counted.found!, stacks: [], grounds }];
 }
 

@@ -1,7 +1,16 @@
-import { RESTARTS } from '../thresholds';
+import { NOISE, RESTARTS } from '../thresholds';
 import { judge } from './judge';
 import { changes, last, seriesOf, slice, span, sum, sumOfSquares, type Series } from './series';
-import { FLAT, isLongEnough, LEVELLED, type Scale, type Trend } from './trend';
+import {
+  doubted,
+  FLAT,
+  isGrowth,
+  isLongEnough,
+  LEVELLED,
+  type Growth,
+  type Scale,
+  type Trend,
+} from './trend';
 
 /**
  * Judges runs that are each too short or too noisy, by laying them end to end. Every run of a
@@ -20,11 +29,13 @@ export function trendAcrossRestarts(allRuns: Series[], scale: Scale): Trend {
   const latePace = lateGain / sum(lateHalves.map(span)) / rate;
   if (latePace < RESTARTS.warmUpPace) return LEVELLED;
   const lateNoise = Math.sqrt(sum(lateHalves.map(({ y }) => sumOfSquares(changes(y)))));
-  if (!(latePace >= RESTARTS.leakPace && lateGain >= (scale.bar / 2) * lateNoise)) return FLAT;
+  const margin = lateGain / lateNoise - scale.bar / 2;
+  if (!(margin >= -NOISE.suspectMargin)) return FLAT;
 
   const trend = judge(joined, scale);
-  if (trend.verdict !== 'leak' || trend.shape !== 'steady') return FLAT;
-  return { ...trend, shape: 'restarts', start: runs[0].t[0], repeats: runs.length };
+  if (!isGrowth(trend) || trend.shape === 'cycles') return FLAT;
+  const growth: Growth = { ...trend, shape: 'restarts', start: runs[0].t[0], repeats: runs.length };
+  return margin >= 0 && latePace >= RESTARTS.leakPace ? growth : doubted(growth, 'borderline');
 }
 
 function endToEnd(runs: Series[]): Series {

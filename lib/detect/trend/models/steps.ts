@@ -4,7 +4,7 @@
  */
 import { PAUSE, PENALTY, STEPS } from '../../thresholds';
 import { afterPause } from '../pauses';
-import { changes, highest, indexAt, jitter, keptLevel, last, lowest } from '../series';
+import { changes, highest, indexAt, jitter, keptLevel, largestFall, last, lowest } from '../series';
 import { median, sum, tabulate, type Series } from '../series';
 import { doubted, LEVELLED, type Growth, type Trend } from '../trend';
 import type { Model } from './model';
@@ -18,7 +18,8 @@ interface Step {
 
 export const steps: Model = (series, { quantum }) => {
   const kept = keptLevel(series.y);
-  const noise = jitter(series.y);
+  // In a short staircase the steps themselves count as jitter. Real noise also goes down.
+  const noise = Math.min(jitter(series.y), largestFall(series.y));
   const smallest = Math.max(
     STEPS.leastShare * (last(kept) - kept[0]),
     STEPS.leastQuanta * quantum,
