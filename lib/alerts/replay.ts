@@ -18,6 +18,7 @@ export function replay(all: readonly Digest[], options: AnalyzeOptions = {}): Re
   const moments = verdictTimes(digests);
   const pace = { intervalMs: intervalOf(moments), isLive: true };
   const snapshotTimes = new Map(digests.map(({ id, at }) => [id, at]));
+  const whyFired = new Map<string, string | undefined>();
   let alerts: Alert[] = [];
   let opened = 0;
   for (const now of moments) {
@@ -29,6 +30,9 @@ export function replay(all: readonly Digest[], options: AnalyzeOptions = {}): Re
       trustsSilence: true,
       newId: () => String(++opened),
     });
+    for (const { id, firedAt, details } of alerts) {
+      if (firedAt === now) whyFired.set(id, details.consequence);
+    }
   }
   const fired = alerts.flatMap(({ firedAt, ...alert }) =>
     firedAt === null ? [] : { ...alert, firedAt },
@@ -37,14 +41,14 @@ export function replay(all: readonly Digest[], options: AnalyzeOptions = {}): Re
     verdicts: moments.length,
     alerts: fired
       .sort((a, b) => a.firedAt - b.firedAt)
-      .map(({ firedAt, resolvedAt, key, severity, details }) => ({
+      .map(({ id, firedAt, resolvedAt, key, severity, details }) => ({
         firedAt: isoTime(firedAt),
         resolvedAt: resolvedAt === null ? null : isoTime(resolvedAt),
         site: details.site,
         key,
         severity,
         summary: details.summary,
-        consequence: details.consequence ?? null,
+        consequence: whyFired.get(id) ?? null,
       })),
   };
 }

@@ -17,8 +17,8 @@ export function describeReplay({ alerts, verdicts }: Replay, style: PageStyle): 
     const end = resolvedAt ? `resolved at ${formatTime(resolvedAt, 'utc')}` : 'is still firing';
     page.field(severity === 'critical' ? 'Critical' : 'Warning', [
       `Fired at ${formatTime(firedAt, 'utc')}, and ${end}.`,
+      ...(consequence ? [`Why then: ${consequence}`] : []),
       summary,
-      ...(consequence ? [consequence] : []),
     ]);
   }
   return page.toString();

@@ -225,6 +225,7 @@ export interface Replay {
     /** The highest that it reached. */
     severity: 'warning' | 'critical';
     summary: string;
+    /** Why it fired, in the figures of that moment. */
     consequence: string | null;
   }[];
 }
