@@ -53,6 +53,11 @@ async function run(paths: string[], options: Options): Promise<void> {
   const settings = { memoryLimitBytes: options.memoryLimit, expectedKeys: options.expect };
   const fix = before && verifyFix(before.digests, digests, settings);
   const report = fix?.after ?? analyze(digests, settings);
+  const marked = report.expected.flatMap(({ key, formerKeys = [] }) => [key, ...formerKeys]);
+  for (const key of options.expect?.filter((each) => !marked.includes(each)) ?? []) {
+    warnings.push(`No finding has the key "${key}" that --expect names.`);
+    console.error(printable(`leakscope: ${warnings.at(-1)}`));
+  }
   const replay = options.replay && (await import('@/lib/alerts/replay')).replay(digests, settings);
   if (options.json) {
     const summary = fix && { status: fix.status, headline: fix.headline, results: fix.results };

@@ -13,6 +13,7 @@ import { accountForGrowth } from './findings/shares';
 import { soonestOf, timesLeft } from './forecast/instances';
 import { latestMetrics } from './forecast/latest-metrics';
 import { withHolders } from './holders/report';
+import { findingKey } from './input/catalog';
 import { unify, type Digest } from './input/digest';
 import { currentRuns, isoTime, splitRuns, type Run } from './input/runs';
 import { CONSEQUENCE } from './thresholds';
@@ -59,6 +60,7 @@ export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions)
   const active = folded.active.slice(0, leaks.length + MOST_SUSPECTS);
   const causes = [...active, ...folded.expected];
 
+  const growth = accountForGrowth(causes);
   const limitBytes = options.memoryLimitBytes;
   const times = timesLeft(runs, growthStarts(causes), limitBytes);
   const limitFor = (own: Cause[]): TimeToLimit | null => soonestOf(growthStarts(own).keys(), times);
@@ -68,7 +70,7 @@ export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions)
     const isMajor =
       cause === causes[0] || largest([cause]) >= CONSEQUENCE.leastShare * largest(leaks);
     const consequence = consequenceOf(cause, { timeToLimit, isMajor, limitBytes, runs });
-    return toFinding(cause, { timeToLimit, consequence });
+    return toFinding(cause, { timeToLimit, consequence }, growth);
   };
 
   const findings = active.map(describe);
@@ -84,10 +86,13 @@ export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions)
     headline: headlineOf({ verdict, findings, expected, resolved, timeToLimit: soonest }, ordered),
     findings,
     expected,
-    growth: accountForGrowth(causes),
+    growth,
     resolved,
     ...coverage(verdict, runs),
-    notes: notesOf(runs, settled),
+    notes: notesOf(
+      runs,
+      settled.filter(({ kind, frame }) => !openKeys.has(findingKey(kind, frame))),
+    ),
     window: ordered.length > 0 ? rangeOf(ordered) : null,
     snapshots: ordered.length,
     instances: [...new Set(runs.map(({ instance }) => instance))].sort(),

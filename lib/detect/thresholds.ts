@@ -238,7 +238,7 @@ export const SPREAD = {
   /** A bound on the work. The largest are tested. */
   mostCallers: 24,
   /** Up to this many leaks with this share of a caller's gain keep their own sites. */
-  mostSeparate: 3,
+  mostSeparate: 2,
   explainedShare: 0.8,
   /** The sum of all lines has many warm-ups in it, so it needs more than one caller does. */
   noCallerQuanta: 50,
@@ -309,13 +309,15 @@ export const FOLD = {
   nearCallers: 2,
   /** Within one package, the shared call may be further up. */
   siblingCallers: 4,
-  /** Functions in a leak, from which on it takes in what began with it. */
-  manyParts: 3,
+  /** Functions in two leaks together, from which on they count as one that has many parts. */
+  manyParts: 4,
   /** The share of the growth's time by which two onsets may differ. Few samples start late. */
   sameOnset: 0.35,
   /** Factors between two rates: the loops of one connection, and goroutines started together. */
   sameConnections: 1.4,
   oneForOne: 1.1,
+  /** Rates within this factor are equal, so that noise does not choose which site leads. */
+  equalRates: 1.03,
   /** Two sites move in lockstep when their swings differ by this share, over this many points. */
   lockstepShare: 0.2,
   lockstepPoints: 8,

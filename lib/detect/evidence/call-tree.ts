@@ -17,7 +17,8 @@ export interface Subtree {
 /** The functions of the application on a stack, deepest first, each at its deepest line. */
 type Callers = Map<string, Frame>;
 
-const PROFILER = /^runtime\/pprof\.(write|\(\*(Profile|profileBuilder)\))/;
+/** From here up, routers and `main` call everything, so they explain no leak. */
+const ROUTING = /^net\/http\..*\.ServeHTTP$|^main\.main$/;
 
 const known = new WeakMap<SourceCatalog, Callers[]>();
 
@@ -27,9 +28,8 @@ export function callersOf(catalog: SourceCatalog, source: number): Callers {
   if (!all[source]) {
     const callers: Callers = (all[source] = new Map());
     const frames = catalog.frames(source);
-    // Serving a profile takes large buffers for a moment, under the service's own HTTP router.
-    const isProfiler = frames.some((frame) => PROFILER.test(frame.function));
-    for (const frame of isProfiler ? [] : frames.filter(isApplication)) {
+    const routed = frames.findIndex((frame) => ROUTING.test(frame.function));
+    for (const frame of frames.slice(0, routed < 0 ? undefined : routed).filter(isApplication)) {
       const key = findingKey('heap', frame);
       if (!callers.has(key)) callers.set(key, frame);
     }

@@ -54,14 +54,15 @@ function openSources({ streams, gains, settled }: SiteSurvey): number[] {
   return functions.filter((own) => gainOf(own) < most).flat();
 }
 
-/** A few leaks that share a caller are still a few leaks, and each has a better site. */
+/** Two leaks that share a caller are still two leaks, and each has a better site. */
 function isExplained({ gain, sources }: Subtree, inside: Evidence[], gains: Float64Array): boolean {
-  if (inside.some(({ parts = [] }) => parts.length > SPREAD.mostSeparate)) return false;
-  const gainOf = (own: Evidence[]): number =>
-    sum([...sources].map((source) => (own.some((e) => e.includes!(source)) ? gains[source] : 0)));
-  const functions = [...groupBy(inside.filter(isLeak), ({ key }) => key).values()].map(gainOf);
-  const largest = functions.sort((a, b) => b - a).slice(0, SPREAD.mostSeparate);
-  return sum(largest) >= SPREAD.explainedShare * gain;
+  const functions = new Set(inside.flatMap(({ key, parts }) => parts?.map((p) => p.key) ?? key));
+  const leaks = inside.filter(isLeak);
+  const covered = [...sources].filter((source) => leaks.some(({ includes }) => includes!(source)));
+  return (
+    functions.size <= SPREAD.mostSeparate &&
+    sum(covered.map((source) => gains[source])) >= SPREAD.explainedShare * gain
+  );
 }
 
 function examineSources({ streams, tests }: SiteSurvey, sources: Set<number>): Weighed | null {

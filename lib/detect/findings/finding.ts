@@ -1,4 +1,4 @@
-import type { Finding, RelatedSite } from '@/lib/model/report';
+import type { Finding, ProcessGrowth, RelatedSite } from '@/lib/model/report';
 import { frameKey, type Frame } from '@/lib/profile/model';
 import { originOf, siteOf, type StackSite } from '@/lib/profile/origin';
 import { groupBy } from '@/lib/util/collections';
@@ -10,7 +10,6 @@ import { highest, HOUR, indexAt, last, lowest, mean, sum } from '../trend/series
 import { isGrowth } from '../trend/trend';
 import { formerKeysOf, membersOf, weightOf, type Cause } from './cause';
 import { nextStepsOf, reasonsOf } from './reasons';
-import { shareOf } from './shares';
 import { trendOf } from './trend-points';
 import { summaryOf, unitOf } from './words';
 
@@ -20,6 +19,7 @@ const MOST_PARTS = 12;
 export function toFinding(
   cause: Cause,
   stakes: Pick<Finding, 'timeToLimit' | 'consequence'>,
+  accounts: ProcessGrowth[] = [],
 ): Finding {
   const { lead, verdict } = cause;
   const members = membersOf(cause);
@@ -32,7 +32,9 @@ export function toFinding(
   const onset = lead.growth ? indexAt(lead.worst.series, lead.growth.start) : 0;
   const runs = twins.flatMap(({ affected }) => affected.map(({ stream }) => stream.run));
   const watched = twins.flatMap((twin) => twin.runs.map(({ stream }) => stream.run.instance));
-  const share = growth && measured.frame && shareOf(members, kind, run, growth.start);
+  const explained = accounts.find((each) => each.kind === kind)?.explained;
+  const share =
+    growth && measured.frame && (explained?.find(({ key }) => key === lead.key)?.share ?? null);
   const finding: Omit<Finding, 'summary'> = {
     key: lead.key,
     formerKeys: [...formerKeysOf(lead), ...(measured === lead ? [] : [measured.key])],
@@ -98,7 +100,8 @@ function partsOf(lead: Evidence): RelatedSite[] {
   const { parts = [], amount, kind } = lead;
   const total = sum(parts.map(({ gain }) => gain));
   const rate = ratePerHour(lead);
-  return parts.slice(0, MOST_PARTS).map(({ key, frame, gain }) => ({
+  const isOnlyPart = parts.length === 1 && parts[0].key === lead.key;
+  return parts.slice(0, isOnlyPart ? 0 : MOST_PARTS).map(({ key, frame, gain }) => ({
     key,
     kind,
     site: frame,

@@ -1,11 +1,11 @@
-import { isApplication } from '@/lib/profile/origin';
+import { isApplication, originOf } from '@/lib/profile/origin';
 import type { Evidence } from '../evidence/evidence';
 import { waitOf, type Wait } from '../explain/patterns';
-import { SHARES } from '../thresholds';
+import { FOLD, SHARES } from '../thresholds';
 import { sum } from '../trend/series';
 import { byImportance, formerKeysOf, membersOf, weightOf, type Cause } from './cause';
-import { arePartsOfOne } from './many-parts';
-import { beganTogether, relationOf } from './relations';
+import { arePartsOfOne, isInProportion } from './many-parts';
+import { beganTogether, isWithin, relationOf } from './relations';
 import { shareOf } from './shares';
 
 /** Goroutines of the standard library that stand for a mistake of their own. */
@@ -47,9 +47,19 @@ function causeOf(lead: Evidence): Cause {
 
 /** Causes come before their effects, so that each effect finds its cause among the earlier ones. */
 function inPrecedence(all: Evidence[]): Evidence[] {
+  const isOwn = ({ frame }: Evidence): boolean => !!frame && originOf(frame).origin === 'own';
+  const byWeight = (a: Evidence, b: Evidence): number =>
+    isWithin(weightOf(a) / weightOf(b), FOLD.equalRates)
+      ? Number(isOwn(b)) - Number(isOwn(a)) ||
+        (a.frame?.function ?? '').localeCompare(b.frame?.function ?? '')
+      : weightOf(b) - weightOf(a);
   return all
     .map((evidence) => ({ evidence, rank: precedence(evidence) }))
-    .sort((a, b) => a.rank.map((value, i) => value - b.rank[i]).find((gap) => gap !== 0) ?? 0)
+    .sort(
+      (a, b) =>
+        a.rank.map((value, i) => value - b.rank[i]).find((gap) => gap !== 0) ??
+        byWeight(a.evidence, b.evidence),
+    )
     .map(({ evidence }) => evidence);
 }
 
@@ -67,7 +77,6 @@ function precedence(evidence: Evidence): number[] {
     kind === 'goroutine' ? BLAME_ORDER.indexOf(blameOf(evidence)) : BLAME_ORDER.length,
     // After a release, the line to show is the new one.
     -worst.stream.t[0] * Number(worst.stream.run.restart !== null),
-    -weightOf(evidence),
   ];
 }
 
@@ -100,7 +109,7 @@ function mergeParts(causes: Cause[]): Cause[] {
 function joinTotal(total: Evidence, active: Cause[], expected: Cause[]): boolean {
   const add = (cause: Cause | undefined, relation: string): boolean =>
     !!cause?.related.push({ evidence: total, relation });
-  const same = 'the same growth, in the figures of the whole process';
+  const same = 'the growth of the whole process, which includes it';
   const share = (cause: Cause): number =>
     shareOf(membersOf(cause), total.kind, total.worst.stream.run, total.growth!.start) ?? 0;
   const holds = (cause: Cause): boolean => membersOf(cause).some(({ kind }) => kind === total.kind);
@@ -123,5 +132,6 @@ function joinTotal(total: Evidence, active: Cause[], expected: Cause[]): boolean
       : 'memory outside Go that grows along with it';
   const owner = active.find((cause) => owns(cause) && (isFirm(cause) || cause.lead.frame));
   if (owner && total.verdict === 'leak') owner.verdict = 'leak';
-  return add(owner, relation);
+  const marked = expected.find((cause) => owns(cause) && isInProportion(cause.lead, total));
+  return add(owner ?? marked, relation);
 }

@@ -11,22 +11,21 @@ import { membersOf, type Cause } from './cause';
 import { beganTogether, framesOf, paceRatio } from './relations';
 
 export function arePartsOfOne(cause: Cause, other: Cause): boolean {
-  const [lead, follower] = [cause.lead, other.lead];
-  if (!hasManyParts(cause) && !hasManyParts(other)) return false;
-  if (!beganTogether(lead, follower) || !isInProportion(lead, follower)) return false;
+  const [own, others] = [cause, other].map(membersOf);
+  const isTogether = own.some((a) => others.some((b) => beganTogether(a, b)));
+  if (!hasManyParts([...own, ...others]) || !isTogether) return false;
+  if (!isInProportion(cause.lead, other.lead)) return false;
   const [first, second] = [cause, other].map(repositoriesOf);
   return first.length === 0 || second.length === 0 || first.some((each) => second.includes(each));
 }
 
-function hasManyParts(cause: Cause): boolean {
-  const sites = membersOf(cause).flatMap(
-    ({ parts, frame }) => parts?.map((p) => p.frame) ?? frame!,
-  );
+function hasManyParts(members: Evidence[]): boolean {
+  const sites = members.flatMap(({ parts, frame }) => parts?.map((p) => p.frame) ?? frame!);
   return new Set(sites.filter(isApplication).map((site) => site.function)).size >= FOLD.manyParts;
 }
 
 /** Each leaked thing has a whole number of goroutines, and a goroutine holds only so much heap. */
-function isInProportion(lead: Evidence, follower: Evidence): boolean {
+export function isInProportion(lead: Evidence, follower: Evidence): boolean {
   const ratio = paceRatio(lead, follower);
   if (lead.kind !== 'goroutine') return lead.kind === follower.kind;
   if (follower.kind !== 'goroutine') return ratio <= FOLD.mostBytesPerGoroutine;

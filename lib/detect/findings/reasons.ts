@@ -28,7 +28,7 @@ function shapeWords({ shape, doubt, repeats = 0 }: Growth): string[] {
       `It grew in ${repeats} runs in a row, as fast at the end of each as at the start. Only restarts bring it down.`,
     ];
   }
-  return shape === 'steady' && doubt !== 'slowing'
+  return shape === 'steady' && doubt !== 'slowing' && doubt !== 'borderline'
     ? ['The growth is spread over that time, and was still going on at its end.']
     : [];
 }
@@ -56,7 +56,9 @@ export function reasonsOf(cause: Cause, measured: Evidence, share: number | null
       'The site is a guess: memory outside Go has no stacks here, and this line grows along with it.',
     );
   } else if (verdict !== lead.verdict) {
-    reasons.push('Exact figures show that the process leaks. The site rests on few samples.');
+    reasons.push(
+      'Exact figures show that the process keeps growing. By itself, this site would be only a suspect.',
+    );
   }
   const doubt = verdict === 'suspect' && measured.growth?.doubt;
   return [...new Set(doubt ? [...reasons, DOUBTS[doubt]] : reasons)];

@@ -35,11 +35,13 @@ function byLibrary(cause: Evidence, effect: Evidence): Relation | null {
 
 function byCode(cause: Evidence, effect: Evidence): Relation | null {
   if (cause.kind === 'goroutine' && effect.kind === 'heap') return heapOfGoroutines(cause, effect);
+  if (cause.kind === 'heap' && effect.kind === 'goroutine' && heapOfGoroutines(effect, cause)) {
+    return { text: 'goroutines that may hold this heap', isGuess: true };
+  }
   if (cause.kind !== effect.kind) return null;
   if (cause.kind === 'goroutine') return goroutinesOfGoroutines(cause, effect);
-  const text = 'allocated along with it';
-  if (shareCall(cause, effect)) return { text };
-  return areNear(cause, effect) || areSiblings(cause, effect) ? { text, isGuess: true } : null;
+  const isNear = areNear(cause, effect) || areSiblings(cause, effect) || shareCall(cause, effect);
+  return isNear ? { text: 'allocated along with it', isGuess: true } : null;
 }
 
 export function framesOf({ stacks }: Evidence): Frame[] {
@@ -61,7 +63,7 @@ export function beganTogether(a: Evidence, b: Evidence): boolean {
   return Math.abs(starts[0] - starts[1]) <= FOLD.sameOnset * length;
 }
 
-function isWithin(ratio: number, factor: number): boolean {
+export function isWithin(ratio: number, factor: number): boolean {
   return ratio > 1 / factor && ratio < factor;
 }
 
@@ -142,7 +144,8 @@ function heapOfGoroutines(goroutines: Evidence, heap: Evidence): Relation | null
     beneathOwnCode(framesOf(heap)).some((frame) => packageOf(frame.function) === home);
   const text = 'heap that these goroutines hold';
   if (constructs || sameLibrary || familyOf(site) === familyOf(allocation)) return { text };
-  return areNear(goroutines, heap) ? { text, isGuess: true } : null;
+  const isTheirOwn = callChain(heap).some((frame) => familyOf(frame) === familyOf(site));
+  return areNear(goroutines, heap) ? { text, ...(!isTheirOwn && { isGuess: true }) } : null;
 }
 
 function goroutinesOfGoroutines(cause: Evidence, effect: Evidence): Relation | null {

@@ -54,13 +54,13 @@ export function growthWords(growth: ProcessGrowth): string {
 }
 
 /** Whether the default rule alerts on a leak, and why. */
-export function consequenceWords({ verdict, consequence }: Finding): string[] {
+export function consequenceWords({ verdict, consequence, timeToLimit }: Finding): string[] {
   if (consequence) return [`It needs action. ${consequence.text}`];
-  return verdict === 'leak' && consequence === null
-    ? [
-        'The default rule does not alert on it yet: no memory limit is near, and it has not grown large for long.',
-      ]
-    : [];
+  if (verdict !== 'leak' || consequence === undefined) return [];
+  const limit = timeToLimit
+    ? 'it has not been watched for long enough to be sure that it will reach the limit'
+    : 'no time to a limit is known';
+  return [`The default rule does not alert yet: ${limit}, and it has not been large for long.`];
 }
 
 export function siteWords(site: Frame): string {
