@@ -83,8 +83,8 @@ export const PENALTY = {
   turn: 10,
   /** For a wave's period, phase and height. */
   wave: 16,
-  /** A wave explains the swings that wandering would, so a line under it has less to beat. */
-  growthUnderWave: 5,
+  /** A clear wave explains the swings that wandering would, so a line under it has less to beat. */
+  growthUnderWave: 4,
   /** For each point that is set aside as a spike. */
   spike: 7,
   /** Charged to the flat account where only wandering load without its usual scatter would do. */
@@ -148,6 +148,10 @@ export const STEPS = {
 export const WAVE = {
   /** In a window. With fewer, a wave and a line cannot be told apart. */
   fewestCycles: 1.4,
+  /** With this many, the wave has been seen to repeat whole. */
+  clearCycles: 2,
+  /** A wave's three parameters fit fewer points by chance. */
+  fewestPoints: 20,
   /** Faster waves are noise, which the floors and the likelihood already allow for. */
   mostCycles: 9,
   pointsPerCycle: 6,
@@ -251,6 +255,8 @@ export const SPREAD = {
 export const TURNOVER = {
   /** A bound on the work. Counters are cumulative, so little is lost. */
   snapshotsRead: 24,
+  /** Rates are compared between thirds. With fewer snapshots they can only make a leak a suspect. */
+  fewestSnapshots: 18,
   /** A level turns over when this share of its steps go down. */
   fallShare: 0.1,
   /** Traffic allocates many bytes for each that stays. */

@@ -63,17 +63,18 @@ export async function listDueForAnalysis(store: Store, now: number): Promise<str
     .map(({ id }) => id);
 }
 
-/** `seenAt` is the time of the data, so judging an old range does not replace a newer sighting. */
+/** Times are those of the data, so judging an old range does not replace a newer sighting. */
 export async function recordFindings(
   store: Store,
   serviceId: string,
   findings: Finding[],
-  seenAt: number,
+  judgedUntil: number,
 ): Promise<void> {
   if (findings.length === 0) return;
   await store.db.$transaction(async (db) => {
     for (const finding of findings) {
       const key = { serviceId, key: finding.key };
+      const seenAt = finding.lastSeenAt ? Date.parse(finding.lastSeenAt) : judgedUntil;
       const sighting = { lastSeenAt: seenAt, data: JSON.stringify(finding) };
       const { lastSeenAt } = await db.finding.upsert({
         where: { serviceId_key: key },

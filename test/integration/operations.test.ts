@@ -41,12 +41,13 @@ it("judges an old release's data again unasked, and its marks and edited rules s
     FROM Service WHERE name = 'collected'`);
   database.close();
   const server = await serve({ dataDir }, readRelease('0.1.0'));
-  const { report } = await eventually('the new report', async () =>
-    (await server.get('/api/v1/services')).services.find(
-      ({ name, report }) => name === 'uploaded' && report?.headline.includes('marked as expected'),
-    ),
-  );
-  expect(report).toMatchObject({ verdict: 'healthy', findingCount: 0 });
+  const [path] = Object.keys(readRelease('0.1.0').replies).filter((p) => p.includes('/findings/'));
+  const { finding, expected } = await eventually('the finding to be judged again', async () => {
+    const record = await server.get(path);
+    return record.finding.formerKeys && record;
+  });
+  const report = await server.get('/api/v1/services/uploaded/findings?retained=true');
+  expect([expected, report.expected]).toMatchObject([true, [{ key: finding.key }]]);
   const leakRule = async (name) => (await server.get(`/api/v1/services/${name}/rules`)).rules[0];
   expect(await leakRule('collected')).toMatchObject({ threshold: 4, anyLeak: true });
   expect(await leakRule('uploaded')).toMatchObject({ anyLeak: false });

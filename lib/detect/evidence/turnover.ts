@@ -25,7 +25,8 @@ export function weighCounters(found: Evidence | null): {
   const [now, before] = [found, { ...found, worst: earlier }].map((each) =>
     followsLoad(each) ? 'load' : beganEvicting(each) && 'levelled',
   );
-  if (now && (before || found.verdict !== 'leak')) return { found, cause: now };
+  const isClear = before && series.t.length >= TURNOVER.fewestSnapshots;
+  if (now && (isClear || found.verdict !== 'leak')) return { found, cause: now };
   return { found: now || before ? asSuspect(found, 'borderline') : found };
 }
 

@@ -90,7 +90,7 @@ function judgeWindow(window: Series, whole: Series, scale: Scale): Trend {
   for (const rival of explanations.slice(1)) {
     if (isGrowth(trend) || rival.cost > best.cost + PENALTY.suspectMargin) break;
     const other = weigh(rival.trend(), view, whole, scale);
-    if (other.verdict !== 'leak') continue;
+    if (!isGrowth(other) || (other.doubt && other.doubt !== 'faint')) continue;
     trend = stronger(trend, doubted(other, 'borderline'));
   }
   return trend;

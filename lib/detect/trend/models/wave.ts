@@ -17,7 +17,7 @@ const REFINEMENT = 4;
 export const wave: Model = (series) => {
   const n = series.y.length;
   const most = Math.min(WAVE.mostCycles, n / WAVE.pointsPerCycle);
-  if (most < WAVE.fewestCycles || largestFall(series.y) <= jitter(series.y)) return [];
+  if (n < WAVE.fewestPoints || largestFall(series.y) <= jitter(series.y)) return [];
   const coarse = nearestCycles(series, WAVE.fewestCycles / 2, most, SEARCH_STEP);
   const fine = SEARCH_STEP / REFINEMENT;
   const cycles = nearestCycles(series, coarse - 2 * fine, coarse + 2 * fine, fine);
@@ -32,7 +32,8 @@ export const wave: Model = (series) => {
   if (cycles >= WAVE.fewestCycles) {
     accounts.push({
       curves: [...curves, ramp(series, 0)],
-      penalty: PENALTY.wave + PENALTY.growthUnderWave,
+      penalty:
+        PENALTY.wave + (cycles >= WAVE.clearCycles ? PENALTY.growthUnderWave : PENALTY.growth),
       read: ({ size }) => growthUnder(series, cycles, size),
     });
   }
