@@ -26,7 +26,9 @@ const [name, ...runs] = process.argv.slice(2);
 const folder = fs.mkdtempSync(join(tmpdir(), 'leakscope-pack-'));
 for (const run of runs) {
   const copy = join(folder, basename(run));
-  fs.cpSync(run, copy, { recursive: true, preserveTimestamps: true });
+  for (const part of ['profiles', 'truth.json']) {
+    fs.cpSync(join(run, part), join(copy, part), { recursive: true, preserveTimestamps: true });
+  }
   for (const file of fs.readdirSync(join(copy, 'profiles')).filter((f) => f.endsWith('.pb.gz'))) {
     const path = join(copy, 'profiles', file);
     fs.writeFileSync(path.slice(0, -'.gz'.length), portable(fs.readFileSync(path)));

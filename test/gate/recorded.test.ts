@@ -23,7 +23,10 @@ async function score(name: string, archive: string, runs: number, withAlerts: bo
 }
 
 describe.runIf(needsCommand('xz'))('recorded runs', { timeout: 600_000 }, () => {
-  it.each([['leaklab', 107, false]])('meet their truth: %s', (name, runs, withAlerts) =>
+  it.each([
+    ['leaklab', 107, false],
+    ['servers', 13, false],
+  ])('meet their truth: %s', (name, runs, withAlerts) =>
     score(name, join(projectRoot, `test/fixtures/recorded/${name}.tar.xz`), runs, withAlerts),
   );
 

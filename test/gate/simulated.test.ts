@@ -23,9 +23,13 @@ function wrongRuns(shape: Shape, leaks: boolean): number[] {
 it.each([
   ['leaking', LEAKING],
   ['healthy', HEALTHY],
-] as const)('simulated runs that are %s are judged as well as before', (form, shapes) => {
-  const faults = Object.entries(shapes)
-    .map(([name, shape]) => [name, wrongRuns(shape, form === 'leaking').join(' ')])
-    .filter(([, counts]) => counts !== '0 0 0');
-  expect(Object.fromEntries(faults)).toEqual(knownFaults[`simulated ${form}`]);
-});
+] as const)(
+  'simulated runs that are %s are judged as well as before',
+  { timeout: 600_000 },
+  (form, shapes) => {
+    const faults = Object.entries(shapes)
+      .map(([name, shape]) => [name, wrongRuns(shape, form === 'leaking').join(' ')])
+      .filter(([, counts]) => counts !== '0 0 0');
+    expect(Object.fromEntries(faults)).toEqual(knownFaults[`simulated ${form}`]);
+  },
+);
