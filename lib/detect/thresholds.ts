@@ -19,8 +19,10 @@ export const DATA = {
   sparseMs: 30 * MINUTE,
   /** A rise at the end of a longer series is not even a suspect in fewer snapshots. */
   suspectSnapshots: 7,
-  /** A leak has lasted this share of the series, or `sparseMs`. Shorter rises are everyday. */
+  /** A leak has lasted this share of the snapshots, or `sparseMs`. Shorter rises are everyday. */
   leastShare: 0.15,
+  /** Or it has gained this much, and more than the series ever held. It may not have half an hour. */
+  surgeQuanta: 100,
   /** Short runs together need this many intervals: more than one run, as each has a start-up. */
   pooledIntervals: 15,
 };

@@ -114,11 +114,18 @@ function weigh(trend: Trend, view: Series, whole: Series, scale: Scale): Trend {
   const score = riseScore(slice(view, indexAt(view, trend.start)), trend.gain, scale.quantum);
   if (score < scale.bar - NOISE.suspectMargin) return FLAT;
   const rise = slice(whole, indexAt(whole, trend.start));
-  const lasted = Math.min(DATA.sparseMs, DATA.leastShare * span(whole));
   if (rise.t.length < DATA.suspectSnapshots && !isLongEnough(rise)) return FLAT;
-  if (!isLongEnough(rise) || span(rise) < lasted) return doubted(trend, 'brief');
+  if (!isLongEnough(rise) || isEveryday(trend, rise, whole, scale)) return doubted(trend, 'brief');
   const isClear = score >= scale.bar && trend.gain >= SIZE.leakFactor * scale.minGain;
   return isClear ? trend : doubted(trend, 'faint');
+}
+
+/** A long series has many short rises. One that is far beyond all earlier levels cannot wait. */
+function isEveryday({ gain }: Growth, rise: Series, whole: Series, { quantum }: Scale): boolean {
+  // Snapshots are counted, not time, since nothing was seen in a gap.
+  if (span(rise) >= DATA.sparseMs || rise.t.length >= DATA.leastShare * whole.t.length)
+    return false;
+  return gain < Math.max(DATA.surgeQuanta * quantum, highest(whole.y.subarray(0, -rise.t.length)));
 }
 
 /**

@@ -102,6 +102,19 @@ describe('windows', () => {
     expect(analyze(digests).verdict).toBe('leak');
   });
 
+  it('does not count a gap as time in which nothing grew', () => {
+    const [early] = heapLeak({ length: 1, from: -1500 });
+    expect(analyze([early, ...heapLeak({ length: 20 })]).verdict).toBe('leak');
+  });
+
+  it('calls a quarter of an hour of growth a leak after a quiet day, only when it is a surge', () => {
+    const after = (perMinute: number) =>
+      profiles('heap', (i) => [[['main.f'], (20 + perMinute * Math.max(0, i - 1424)) * MIB]], {
+        length: 1440,
+      });
+    expect([2, 30].map((pace) => analyze(after(pace)).verdict)).toEqual(['healthy', 'leak']);
+  });
+
   it('is not misled by a heap profile that changes only every few polls', () => {
     const digests = heapLeak({ intervalMs: 1000, length: 45 });
     const stale = digests.map(({ id, at }, i) => ({ ...digests[i - (i % 6)], id, at }));
