@@ -60,7 +60,10 @@ export function beganTogether(a: Evidence, b: Evidence): boolean {
   if (!a.growth || !twin || !('start' in twin.trend)) return false;
   const starts = [a.growth.start, twin.trend.start];
   const length = last(a.worst.series.t) - Math.min(...starts);
-  return Math.abs(starts[0] - starts[1]) <= FOLD.sameOnset * length;
+  // A map shows no growth until its next step.
+  const later = starts[0] > starts[1] ? a.growth : twin.trend;
+  const unseen = later.shape === 'steps' ? later.longestPause : 0;
+  return Math.abs(starts[0] - starts[1]) <= FOLD.sameOnset * length + unseen;
 }
 
 export function isWithin(ratio: number, factor: number): boolean {
