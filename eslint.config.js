@@ -8,11 +8,11 @@ import { oneWayImports } from './test/lint/one-way-imports.js';
 const FLOORS = [
   ['app', 'components'],
   ['lib/cli', 'lib/server', 'lib/setup'],
-  ['lib/alerts', 'lib/collect', 'lib/findings', 'lib/investigations', 'lib/views'],
+  ['lib/alerts', 'lib/collect', 'lib/findings', 'lib/investigations', 'lib/source', 'lib/views'],
   ['lib/platform'],
   ['lib/store'],
-  ['lib/detect', 'lib/formats', 'lib/heap'],
-  ['lib/advice', 'lib/holders', 'lib/model', 'lib/profile', 'lib/util'],
+  ['lib/code', 'lib/detect', 'lib/formats', 'lib/heap'],
+  ['lib/advice', 'lib/holders', 'lib/model', 'lib/profile', 'lib/trace', 'lib/util'],
 ];
 /** The store keeps what these produce, and must not depend on how they do it. */
 const readersAndDetector = {

@@ -3,7 +3,9 @@ import type { Frame } from '@/lib/profile/model';
 import type { Origin } from '@/lib/profile/origin';
 import type { Diagnosis } from '@/lib/advice';
 import type { MemoryBreakdown } from '@/lib/profile/memory-breakdown';
+import type { CodeFact } from './code';
 import type { FindingHolder } from './finding-holder';
+import type { SourceExcerpt } from './source';
 
 export type Verdict = 'leak' | 'suspect' | 'healthy' | 'insufficient-data';
 export const FINDING_KINDS = ['heap', 'goroutine', 'native'] as const;
@@ -82,6 +84,11 @@ export interface Finding extends Diagnosis {
   site: Frame | null;
   /** Set on a heap finding where a capture shows what keeps its memory alive. */
   holder?: FindingHolder;
+  /** The code around `site`, and around `creator`, where it was found and fits the profile. */
+  source?: SourceExcerpt;
+  creatorSource?: SourceExcerpt;
+  /** What that code shows about the cause. */
+  code?: CodeFact[];
   /** One sentence: what grows, where and how fast. */
   summary: string;
   /** In `unit`, for one affected instance. Null when there is no time to measure it over. */

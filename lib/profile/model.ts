@@ -70,6 +70,15 @@ export interface SnapshotInfo {
   durationMs?: number;
   /** Sample types that cover only the time since the previous snapshot. */
   deltaTypes?: string[];
+  /** Set where the source leaves samples out, as a `pprof top` listing or a part of a dump does. */
+  omitted?: {
+    /** The whole profile's total by sample type, where the source states it. */
+    totals?: Totals;
+    /** The most that one missing row can hold, in the default type. Absent where it is unknown. */
+    mostPerRow?: number;
+    /** Each sample has one frame, so its callers are unknown. */
+    callers?: true;
+  };
   /** The main binary's name, without its directory. */
   program?: string;
   buildId?: string;
