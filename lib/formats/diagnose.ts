@@ -95,11 +95,6 @@ const TEXT_CAUSES: [RegExp, ErrorCode, string][] = [
     'This is a Git LFS pointer, not the file itself. Run "git lfs pull".',
   ],
   [
-    /^ *flat +flat% +sum%/m,
-    'unknown_format',
-    'This is a report printed by "go tool pprof". Leakscope needs the profile itself; pprof keeps those that it fetched in ~/pprof.',
-  ],
-  [
     /^\s{0,64}\d+: +\d+ \[ *\d+: +\d+\] @/,
     'truncated',
     'This is part of a heap profile. Its first line, "heap profile: …", is needed too: it holds the sampling rate.',

@@ -54,7 +54,11 @@ function countProfile(context: ReadContext, type: string, total: number | null):
       }
       if (sum === 0 && total !== 0) return;
       const kind = kindsWith('goroutines').find((each) => each === type) ?? 'other';
-      context.emit(records.build({ kind, format: 'count-text' }), records.origin);
+      const snapshot = records.build({ kind, format: 'count-text' });
+      if (total === null) snapshot.omitted = {};
+      else if (sum < total)
+        snapshot.omitted = { totals: { [type]: total }, mostPerRow: total - sum };
+      context.emit(snapshot, records.origin);
     },
   };
 }

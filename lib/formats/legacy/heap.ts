@@ -7,7 +7,7 @@ import { ALLOC_TYPES, INUSE_TYPES, spacePeriod, unsample } from './sampling';
 
 const FIGURES = String.raw`(-?\d{1,18}): *(-?\d{1,19}) *\[ *(\d{1,18}): *(\d{1,20}) *\] *`;
 const HEADER = new RegExp(
-  String.raw`^heap profile: *${FIGURES}@ *(heap|heapprofile|growthz?|(?:heap|heapz?_v2)/(\d{1,15}))$`,
+  String.raw`^heap profile: *${FIGURES}@ *(heap|heapprofile|growthz?|(?:heap|heapz?_v2)/(\d{1,15}))[ *\x60]{0,4}$`,
 );
 const RECORD = new RegExp(`^${FIGURES}${ADDRESSES}`);
 const MEM_STAT = /^# (\w{1,32}) = (?:([\d.e+-]{1,32})(?: \/ (\d{1,20}))?|\[([\d ]*)\])$/;
@@ -77,10 +77,13 @@ function heapProfile(context: ReadContext, header: RegExpExecArray): LineReader 
       readRecord(line) ||
       (isGo ? readMemStat(line) : memoryMap.read(line)),
     end() {
-      const short = listed[1] < stated[1] || listed[3] < stated[3] || records.endsMidStack();
+      // Go adds a byte to the allocated total where it would equal the total in use.
+      const allocated = isGo && stated[3] === stated[1] + 1 ? stated[1] : stated[3];
+      const lacksRecords = listed[1] < stated[1] || listed[3] < allocated;
+      const short = lacksRecords || records.endsMidStack();
       if (isGo ? short && memStats.size === 0 : memoryMap.isEmpty) {
         context.warn('The heap profile is cut short. Stacks may be missing, and totals too low.');
-      } else if (isGo && (listed[1] < stated[1] || listed[3] < stated[3])) {
+      } else if (isGo && lacksRecords) {
         context.warn('The heap profile lists less than its header says. Lines have been lost.');
       }
       if (stacklessBytes > 0)
@@ -92,6 +95,8 @@ function heapProfile(context: ReadContext, header: RegExpExecArray): LineReader 
         defaultType: 'inuse_space',
         period: spacePeriod(period),
         ...memStatsMetrics(memStats),
+        // The header's totals are of sampled values, so the whole is not known.
+        ...(isGo && listed[1] < stated[1] && { omitted: {} }),
       });
       context.emit(isGo ? snapshot : memoryMap.locate(snapshot), records.origin);
     },

@@ -12,7 +12,9 @@ export interface StackRecord {
 }
 
 /** Markdown takes the `#` for a heading, so a copy from a rendered page lacks it. */
-const SYMBOL = /^(?:#\s*)?(0x[\da-f]{1,16})(?:\s+|$)/;
+const SYMBOL = /^[*`]{0,3}(?:#\s*)?(0x[\da-f]{1,16})(?:\s+|$)/;
+/** What closes bold text or code. */
+const MARKDOWN_END = /(?<=[\da-f]) ?[*`_]{1,6}$/;
 
 /**
  * The body that pprof's text formats share: a line of figures and addresses for each stack, then,
@@ -94,7 +96,7 @@ export class RecordList {
 function parseSymbol(line: string): Frame | null {
   const start = SYMBOL.exec(line);
   if (!start) return null;
-  const rest = line.slice(start[0].length);
+  const rest = line.slice(start[0].length).replace(MARKDOWN_END, '');
   if (!rest) return line.startsWith('#') ? addressFrame(BigInt(start[1])) : null;
   // People cut the paths from what they publish.
   const nameAlone = /^(\S+)\+0x[\da-f]+$/.exec(rest)?.[1];
@@ -111,4 +113,4 @@ function parseSymbol(line: string): Frame | null {
 }
 
 /** The tail of a record's line: `@` and addresses, and nothing else. */
-export const ADDRESSES = String.raw`@([ \tx\da-f.…]*)$`;
+export const ADDRESSES = String.raw`@([ \tx\da-f.…]*)[*\x60]{0,6}$`;

@@ -21,6 +21,8 @@ export interface ReadContext {
   atRaggedEnd(): boolean;
   emit(snapshot: Snapshot, origin: Origin): void;
   warn(message: string): void;
+  /** Says why text that resembles a format gave no snapshot. With nothing else read, it is the error. */
+  decline(cause: string): void;
   /** Counts lines that are of this format but made no sense where they stood. */
   noteMisplaced(lines: number): void;
 }

@@ -5,6 +5,9 @@ import { heapText } from '../legacy/heap';
 import { cgoleak } from '../native/cgoleak';
 import { jemalloc } from '../native/jemalloc';
 import { memleak } from '../native/memleak';
+import { foldedStacks } from '../pprof-text/folded';
+import { pprofRaw } from '../pprof-text/raw';
+import { pprofReport } from '../pprof-text/report';
 import { gctrace } from '../runtime/gctrace';
 import { memStatsJson } from '../runtime/memstats';
 import { prometheus } from '../runtime/prometheus';
@@ -21,6 +24,9 @@ const FORMATS: TextFormat[] = [
   gctrace,
   prometheus,
   memStatsJson,
+  pprofReport,
+  pprofRaw,
+  foldedStacks,
 ];
 
 const SIGNS = FORMATS.flatMap((format) => [

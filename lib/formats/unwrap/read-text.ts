@@ -1,3 +1,4 @@
+import { UserError } from '@/lib/util/errors';
 import type { Snapshot } from '@/lib/profile/model';
 import type { Limits } from '../limits';
 import { textChunks } from '../text/decode';
@@ -15,6 +16,7 @@ interface Pass {
   found: Found[];
   warnings: Set<string>;
   misplacedLines: number;
+  declined?: string;
 }
 
 /** Every snapshot in a text, in order. None where it holds no known format. */
@@ -33,6 +35,8 @@ export function readText(
       warn('The lines run from newest to oldest, so they were read from the bottom up.');
     }
   }
+  if (pass.found.length === 0 && pass.declined)
+    throw new UserError('unknown_format', pass.declined);
   pass.warnings.forEach((warning) => warn(warning));
   const found = pass.found.sort((a, b) => a.origin.position - b.origin.position);
   nameSources(found);
@@ -45,7 +49,12 @@ function readPass(chunks: Iterable<string>, limits: Limits): Pass {
   const unwrapper = new Unwrapper(limits, (warning) => warnings.add(warning));
   for (const chunk of chunks) unwrapper.takeText(chunk, true);
   const found = unwrapper.end();
-  return { found, warnings, misplacedLines: unwrapper.misplacedLines };
+  return {
+    found,
+    warnings,
+    misplacedLines: unwrapper.misplacedLines,
+    declined: unwrapper.declined,
+  };
 }
 
 function nameSources(found: Found[]): void {

@@ -34,6 +34,8 @@ const HEADING_REACH = 60;
 /** The one layer that takes wrappings off lines and hands them to the readers of each source. */
 export class Unwrapper {
   misplacedLines = 0;
+  /** The first cause that a reader gave for leaving text out. */
+  declined: string | undefined;
   private readonly found: Found[] = [];
   private readonly streams = new Map<string, Stream>();
   private readonly pieces = new Map<string, { text: string; wrapping: Wrapping }>();
@@ -207,6 +209,10 @@ export class Unwrapper {
     return {
       limits: this.limits,
       warn: this.warn,
+      decline: (cause) => {
+        this.declined ??= cause;
+        this.warn(cause);
+      },
       atRaggedEnd: () => this.ragged,
       position: () => this.position,
       origin: () => this.origin(),
