@@ -79,6 +79,12 @@ const snapshotRecord = z.object({
     durationMs: z.number().optional(),
     elapsedMs: z.number().optional(),
     deltaTypes: z.array(z.string()).optional(),
+    omitted: z
+      .object({
+        totals: z.record(z.string(), z.number()).optional(),
+        mostPerRow: z.number().optional(),
+      })
+      .optional(),
     program: z.string().optional(),
     buildId: z.string().optional(),
     goVersion: z.string().optional(),
