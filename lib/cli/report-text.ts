@@ -29,6 +29,7 @@ import type { Frame } from '@/lib/profile/model';
 import { originOf } from '@/lib/profile/origin';
 import { addCauses, addObservations } from './advice-text';
 import { Page, type PageStyle, type Tone } from './page';
+import { addSource } from './source-text';
 
 const TONES: Record<Verdict | FixStatus | 'no-leak', Tone> = {
   leak: 'red',
@@ -61,7 +62,7 @@ export function describeReport(report: Report, style: PageStyle, fix?: FixReport
       TONES[finding.verdict],
       label,
     );
-    addEvidence(page, finding);
+    addEvidence(page, finding, i === 0);
     const earlier = report.findings.slice(0, i);
     addObservations(page, advice);
     addCauses(page, advice, earlier.map(adviceOf));
@@ -92,7 +93,7 @@ function place({ function: name, file, line }: Frame): string {
   return `${name}  ${file}${line > 0 ? `:${line}` : ''}`;
 }
 
-function addEvidence(page: Page, finding: Finding): void {
+function addEvidence(page: Page, finding: Finding, isFirst: boolean): void {
   const { site, holder, ownCaller, creator, instances, startedAt, timeToLimit } = finding;
   if (holder) page.paragraph(holder.sentence, 'bold', '   ');
   page.paragraph(finding.summary, undefined, '   ');
@@ -105,6 +106,7 @@ function addEvidence(page: Page, finding: Finding): void {
   );
   page.verbatim('Your code', ownCaller ? [[place(ownCaller), 'bold']] : []);
   page.verbatim('Creator', creator ? [place(creator)] : []);
+  addSource(page, finding, isFirst);
   page.verbatim('Trend', sparkline(finding));
   const since = finding.startedBeforeWindow ? ' or earlier' : '';
   page.field('Began', startedAt ? [formatTime(startedAt, 'utc') + since] : []);

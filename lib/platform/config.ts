@@ -40,6 +40,12 @@ export const settingsSchema = z.object({
   LEAKSCOPE_POLL_CONCURRENCY: z.coerce.number().int().min(2).default(256),
   LEAKSCOPE_MAX_POLL_BYTES: z.coerce.number().int().positive().default(67_108_864),
   LEAKSCOPE_MAX_DUMP_GOROUTINES: z.coerce.number().int().min(0).default(20_000),
+  LEAKSCOPE_SOURCE_ROOTS: list.default([]),
+  LEAKSCOPE_GOPROXY: z
+    .url({ protocol: /^https?$/, error: 'must be one http or https URL' })
+    .refine((url) => !/[,|]/.test(url), 'must be one http or https URL')
+    .optional(),
+  LEAKSCOPE_SOURCE_CACHE_BYTES: z.coerce.number().int().min(65_536).default(67_108_864),
   LEAKSCOPE_RETENTION_DAYS: z.coerce.number().positive().default(7),
   LEAKSCOPE_TOTALS_RETENTION_DAYS: z.coerce.number().positive().default(400),
   LEAKSCOPE_MAX_DISK_BYTES: z.coerce.number().int().positive().optional(),

@@ -1,0 +1,134 @@
+import { goVersionIn, versionInBuildPath } from '@/lib/model/revision';
+import type { Frame } from '@/lib/profile/model';
+import { originOf } from '@/lib/profile/origin';
+import { checkoutsOf, type Checkout } from './checkouts';
+import { downloadedPlaces, publishedFile, replaced, requiredFile } from './modules';
+import { vendoredPlaces, versionedFile, type ModuleFile } from './modules';
+import { ownPlaces } from './own-file';
+import type { Build, Place, Roots, Search } from './place';
+import { standardPlaces } from './standard';
+
+/** One way to look. Where it fails, as a host may, the next is still tried. */
+export type Attempt = () => Search;
+
+/** Where to look for the files of one build, by what their paths say. */
+export class Places {
+  private readonly checkouts = new Map<string | undefined, ReturnType<typeof checkoutsOf>>();
+
+  constructor(
+    private readonly roots: Roots,
+    private readonly build: Build,
+  ) {}
+
+  /** `missing` is what to say if every attempt finds no file. It is absent with nowhere to look. */
+  attemptsFor(frame: Frame): { attempts: Attempt[]; missing?: string } {
+    const { origin, module } = originOf(frame);
+    if (origin === 'stdlib' || origin === 'runtime') return this.standard(frame);
+    const versioned = versionedFile(frame);
+    if (versioned) {
+      const download = `${versioned.path}@${versioned.version}`;
+      const missing = `${download} is not in the module cache. "go mod download" fetches it.`;
+      return { attempts: this.ofModule(frame, versioned), missing };
+    }
+    const hasCheckout = this.roots.checkouts.length > 0 || !!this.roots.host;
+    const missing =
+      origin === 'dependency'
+        ? `The profile gives no version of ${module}, and neither does a vendor folder or a go.mod whose modules are downloaded.`
+        : `The repository has no file that fits ${frame.file}.`;
+    return { attempts: this.unversioned(frame), missing: hasCheckout ? missing : undefined };
+  }
+
+  private standard({ file }: Frame): { attempts: Attempt[]; missing: string } {
+    const { roots } = this;
+    const goVersion = goVersionIn(this.build.goVersion ?? file.replace(/\/src\/.*/, ''));
+    async function* installed(): Search {
+      for (const place of await standardPlaces(roots, file, goVersion)) yield [place];
+    }
+    return {
+      attempts: [installed],
+      missing: `The source of ${goVersion ?? 'Go'} is not installed.`,
+    };
+  }
+
+  private ofModule(frame: Frame, file: ModuleFile): Attempt[] {
+    const [cached, ...fetched] = downloadedPlaces(this.roots, file);
+    const { roots } = this;
+    let isReplaced = false;
+    const unlessReplaced = (place: Place): Attempt =>
+      async function* () {
+        if (!isReplaced) yield [place];
+      };
+    // A path in the module cache is the replacement's already.
+    let isSettled = /^(\/|\w:)/.test(frame.file);
+    const replacements = this.inCheckouts(this.build.version, async function* (checkout) {
+      const goMods = await checkout.modules();
+      isSettled = goMods.length > 0;
+      for (const goMod of goMods) {
+        const to = replaced(checkout, goMod, file);
+        if ('file' in to && to.path === file.path && to.version === file.version) continue;
+        isReplaced = true;
+        yield await vendoredPlaces(checkout, frame, file);
+        for (const place of 'tree' in to ? [to] : downloadedPlaces(roots, to)) yield [place];
+      }
+    }).map(
+      (attempt): Attempt =>
+        async function* () {
+          if (!isSettled) yield* attempt();
+        },
+    );
+    const vendored = this.inCheckouts(this.build.version, async function* (checkout) {
+      yield await vendoredPlaces(checkout, frame, file);
+    });
+    // `go install module@version` builds the service itself from the module cache.
+    const itself = this.inCheckouts(file.version, async function* (checkout) {
+      const isIt = (await checkout.modules()).some(({ module }) => module === file.path);
+      if (isIt) yield await ownPlaces(checkout, { ...frame, file: `${file.path}/${file.file}` });
+    });
+    return [
+      ...replacements,
+      unlessReplaced(cached),
+      ...vendored,
+      ...fetched.map(unlessReplaced),
+      ...itself,
+    ];
+  }
+
+  private unversioned(frame: Frame): Attempt[] {
+    const { roots } = this;
+    const version = this.build.version || versionInBuildPath(frame.file);
+    const isVendored = /(^|\/)vendor\//.test(frame.file);
+    const attempts = this.inCheckouts(version, async function* (checkout) {
+      const own = isVendored ? [] : await ownPlaces(checkout, frame);
+      if (own.length > 0) return yield own;
+      yield await vendoredPlaces(checkout, frame);
+      for (const goMod of await checkout.modules()) {
+        const required = requiredFile(goMod, frame);
+        const to = required && replaced(checkout, goMod, required);
+        if (to)
+          for (const place of 'tree' in to ? [to] : downloadedPlaces(roots, to)) yield [place];
+      }
+    });
+    const wanted = roots.revision ?? version;
+    const published =
+      wanted && originOf(frame).origin !== 'dependency' && publishedFile(frame, wanted);
+    async function* asModule(): Search {
+      for (const place of published ? downloadedPlaces(roots, published) : []) yield [place];
+    }
+    return [...attempts, asModule];
+  }
+
+  private inCheckouts(
+    version: Build['version'],
+    search: (checkout: Checkout) => Search,
+  ): Attempt[] {
+    const key = version || undefined;
+    if (!this.checkouts.has(key)) this.checkouts.set(key, checkoutsOf(this.roots, key));
+    return this.checkouts.get(key)!.map(
+      (open) =>
+        async function* () {
+          const checkout = await open();
+          if (checkout) yield* search(checkout);
+        },
+    );
+  }
+}

@@ -1,0 +1,114 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LRUCache } from 'lru-cache';
+import pLimit from 'p-limit';
+import type { Settings } from '@/lib/platform/config';
+import { sendOutbound, type OutboundReply } from '@/lib/platform/outbound';
+import { isUserError, UserError } from '@/lib/util/errors';
+
+export type DownloadSettings = Pick<
+  Settings,
+  'LEAKSCOPE_OUTBOUND_ALLOW' | 'LEAKSCOPE_SOURCE_CACHE_BYTES'
+>;
+
+export interface Download {
+  url: string;
+  headers?: Record<string, string>;
+  maxBytes: number;
+  /** Set where the URL names a commit or a version, whose bytes never change. */
+  isFixed?: boolean;
+}
+
+/** Null where the server has no such thing. It throws `overloaded` when its time is up. */
+export type Fetch = (download: Download) => Promise<Buffer | null>;
+
+type Outcome = { body: Buffer | null } | { error: UserError };
+
+const TIMEOUT_MS = 60_000;
+/** A branch moves and a tag may be pushed later. Asking more often would spend a host's rate limit. */
+const KEPT_MS = { changing: 5 * 60_000, failure: 30_000 };
+/** For an entry's key and bookkeeping, so that replies with no body count too. */
+const ENTRY_BYTES = 1024;
+/** GitHub answers 422 for a name that is no commit, and a module proxy 410 for a withheld module. */
+const ABSENT = [404, 410, 422];
+
+const atOnce = pLimit(6);
+const underWay = new Map<string, Promise<Outcome>>();
+let cache: LRUCache<string, Outcome> | undefined;
+
+/**
+ * Downloads through the outbound guard and this thread's cache. All of them together wait for
+ * `waitMs`. One that takes longer goes on, and is there for the next caller.
+ */
+export function fetcher(settings: DownloadSettings, waitMs: number): Fetch {
+  const maxSize = settings.LEAKSCOPE_SOURCE_CACHE_BYTES;
+  if (cache?.maxSize !== maxSize) {
+    const sizeCalculation = (outcome: Outcome): number =>
+      ENTRY_BYTES + (('body' in outcome && outcome.body?.length) || 0);
+    cache = new LRUCache<string, Outcome>({ maxSize, sizeCalculation });
+  }
+  const kept = cache;
+  let timeIsUp: Promise<undefined> | undefined;
+
+  function start(key: string, download: Download): Promise<Outcome> {
+    const pending = atOnce(() => send(settings, download))
+      .then((outcome) => {
+        const isForEver = download.isFixed && 'body' in outcome && outcome.body;
+        const ttl = 'error' in outcome ? KEPT_MS.failure : isForEver ? 0 : KEPT_MS.changing;
+        kept.set(key, outcome, { ttl });
+        return outcome;
+      })
+      .finally(() => underWay.delete(key));
+    underWay.set(key, pending);
+    return pending;
+  }
+
+  return async (download) => {
+    // The token is in the key, so that no service is given what another's token fetched.
+    const key = JSON.stringify([download.url, download.headers]);
+    const outcome =
+      kept.get(key) ??
+      (await Promise.race([
+        underWay.get(key) ?? start(key, download),
+        (timeIsUp ??= sleep(waitMs, undefined, { ref: false })),
+      ]));
+    if (!outcome) {
+      throw new UserError(
+        'overloaded',
+        `The source is still coming from ${new URL(download.url).host}.`,
+      );
+    }
+    if ('error' in outcome) throw outcome.error;
+    return outcome.body;
+  };
+}
+
+async function send(
+  settings: DownloadSettings,
+  { url, headers, maxBytes }: Download,
+): Promise<Outcome> {
+  // What the cache cannot keep would be fetched again for every verdict.
+  const room = settings.LEAKSCOPE_SOURCE_CACHE_BYTES - ENTRY_BYTES;
+  const limit =
+    room < maxBytes
+      ? { maxBytes: room, maxBytesSetting: 'LEAKSCOPE_SOURCE_CACHE_BYTES' }
+      : { maxBytes };
+  try {
+    const options = { allowList: settings.LEAKSCOPE_OUTBOUND_ALLOW };
+    const reply = await sendOutbound(options, { url, headers, timeoutMs: TIMEOUT_MS, ...limit });
+    if (reply.status === 200) return { body: reply.body };
+    if (ABSENT.includes(reply.status)) return { body: null };
+    return { error: new UserError('target_failed', refusalOf(new URL(url).host, reply)) };
+  } catch (error) {
+    if (isUserError(error)) return { error };
+    throw error;
+  }
+}
+
+function refusalOf(host: string, { status, headers }: OutboundReply): string {
+  if (status === 429 || headers['x-ratelimit-remaining'] === '0') {
+    return `${host} refuses more requests for now. With a token, it allows more.`;
+  }
+  const advice =
+    status === 401 || status === 403 ? ' Check the token, and that it may read this code.' : '';
+  return `${host} answered a request for source with status ${status}.${advice}`;
+}
