@@ -6,8 +6,9 @@ import { pointersIn, type Anchors } from './anchors';
 import { readGoroutine } from './goroutines';
 import { PAGE_BYTES } from './heap';
 import { noSpecials, type Goroutine, type Specials, type Thread } from './image';
-import { Region, type Store } from './region';
+import { Region, type Chunk } from './region';
 import { readQueues, readSpecials } from './specials';
+import type { Store } from './store';
 
 /** All that must be read while the process stands still. */
 export interface Copy {
@@ -139,6 +140,24 @@ function copyRegions(
     }
     [batch, batchBytes] = [[], 0];
   };
+  // Regions that follow each other both there and here are read as one.
+  let [chunk, from, offset, length]: [Chunk | undefined, number, number, number] = [
+    undefined,
+    0,
+    0,
+    0,
+  ];
+  const endRun = (): void => {
+    for (let done = 0; chunk && done < length; done += BATCH.bytes) {
+      const bytes = chunk.bytes.subarray(
+        offset + done,
+        offset + Math.min(length, done + BATCH.bytes),
+      );
+      batch.push({ address: from + done, bytes });
+      batchBytes += bytes.length;
+      if (batch.length === BATCH.pieces || batchBytes >= BATCH.bytes) flush();
+    }
+  };
   for (const region of regions) {
     const { address, size } = region;
     // Room is taken only for memory that is there, since a damaged size could be anything.
@@ -147,14 +166,14 @@ function copyRegions(
       continue;
     }
     store.place(region);
-    const { contents } = region;
-    for (let done = 0; done < size; done += BATCH.bytes) {
-      const bytes = size > BATCH.bytes ? contents.subarray(done, done + BATCH.bytes) : contents;
-      batch.push({ address: address + done, bytes });
-      batchBytes += bytes.length;
-      if (batch.length === BATCH.pieces || batchBytes >= BATCH.bytes) flush();
+    const place = region.firstWord * WORD;
+    if (region.chunk !== chunk || address !== from + length || place !== offset + length) {
+      endRun();
+      [chunk, from, offset, length] = [region.chunk, address, place, 0];
     }
+    length += size;
   }
+  endRun();
   flush();
 }
 

@@ -9,7 +9,7 @@ import { Anchors } from './anchors';
 import { copyMemory } from './copy';
 import { imageOf } from './from-copy';
 import { threadOf, type Image } from './image';
-import { Store } from './region';
+import { Store } from './store';
 
 const NoteType = { thread: 1, auxiliary: 6, files: 0x46494c45 };
 const ENTRY_POINT = 9;

@@ -17,7 +17,8 @@ import { constants, DEFAULT_SAMPLE_RATE } from './from-copy';
 import { readGoroutine } from './goroutines';
 import { Heap } from './heap';
 import type { Image } from './image';
-import { Region, Store } from './region';
+import { Region } from './region';
+import { Store } from './store';
 
 /** Reads what `debug.WriteHeapDump` wrote. Its stacks are unwound afresh, as a process's are. */
 export function readDump(file: ByteFile, binaries: Elf[]): Image {

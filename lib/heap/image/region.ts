@@ -1,11 +1,7 @@
-import { UserError } from '@/lib/util/errors';
 import { HIGH, WORD, type Extent } from '../read/memory';
 
-const CHUNK_BYTES = 16 << 20;
-/** Node.js 20 has no larger buffer. */
-const MAX_CHUNK_BYTES = 2 ** 32;
 /** Regions start on a byte of the bitmaps, so that a span's own bitmap can be copied whole. */
-const ALIGNMENT = 8 * WORD;
+export const ALIGNMENT = 8 * WORD;
 
 /** Copied memory, with a bit for each word. A word's number is its index in the chunk. */
 export class Chunk {
@@ -126,41 +122,5 @@ export class Region implements Extent {
   /** Outside the heap, the whole region counts as one object. */
   endOf(address: number): number {
     return this.address + (this.indexAt(address) + 1) * this.objectBytes;
-  }
-}
-
-/** Hands out room for copies. It can be refilled, as touching new memory costs more than copying. */
-export class Store {
-  private chunks: Chunk[] = [];
-  private spare: Chunk[] = [];
-  private current = NO_CONTENTS;
-
-  place(region: Region): void {
-    const size = Math.ceil(region.size / ALIGNMENT) * ALIGNMENT;
-    if (size > MAX_CHUNK_BYTES) {
-      throw new UserError('limit_exceeded', 'One object with pointers is larger than 4 GiB.');
-    }
-    let chunk = this.current;
-    if (size > CHUNK_BYTES / 4) chunk = this.obtain(size);
-    else if (chunk.used + size > chunk.bytes.length)
-      chunk = this.current = this.obtain(CHUNK_BYTES);
-    region.chunk = chunk;
-    region.firstWord = chunk.used / WORD;
-    chunk.used += size;
-  }
-
-  /** Forgets what was placed. No pointer may have been marked. */
-  reset(): void {
-    this.spare = [...this.spare, ...this.chunks].sort((a, b) => a.bytes.length - b.bytes.length);
-    for (const chunk of this.spare) chunk.used = 0;
-    this.chunks = [];
-    this.current = NO_CONTENTS;
-  }
-
-  private obtain(size: number): Chunk {
-    const index = this.spare.findIndex(({ bytes }) => bytes.length === size);
-    const chunk = index < 0 ? new Chunk(size) : this.spare.splice(index, 1)[0];
-    this.chunks.push(chunk);
-    return chunk;
   }
 }

@@ -195,9 +195,15 @@ export class Walker {
     // Bytes in an object that has pointers are a buffer inside a struct.
     const claimed = this.reach(path, region, address, slots.length > 0 || !region.copied);
     if (slots.length > 0 && region.copied) {
-      const [first, stride] = [region.wordAt(address), element.size / WORD];
-      for (let i = 0; i < length; i++)
-        this.scan(path.owner, slots, region.chunk, first + i * stride);
+      // As integers, since the remainder of a float is slow.
+      const first = region.wordAt(address) | 0;
+      const stride = (element.size / WORD) | 0;
+      const end = (first + length * stride) | 0;
+      const { chunk } = region;
+      for (let word = first; (word = chunk.next(chunk.pending, word, end)) < end; word += stride) {
+        word -= (word - first) % stride;
+        this.scan(path.owner, slots, chunk, word);
+      }
     }
     if (claimed) this.finish(path, region, address);
   };

@@ -10,6 +10,8 @@ export interface Cost {
 }
 
 export interface Finished extends Cost {
+  /** User and system time of all its threads. */
+  cpuMs: number;
   stdout: string;
   /** It was ended at the cap. */
   capped: boolean;
@@ -19,7 +21,7 @@ const TIMED_OUT = 124;
 
 /** Runs a whole process under GNU time. */
 export function runTimed(command: string[], capSeconds = 1800): Finished {
-  const args = ['-f', '%M', 'timeout', String(capSeconds), ...command];
+  const args = ['-f', '%M %U %S', 'timeout', String(capSeconds), ...command];
   const startedAt = performance.now();
   const { status, stdout, stderr, error } = spawnSync('/usr/bin/time', args, {
     encoding: 'utf8',
@@ -30,8 +32,9 @@ export function runTimed(command: string[], capSeconds = 1800): Finished {
   const ms = performance.now() - startedAt;
   if (error) throw error;
   if (status !== 0 && status !== TIMED_OUT) throw new Error(`${command[0]} failed: ${stderr}`);
-  const peakBytes = 1024 * Number(stderr.trim().split('\n').at(-1));
-  return { ms, peakBytes, stdout, capped: status === TIMED_OUT };
+  const [kibibytes, user, system] = stderr.trim().split('\n').at(-1)!.split(' ').map(Number);
+  const [peakBytes, cpuMs] = [1024 * kibibytes, 1000 * (user + system)];
+  return { ms, cpuMs, peakBytes, stdout, capped: status === TIMED_OUT };
 }
 
 export function leakscope(...args: string[]): string[] {

@@ -3,15 +3,17 @@ import { join } from 'node:path';
 import type { HoldersCapture } from '@/lib/model/holders';
 import { formatBytes } from '@/lib/util/display';
 import { scratchDir } from '@/test/support/server';
-import { buildGo, startGo, type Running } from '@/test/support/zoo';
-import { leakscope, median, medianCost, runTimed, type Cost } from '../measure';
-import { atMost, costText, times, timeText, type Row } from '../result';
+import { buildGo, gcore, startGo, type Running } from '@/test/support/zoo';
+import { leakscope, median, medianCost, runTimed, type Cost, type Finished } from '../measure';
+import { atMost, costText, times, timeText, type Result, type Row } from '../result';
 
 /** Of two objects each: 5 million objects, and about 540 MiB. */
 const RECORDS = 2_500_000;
 const ROUNDS = 3;
 
-interface Measured extends Cost {
+type Spent = Cost & Pick<Finished, 'cpuMs'>;
+
+interface Measured extends Spent {
   /** The longest that the process stood still, by its own clock. */
   stallMs: number;
   liveBytes: number;
@@ -23,7 +25,9 @@ async function withZoo<T>(
   work: (zoo: Running, binary: string) => Promise<T>,
 ): Promise<T> {
   const binary = await buildGo();
-  const zoo = await startGo(binary, ['-rate=524288', `-records=${records}`, `-linked=${linked}`]);
+  const args = ['-rate=524288', `-records=${records}`, `-linked=${linked}`];
+  // It makes no garbage, and its collector would only compete for the cores.
+  const zoo = await startGo(binary, args, { env: { GOGC: 'off' } });
   return work(zoo, binary).finally(zoo.stop);
 }
 
@@ -46,7 +50,22 @@ async function capture(zoo: Running, records: number, rounds: number): Promise<M
     all.push({ ...cost, stallMs: Number(await zoo.ask('stall')) });
     check(cost.stdout, liveBytes, records);
   }
-  return { ...medianCost(all), stallMs: median(all.map(({ stallMs }) => stallMs)), liveBytes };
+  const [cpuMs, stallMs] = [
+    median(all.map((one) => one.cpuMs)),
+    median(all.map((one) => one.stallMs)),
+  ];
+  return { ...medianCost(all), cpuMs, stallMs, liveBytes };
+}
+
+function readFile(path: string, binary: string, liveBytes: number, records: number): Spent {
+  const cost = runTimed(leakscope('holders', path, '--binary', binary, '--json'));
+  rmSync(path);
+  check(cost.stdout, liveBytes, records);
+  return cost;
+}
+
+function spentText(spent: Spent): string {
+  return `${costText(spent)}, CPU ${timeText(spent.cpuMs)}`;
 }
 
 export const holders: Row = () =>
@@ -60,8 +79,7 @@ export const holders: Row = () =>
       await zoo.ask(`dump ${dump}`);
       stalls.push(Number(await zoo.ask('stall')));
     }
-    const fromDump = runTimed(leakscope('holders', dump, '--binary', binary, '--json'));
-    check(fromDump.stdout, ours.liveBytes, RECORDS);
+    const fromDump = readFile(dump, binary, ours.liveBytes, RECORDS);
     return [
       {
         work: 'Holders of 5 million objects: the pause, against `WriteHeapDump`',
@@ -73,27 +91,50 @@ export const holders: Row = () =>
       },
       {
         work: 'The whole command, against the size of the heap',
-        ours: costText(ours),
+        ours: spentText(ours),
         peer: formatBytes(ours.liveBytes),
         ratio: `${times(ours.peakBytes / ours.liveBytes)} the size`,
         target: 'under 10 s, less memory',
         holds: ours.ms < 10_000 && ours.peakBytes < ours.liveBytes,
       },
-      { work: 'The same from a heap dump', ours: costText(fromDump) },
+      { work: 'The same from a heap dump', ours: spentText(fromDump) },
     ];
   });
 
+/** CPU time is compared, as other work on the machine moves it least. */
+function scaling(work: string, large: Spent | Measured, small: Spent | Measured): Result {
+  const text = (one: Spent | Measured): string =>
+    spentText(one) + ('stallMs' in one ? `, pause ${timeText(one.stallMs)}` : '');
+  const ratio = `${times(large.cpuMs / small.cpuMs)} the CPU`;
+  return {
+    ...atMost(work, large.cpuMs, small.cpuMs, 12),
+    ours: text(large),
+    peer: text(small),
+    ratio,
+  };
+}
+
 /** With a pointer in every object, the larger heap's copy is past Node.js 20's 4 GiB buffers. */
 export const holdersScale: Row = async () => {
-  const results = [];
-  for (const linked of [false, true]) {
-    const small = await withZoo(RECORDS, linked, (zoo) => capture(zoo, RECORDS, ROUNDS));
-    const large = await withZoo(10 * RECORDS, linked, (zoo) => capture(zoo, 10 * RECORDS, 1));
-    const text = (one: Measured): string => `${costText(one)}, pause ${timeText(one.stallMs)}`;
-    const work = linked
-      ? 'The same where every object holds pointers'
-      : `Holders of 50 million objects (${formatBytes(large.liveBytes)}), against 5 million`;
-    results.push({ ...atMost(work, large.ms, small.ms, 12), ours: text(large), peer: text(small) });
-  }
-  return results;
+  const mixed = (records: number, rounds: number): Promise<Measured> =>
+    withZoo(records, false, (zoo) => capture(zoo, records, rounds));
+  const linked = (records: number, rounds: number): Promise<{ process: Measured; core: Spent }> =>
+    withZoo(records, true, async (zoo, binary) => {
+      const process = await capture(zoo, records, rounds);
+      const core = await gcore(zoo.pid);
+      await zoo.stop();
+      return { process, core: readFile(core, binary, process.liveBytes, records) };
+    });
+
+  const [small, large] = [await mixed(RECORDS, ROUNDS), await mixed(10 * RECORDS, 1)];
+  const [smallLinked, largeLinked] = [await linked(RECORDS, ROUNDS), await linked(10 * RECORDS, 1)];
+  return [
+    scaling(
+      `Holders of 50 million objects (${formatBytes(large.liveBytes)}), against 5 million`,
+      large,
+      small,
+    ),
+    scaling('The same where every object holds pointers', largeLinked.process, smallLinked.process),
+    scaling('The same from a core', largeLinked.core, smallLinked.core),
+  ];
 };
