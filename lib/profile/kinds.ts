@@ -30,7 +30,7 @@ const TABLE = {
   heap: {
     label: 'Heap',
     tabs: ['flame'],
-    pprofTypes: ['inuse_space', 'alloc_space'],
+    pprofTypes: ['inuse_space', 'alloc_space', 'inuse_objects', 'alloc_objects'],
     isGauge: true,
     chart: ['heap_profile_bytes', 'inuse_space'],
     sampledBy: 'space',
@@ -67,7 +67,7 @@ const TABLE = {
   },
   metrics: { label: 'Metrics', tabs: [], isGauge: true, isJudged: true, setsPace: true },
   cpu: { label: 'CPU', tabs: ['flame'], pprofTypes: ['cpu'], sampledBy: 'time' },
-  block: { label: 'Blocking', tabs: ['flame'], pprofTypes: ['contentions'] },
+  block: { label: 'Blocking', tabs: ['flame'], pprofTypes: ['contentions', 'delay'] },
   mutex: { label: 'Mutex contention', tabs: ['flame'], isJudged: true },
   holders: { label: 'Holders', tabs: ['holders', 'flame'], standsAlone: true },
   other: { label: 'Profile', tabs: ['flame'] },
