@@ -12,6 +12,7 @@ import styles from './view.module.css';
 const TAB_LABELS: Record<Tab, string> = {
   goroutines: 'Goroutines',
   holders: 'Holders',
+  trace: 'Goroutines',
   flame: 'Flame graph',
 };
 

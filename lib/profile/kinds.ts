@@ -1,6 +1,6 @@
 /** Each kind of snapshot, described once. The rest of the product asks this table. */
 
-export type Tab = 'goroutines' | 'holders' | 'flame';
+export type Tab = 'goroutines' | 'holders' | 'trace' | 'flame';
 
 interface KindInfo {
   label: string;
@@ -70,6 +70,7 @@ const TABLE = {
   block: { label: 'Blocking', tabs: ['flame'], pprofTypes: ['contentions', 'delay'] },
   mutex: { label: 'Mutex contention', tabs: ['flame'], isJudged: true },
   holders: { label: 'Holders', tabs: ['holders', 'flame'], standsAlone: true },
+  trace: { label: 'Execution trace', tabs: ['trace', 'flame'], standsAlone: true },
   other: { label: 'Profile', tabs: ['flame'] },
 } satisfies Record<string, KindInfo>;
 

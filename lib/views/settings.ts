@@ -11,7 +11,7 @@ const off = parseAsBoolean.withDefault(false);
 
 /** Everything about a view but its data. A setting with no default takes one from the data. */
 export const SETTINGS = {
-  tab: oneOf(['flame', 'goroutines', 'holders']),
+  tab: oneOf(['flame', 'goroutines', 'holders', 'trace']),
   search: text,
   label: parseAsNativeArrayOf(parseAsString).withDefault([]),
   reverse: off,
