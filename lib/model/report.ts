@@ -5,7 +5,7 @@ import type { Diagnosis } from '@/lib/advice';
 import type { MemoryBreakdown } from '@/lib/profile/memory-breakdown';
 import type { CodeFact } from './code';
 import type { FindingHolder } from './finding-holder';
-import type { SourceExcerpt } from './source';
+import type { FindingSources } from './source';
 
 export type Verdict = 'leak' | 'suspect' | 'healthy' | 'insufficient-data';
 export const FINDING_KINDS = ['heap', 'goroutine', 'native'] as const;
@@ -73,7 +73,7 @@ export interface ProcessGrowth {
   unexplainedShare: number;
 }
 
-export interface Finding extends Diagnosis {
+export interface Finding extends Diagnosis, FindingSources {
   /** Its identity over time, safe in a URL. It holds no line number, so it survives a release. */
   key: string;
   /** Other keys that this finding has had, or would have had. Absent in older stored findings. */
@@ -84,10 +84,7 @@ export interface Finding extends Diagnosis {
   site: Frame | null;
   /** Set on a heap finding where a capture shows what keeps its memory alive. */
   holder?: FindingHolder;
-  /** The code around `site`, and around `creator`, where it was found and fits the profile. */
-  source?: SourceExcerpt;
-  creatorSource?: SourceExcerpt;
-  /** What that code shows about the cause. */
+  /** What the source shows about the cause. */
   code?: CodeFact[];
   /** One sentence: what grows, where and how fast. */
   summary: string;
