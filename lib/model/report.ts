@@ -84,6 +84,8 @@ export interface Finding extends Diagnosis, FindingSources {
   site: Frame | null;
   /** Set on a heap finding where a capture shows what keeps its memory alive. */
   holder?: FindingHolder;
+  /** Set where an execution trace shows it. `site` is the key of its row in that trace. */
+  trace?: { snapshotId: string; site: number };
   /** What the source shows about the cause. */
   code?: CodeFact[];
   /** One sentence: what grows, where and how fast. */

@@ -8,6 +8,8 @@ import {
   type StackTable,
   type Totals,
 } from '@/lib/profile/model';
+import type { TraceSummary } from '@/lib/trace/schema';
+import { traceBytes, traceOf } from '@/lib/trace/summary';
 import { SourceCatalog } from './catalog';
 import type { RunMarks } from '@/lib/profile/series/restart';
 
@@ -44,6 +46,8 @@ export interface Digest extends DigestMeta, RunMarks {
   waits?: { long: Uint32Array; longestMinutes: Uint32Array };
   /** Captures of holders only. They explain findings, and have no part in the verdict. */
   capture?: HoldersCapture;
+  /** Execution traces only. Each is judged by itself. */
+  trace?: TraceSummary;
 }
 
 export const LONG_WAIT_MINUTES = 10;
@@ -95,6 +99,7 @@ export function digest(
     samplingBytes: statedPeriod || (kind === 'heap' ? DEFAULT_SAMPLING_BYTES : 0),
     catalog,
     capture: captureOf(snapshot),
+    trace: traceOf(snapshot),
     ...liveSources(snapshot, catalog),
   };
 }
@@ -113,10 +118,11 @@ export function unify(digests: readonly Digest[]): Digest[] {
 }
 
 /** An estimate of the memory that a digest holds, apart from its catalog. */
-export function digestBytes({ sources, allocated, waits, capture }: Digest): number {
+export function digestBytes({ sources, allocated, waits, capture, trace }: Digest): number {
   return (
     1000 +
     (capture ? captureBytes(capture) : 0) +
+    (trace ? traceBytes(trace) : 0) +
     sources.length * (8 + (allocated ? 4 : 0) + (waits ? 8 : 0))
   );
 }

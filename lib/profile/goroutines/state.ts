@@ -22,6 +22,11 @@ function stateOfFrame(frame: Frame): string {
   return STATES.find(([pattern]) => pattern.test(frame.function))?.[1] ?? '';
 }
 
+/** The state that the top of a stack shows, or nothing. `frames` is leaf first. */
+export function stateOfStack(frames: readonly Frame[]): string {
+  return frames.slice(0, FRAMES_TO_READ).map(stateOfFrame).find(Boolean) ?? '';
+}
+
 /** A sample's state. Only dumps print it, so for a profile it is read from the top of the stack. */
 export function stateReader(snapshot: Snapshot): (sample: number) => string {
   const { frames, offsets, frameIds } = snapshot.stacks;
