@@ -1,0 +1,139 @@
+import type { Finding, RelatedSite } from '@/lib/model/report';
+import { originOf, siteOf, type StackSite } from '@/lib/profile/origin';
+import type { TraceSummary } from '@/lib/trace/schema';
+import { framesOf } from '@/lib/trace/summary';
+import { groupBy, sumOf } from '@/lib/util/collections';
+import { formatCount, plural } from '@/lib/util/display';
+import type { GrowingSite } from '../explain/growing-site';
+import { diagnose, waitWords } from '../explain/patterns';
+import { siteWords } from '../findings/words';
+import { findingKey } from '../input/catalog';
+import type { Digest } from '../input/digest';
+import { isoTime } from '../input/runs';
+import type { StackGain } from '../input/stack-gains';
+import { HOUR } from '../trend/series';
+import { isFinding, type Judged } from './judge';
+import type { Pile } from './piles';
+import { groundsOf, RECORD_TRACE, tallyWords } from './words';
+
+export type Traced = Digest & { trace: TraceSummary };
+
+type Found = Judged & { outcome: 'leak' | 'suspect' };
+
+const MOST_TREND_POINTS = 120;
+/** Piles whose sizes are this close, and that one function starts, come from the same calls. */
+const PARTNER_TOLERANCE = 0.1;
+
+const siteIn = ({ frames, creator }: Pile): StackSite => siteOf(frames, 'goroutine', creator)!;
+
+/** The key that profiles give the same leak. They go by the stack alone, having no creators. */
+export function keyOf({ pile }: Judged): string {
+  return findingKey('goroutine', siteOf(pile.frames, 'goroutine')?.frame ?? pile.creator!);
+}
+
+function stackOf({ frames, state, creator, count }: Pile): StackGain {
+  return { kind: 'goroutine', frames, state, creator, gain: count, objectBytes: 0, source: 0 };
+}
+
+function rateOf({ births }: Judged): number | null {
+  return births.isSteady ? births.perMs * HOUR : null;
+}
+
+/** As the read and write loops of a connection are. */
+function arePartners({ pile: a }: Judged, { pile: b }: Judged): boolean {
+  const isAlike = Math.abs(a.count - b.count) <= PARTNER_TOLERANCE * a.count;
+  return isAlike && !!a.creator && a.creator.function === b.creator?.function;
+}
+
+/** `judged` is worst first, and so are the findings. */
+export function findingsOf(traced: Traced, judged: Judged[]): Finding[] {
+  const causes: Found[][] = [];
+  for (const same of groupBy(judged.filter(isFinding), keyOf).values()) {
+    const cause = causes.find(([lead]) => arePartners(lead, same[0]));
+    if (cause) cause.push(...same);
+    else causes.push(same);
+  }
+  return causes.map((cause) => toFinding(cause, traced));
+}
+
+function toFinding([lead, ...others]: Found[], traced: Traced): Finding {
+  const { pile, births, outcome: verdict } = lead;
+  const { trace, instance, version, goVersion } = traced;
+  const site = siteIn(pile);
+  const growing = ({ pile: each }: Judged): GrowingSite => ({
+    kind: 'goroutine',
+    stacks: [stackOf(each)],
+  });
+  const diagnosis = diagnose([lead, ...others].map(growing));
+  const ownCaller =
+    site.origin === 'own'
+      ? undefined
+      : (site.ownCaller ??
+        framesOf(trace, pile.sites[0].stack).find((frame) => originOf(frame).origin === 'own'));
+  if (ownCaller && !diagnosis.leads?.some(({ frame }) => frame.function === ownCaller.function)) {
+    const why = 'makes the call that starts these goroutines';
+    diagnosis.leads = [{ frame: ownCaller, why }, ...(diagnosis.leads ?? [])];
+  }
+  const startedAt = traced.at - trace.durationMs;
+  const tally = tallyWords(pile, trace);
+  const pace = births.isSteady ? `, ${formatCount(births.perMs * 1000)} more each second` : '';
+  return {
+    key: keyOf(lead),
+    verdict,
+    kind: 'goroutine',
+    site: site.frame,
+    ...diagnosis,
+    summary: `${plural(pile.count, 'goroutine')} are left ${waitWords(stackOf(pile))} at ${siteWords(site.frame)}${pace}.`,
+    ratePerHour: rateOf(lead),
+    unit: 'goroutines',
+    reasons: [`In an execution trace, ${tally}.`, ...groundsOf(lead, trace)],
+    nextSteps:
+      verdict === 'leak'
+        ? []
+        : [`Record a longer trace in some minutes, to see whether they end: ${RECORD_TRACE}`],
+    startedAt: births.isSteady ? isoTime(startedAt + births.fromMs) : null,
+    startedBeforeWindow: births.isSteady && births.fromMs < trace.oldMs,
+    lastSeenAt: traced.isTimeGuessed || traced.undated ? null : isoTime(traced.at),
+    amount: pile.count,
+    instance,
+    instances: { affected: [instance], total: 1 },
+    trend: trendOf(pile, trace, startedAt),
+    stack: pile.frames,
+    origin: site.origin,
+    module: site.module,
+    moduleVersion: site.version,
+    ownCaller,
+    state: pile.state,
+    creator: pile.creator,
+    versions: version ? [version] : [],
+    goVersion,
+    timeToLimit: null,
+    beforeSnapshotId: null,
+    afterSnapshotId: null,
+    trace: { snapshotId: traced.id, site: trace.sites.indexOf(pile.sites[0]) },
+    related: others.map((other) => relatedOf(other, lead)),
+  };
+}
+
+function trendOf({ sites }: Pile, { timesMs }: TraceSummary, startedAt: number): Finding['trend'] {
+  const stride = Math.ceil(timesMs.length / MOST_TREND_POINTS);
+  return timesMs
+    .map((ms, i) => ({ at: isoTime(startedAt + ms), value: sumOf(sites, ({ live }) => live[i]) }))
+    .filter((_, i) => (timesMs.length - 1 - i) % stride === 0);
+}
+
+function relatedOf(judged: Judged, lead: Judged): RelatedSite {
+  const key = keyOf(judged);
+  return {
+    key,
+    kind: 'goroutine',
+    site: siteIn(judged.pile).frame,
+    unit: 'goroutines',
+    ratePerHour: rateOf(judged),
+    amount: judged.pile.count,
+    relation:
+      key === keyOf(lead)
+        ? 'more goroutines in the same function'
+        : 'goroutines that the same function starts',
+  };
+}

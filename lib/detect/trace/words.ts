@@ -1,0 +1,71 @@
+import type { TraceSummary } from '@/lib/trace/schema';
+import { framesOf } from '@/lib/trace/summary';
+import { wakerOf, wakerWords } from '@/lib/trace/words';
+import { sumOf } from '@/lib/util/collections';
+import { formatCount, formatDuration, plural } from '@/lib/util/display';
+import { siteWords } from '../findings/words';
+import type { Clearance, Judged } from './judge';
+import type { Pile } from './piles';
+import { TRACE } from './thresholds';
+
+export const RECORD_TRACE = 'curl -o app.trace "http://HOST:6060/debug/pprof/trace?seconds=30"';
+
+export function starterWords({ creator, sites }: Pile): string {
+  if (creator) return siteWords(creator);
+  return sites[0].kind === 'callback' ? 'C code' : 'a timer or the runtime';
+}
+
+/** `main.run (main.go:12) started 2,245 goroutines in 5 s, and none ended` */
+export function tallyWords(pile: Pile, { durationMs }: TraceSummary): string {
+  const started = sumOf(pile.sites, (site) => site.started);
+  const ended = sumOf(pile.sites, (site) => site.ended);
+  const starts = `${plural(started, 'goroutine')} in ${formatDuration(durationMs)}`;
+  return `${starterWords(pile)} started ${starts}, and ${ended ? formatCount(ended) : 'none'} ended`;
+}
+
+const CLEARANCES: Record<Clearance, string> = {
+  turnover: 'Goroutines as old as the survivors end too, so these may only be slow.',
+  levelled: 'Their number stopped rising once the first were old enough to end.',
+  'in-use': 'The survivors are still given work, as those of a pool or of open connections are.',
+  stopped:
+    'They started in a burst, or stopped coming, as those of a pool do. A leak whose trigger stopped would look the same.',
+};
+
+/** The grounds for what was made of a pile, a sentence each. */
+export function groundsOf(judged: Judged, trace: TraceSummary): string[] {
+  const { pile, births, outcome, ends } = judged;
+  if (outcome !== 'leak' && outcome !== 'suspect') return [CLEARANCES[outcome]];
+  const old = formatDuration(trace.oldMs);
+  const arrival = births.isSteady
+    ? `they piled up steadily over ${formatDuration(births.spanMs)}`
+    : 'they did not start at a steady rate';
+  return [
+    `${formatCount(births.old)} of the survivors here are over ${old} old, and ${arrival}.`,
+    ends === 0
+      ? 'No goroutine of that age left this place and ended.'
+      : `At most ${plural(ends, 'goroutine')} of that age left this place and ended.`,
+    ...wakeWords(pile, trace),
+    certaintyWords(judged),
+  ];
+}
+
+function wakeWords({ sites: [{ wakes, lastWake }] }: Pile, trace: TraceSummary): string[] {
+  if (!lastWake) return ['Nothing woke any goroutine from this creation stack.'];
+  const waker = wakerWords(lastWake.by, wakerOf(framesOf(trace, lastWake.stack)));
+  return [
+    `Goroutines from this creation stack were woken ${plural(wakes, 'time')}, last by ${waker}.`,
+  ];
+}
+
+function certaintyWords({ proof, pile, births, ends }: Judged): string {
+  if (proof === 'for-ever') return 'The runtime recorded that their wait can never end.';
+  if (proof === 'senders') return 'A send ends at once in a healthy program, and these do not.';
+  const { waiting } = pile.earlier;
+  const backlog = `${plural(waiting, 'more was', 'more were')} here before the trace began, which would take ${formatDuration(waiting / births.perMs)} at this rate.`;
+  if (proof === 'backlog') return backlog;
+  const doubt =
+    ends > TRACE.ends.rare * births.old
+      ? 'Some do end, so this may be a backlog that will clear.'
+      : 'A trace cannot show whether something ends them later, such as a timeout.';
+  return waiting > 0 ? `${backlog} ${doubt}` : doubt;
+}

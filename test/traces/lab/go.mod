@@ -1,0 +1,3 @@
+module tracelab
+
+go 1.22
