@@ -5,10 +5,11 @@ import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/page';
-import { adviceOf, CAUSE_HEADINGS, type Cause } from '@/lib/advice';
+import { adviceOf, CAUSE_HEADINGS, type Cause, type CodeFact } from '@/lib/advice';
 import type { Finding } from '@/lib/model/report';
 import { Site } from '@/components/verdict/finding-row';
 import styles from '@/components/verdict/findings.module.css';
+import { shortLocation } from '@/lib/util/display';
 
 function GoCode({ source }: { source: string }): ReactNode {
   return (
@@ -40,6 +41,19 @@ function Example({ cause: { wrong, right } }: { cause: Cause }): ReactNode {
   );
 }
 
+function Fact({ text, frame }: CodeFact): ReactNode {
+  return (
+    <span className="wrap">
+      {text.split('`').map((part, i) => (i % 2 ? <code key={i}>{part}</code> : part))}{' '}
+      {frame && (
+        <span className="mono muted" title={frame.file}>
+          {shortLocation(frame)}
+        </span>
+      )}
+    </span>
+  );
+}
+
 function Part({ heading, items }: { heading: string; items: ReactNode[] }): ReactNode {
   if (items.length === 0) return null;
   return (
@@ -55,11 +69,17 @@ function Part({ heading, items }: { heading: string; items: ReactNode[] }): Reac
 }
 
 export function AdviceCard({ finding }: { finding: Finding }): ReactNode {
-  const { seen, leads, causes, certainty, aboutDependency } = adviceOf(finding);
+  const { seen, code, hasOwnLines, leads, causes, certainty, aboutDependency } = adviceOf(finding);
   const [wanted, setWanted] = useQueryState('cause', { history: 'replace' });
   const cause = causes.find(({ id }) => id === wanted) ?? causes[0];
   return (
     <Card title="How to fix it">
+      <Part
+        heading="What the code shows"
+        items={code.map((fact, i) => (
+          <Fact key={i} {...fact} />
+        ))}
+      />
       <Part heading="What the profiles show" items={seen} />
       <Part
         heading="Where to look"
@@ -83,7 +103,14 @@ export function AdviceCard({ finding }: { finding: Finding }): ReactNode {
         {causes.length === 1 && `${cause.title}. `}
         {cause.explanation} <strong>{cause.fix}</strong>
       </p>
-      <Example cause={cause} />
+      {hasOwnLines && cause.wrong ? (
+        <details>
+          <summary className="muted">An example of this cause, not from your code</summary>
+          <Example cause={cause} />
+        </details>
+      ) : (
+        <Example cause={cause} />
+      )}
       {aboutDependency && <p className="muted">{aboutDependency}</p>}
     </Card>
   );

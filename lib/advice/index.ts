@@ -2,9 +2,9 @@ import type { Frame } from '@/lib/profile/model';
 import { shortFunction, shortLocation } from '@/lib/util/display';
 import { CAUSES, type PatternId } from './causes';
 import { libraryOfFunction } from './known-libraries';
-import type { Cause, Lead } from './types';
+import type { Cause, CodeFact, Lead } from './types';
 
-export { CAUSES, type Cause, type Lead, type PatternId };
+export { CAUSES, type Cause, type CodeFact, type Lead, type PatternId };
 
 /** What the detector makes of a finding's stacks. Findings stored by 0.1.0 have no more than ids. */
 export interface Diagnosis {
@@ -27,15 +27,22 @@ interface DiagnosedFinding extends Diagnosis {
   site: Frame | null;
   module?: string;
   moduleVersion?: string;
+  code?: CodeFact[];
+  source?: unknown;
+  callerSource?: unknown;
 }
 
 export interface Advice {
   title: string;
   seen: string[];
+  /** What the source shows. Empty where there is none. */
+  code: CodeFact[];
+  /** Whether the reader has the service's own lines, which matter more than an example. */
+  hasOwnLines: boolean;
   leads: Lead[];
   causes: (Cause & { id: PatternId })[];
-  /** How far the profiles go towards the first cause. */
-  certainty: 'proved' | 'likely' | 'one-of';
+  /** How far the evidence goes towards the first cause. The last two rest on the source as well. */
+  certainty: 'proved' | 'likely' | 'one-of' | 'fits-code' | 'one-of-code';
   /** Set where the bug may be a dependency's own. */
   aboutDependency?: string;
 }
@@ -49,6 +56,8 @@ export const CAUSE_HEADINGS: Record<Advice['certainty'], string> = {
   proved: 'The cause',
   likely: 'The usual cause',
   'one-of': 'Causes that fit. The profiles do not show which it is',
+  'fits-code': 'The cause that fits the code',
+  'one-of-code': 'Causes that fit the code, the likeliest first',
 };
 /** An alert is read on a phone, and links to the page that has the rest. */
 const CAUSES_IN_ALERT = 2;
@@ -59,6 +68,7 @@ export function adviceOf(finding: DiagnosedFinding): Advice {
     id,
     ...CAUSES[id],
   }));
+  const { code = [] } = finding;
   const dependency = [module, moduleVersion].filter(Boolean).join(' ');
   // A known stack in its own library is that library being misused, not failing.
   const isMisuse = knownStack && site && libraryOfFunction(site);
@@ -67,14 +77,26 @@ export function adviceOf(finding: DiagnosedFinding): Advice {
   return {
     title: finding.title ?? TITLES[kind],
     seen: finding.seen ?? [],
+    code,
+    hasOwnLines: !!(finding.source ?? finding.callerSource),
     leads: (finding.leads ?? []).filter((lead) => !repeatsSite(lead)),
     causes,
-    certainty: causes.length > 1 ? 'one-of' : causes[0].isProved ? 'proved' : 'likely',
+    certainty: certaintyOf(causes, code.length > 0 && !knownStack),
     aboutDependency:
       module && !isMisuse
         ? `The site is in ${dependency}. If your code uses it as its documentation says, the bug may be the library's own: look for a fix in a later release.`
         : undefined,
   };
+}
+
+function certaintyOf(causes: Cause[], hasCode: boolean): Advice['certainty'] {
+  if (causes.length > 1) return hasCode ? 'one-of-code' : 'one-of';
+  return causes[0].isProved ? 'proved' : hasCode ? 'fits-code' : 'likely';
+}
+
+/** A fact as text, with its line. */
+export function factSentence({ text, frame }: CodeFact): string {
+  return frame ? `${text} (${shortLocation(frame)})` : text;
 }
 
 export function leadSentence({ frame, why }: Lead): string {
@@ -86,8 +108,13 @@ export function leadSentence({ frame, why }: Lead): string {
 export function briefAdvice({ leads, causes, certainty }: Advice): string {
   const shown = causes.slice(0, CAUSES_IN_ALERT);
   const sentences = shown.map(({ title, fix }, i) => {
-    const label = { proved: 'Cause', likely: 'Likely cause', 'one-of': `Possible cause ${i + 1}` };
-    return `${label[certainty]}: ${title}. ${fix}`;
+    const label =
+      certainty === 'proved'
+        ? 'Cause'
+        : causes.length > 1
+          ? `Possible cause ${i + 1}`
+          : 'Likely cause';
+    return `${label}: ${title}. ${fix}`;
   });
   const more = causes.length > shown.length ? ['The finding lists other causes that fit.'] : [];
   return [...leads.slice(0, 2).map(leadSentence), ...sentences, ...more].join(' ');

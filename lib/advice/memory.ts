@@ -2,7 +2,7 @@ import type { Cause } from './types';
 
 export const MEMORY_CAUSES = {
   'unbounded-map': {
-    title: 'A map or cache gains entries that nothing deletes',
+    title: 'A map or cache gains entries faster than they are deleted',
     explanation:
       'Compare when an entry is added with when it is deleted: some keys may never qualify.',
     fix: 'Add only entries that something will delete, delete each when its owner ends, or bound the cache by size or age.',
@@ -14,7 +14,7 @@ cache[requestID] = page`,
 cache.Add(requestID, page)`,
   },
   'growing-slice': {
-    title: 'A slice or buffer is appended to and never trimmed',
+    title: 'A slice or buffer is appended to faster than it is trimmed',
     explanation:
       'It may be a history, a batch that is not flushed, or a queue whose reader is too slow.',
     fix: 'Flush it, bound it, or keep only the newest entries.',

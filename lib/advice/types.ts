@@ -20,3 +20,11 @@ export interface Lead {
   /** What the profiles show of it, to follow its name: "starts these goroutines". */
   why: string;
 }
+
+/** Something that the source code shows about a finding. */
+export interface CodeFact {
+  /** A sentence or two. Code in it stands between backticks. */
+  text: string;
+  /** The line that shows it. */
+  frame?: Frame;
+}

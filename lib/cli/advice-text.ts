@@ -1,17 +1,20 @@
-import { CAUSE_HEADINGS, leadSentence, type Advice } from '@/lib/advice';
+import { CAUSE_HEADINGS, factSentence, leadSentence, type Advice } from '@/lib/advice';
 import type { Page } from './page';
 
 const LABELS: Record<Advice['certainty'], string> = {
   proved: 'Cause',
   likely: 'Likely',
   'one-of': 'Could be',
+  'fits-code': 'Likely',
+  'one-of-code': 'Could be',
 };
 /** A longer list gives titles and fixes only, to stay within a screen. */
 const MOST_EXPLAINED = 4;
 
-export function addObservations(page: Page, { seen, leads }: Advice): void {
+export function addObservations(page: Page, { seen, code, leads }: Advice): void {
   page.gap();
   page.field('Seen', seen);
+  page.field('In code', code.map(factSentence));
   page.field('Look at', leads.map(leadSentence));
 }
 
@@ -34,7 +37,7 @@ export function addCauses(page: Page, advice: Advice, earlier: Advice[]): void {
   }
   page.field('Library', aboutDependency ? [aboutDependency] : []);
   const [{ wrong, right }] = causes;
-  if (same >= 0 || !wrong || !right) return;
+  if (same >= 0 || advice.hasOwnLines || !wrong || !right) return;
   page.gap();
   page.field('Example', [`Of ${causes.length > 1 ? 'cause 1' : 'this cause'}, not of your code:`]);
   page.verbatim('Wrong', wrong.split('\n'));

@@ -1,6 +1,6 @@
 import { parser } from '@lezer/go';
 import { highlightTree, tagHighlighter, tags } from '@lezer/highlight';
-import { mend } from './mend';
+import { mend } from './go/mend';
 
 export type TokenKind = 'keyword' | 'string' | 'number' | 'comment' | 'type' | 'function';
 
@@ -22,12 +22,15 @@ const HIGHLIGHTER = tagHighlighter([
   { tag: tags.propertyName, class: 'field' },
 ]);
 
+/** Words that `mend` hides from the grammar, or that it has no tag for. Strings overwrite these. */
+const UNTAGGED = /\b(range|default|(?<value>true|false))\b/g;
+
 /** Index 0 is line 1. Give it the whole file: a line may lie inside a comment or a raw string. */
 export function highlightLines(text: string): Token[][] {
   const mended = mend(text);
   const kinds = new Array<TokenKind | undefined>(text.length);
-  for (const { index } of text.matchAll(/(?<=\bfor[ \t]+)range\b|\bdefault(?=\s*:)/g)) {
-    kinds.fill('keyword', index, index + (text[index] === 'r' ? 'range' : 'default').length);
+  for (const { 0: word, index, groups } of text.matchAll(UNTAGGED)) {
+    kinds.fill(groups?.value ? 'number' : 'keyword', index, index + word.length);
   }
   highlightTree(parser.parse(mended.text), HIGHLIGHTER, (from, to, name) => {
     if (name === 'field' && text[to] === '(') kinds.fill('function', from, to);

@@ -7,7 +7,8 @@ import {
   readCompiledName,
   receiverType,
   type CompiledName,
-} from './function-name';
+} from './go/function-name';
+import { rangedOver } from './go/shapes';
 import {
   child,
   findAll,
@@ -18,7 +19,7 @@ import {
   textOf,
   type GoFile,
   type Node,
-} from './syntax';
+} from './go/syntax';
 
 export type FrameMatch =
   /** The lines are those of the function, or of the literal, loop or statement that it is made of. */
@@ -67,6 +68,7 @@ export function locate(file: GoFile, { function: fullName, line }: Frame): Node 
   }
   return (
     partOf(top, nodes, name, line) ??
+    (isNamed(top, name) && hidesClosures(fullName, nodes) ? top : undefined) ??
     `Line ${line} is in another part of ${compiledName(top)} than ${wanted}.`
   );
 }
@@ -88,11 +90,17 @@ function isLinkedAs(top: Node, names: string[]): boolean {
   return readCompiledName(target).names.join() === names.join();
 }
 
-/** Before Go 1.21, an inlined function's closure had only its caller's name. */
+/** A call of C is compiled as a closure, and so is a method value in generic code. */
+function hidesClosures(fullName: string, nodes: Node[]): boolean {
+  const isC = (node: Node): boolean => node.kind === 'VariableName' && textOf(node) === 'C';
+  return fullName.includes('[') || nodes.some(isC);
+}
+
+/** An inlined function's loop body has only its caller's name, as did its closure before Go 1.21. */
 function mayBeInlined(top: Node, { part }: CompiledName): boolean {
   const preventsInlining = ({ kind }: Node): boolean => /^(Go|Defer|Select)Statement$/.test(kind);
   return (
-    part === 'literal' &&
+    (part === 'literal' || part === 'range') &&
     isDeclaredFunction(top) &&
     lastLine(top) - firstLine(top) < MOST_INLINED_LINES &&
     findAll(top, preventsInlining).length === 0
@@ -112,14 +120,10 @@ function partOf(top: Node, nodes: Node[], { part }: CompiledName, line: number):
     case 'wrapper':
       return statement;
     case 'range':
-      return nodes.findLast((node) => node.kind === 'ForStatement' && isRange(node));
+      return nodes.findLast((node) => rangedOver(node));
   }
 }
 
 function isWellInside(literal: Node, line: number): boolean {
   return firstLine(child(literal, 'Block') ?? literal) < line && line < lastLine(literal);
-}
-
-function isRange(loop: Node): boolean {
-  return !!child(loop, 'RangeClause') || /^for\s+range\b/.test(textOf(loop));
 }

@@ -1,8 +1,1 @@
-import type { Frame } from '@/lib/profile/model';
-
-/** Something that the source code shows about a finding. */
-export interface CodeFact {
-  text: string;
-  /** The line that shows it. */
-  frame?: Frame;
-}
+export type { CodeFact } from '@/lib/advice';

@@ -2,6 +2,10 @@
 const STRING_OR_COMMENT =
   /"(?:\\.|[^\\"\n])*"?|'(?:\\.|[^\\'\n])*'?|`[^`]*`?|\/\/[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/g;
 
+/** `new(` before anything that can be read as an expression. */
+const NEW_OF_VALUE =
+  /\bnew(?=\((?![\s*]*(?:\[|<-|(?:chan|map|func|struct|interface)\b|[\w.]+\[)))/g;
+
 export interface Mended {
   /** As long as the original, with every token where it was. */
   text: string;
@@ -18,15 +22,17 @@ export function mend(source: string): Mended {
     .replace(/^\uFEFF/, ' ')
     .replace(STRING_OR_COMMENT, (token: string, from: number) => {
       if (token[0] !== '/') return token;
-      // After a comment at the end of a line, the grammar may lose the implied semicolon.
+      // The grammar implies no semicolon after a block comment that ends a line.
       comments.push({ from, to: from + token.length });
       return token.replace(/[^\n]/g, ' ');
     })
     // It has no `for range x`, which becomes `for x`.
     .replace(/(?<=\bfor[ \t]+)range\b/g, '     ')
+    // It implies no semicolon after `true` or `false`, and does after any other name.
+    .replace(/\b(true|false)\b/g, (word) => word.toUpperCase())
     // It reads `_1` as a number.
     .replace(/\b_(?=\d)/g, 'x')
     // Since Go 1.26, `new` takes a value as well as a type. A value is then an ordinary argument.
-    .replace(/\bnew(?=\((?![\s*]*(?:\[|chan\b|map\[|func\b|struct\b|interface\b|<-)))/g, 'neW');
+    .replace(NEW_OF_VALUE, 'neW');
   return { text: `${text}\n`, comments };
 }

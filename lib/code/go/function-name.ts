@@ -35,7 +35,7 @@ export function readCompiledName(name: string): CompiledName {
     .replace(/[(*)]|-fm$|\.abi(0|internal)$/g, '')
     .replace(/·dwrap·/, '.deferwrap')
     // Declared init functions are numbered. Large map literals and old closures have own names.
-    .replace(/^(map\.)?init\.\d+|^glob\./, 'init');
+    .replace(/^(map\.)?init\.\d+|^glob\.(?=\.)/, 'init');
   const segments = local.replace(/-range\d+/g, '').split('.');
   const last = segments.length > 1 ? segments.at(-1)! : '';
   return {

@@ -1,0 +1,79 @@
+import type { Finding } from '@/lib/model/report';
+import { fact, listed, quote, type Reading } from '../facts/words';
+import type { Stack } from '../go/origins';
+import { callAt, startingOnLine, type Place } from '../go/places';
+import { textOf } from '../go/syntax';
+import { loopAround } from '../go/loops';
+import { calleeOf } from '../go/shapes';
+import { allocationsAt } from './allocations';
+import { readStore } from './kept';
+import { readMechanism } from './mechanisms';
+import { nameOfContainer } from './removals';
+import { storesOf, type Store } from './stores';
+
+/** Lower is likelier to be what keeps the memory. */
+function doubtOf({ kind, isPassing, through }: Store): number {
+  const own =
+    kind === 'variable' ? 4 : kind === 'call' ? 3 : kind === 'slot' || kind === 'channel' ? 1 : 0;
+  return own + (isPassing ? 8 : 0) + (through ? 2 : 0);
+}
+
+function isOnPath(store: Store, path: string): boolean {
+  const name = nameOfContainer(store.container);
+  return !!name && path.split(/[^\p{L}\d_]+/u).includes(textOf(name));
+}
+
+/** `site` is the deepest frame whose code was read. */
+export function readMemory(
+  { holder, site: blamed }: Finding,
+  site: Place,
+  stack: Stack,
+): Reading | undefined {
+  const call = callAt(site);
+  const mechanism = call && readMechanism(call);
+  if (mechanism) return mechanism;
+  const deferred = startingOnLine(site).find(({ kind }) => kind === 'DeferStatement');
+  const loop = deferred && loopAround(deferred);
+  if (loop)
+    return readStore({ kind: 'defer', at: deferred, container: loop, entered: [], steps: 0 });
+
+  const stores = storesOf(allocationsAt(site), stack)
+    .filter(
+      (store) => !store.isPassing && (!holder || holder.guess || isOnPath(store, holder.path)),
+    )
+    .sort((a, b) => doubtOf(a) - doubtOf(b) || a.steps - b.steps);
+  const [best] = stores;
+  if (!best) return undefined;
+  const reading = readStore(best);
+  // The function that allocates was not read, and may keep the memory itself.
+  const isBeyond = site.frame.function !== blamed?.function;
+  if (isBeyond)
+    reading.facts.unshift(
+      fact(
+        `If the memory is part of what ${quote(calleeOf(call!))} returns, which is a guess:`,
+        call,
+      ),
+    );
+  const nameOf = (store: Store): unknown => nameOfContainer(store.container) ?? store.container;
+  const rivals = stores.filter(
+    (store) => doubtOf(store) <= doubtOf(best) + 1 && nameOf(store) !== nameOf(best),
+  );
+  if (best.through || isBeyond) return { facts: reading.facts, likely: reading.likely };
+  if (rivals.length === 0) return reading;
+  const names = listed(
+    rivals.map((store) =>
+      quote(store.kind === 'defer' || store.kind === 'finalizer' ? store.at : store.container),
+    ),
+  );
+  return {
+    facts: [
+      ...reading.facts,
+      fact(
+        `It also reaches ${names}. The code does not show which keeps it longest.`,
+        rivals[0].at,
+      ),
+    ],
+    likely: [reading, ...rivals.map(readStore)].flatMap(({ likely }) => likely ?? []),
+    isComplete: reading.isComplete,
+  };
+}
