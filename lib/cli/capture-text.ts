@@ -1,6 +1,6 @@
 import { containerOnPath } from '@/lib/holders/containers';
 import { changeOf, holderRows, type Captures, type HolderRow } from '@/lib/holders/rows';
-import { briefPath, marksOf } from '@/lib/holders/words';
+import { briefPath, markWords, unsampledWords } from '@/lib/holders/words';
 import type { HoldersCapture } from '@/lib/model/holders';
 import {
   formatBytes,
@@ -20,7 +20,7 @@ function cells(...figures: string[]): string {
 function rowLines(row: HolderRow, figures: string): string[] {
   const remarks = [
     row.container && containerOnPath(row.path, row.container),
-    ...marksOf(row),
+    ...markWords(row),
   ].filter(Boolean);
   const indent = ' '.repeat(figures.length);
   return [
@@ -53,6 +53,7 @@ function comparisonLines({ target, base }: Required<Captures>, count: number): s
   const lines = [
     `Reachable: ${formatBytes(base.reachableBytes)} to ${formatBytes(target.reachableBytes)} (${change}${elapsed > 0 ? ` in ${formatDuration(elapsed)}` : ''})`,
   ];
+  if (target.unsampledBytes) lines.push(unsampledWords(target.unsampledBytes));
   if (elapsed < 0) lines.push('The base is the later capture, so growth shows as shrinking.');
   if (base.buildId && target.buildId && base.buildId !== target.buildId) {
     lines.push('The captures are of different builds, so they are not of one process.');

@@ -1,4 +1,5 @@
 import type { Allocation, Container, Holder, HoldersCapture } from '@/lib/model/holders';
+import { unsampledWords } from '@/lib/holders/words';
 import { siteOf } from '@/lib/profile/origin';
 import { groupBy, sumOf } from '@/lib/util/collections';
 import { formatBytes, formatCount, formatPercent, plural, printable } from '@/lib/util/display';
@@ -40,6 +41,7 @@ export function describeHolders(capture: HoldersCapture, rows: number): string {
         ? `${about}${formatBytes(bytes)} of it was allocated under ${site}.`
         : `No sampled object that is still reachable was allocated under ${site}.`,
     );
+    if (capture.unsampledBytes) lines.push(unsampledWords(capture.unsampledBytes));
   }
   if (holders.length > 0) lines.push('', row('size', 'objects', 'held by'));
   for (const holder of holders.slice(0, rows)) {

@@ -5,6 +5,7 @@ import { siteMatcher } from '@/lib/heap/site';
 import { narrowed } from '@/lib/holders/rows';
 import { captureOf } from '@/lib/holders/snapshot';
 import type { HoldersCapture } from '@/lib/model/holders';
+import { sumOf } from '@/lib/util/collections';
 import { isUserError, UserError } from '@/lib/util/errors';
 import { environmentLimits } from './inputs';
 
@@ -37,5 +38,10 @@ export function withSite(capture: HoldersCapture, site: string | undefined): Hol
   const holders = narrowed(capture.holders, ({ stack }) =>
     stack.some((frame) => matches(frame.function)),
   );
-  return { ...capture, site, holders: holders.sort((a, b) => b.bytes - a.bytes) };
+  const known = sumOf(
+    capture.holders.flatMap(({ allocations }) => allocations),
+    ({ bytes }) => bytes,
+  );
+  const unsampledBytes = Math.max(0, capture.reachableBytes - known);
+  return { ...capture, site, unsampledBytes, holders: holders.sort((a, b) => b.bytes - a.bytes) };
 }

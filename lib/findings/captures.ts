@@ -1,27 +1,32 @@
 import { LRUCache } from 'lru-cache';
 import { SourceCatalog } from '@/lib/detect/input/catalog';
 import { digest, digestBytes, type Digest } from '@/lib/detect/input/digest';
+import { kindsWith } from '@/lib/profile/kinds';
 import type { Service } from '@/lib/store/services';
 import { loadSnapshots } from '@/lib/store/snapshots/load';
-import { spreadSnapshots, type Window } from '@/lib/store/snapshots/spread';
+import { spreadSnapshots, type Budget, type Window } from '@/lib/store/snapshots/spread';
 import type { Store } from '@/lib/store/store';
 
 /** A few captures of each instance show whether a holder only grows. Each can be megabytes. */
-const BUDGET = { inAll: 24, fewest: 3, most: 8 };
+export const CAPTURE_BUDGET = {
+  recent: { inAll: 24, fewest: 3, most: 8 },
+  history: { inAll: 12, fewest: 2, most: 4 },
+};
 
 const cache = new LRUCache<string, Digest>({
   maxSize: 64 * 1024 * 1024,
   sizeCalculation: digestBytes,
 });
 
-/** The digests of the window's captures of holders. */
+/** The digests of the window's captures of holders, and of its execution traces. */
 export async function loadCaptures(
   store: Store,
   service: Service,
   window: Omit<Window, 'serviceId'>,
+  budget: Budget,
 ): Promise<Digest[]> {
   const scope = { ...window, serviceId: service.id };
-  const wanted = await spreadSnapshots(store, scope, ['holders'], BUDGET);
+  const wanted = await spreadSnapshots(store, scope, kindsWith('standsAlone'), budget);
   const known = new Map(wanted.map(({ id }) => [id, cache.get(id)]));
   const missing = [...known.keys()].filter((id) => !known.get(id));
   for await (const snapshot of loadSnapshots(store, missing)) {

@@ -10,7 +10,7 @@ import { resolveRange } from '@/lib/store/snapshots/series';
 import { getServiceById, type Service } from '@/lib/store/services';
 import type { SnapshotFilter } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
-import { loadCaptures } from './captures';
+import { CAPTURE_BUDGET, loadCaptures } from './captures';
 import { loadDigests } from './digests';
 import { kindsWith } from '@/lib/profile/kinds';
 
@@ -83,7 +83,8 @@ async function retainedDigests(store: Store, service: Service): Promise<Digest[]
   const { from } = await resolveRange(store, service.id, {});
   const earlier = { from: 0, to: from - 1 };
   const old = await loadDigests(store, service, earlier, kindsWith('isJudged'), HISTORY_BUDGET);
-  return old.concat(await digestsIn(store, service, {}));
+  const oldCaptures = await loadCaptures(store, service, earlier, CAPTURE_BUDGET.history);
+  return old.concat(oldCaptures, await digestsIn(store, service, {}));
 }
 
 async function digestsIn(store: Store, service: Service, scope: Scope): Promise<Digest[]> {
@@ -91,7 +92,7 @@ async function digestsIn(store: Store, service: Service, scope: Scope): Promise<
   const judged = await loadDigests(store, service, window, kindsWith('isJudged'), VERDICT_BUDGET);
   // A capture is taken because of a finding, so it is often later than every profile.
   const onwards = { ...window, to: scope.to ?? Number.MAX_SAFE_INTEGER };
-  return judged.concat(await loadCaptures(store, service, onwards));
+  return judged.concat(await loadCaptures(store, service, onwards, CAPTURE_BUDGET.recent));
 }
 
 async function optionsFor(

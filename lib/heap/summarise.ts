@@ -56,7 +56,7 @@ export function summarise(image: Image, options: SummaryOptions): HoldersCapture
     reachableBytes: result.claims.claimedBytes,
     reachableObjects: sumOf(result.paths, ({ objects }) => objects),
     site: site ?? null,
-    holders: holdersOf(image, result, site === undefined ? undefined : siteMatcher(site)),
+    ...holdersOf(image, result, site === undefined ? undefined : siteMatcher(site)),
     types: typesOf(result.paths),
     warnings,
   };

@@ -73,6 +73,7 @@ export const captureSchema = z
     reachableBytes: amount,
     reachableObjects: amount,
     site: z.string().nullable(),
+    unsampledBytes: amount.optional(),
     holders: z.array(holder),
     types: z.array(z.object({ type: z.string(), bytes: amount, objects: amount })),
     warnings: z.array(z.string()),

@@ -50,6 +50,10 @@ export function pinnedWords({ usedBytes, arrayBytes }: NonNullable<Holder['pinne
   return `Its slices use only ${formatBytes(usedBytes)} of the ${formatBytes(arrayBytes)} of arrays that they keep alive.`;
 }
 
+export function unsampledWords(bytes: number): string {
+  return `${formatBytes(bytes)} of the heap is left out, as no sample says where it was allocated.`;
+}
+
 export function marksOf({
   shared,
   guess,
@@ -57,6 +61,17 @@ export function marksOf({
 }: Pick<Holder, 'shared' | 'guess' | 'pinned'>): ('shared' | 'guess' | 'pins')[] {
   const marks = [shared && 'shared', guess && 'guess', !!pinned && 'pins'] as const;
   return marks.filter((mark) => mark !== false);
+}
+
+const MARK_WORDS = {
+  shared: 'shared with another path',
+  guess: 'a guess',
+  pins: 'small slices pin large arrays',
+};
+
+/** The marks, for text that has no tooltips to explain them. */
+export function markWords(holder: Parameters<typeof marksOf>[0]): string[] {
+  return marksOf(holder).map((mark) => MARK_WORDS[mark]);
 }
 
 export const CAPTURE_COMMAND = 'leakscope holders --pid PID --output holders-$(date +%s).json';

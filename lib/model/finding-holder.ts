@@ -17,7 +17,7 @@ export interface FindingHolder {
   path: string;
   /** The capture's row with the most of that memory. */
   key: string;
-  /** What it holds of the memory from the finding's site. */
+  /** What it holds of the memory from the finding's site and its related ones. */
   bytes: number;
   /** Two standard errors of `bytes`, which is an estimate where allocations are sampled. */
   errorBytes: number;

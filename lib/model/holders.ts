@@ -30,6 +30,8 @@ export interface HoldersCapture {
   reachableObjects: number;
   /** The `--site` pattern. With one, a holder's `bytes` and `objects` count only what matches. */
   site: string | null;
+  /** Optional, with `site`: the memory that has no allocation stack, and so could not be matched. */
+  unsampledBytes?: number;
   /**
    * Largest `bytes` first. Each object is counted once, so without `site` they add up to
    * `reachableBytes`. Past a limit, the smallest are merged into one whose root kind is `other`.

@@ -195,7 +195,12 @@ describe.runIf(needsTracing())('leakscope holders', () => {
 
   it('keeps only a site’s memory, at the default sampling rate too', async () => {
     const own = await startOwn('-rate=524288', '-records=200000');
-    const { holders: kept, site } = await holders('--pid', own.pid, '--site', 'fillRec[o]rds$');
+    const {
+      holders: kept,
+      site,
+      unsampledBytes,
+      reachableBytes,
+    } = await holders('--pid', own.pid, '--site', 'fillRec[o]rds$');
     expect(site).toBe('fillRec[o]rds$');
     expect(kept[0]).toMatchObject({
       path: 'main.records[].body',
@@ -203,6 +208,9 @@ describe.runIf(needsTracing())('leakscope holders', () => {
       bytes: 200_000 * 160,
     });
     expect(kept.filter(({ path }) => !/^(main\.records|runtime)/.test(path))).toEqual([]);
+    // Hundreds of small holders have no sample, and the records have plenty.
+    expect(unsampledBytes).toBeGreaterThan(50_000);
+    expect(unsampledBytes).toBeLessThan(reachableBytes - kept[0].bytes);
   });
 
   it('is as exact while the process allocates as fast as it can', async () => {

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { holderReply, holdersReply } from '@/lib/views/holder-replies';
 import type { HoldersCapture } from '@/lib/model/holders';
+import { formatBytes } from '@/lib/util/display';
 import { bytesOf } from '../support/captures';
 import { leakingLine } from '../support/leaklab';
 import { projectRoot } from '../support/needs';
@@ -46,8 +47,14 @@ describe('the commands', () => {
   });
 
   test('narrow a saved capture to a site', async () => {
-    const { holders } = await json('holders', paths[1], '--site', 'loadCatalog');
+    const { holders, unsampledBytes } = await json('holders', paths[1], '--site', 'loadCatalog');
     expect(holders[0].path).toMatch(/catalog\[\]\.photo$/);
+    const unsampled = late.holders.filter(({ allocations }) => allocations.length === 0);
+    const bytes = unsampled.reduce((sum, holder) => sum + holder.bytes, 0);
+    expect(Math.abs(unsampledBytes - bytes)).toBeLessThan(100);
+    expect((await runCli(['holders', paths[1], '--site', 'loadCatalog'])).stdout).toContain(
+      `${formatBytes(unsampledBytes)} of the heap is left out`,
+    );
   });
 
   test("put a finding's holder before its summary", async () => {
@@ -134,6 +141,18 @@ describe('the server', () => {
     expect(
       (await server.get(`/api/v1/services/later/findings?to=${window.to}`)).findings[0].holder,
     ).toBeUndefined();
+  });
+
+  test('keeps the holder of a leak that has gone on for days since its capture', async () => {
+    const dayOf = (index: number) =>
+      new Date(Date.parse(late.capturedAt!) + (index - 20) * 3 * 3_600_000);
+    for (const [index, path] of files.filter((each) => each.includes('/heap-')).entries()) {
+      await server.upload(path, { service: 'weeks', at: dayOf(index).toISOString() });
+    }
+    await server.upload(bytesOf(late), { service: 'weeks' });
+    const { window, findings } = await server.get('/api/v1/services/weeks/findings?retained=true');
+    expect(Date.parse(window.to) - Date.parse(late.capturedAt!)).toBeGreaterThan(48 * 3_600_000);
+    expect(findings[0].holder).toMatchObject({ path: after.path, capturedAt: late.capturedAt });
   });
 
   test('carries holders through Markdown, and through a bundle to another server', async () => {

@@ -95,7 +95,7 @@ function suspectOf([share, ...others]: Share[], captures: Captured[], instances:
     afterSnapshotId: null,
     related: [],
   };
-  const choice = { share, rivals: [], others, target, base, basis: 'itself' as const };
+  const choice = { share, rivals: [], others, sites: [], target, base, basis: 'itself' as const };
   return withChoice(finding, choice, 'own');
 }
 

@@ -1,6 +1,16 @@
+import type { Allocation } from '@/lib/model/holders';
 import type { Finding } from '@/lib/model/report';
+import type { Frame } from '@/lib/profile/model';
 import type { Captured } from './series';
-import { growthOf, hasAllocations, sharesOf, siteFilter, stackFilter, type Share } from './shares';
+import {
+  growthOf,
+  hasAllocations,
+  sharesOf,
+  siteFinder,
+  sitesIn,
+  stackFilter,
+  type Share,
+} from './shares';
 
 export interface Choice {
   share: Share;
@@ -8,6 +18,8 @@ export interface Choice {
   rivals: Share[];
   /** Those that hold much of the same site's memory, rivals or not. */
   others: Share[];
+  /** Which of the finding's sites, related ones included, its memory is from. The most first. */
+  sites: Frame[];
   target: Captured;
   base?: Captured;
   /** What ties it to the finding. With `itself`, the finding is about this holder. */
@@ -60,12 +72,15 @@ function contenders(
 export function chooseHolder(finding: Finding, captures: Captured[]): Choice | undefined {
   const target = captures.at(-1)!;
   const byStacks = !!finding.site && hasAllocations(target.capture);
-  const filter = byStacks ? siteFilter(finding, target.capture) : undefined;
+  const siteOf = siteFinder(finding, target.capture);
+  const filter = byStacks ? (allocation: Allocation) => !!siteOf(allocation) : undefined;
+  const sitesOf = (share: Share): Frame[] => (byStacks ? sitesIn(share, siteOf) : []);
   const choice = (ranked: Share[], all: Share[], base?: Captured): Choice => {
     const [share, ...rivals] = ranked;
     const isLarge = (each: Share): boolean => byStacks && each.bytes >= share.bytes / ALIKE;
     const others = all.filter((each) => each !== share && (rivals.includes(each) || isLarge(each)));
-    return { share, rivals, others, target, base, basis: byStacks ? 'stacks' : 'size' };
+    const basis = byStacks ? 'stacks' : 'size';
+    return { share, rivals, others, sites: sitesOf(share), target, base, basis };
   };
 
   if (captures.length > 1) {
@@ -84,7 +99,9 @@ export function chooseHolder(finding: Finding, captures: Captured[]): Choice | u
           (expected > 0 && gainOf(share) >= expected / ALIKE)),
     );
     if (grown.length > 0) {
-      return choice(contenders(preferring(grown, onlyGrows), gainOf, expected), all, base);
+      // A related site may have a holder of its own.
+      const own = preferring(grown, (share) => sitesOf(share).includes(finding.site!));
+      return choice(contenders(preferring(own, onlyGrows), gainOf, expected), all, base);
     }
   }
 

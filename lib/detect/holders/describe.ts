@@ -2,7 +2,7 @@ import { containerOnPath } from '@/lib/holders/containers';
 import { briefPath, pinnedWords } from '@/lib/holders/words';
 import type { FindingHolder } from '@/lib/model/finding-holder';
 import type { Finding } from '@/lib/model/report';
-import { formatBytes, shortFunction } from '@/lib/util/display';
+import { formatBytes, plural, shortFunction } from '@/lib/util/display';
 import type { Choice } from './choose';
 import { mayGrowWithin, pinnedIn } from './pattern';
 import type { Series } from './series';
@@ -16,6 +16,14 @@ const MOST_OTHERS = 3;
 export function shapeWords(share: Share): string {
   if (share.container) return `, ${containerOnPath(share.path, share.container)}`;
   return share.levels.length > 1 ? `, which grew by ${formatBytes(growthOf(share))}` : '';
+}
+
+/** ` allocated at main.load and 2 other functions` */
+function siteWords({ sites }: Choice): string {
+  const [first, ...others] = new Set(sites.map((site) => shortFunction(site.function)));
+  if (!first) return '';
+  const rest = others.length > 1 ? plural(others.length, 'other function') : others[0];
+  return ` allocated at ${first}${rest ? ` and ${rest}` : ''}`;
 }
 
 function originWords(
@@ -63,16 +71,13 @@ export function describeHolder(
   choice: Choice,
   relation: Series['relation'],
 ): FindingHolder {
-  const { share, target, base, basis } = choice;
+  const { share, target, base } = choice;
   const { path, bytes, container } = share;
   const errorBytes = Math.round(Math.min(share.errorBytes, bytes));
   const doubted = doubts(finding, choice, relation);
   const error =
     errorBytes >= NOTABLE_ERROR * bytes ? ` (±${formatBytes(errorBytes)} from sampling)` : '';
-  const site =
-    basis === 'stacks' && finding.site
-      ? ` allocated at ${shortFunction(finding.site.function)}`
-      : '';
+  const site = siteWords(choice);
   const verb = doubted.length > 0 ? 'is probably held' : 'is held';
   const pinned = pinnedIn(share);
   const baseOf = ({ levels }: Share): number | null => (base ? Math.round(levels[0]) : null);

@@ -26,6 +26,10 @@ const COLLECTIONS: Partial<Record<ContainerKind, PatternId>> = {
   channel: 'growing-list',
 };
 
+export function isCollection(kind: ContainerKind): boolean {
+  return kind in COLLECTIONS;
+}
+
 /** These only say how memory is kept, which a holder shows better than a stack can. */
 const REPLACEABLE = new Set<PatternId>([
   'retained-objects',

@@ -1,7 +1,7 @@
 import { containerOf } from '@/lib/holders/containers';
 import type { AllocationFilter } from '@/lib/holders/rows';
 import type { ContainerChange } from '@/lib/model/finding-holder';
-import type { Holder, HoldersCapture } from '@/lib/model/holders';
+import type { Allocation, Holder, HoldersCapture } from '@/lib/model/holders';
 import type { Finding } from '@/lib/model/report';
 import type { Frame } from '@/lib/profile/model';
 import { withoutTypeArguments } from '@/lib/profile/names';
@@ -41,17 +41,34 @@ export function hasAllocations(capture: HoldersCapture): boolean {
   return allocates(capture, () => true);
 }
 
+/** The first of a finding's sites that an allocation came through, its own before related ones. */
+export type SiteFinder = (allocation: Allocation) => Frame | undefined;
+
 /**
- * Accepts allocations with one of the finding's sites anywhere in their stacks, since a site may
- * be a caller above many allocating lines. Where a build has moved the lines, functions will do.
+ * A site may be anywhere in the stack, since it may be a caller above many allocating lines. Where
+ * a build has moved the lines, functions will do.
  */
-export function siteFilter({ site, related }: Finding, capture: HoldersCapture): AllocationFilter {
-  const sites = [site, ...related.map((each) => (each.kind === 'heap' ? each.site : null))];
+export function siteFinder({ site, related }: Finding, capture: HoldersCapture): SiteFinder {
+  const others = related.flatMap((each) => (each.kind === 'heap' && each.site) || []);
+  const sites = site ? [site, ...others] : others;
   const through =
-    (same: typeof sameLine): AllocationFilter =>
+    (same: typeof sameLine): SiteFinder =>
     ({ stack }) =>
-      stack.some((frame) => sites.some((each) => each && same(each, frame)));
-  return through(allocates(capture, through(sameLine)) ? sameLine : sameFunction);
+      sites.find((each) => stack.some((frame) => same(each, frame)));
+  const byLine = through(sameLine);
+  return allocates(capture, (each) => !!byLine(each)) ? byLine : through(sameFunction);
+}
+
+/** The sites whose memory a share holds, with the most first. */
+export function sitesIn({ holders }: Share, siteOf: SiteFinder): Frame[] {
+  const bySite = groupBy(
+    holders.flatMap(({ allocations }) => allocations),
+    siteOf,
+  );
+  return [...bySite]
+    .flatMap(([site, same]) => (site ? { site, bytes: sumOf(same, ({ bytes }) => bytes) } : []))
+    .sort((a, b) => b.bytes - a.bytes)
+    .map(({ site }) => site);
 }
 
 /** Accepts the allocations of one stack. Formats differ in which of the runtime's frames they show. */

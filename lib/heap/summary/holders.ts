@@ -1,4 +1,4 @@
-import type { Allocation, Holder } from '@/lib/model/holders';
+import type { Allocation, Holder, HoldersCapture } from '@/lib/model/holders';
 import type { Matcher } from '@/lib/profile/search';
 import { groupBy, sumOf } from '@/lib/util/collections';
 import type { Image } from '../image/image';
@@ -25,7 +25,11 @@ interface Row {
   allocations: Allocation[];
 }
 
-export function holdersOf(image: Image, walk: Walk, site: Matcher<string> | undefined): Holder[] {
+export function holdersOf(
+  image: Image,
+  walk: Walk,
+  site: Matcher<string> | undefined,
+): Pick<HoldersCapture, 'unsampledBytes' | 'holders'> {
   const describer = new Describer(walk.paths);
   const sampled = allocationsOf(image, walk);
   const holding = walk.paths.filter(({ objects }) => objects > 0);
@@ -45,7 +49,10 @@ export function holdersOf(image: Image, walk: Walk, site: Matcher<string> | unde
   const sizes = sizesOf(image.heap, walk);
   const holders = rows.slice(0, MAX_HOLDERS).map((row) => holderOf(row, describer, sizes));
   if (rows.length > MAX_HOLDERS) holders.push(remainder(rows.slice(MAX_HOLDERS)));
-  return holders.sort((a, b) => b.bytes - a.bytes || (a.path < b.path ? -1 : 1));
+  holders.sort((a, b) => b.bytes - a.bytes || (a.path < b.path ? -1 : 1));
+  if (!site) return { holders };
+  const known = sumOf([...sampled.values()].flat(), ({ bytes }) => bytes);
+  return { unsampledBytes: Math.max(0, walk.claims.claimedBytes - known), holders };
 }
 
 function merge(allocations: Allocation[]): Allocation[] {

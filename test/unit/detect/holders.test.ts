@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { comparison } from '@/lib/cli/capture-text';
 import { inferInstances } from '@/lib/cli/instances';
 import { analyze } from '@/lib/detect/analyze';
 import { digest, type DigestMeta } from '@/lib/detect/input/digest';
@@ -6,7 +7,7 @@ import { holdersSnapshot } from '@/lib/holders/snapshot';
 import { briefPath, shortPath } from '@/lib/holders/words';
 import type { HoldersCapture } from '@/lib/model/holders';
 import { madeCapture, type HolderPlan } from '../../support/captures';
-import { frame, heapLeak, MIB, MINUTE, quietHeap, START } from './build';
+import { frame, heapLeak, MIB, MINUTE, profiles, quietHeap, START } from './build';
 
 const SITE = frame('main.remember app.go:10');
 const INDEX: HolderPlan = { path: 'main.index', bytes: 50 * MIB, stack: [frame('main.index')] };
@@ -269,4 +270,75 @@ test('a long path keeps its root and its container', () => {
   expect(briefPath(way + rest, { key: way })).toBe(
     `goroutine main.main … byPath${shortPath(rest)}`,
   );
+});
+
+describe('two sites', () => {
+  const OTHER = frame('main.restore app.go:40');
+  /** The second begins at `start`. If that is with the first, profiles alone relate the two. */
+  const twoLeaks = (start: number) =>
+    profiles('heap', (i) => [
+      [['main.remember app.go:10'], 3 * i * MIB],
+      [['main.restore app.go:40'], 2 * Math.max(0, i - start) * MIB],
+    ]);
+  const inOneMap = (minute: number, start: number, container = {}) => {
+    const allocations = [
+      { stack: [SITE], bytes: 3 * minute * MIB, objects: 1000, samples: 1000 },
+      { stack: [OTHER], bytes: 2 * (minute - start) * MIB, objects: 1000, samples: 1000 },
+    ];
+    const bytes = allocations[0].bytes + allocations[1].bytes;
+    return captureAt(minute, [held(minute, 'main.cache', container, { bytes, allocations })]);
+  };
+
+  test('are one finding where one map holds both', () => {
+    const apart = analyze(twoLeaks(12));
+    expect([apart.findings.length, apart.headline]).toEqual([2, expect.stringContaining('1 more')]);
+    const { findings, headline, growth } = analyze([
+      ...twoLeaks(12),
+      inOneMap(15, 12),
+      inOneMap(25, 12),
+    ]);
+    expect(findings).toMatchObject([
+      {
+        key: apart.findings[0].key,
+        related: [{ key: apart.findings[1].key, relation: 'held by main.cache too' }],
+        holder: { bytes: (75 + 26) * MIB },
+      },
+    ]);
+    expect(findings[0].holder!.sentence).toMatch(
+      /^101 MiB allocated at main.remember and main.restore is held/,
+    );
+    expect(headline).not.toContain('1 more');
+    expect(growth![0].explained).toEqual([{ key: findings[0].key, share: expect.closeTo(1) }]);
+  });
+
+  test("stay two where it is only the runtime's timers that hold both", () => {
+    const captures = [15, 25].map((minute) => inOneMap(minute, 12, { kind: 'timers' }));
+    const { findings } = analyze([...twoLeaks(12), ...captures]);
+    expect(findings.map(({ holder }) => holder?.container?.kind)).toEqual(['timers', 'timers']);
+  });
+
+  test("of one finding do not lend each other their holders' bytes", () => {
+    const captures = [10, 25].map((minute) =>
+      captureAt(minute, [
+        held(minute, 'main.cache', {}, { bytes: 2 * minute * MIB }),
+        held(minute, 'main.backlog', {}, { bytes: 3 * minute * MIB, stack: [OTHER] }),
+      ]),
+    );
+    const together = profiles('heap', (i) => [
+      [['main.remember app.go:10', 'main.serve'], 3 * i * MIB],
+      [['main.restore app.go:40', 'main.remember app.go:12', 'main.serve'], 3 * i * MIB],
+    ]);
+    const [finding] = analyze([...together, ...captures]).findings;
+    expect([finding.site, finding.related[0].site]).toMatchObject([SITE, OTHER]);
+    expect(finding.holder!.sentence).toMatch(
+      /^50 MiB allocated at main.remember is held by main.cache/,
+    );
+  });
+});
+
+test('a comparison spells out that slices pin arrays', () => {
+  const [base, target] = [10, 25].map((minute) =>
+    madeCapture([held(minute, 'main.heads', {}, { pinned: { usedBytes: 64, arrayBytes: MIB } })]),
+  );
+  expect(comparison({ base, target }, 5)).toContain('entries, small slices pin large arrays');
 });
