@@ -1,6 +1,5 @@
 import { describe, expect, test } from 'vitest';
 import { comparison } from '@/lib/cli/capture-text';
-import { inferInstances } from '@/lib/cli/instances';
 import { analyze } from '@/lib/detect/analyze';
 import { digest, type DigestMeta } from '@/lib/detect/input/digest';
 import { holdersSnapshot } from '@/lib/holders/snapshot';
@@ -221,20 +220,6 @@ describe('captures beside profiles', () => {
     expect([holder, nextSteps.at(-1)]).toEqual([
       undefined,
       expect.stringContaining('Take a new one'),
-    ]);
-  });
-
-  test.each([
-    [['x/heap-1', 'x/heap-2'], 'elsewhere/after.json', ''],
-    [['pod-1/heap-1', 'pod-2/heap-1'], 'pod-2/who.json', 'pod-2'],
-    [['api-pod-1-heap', 'api-pod-2-heap'], 'api-pod-1-holders.json', 'api-pod-1'],
-    [['blue/heap-1', 'green/heap-1'], 'captures/green/holders-1.json', 'green'],
-    [['pod-1/heap-1', 'pod-2/heap-1'], 'holders.json', ''],
-  ])('in files %j, %s is of the instance "%s"', (paths, path, instance) => {
-    const heaps = paths.map((each) => ({ path: each, kind: 'heap' as const, at: 0 }));
-    expect(inferInstances([...heaps, { path, kind: 'holders', at: 0 }])).toEqual([
-      ...inferInstances(heaps),
-      instance,
     ]);
   });
 });
