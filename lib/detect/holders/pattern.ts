@@ -1,4 +1,5 @@
 import type { Diagnosis, PatternId } from '@/lib/advice';
+import { listenerSigns } from '@/lib/advice/listeners';
 import type { ContainerChange } from '@/lib/model/finding-holder';
 import type { ContainerKind, Holder, RootKind } from '@/lib/model/holders';
 import type { Finding } from '@/lib/model/report';
@@ -55,21 +56,10 @@ const TITLES: Partial<Record<PatternId, string>> = {
   'stuck-goroutines': 'Memory kept by goroutines',
 };
 
-const LISTENER_NAME =
-  /listener|subscri(?:ber|ption)|observer|watcher|callback|hook|notifier|(?<![a-z])(?:p?subs?(?![a-z])|on )/i;
-/** Functions and channels also wait in queues, and in tables of requests in flight. */
-const QUEUE_NAME =
-  /queue|task|job|work|pending|flight|wait|request|call|repl|buf|backlog|cancel|clos|stop|done/i;
-const HANDLER_NAME = /handler/i;
 /** The step to the part of a slice's array that the slice no longer covers. */
 const OUTSIDE_LENGTH = '[outside len]';
 /** A slice of this size may well have been appended to. */
 const LARGE_ENTRY_BYTES = 256 * 1024;
-
-/** Splits `onEventSubs` into words, so that a short one can be told from part of a longer one. */
-function words(name: string): string {
-  return name.replace(/(?<=[a-z])(?=[A-Z])/g, ' ');
-}
 
 /** In a set such as `map[chan T]bool`, the keys are the entries. */
 function entriesOf(container: ContainerChange, { key, type }: Holder): ContainerChange {
@@ -83,21 +73,6 @@ function entriesOf(container: ContainerChange, { key, type }: Holder): Container
         ? 'string'
         : 'pointer';
   return { ...container, elementKind, elementType: isEntry ? type : '' };
-}
-
-function holdsListeners({
-  key,
-  elementKind,
-  elementType,
-}: ContainerChange): 'named' | 'likely' | undefined {
-  const lastName = (text: string): string => words(/(\w+)\W*$/.exec(text)?.[1] ?? '');
-  const names = `${lastName(key)} ${lastName(elementType)}`;
-  const isCalled = elementKind === 'func' || elementKind === 'channel';
-  const isData = ['scalar', 'string', 'array'].includes(elementKind);
-  if (!isData && LISTENER_NAME.test(names)) return 'named';
-  if ((isCalled || elementKind === 'interface') && HANDLER_NAME.test(names)) return 'named';
-  const nearby = key.split('.').slice(-3).join(' ');
-  return isCalled && !QUEUE_NAME.test(nearby) ? 'likely' : undefined;
 }
 
 /** The arrays that the share's slices keep alive, where those are most of it and mostly unused. */
@@ -136,7 +111,7 @@ function patternsOf(share: Share): PatternId[] {
   if (!collection) return [];
   if (mayGrowWithin(share)) return [collection, 'growing-slice'];
   const listeners =
-    container.kind === 'channel' ? undefined : holdsListeners(entriesOf(container, holders[0]));
+    container.kind === 'channel' ? undefined : listenerSigns(entriesOf(container, holders[0]));
   if (listeners === 'named') return ['listener-not-removed'];
   return listeners ? ['listener-not-removed', collection] : [collection];
 }
