@@ -8,6 +8,7 @@ import { limitError, readLimits, type Limits } from '@/lib/formats/limits';
 import type { ReadResult } from '@/lib/formats/read';
 import { IMAGE_HEAD_BYTES, memoryImageRefusal } from '@/lib/model/memory-image';
 import { onDisk } from './on-disk';
+import { readTraceFile } from './trace-file';
 
 const STDIN = '-';
 
@@ -102,15 +103,18 @@ export async function loadInput(path: string, limits = environmentLimits()): Pro
 export async function readPath(
   path: string,
   options: InputOptions = {},
-): Promise<Input & ReadResult> {
+): Promise<Omit<Input, 'bytes'> & ReadResult> {
   const limits = environmentLimits();
+  const withPath = (error: unknown): never => {
+    throw isUserError(error) ? aboutPath(path, error) : error;
+  };
+  const trace = path !== STDIN && (await readTraceFile(path).catch(withPath));
+  if (trace) return { path, ...trace };
   const [input, { readInput }] = await Promise.all([
     loadInput(path, limits),
     import('@/lib/formats/read'),
   ]);
-  const result = await readInput(input.bytes, { name: path, limits }).catch((error: unknown) => {
-    throw isUserError(error) ? aboutPath(path, error) : error;
-  });
+  const result = await readInput(input.bytes, { name: path, limits }).catch(withPath);
   if (!options.binary?.length) return { ...input, ...result };
   const { resolveAddresses } = await import('./addr2line');
   return { ...input, ...(await resolveAddresses(result, options.binary)) };

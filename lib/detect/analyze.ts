@@ -17,6 +17,7 @@ import { findingKey } from './input/catalog';
 import { unify, type Digest } from './input/digest';
 import { currentRuns, isoTime, splitRuns, type Run } from './input/runs';
 import { CONSEQUENCE } from './thresholds';
+import { withTraces } from './trace/report';
 import { highest, last } from './trend/series';
 import { isGrowth } from './trend/trend';
 
@@ -30,7 +31,7 @@ export interface AnalyzeOptions {
 export interface Analysis {
   report: Report;
   runs: Run[];
-  /** The cause behind each of the report's findings, by key. */
+  /** The cause behind each finding that profiles show, by key. */
   causes: Map<string, Cause>;
 }
 
@@ -44,7 +45,7 @@ export function analyze(digests: readonly Digest[], options: AnalyzeOptions = {}
 }
 
 export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions): Analysis {
-  const ordered = unify(digests.filter(({ capture }) => !capture));
+  const ordered = unify(digests.filter(({ capture, trace }) => !capture && !trace));
   const runs = splitRuns(ordered);
   const { evidence, settled } = examine(runs);
   const kept = evidence
@@ -105,7 +106,7 @@ export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions)
     timeToLimit: soonest,
   };
   return {
-    report: withHolders(report, digests, expectedKeys),
+    report: withTraces(withHolders(report, digests, expectedKeys), digests, runs, expectedKeys),
     runs,
     causes: new Map(active.map((cause) => [cause.lead.key, cause])),
   };

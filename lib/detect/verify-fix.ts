@@ -3,6 +3,7 @@ import { runAnalysis, type Analysis, type AnalyzeOptions } from './analyze';
 import { clearance, streamsLike } from './evidence/cleared';
 import type { Digest } from './input/digest';
 import type { Finding, FixReport, FixResult, FixStatus } from '@/lib/model/report';
+import { outcomeInTraces } from './trace/fix';
 import { HOUR } from './trend/series';
 import { rateWords } from './findings/words';
 
@@ -17,7 +18,9 @@ export function verifyFix(
 ): FixReport {
   const before = runAnalysis(beforeDigests, options);
   const after = runAnalysis(afterDigests, options);
-  const results = before.report.findings.map((finding) => outcome(finding, before, after));
+  const results = before.report.findings.map((finding) =>
+    outcome(finding, before, after, afterDigests),
+  );
   for (const finding of after.report.findings) {
     if (finding.verdict !== 'leak' || before.report.findings.some((old) => isSame(old, finding)))
       continue;
@@ -49,7 +52,12 @@ function isSame(a: Finding, b: Finding): boolean {
   return includes(a, b.key) || includes(b, a.key);
 }
 
-function outcome(finding: Finding, before: Analysis, after: Analysis): FixResult {
+function outcome(
+  finding: Finding,
+  before: Analysis,
+  after: Analysis,
+  afterDigests: readonly Digest[],
+): FixResult {
   const beforeRatePerHour = finding.ratePerHour;
   const again = after.report.findings.find(
     (each) => each.verdict === 'leak' && isSame(finding, each),
@@ -68,7 +76,8 @@ function outcome(finding: Finding, before: Analysis, after: Analysis): FixResult
       reason,
     };
   }
-  const { lead } = before.causes.get(finding.key)!;
+  const lead = before.causes.get(finding.key)?.lead;
+  if (!lead) return outcomeInTraces(finding, afterDigests);
   const { cleared, rate, reason } = clearance(lead, streamsLike(lead, after.runs));
   const afterRatePerHour = rate === null || beforeRatePerHour === null ? null : rate * HOUR;
   return {
