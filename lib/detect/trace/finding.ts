@@ -1,3 +1,4 @@
+import type { Diagnosis } from '@/lib/advice';
 import type { Finding, RelatedSite } from '@/lib/model/report';
 import { originOf, siteOf, type StackSite } from '@/lib/profile/origin';
 import type { TraceSummary } from '@/lib/trace/schema';
@@ -56,6 +57,20 @@ export function findingsOf(traced: Traced, judged: Judged[]): Finding[] {
   return causes.map((cause) => toFinding(cause, traced));
 }
 
+/** A stack cannot tell a ticker's channel from one that nobody sends on, but a trace can. */
+function withWakes(diagnosis: Diagnosis, { sites }: Pile): Diagnosis {
+  const wakes = sumOf(sites, (site) => site.wakes);
+  const isLoop = sites[0].lastWake?.by === 'timer' && wakes > 2 * sumOf(sites, (s) => s.started);
+  const causes = [diagnosis.pattern, ...diagnosis.candidates];
+  if (!isLoop || diagnosis.knownStack || !causes.includes('endless-loop')) return diagnosis;
+  return {
+    ...diagnosis,
+    pattern: 'endless-loop',
+    candidates: ['endless-loop', 'not-stopped'],
+    seen: ['The trace shows a timer waking them again and again, so they run in a loop.'],
+  };
+}
+
 function toFinding([lead, ...others]: Found[], traced: Traced): Finding {
   const { pile, births, outcome: verdict } = lead;
   const { trace, instance, version, goVersion } = traced;
@@ -64,7 +79,7 @@ function toFinding([lead, ...others]: Found[], traced: Traced): Finding {
     kind: 'goroutine',
     stacks: [stackOf(each)],
   });
-  const diagnosis = diagnose([lead, ...others].map(growing));
+  const diagnosis = withWakes(diagnose([lead, ...others].map(growing)), pile);
   const ownCaller =
     site.origin === 'own'
       ? undefined

@@ -4,6 +4,7 @@ import type { Frame } from '@/lib/profile/model';
 import { entryIndex } from '@/lib/profile/origin';
 import type { TraceSite, Waker } from '@/lib/trace/schema';
 import { Durations } from './durations';
+import { IdTable } from './id-table';
 import { NO_STACK } from './tables';
 import { DEEPEST_STACK } from './wire';
 
@@ -38,6 +39,7 @@ export class SiteTally {
 }
 
 export class Goroutine {
+  next: Goroutine | undefined = undefined;
   /** Its place in the order of its own events, which starts anew in each generation. */
   generation = 0;
   sequence = 0;
@@ -46,7 +48,7 @@ export class Goroutine {
   /** Why it last blocked, in the trace's words. Empty where that was before the trace. */
   reason = '';
   /** When it last blocked, or entered a system call. */
-  sinceMs: number;
+  sinceMs = 0;
   /** When it was last given work. */
   fedMs = 0;
 
@@ -62,7 +64,7 @@ export class Goroutine {
 
 export class Census {
   readonly stacks = new StackInterner();
-  readonly live = new Map<number, Goroutine>();
+  readonly live = new IdTable<Goroutine>();
   readonly sites: SiteTally[] = [];
   /** The waits that ended, by the stack that they were at. */
   readonly waits = new Map<number, Durations>();
@@ -103,8 +105,9 @@ export class Census {
     return this.admit(new Goroutine(id, status, this.unknown, 0));
   }
 
-  end({ id, site, bornMs }: Goroutine, nowMs: number): void {
-    this.live.delete(id);
+  end(goroutine: Goroutine, nowMs: number): void {
+    const { site, bornMs } = goroutine;
+    this.live.delete(goroutine);
     site.ended++;
     site.lifetimes.add(nowMs - bornMs);
   }
@@ -141,7 +144,7 @@ export class Census {
   }
 
   private admit(goroutine: Goroutine): Goroutine {
-    this.live.set(goroutine.id, goroutine);
+    this.live.add(goroutine);
     return goroutine;
   }
 

@@ -88,7 +88,7 @@ export class Replay {
     switch (type) {
       case Wire.create:
       case Wire.createBlocked: {
-        if (census.live.has(args[0])) throw new Damage('a goroutine starts twice');
+        if (census.live.get(args[0])) throw new Damage('a goroutine starts twice');
         const status = type === Wire.create ? Status.runnable : Status.waiting;
         const stack = this.stackOf(thread, args[2]);
         this.mention(census.create(args[0], status, tables.stack(args[1]), stack, nowMs));
@@ -96,7 +96,7 @@ export class Replay {
       }
       case Wire.createInSyscall:
         // Calls from C take turns with one goroutine's id.
-        if (census.live.has(args[0])) return false;
+        if (census.live.get(args[0])) return false;
         this.mention((thread.goroutine = census.createCallback(args[0], Status.syscall, nowMs)));
         break;
       case Wire.start: {
@@ -174,7 +174,7 @@ export class Replay {
 
   /** A goroutine's first mention in a generation says how it stands. */
   private report(thread: Thread, [id, itsThread, status]: number[], stack: number): void {
-    const isNew = this.generations === 0 && !this.census.live.has(id);
+    const isNew = this.generations === 0 && !this.census.live.get(id);
     const goroutine = isNew ? this.census.discover(id, status) : this.census.live.get(id);
     if (goroutine?.status !== status || status < Status.runnable || status > Status.waiting) {
       throw new Damage("a goroutine's state does not follow from its events");

@@ -17,7 +17,8 @@ export class Tables {
   private readonly strings = new Map([[0, '']]);
   /** Where each stack's depth and frames begin. Most stacks are never asked for. */
   private readonly rawStacks = new Map<number, Uint8Array>();
-  private readonly stackIds = new Map([[0, NO_STACK]]);
+  /** The runtime numbers its stacks from 1, so an array serves, and is faster than a map. */
+  private readonly stackIds: number[] = [NO_STACK];
 
   /** `interner` lasts through all generations. Its first stack must be the empty one. */
   constructor(
@@ -40,7 +41,7 @@ export class Tables {
 
   /** From this generation's id for a stack to the lasting one. */
   stack(id: number): number {
-    return this.stackIds.get(id) ?? this.decodeStack(id);
+    return this.stackIds[id] ?? this.decodeStack(id);
   }
 
   private readClock(cursor: Cursor, batchTime: number): void {
@@ -98,7 +99,7 @@ export class Tables {
       if (name) frames.push(this.interner.frames.id({ function: name, file, line }));
     }
     const lasting = this.interner.sequences.id(frames);
-    this.stackIds.set(id, lasting);
+    this.stackIds[id] = lasting;
     return lasting;
   }
 }

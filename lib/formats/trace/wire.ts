@@ -84,8 +84,12 @@ export class Cursor {
 
   /** Exact up to 2^53, which holds ids, sizes and times. */
   number(): number {
-    let value = 0;
-    for (let shift = 0; shift < 28; shift += 7) {
+    const first = this.byte();
+    return first < 0x80 ? first : this.longNumber(first & 0x7f);
+  }
+
+  private longNumber(value: number): number {
+    for (let shift = 7; shift < 28; shift += 7) {
       const byte = this.byte();
       value |= (byte & 0x7f) << shift;
       if (byte < 0x80) return value;
