@@ -12,6 +12,8 @@ export interface ChartPoint {
 export interface Shared {
   span: Span;
   marks: Mark[];
+  /** Times count from the start of a recording, and are no dates. */
+  isElapsed?: boolean;
   /** A click, or Enter. `pick` is set with Shift, or for Space. */
   onPoint: (point: ChartPoint, pick: boolean) => void;
   /** The times of the snapshots that are picked for comparing. */

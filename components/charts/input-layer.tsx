@@ -2,7 +2,7 @@
 
 import type { ReactNode } from 'react';
 import { usePreferences } from '@/components/ui/preferences';
-import { formatTime } from '@/lib/util/display';
+import { formatDuration, formatTime } from '@/lib/util/display';
 import { usePointing, useShared } from './chart-group';
 import styles from './chart.module.css';
 import { across, type ChartUnit } from './scales';
@@ -10,8 +10,8 @@ import type { Series } from './series';
 import { sampleText, Tooltip } from './tooltip';
 import { useChartInput } from './use-chart-input';
 
-const KEYS =
-  'Left and right move through time, up and down change series. Enter opens the snapshot, Space picks it for comparing, and Shift with the arrows selects a range.';
+const MOVING_KEYS = 'Left and right move through time, up and down change series.';
+const KEYS = `${MOVING_KEYS} Enter opens the snapshot, Space picks it for comparing, and Shift with the arrows selects a range.`;
 /** The share of the chart's width within which a mark is described at the cursor. */
 const MARK_REACH = 0.015;
 
@@ -25,7 +25,7 @@ interface InputLayerProps {
 
 /** The cursor, the selection and the tooltip. To a screen reader it is a slider over time. */
 export function InputLayer({ label, series, unit, top }: InputLayerProps): ReactNode {
-  const { span, marks, selection, picked = [] } = useShared();
+  const { span, marks, selection, isElapsed, picked = [] } = useShared();
   const { cursor, draft } = usePointing();
   const { timeZone } = usePreferences();
   const { readings, active, isInUse, handlers } = useChartInput(series, top);
@@ -33,7 +33,7 @@ export function InputLayer({ label, series, unit, top }: InputLayerProps): React
   const at = cursor ?? span.to;
   const near = marks.filter((mark) => Math.abs(mark.at - at) <= (span.to - span.from) * MARK_REACH);
   const spoken = [
-    formatTime(at, timeZone),
+    isElapsed ? formatDuration(at) : formatTime(at, timeZone),
     active && `${active.series.label} ${sampleText(active.sample, unit)}`,
     ...near.map(({ text }) => text),
   ];
@@ -42,7 +42,7 @@ export function InputLayer({ label, series, unit, top }: InputLayerProps): React
       role="slider"
       tabIndex={0}
       aria-label={label}
-      aria-description={KEYS}
+      aria-description={isElapsed ? MOVING_KEYS : KEYS}
       aria-valuemin={0}
       aria-valuemax={100}
       aria-valuenow={Math.round(parseFloat(across(span, at)))}
@@ -76,7 +76,9 @@ export function InputLayer({ label, series, unit, top }: InputLayerProps): React
           }}
         />
       ))}
-      {isInUse && !draft && <Tooltip {...{ at, span, readings, active, unit }} marks={near} />}
+      {isInUse && !draft && (
+        <Tooltip {...{ at, span, readings, active, unit, isElapsed }} marks={near} />
+      )}
     </div>
   );
 }

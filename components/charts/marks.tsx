@@ -5,7 +5,13 @@ import styles from './chart.module.css';
 import { across } from './scales';
 import type { Mark, Span } from './series';
 
-const ICONS = { alert: <Bell />, onset: <TrendingUp />, version: <Tag />, restart: <RotateCw /> };
+const ICONS = {
+  alert: <Bell />,
+  onset: <TrendingUp />,
+  version: <Tag />,
+  restart: <RotateCw />,
+  collection: null,
+};
 const IMPORTANCE = Object.keys(ICONS);
 
 /** Shares of the chart's width: the least between two lines, two icons and two labels. */

@@ -3,7 +3,7 @@
 import { memo, type ReactNode } from 'react';
 import { Area, CartesianGrid, ComposedChart, Line, ReferenceLine, XAxis, YAxis } from 'recharts';
 import { usePreferences } from '@/components/ui/preferences';
-import { formatTick, timeTicks, valueTicks, type ChartUnit } from './scales';
+import { elapsedTicks, formatTick, timeTicks, valueTicks, type ChartUnit } from './scales';
 import { isStacked, topOf, type Sample, type Series, type Span } from './series';
 
 /** The space around the data. The layer that takes input lies exactly within it. */
@@ -23,6 +23,7 @@ interface PlotProps extends Span {
   unit: ChartUnit;
   highest: number;
   limit?: number;
+  isElapsed?: boolean;
   /** The key of the series to bring forward. */
   focus: string | null;
 }
@@ -64,7 +65,8 @@ export const Plot = memo(function Plot(props: PlotProps): ReactNode {
     ...one,
     samples: one.samples.filter(({ at }) => at >= from && at <= to),
   }));
-  const time = timeTicks({ from, to }, usePreferences().timeZone);
+  const { timeZone } = usePreferences();
+  const time = props.isElapsed ? elapsedTicks({ from, to }) : timeTicks({ from, to }, timeZone);
   const values = valueTicks(highest, unit);
   const strength = ({ key }: Series): number => (focus === null || focus === key ? 1 : 0.2);
   const isStack = isStacked(props.series);
@@ -83,7 +85,7 @@ export const Plot = memo(function Plot(props: PlotProps): ReactNode {
         dataKey="at"
         domain={[from, to]}
         ticks={time.ticks}
-        tickFormatter={time.label}
+        tickFormatter={(at: number) => time.label(at)}
         interval="equidistantPreserveStart"
         minTickGap={8}
         height={INSET.bottom}

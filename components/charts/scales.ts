@@ -73,6 +73,12 @@ export function timeTicks(
   return { ticks, label };
 }
 
+/** As `timeTicks`, for milliseconds from the start of a recording. */
+export function elapsedTicks({ to }: Span): ReturnType<typeof timeTicks> {
+  const ticks = valueTicks(to, 'count').filter((at) => at <= to);
+  return { ticks, label: formatDuration };
+}
+
 /** Where `at` lies across the span, as a CSS length. */
 export function across({ from, to }: Span, at: number): string {
   return `${(100 * (Math.max(from, Math.min(to, at)) - from)) / (to - from)}%`;

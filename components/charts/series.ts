@@ -24,13 +24,13 @@ export interface Series {
   samples: Sample[];
   /** Where its label leads. */
   href?: string;
-  /** Which snapshots its samples stand for, and the function to select in them. */
-  source: { kind?: Kind; instance?: string; fn?: string };
+  /** Which snapshots its samples stand for, and the function or the row to select in them. */
+  source: { kind?: Kind; instance?: string; fn?: string; row?: string };
 }
 
 export interface Mark {
   at: number;
-  type: 'restart' | 'version' | 'alert' | 'onset';
+  type: 'restart' | 'version' | 'alert' | 'onset' | 'collection';
   /** Drawn beside the line, where there is room. */
   label?: string;
   text: string;

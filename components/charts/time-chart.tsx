@@ -24,11 +24,13 @@ interface TimeChartProps {
   series: Series[];
   unit: ChartUnit;
   limit?: Limit;
+  /** The group's marks are not drawn on it. */
+  unmarked?: boolean;
 }
 
 /** Values over the time of the enclosing `ChartGroup`. */
-export function TimeChart({ label, series, unit, limit }: TimeChartProps): ReactNode {
-  const { span, marks } = useShared();
+export function TimeChart({ label, series, unit, limit, unmarked }: TimeChartProps): ReactNode {
+  const { span, marks, isElapsed } = useShared();
   const [focus, setFocus] = useState<string | null>(null);
   const peak = useMemo(
     () => series.flatMap(({ samples }) => samples.map(topOf)).reduce((a, b) => Math.max(a, b), 0),
@@ -41,10 +43,10 @@ export function TimeChart({ label, series, unit, limit }: TimeChartProps): React
     <figure className={styles.chart}>
       <div className={styles.frame}>
         <div aria-hidden className={styles.plot}>
-          <Plot {...{ series, unit, highest, focus }} {...span} limit={drawnLimit} />
+          <Plot {...{ series, unit, highest, focus, isElapsed }} {...span} limit={drawnLimit} />
         </div>
         <div className={styles.data} style={INSET}>
-          <Marks marks={marks} span={span} />
+          {!unmarked && <Marks marks={marks} span={span} />}
           {limit && (
             <span
               className={styles.limit}

@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { classes } from '@/components/ui/classes';
 import { Time } from '@/components/ui/time';
+import { formatDuration } from '@/lib/util/display';
 import styles from './chart.module.css';
 import { MarkText } from './marks';
 import { across, formatReading, type ChartUnit } from './scales';
@@ -26,9 +27,11 @@ interface TooltipProps {
   active: Reading | undefined;
   marks: Mark[];
   unit: ChartUnit;
+  isElapsed?: boolean;
 }
 
-export function Tooltip({ at, span, readings, active, marks, unit }: TooltipProps): ReactNode {
+export function Tooltip(props: TooltipProps): ReactNode {
+  const { at, span, readings, active, marks, unit, isElapsed } = props;
   const isStack = readings.length > 1 && readings[0].sample.base !== undefined;
   const ordered = isStack
     ? readings.toReversed()
@@ -41,9 +44,7 @@ export function Tooltip({ at, span, readings, active, marks, unit }: TooltipProp
       className={classes(styles.tooltip, isLate && styles.leftwards)}
       style={{ '--at': across(span, at) } as object}
     >
-      <strong>
-        <Time value={at} />
-      </strong>
+      <strong>{isElapsed ? formatDuration(at) : <Time value={at} />}</strong>
       {rows.map((reading) => (
         <div
           key={reading.series.key}

@@ -4,6 +4,7 @@ import type { ReactNode } from 'react';
 import { amountColumns, RowName } from '@/components/flame/top-table';
 import { GroupName, groupSubtitle } from '@/components/goroutines/group-table';
 import { holderColumns } from '@/components/holders/holder-columns';
+import { siteColumns } from '@/components/trace/site-columns';
 import { ErrorNotice } from '@/components/ui/states';
 import { Table, type Column } from '@/components/ui/table';
 import { typeLabel } from '@/components/view/type-label';
@@ -18,9 +19,11 @@ import {
   orderOf,
   stacksQuery,
   tabOf,
+  traceQuery,
 } from '@/lib/views/settings';
 import type { Subject, ViewState } from '@/lib/views/settings';
 import type { TopView } from '@/lib/views/stacks';
+import type { TraceView } from '@/lib/views/trace-replies';
 import styles from './investigations.module.css';
 
 const ROWS = 5;
@@ -33,8 +36,9 @@ interface PreviewProps {
 /** The first rows of a saved view's table. */
 export function Preview(props: PreviewProps): ReactNode {
   if (props.subject.about.kind === 'holders') return <Holders {...props} />;
-  const ofFunctions = tabOf(props.view, props.subject.about) === 'flame';
-  return ofFunctions ? <Functions {...props} /> : <Groups {...props} />;
+  const tab = tabOf(props.view, props.subject.about);
+  if (tab === 'trace') return <TraceSites {...props} />;
+  return tab === 'flame' ? <Functions {...props} /> : <Groups {...props} />;
 }
 
 function Functions({ view, subject }: PreviewProps): ReactNode {
@@ -86,6 +90,27 @@ function Holders({ view, subject }: PreviewProps): ReactNode {
         columns={holderColumns(data, !!subject.sides.base)}
         rows={data.rows}
         rowKey={(row) => row.key}
+      />
+    </div>
+  );
+}
+
+function TraceSites({ view, subject }: PreviewProps): ReactNode {
+  const query = { ...traceQuery(view, subject), limit: ROWS };
+  const { data, error } = useViewApi<TraceView>('trace', query);
+  if (!data) return <ErrorNotice error={error} />;
+  const { started, ended } = data.totals;
+  return (
+    <div className={styles.preview}>
+      <h3>
+        {plural(started, 'goroutine')} started and {formatCount(ended)} ended
+      </h3>
+      <Table
+        dense
+        label="Creation stacks"
+        columns={siteColumns()}
+        rows={data.rows}
+        rowKey={(row) => String(row.key)}
       />
     </div>
   );

@@ -10,7 +10,6 @@ import { Field, Select } from '@/components/ui/fields';
 import { ErrorNotice, Spinner } from '@/components/ui/states';
 import {
   CAPTURE_TYPES,
-  DEFAULT_TRACE_SECONDS,
   LONGEST_CAPTURE_SECONDS,
   type CaptureType,
 } from '@/lib/collect/polling/capture-types';
@@ -19,7 +18,7 @@ import { snapshotLink } from '@/lib/model/links';
 import { Flag, NumberField } from './poll-fields';
 import styles from './targets.module.css';
 
-type Choice = CaptureType | 'trace';
+type Choice = CaptureType | 'trace-file';
 
 const CHOICES: Record<Choice, [label: string, hint: string]> = {
   heap: ['Heap', 'Memory in use, as of the last GC.'],
@@ -37,7 +36,11 @@ const CHOICES: Record<Choice, [label: string, hint: string]> = {
   block: ['Block', 'Where goroutines have waited.'],
   mutex: ['Mutex', 'Which locks have kept others waiting.'],
   threadcreate: ['Thread creation', 'What made the runtime start threads.'],
-  trace: ['Execution trace', 'Downloads a file for go tool trace.'],
+  trace: [
+    'Execution trace',
+    'Which go statements start goroutines that do not end. It needs Go 1.22 or later.',
+  ],
+  'trace-file': ['Trace file only', 'Downloads a trace for go tool trace, and keeps nothing.'],
 };
 const OPTIONS = Object.entries(CHOICES).map(([value, [label]]) => ({
   value: value as Choice,
@@ -45,11 +48,12 @@ const OPTIONS = Object.entries(CHOICES).map(([value, [label]]) => ({
 }));
 const SECONDS: Partial<Record<Choice, number>> = {
   cpu: CAPTURE_TYPES.cpu.seconds,
-  trace: DEFAULT_TRACE_SECONDS,
+  trace: CAPTURE_TYPES.trace.seconds,
+  'trace-file': CAPTURE_TYPES.trace.seconds,
 };
 
 interface Captured {
-  /** Absent for a trace. */
+  /** Absent for a download. */
   snapshot?: { id: string };
   warnings: string[];
 }
@@ -61,7 +65,7 @@ export function CaptureDialog(props: { target: TargetJson; onClose: () => void }
   const action = useAction(async (form: FormData) => {
     setCaptured(null);
     const seconds = Number(form.get('seconds')) || undefined;
-    if (type === 'trace') {
+    if (type === 'trace-file') {
       await saveReply(apiUrl(['targets', id, 'trace']), { seconds });
       return setCaptured({ warnings: [] });
     }

@@ -4,6 +4,8 @@ const TYPE_NAMES = new Map([
   ['alloc_space', 'Memory allocated'],
   ['alloc_objects', 'Objects allocated'],
   ['goroutine', 'Goroutines'],
+  ['started', 'Goroutines started'],
+  ['ended', 'Goroutines ended'],
   ['cpu', 'CPU time'],
   ['samples', 'Samples'],
   ['delay', 'Time blocked'],

@@ -166,7 +166,7 @@ function SnapshotActions({ about }: { about: About }): ReactNode {
                 icon={<Download />}
                 href={apiUrl(['snapshots', id, 'raw'])}
               >
-                Original file
+                {kind === 'trace' ? 'Original file, for go tool trace' : 'Original file'}
               </LinkButton>
             )}
             <Button variant="ghost" icon={<Pencil />} onClick={() => setDialog('edit')}>

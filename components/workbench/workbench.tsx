@@ -5,6 +5,7 @@ import { FlameTab } from '@/components/flame/flame-tab';
 import { GoroutinesTab } from '@/components/goroutines/goroutines-tab';
 import { HoldersFlameTab } from '@/components/holders/holders-flame-tab';
 import { HoldersTab } from '@/components/holders/holders-tab';
+import { TraceTab } from '@/components/trace/trace-tab';
 import { Notice } from '@/components/ui/badge';
 import { EmptyState, Loaded } from '@/components/ui/states';
 import { tabOf, type Sides, type Subject } from '@/lib/views/settings';
@@ -44,6 +45,7 @@ function Tabs({ sides: { base, target }, about }: Subject): ReactNode {
       )}
       {tab === 'goroutines' && <GoroutinesTab />}
       {tab === 'holders' && <HoldersTab />}
+      {tab === 'trace' && <TraceTab />}
       {tab === 'flame' && (about.kind === 'holders' ? <HoldersFlameTab /> : <FlameTab />)}
     </SubjectContext>
   );

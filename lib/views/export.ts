@@ -5,10 +5,12 @@ import { chooseType } from '@/lib/profile/sample-type';
 import { subtract } from '@/lib/profile/subtract';
 import { sortRows, top } from '@/lib/profile/calls/top';
 import type { Store } from '@/lib/store/store';
+import { frameWords, wakerWords } from '@/lib/trace/words';
 import { describePairs, loadGroups, sortedPairs } from './goroutines';
 import { capturesOf, matchingRows } from './holders';
 import { loadSides, pathOptions, pathsOf, type Sides } from './load';
-import type { ExportQuery, GoroutinesQuery, HoldersExportQuery } from './queries';
+import type { ExportQuery, GoroutinesQuery, HoldersExportQuery, TraceQuery } from './queries';
+import { matchingSites, traceIn } from './trace';
 
 export interface ExportedFile {
   name: string;
@@ -100,4 +102,23 @@ export async function exportHolders(
   const header = Object.keys(rows[0] ?? { bytes: 0, objects: 0 });
   const body = toCsv([header, ...rows.map((row) => Object.values(row))]);
   return { name: `${baseName(sides)}-${table}.csv`, type: CSV_TYPE, body };
+}
+
+export async function exportTrace(store: Store, query: TraceQuery): Promise<ExportedFile> {
+  const sides = await loadSides(store, { target: query.target });
+  const header = [
+    ...['function', 'kind', 'created_by', 'file', 'line', 'through', 'started', 'ended', 'alive'],
+    ...['median_life_ms', 'longest_life_ms', 'state', 'waiting_at', 'last_woken_by', 'verdict'],
+  ];
+  const rows = matchingSites(traceIn(sides.target.snapshot), query).map((row) => {
+    const { entry, creator, via, lifetimes, survivors, lastWake } = row;
+    return [
+      ...[entry?.function, row.kind, creator?.function, creator?.file, creator?.line],
+      ...[via && frameWords(via), row.started, row.ended, row.alive],
+      ...[lifetimes?.medianMs, lifetimes?.longestMs].map((ms) => ms && Number(ms.toPrecision(3))),
+      ...[survivors?.state, survivors?.frame && frameWords(survivors.frame)],
+      ...[lastWake && wakerWords(lastWake.by, lastWake.frame), row.verdict],
+    ];
+  });
+  return { name: `${baseName(sides)}-sites.csv`, type: CSV_TYPE, body: toCsv([header, ...rows]) };
 }

@@ -12,6 +12,7 @@ import type { Selection } from '@/lib/profile/series/selection';
 import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import { listSelection, loadListed } from '@/lib/store/snapshots/load-selection';
 import type { Store } from '@/lib/store/store';
+import { traceBytes, traceOf } from '@/lib/trace/summary';
 import type { SidesQuery, StacksQuery } from './queries';
 
 export interface LoadedSelection {
@@ -35,11 +36,11 @@ const recent = new LRUCache<string, Snapshot>({
 /** The stack table is shared, but it counts in full, since an entry can be the last to hold it. */
 function sizeOf(snapshot: Snapshot): number {
   const { stacks, sampleStacks, values, goroutines } = snapshot;
-  const capture = captureOf(snapshot);
+  const [capture, trace] = [captureOf(snapshot), traceOf(snapshot)];
   const arrays = [stacks.frameIds, stacks.offsets, sampleStacks, sampleStacks, ...values];
   if (goroutines) arrays.push(...Object.values(goroutines));
-  const tables =
-    1024 + stacks.frames.length * BYTES_A_FRAME + (capture ? captureBytes(capture) : 0);
+  const detail = (capture ? captureBytes(capture) : 0) + (trace ? traceBytes(trace) : 0);
+  const tables = 1024 + stacks.frames.length * BYTES_A_FRAME + detail;
   return arrays.reduce((sum, array) => sum + array.byteLength, tables);
 }
 

@@ -3,6 +3,7 @@ import { GROUPINGS, type Grouping } from '@/lib/profile/goroutines/keys';
 import type { Selection } from '@/lib/profile/series/selection';
 import { TOP_ORDERS } from '@/lib/profile/calls/top';
 import { HOLDER_ORDERS, HOLDER_TABLES } from '@/lib/holders/tables';
+import { TRACE_ORDERS } from '@/lib/trace/rows';
 import { flag, selectionField } from '@/lib/platform/fields';
 
 const pattern = z.string().max(2000).optional().describe('Plain text or a Go regular expression');
@@ -76,6 +77,15 @@ export const holdersQuery = sidesQuery.extend({
 export const holderQuery = holdersQuery.extend({ key: z.string() });
 export const holdersExportQuery = holdersQuery.extend({ format: z.enum(['csv', 'json']) });
 
+export const traceQuery = z.object({
+  target: selectionField,
+  search: pattern,
+  sort: z.enum(TRACE_ORDERS).default('gained'),
+  reverse: flag,
+  limit: rowLimit,
+  row: z.coerce.number().int().min(0).optional().describe('The key of the row to describe'),
+});
+
 export const exportQuery = stacksQuery.extend({ format: z.enum(['pprof', 'csv']) });
 
 export type SidesQuery = z.infer<typeof sidesQuery>;
@@ -90,6 +100,7 @@ export type GoroutineHistoryQuery = z.infer<typeof goroutineHistoryQuery>;
 export type HoldersQuery = z.infer<typeof holdersQuery>;
 export type HolderQuery = z.infer<typeof holderQuery>;
 export type HoldersExportQuery = z.infer<typeof holdersExportQuery>;
+export type TraceQuery = z.infer<typeof traceQuery>;
 export type ExportQuery = z.infer<typeof exportQuery>;
 
 /** All that a view's request reads, for a route's `shared`. */

@@ -2,6 +2,7 @@ import { parseAsBoolean, parseAsInteger, parseAsNativeArrayOf, parseAsString } f
 import { parseAsStringLiteral as oneOf, type inferParserType } from 'nuqs/server';
 import { HOLDER_ORDERS, HOLDER_TABLES, type HolderOrder } from '@/lib/holders/tables';
 import { TOP_ORDERS } from '@/lib/profile/calls/top';
+import { TRACE_ORDERS } from '@/lib/trace/rows';
 import type { Query } from '@/lib/util/url';
 import type { About } from './about';
 import { countsGoroutines, KIND_INFO, type Tab } from '@/lib/profile/kinds';
@@ -44,6 +45,8 @@ export const SETTINGS = {
   table: oneOf(HOLDER_TABLES).withDefault('paths'),
   site: text,
   rank: oneOf(HOLDER_ORDERS),
+
+  figure: oneOf(TRACE_ORDERS).withDefault('gained'),
 };
 
 export type ViewState = inferParserType<typeof SETTINGS>;
@@ -62,7 +65,8 @@ export interface Subject {
 export function tabOf(view: ViewState, about: About): Tab {
   const { tabs } = KIND_INFO[about.kind];
   if (view.tab && tabs.includes(view.tab)) return view.tab;
-  return view.fn ? 'flame' : (tabs[0] ?? 'flame');
+  // A trace's own tab shows one trace, so only the flame graph compares two.
+  return view.fn || (about.base && tabs[0] === 'trace') ? 'flame' : (tabs[0] ?? 'flame');
 }
 
 /** A link may name a type that this data lacks, as after a change of kind. */
@@ -126,6 +130,16 @@ export function holdersQuery(view: ViewState, { sides, about }: Subject): Query 
   };
 }
 
+export function traceQuery(view: ViewState, { sides, about }: Subject): Query {
+  return {
+    target: sides.target,
+    stamp: about.stamp,
+    search: view.search || null,
+    sort: view.figure,
+    row: /^\d{1,9}$/.test(view.key ?? '') ? view.key : null,
+  };
+}
+
 const MAX_ROWS = 5000;
 
 export function pageQuery(view: ViewState): Query {
@@ -147,6 +161,12 @@ export function exportsOf(
       { ...holdersQuery(view, subject), format },
     ];
     return { pprof: stacks('pprof'), csv: holders('csv'), json: holders('json') };
+  }
+  if (tabOf(view, subject.about) === 'trace') {
+    return {
+      pprof: stacks('pprof'),
+      csv: [['views', 'trace', 'export'], traceQuery(view, subject)],
+    };
   }
   const groups = { ...goroutineFilterQuery(view, subject), sort: orderOf(view, subject.about) };
   const ofGroups = tabOf(view, subject.about) === 'goroutines';

@@ -1,12 +1,13 @@
 import { task, type Task } from '@/lib/platform/task';
 import type { Store } from '@/lib/store/store';
 import { aboutView } from './about';
-import { exportGroups, exportHolders, exportView } from './export';
+import { exportGroups, exportHolders, exportTrace, exportView } from './export';
 import { groupTextView } from './goroutine-text';
 import { familyView, goroutinesView, groupView } from './goroutines';
 import { functionHistory, goroutineHistory } from './history';
 import { holdersView, holderView } from './holders';
 import { diffView, flameView, functionView, topView } from './stacks';
+import { traceView } from './trace';
 
 function view<Query, Output>(
   read: (store: Store, query: Query) => Promise<Output>,
@@ -29,6 +30,8 @@ export const viewTasks = {
   holders: view(holdersView),
   holder: view(holderView),
   exportHolders: view(exportHolders),
+  trace: view(traceView),
+  exportTrace: view(exportTrace),
   exportView: view(exportView),
   exportGroups: view(exportGroups),
 };

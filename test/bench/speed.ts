@@ -15,12 +15,14 @@ import { servicePage } from './speed/rows/service-page';
 import { sizing } from './speed/rows/sizing';
 import { soak } from './speed/rows/soak';
 import { targets } from './speed/rows/targets';
+import { trace } from './speed/rows/trace';
 
 const ROWS: Record<string, Row> = {
   'diff-command': diffCommand,
   'diff-http': diffHttp,
   'day-flame': dayFlame,
   dump,
+  trace,
   'day-verdict': dayVerdict,
   'day-disk': dayDisk,
   'service-page': servicePage,

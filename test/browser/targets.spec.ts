@@ -28,7 +28,7 @@ test('a live process is added, captured from, sped up and removed', async ({ pag
     await dialog.getByLabel('Type').selectOption('Goroutine dump');
     await dialog.getByRole('button', { name: 'Capture' }).click();
     await expect(dialog.getByRole('link', { name: 'Open the snapshot' })).toBeVisible();
-    await dialog.getByLabel('Type').selectOption('Execution trace');
+    await dialog.getByLabel('Type').selectOption('Trace file only');
     await dialog.getByLabel('Seconds').fill('1');
     const download = page.waitForEvent('download');
     await dialog.getByRole('button', { name: 'Capture' }).click();

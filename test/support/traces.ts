@@ -3,6 +3,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzipSync } from 'node:zlib';
+import { HEADER_BYTES } from '@/lib/formats/trace/detect';
+import { Cursor, Wire } from '@/lib/formats/trace/wire';
 import type { Frame } from '@/lib/profile/model';
 import type { TraceSummary } from '@/lib/trace/schema';
 import { entryOf, framesOf } from '@/lib/trace/summary';
@@ -84,4 +86,35 @@ export type PeerCounts = ReturnType<typeof asPeerCounts>;
 export function exactPart(counts: PeerCounts) {
   const sites = Object.entries(counts.sites).map(([key, { longestMs, ...rest }]) => [key, rest]);
   return { ...counts, sites: Object.fromEntries(sites) };
+}
+
+/** Where each batch lies. The mark that ends a generation counts as its last batch. */
+export function batchesOf(bytes: Buffer) {
+  const batches: {
+    start: number;
+    end: number;
+    generation: number;
+    content: number;
+    timeAt?: number;
+  }[] = [];
+  const cursor = new Cursor(bytes);
+  for (cursor.at = HEADER_BYTES; !cursor.isDone;) {
+    const start = cursor.at;
+    const type = cursor.byte();
+    if (type === Wire.endOfGeneration) {
+      batches.push({
+        start,
+        end: cursor.at,
+        generation: batches.at(-1)!.generation,
+        content: type,
+      });
+      continue;
+    }
+    const [generation] = [cursor.number(), cursor.number()];
+    const timeAt = cursor.at;
+    const [, length] = [cursor.number(), cursor.number()];
+    const content = bytes[cursor.at];
+    batches.push({ start, end: (cursor.at += length), generation, content, timeAt });
+  }
+  return batches;
 }

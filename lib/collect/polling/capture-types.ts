@@ -9,9 +9,9 @@ export const CAPTURE_TYPES = {
   block: { title: 'block profile', path: 'block' },
   mutex: { title: 'mutex profile', path: 'mutex' },
   threadcreate: { title: 'thread creation profile', path: 'threadcreate' },
+  trace: { title: 'execution trace', path: 'trace', seconds: 5 },
 } as const;
 
 export type CaptureType = keyof typeof CAPTURE_TYPES;
 
-export const DEFAULT_TRACE_SECONDS = 5;
 export const LONGEST_CAPTURE_SECONDS = 120;

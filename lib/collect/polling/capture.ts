@@ -1,19 +1,25 @@
 import { messageOf, UserError } from '@/lib/util/errors';
 import { formatCount } from '@/lib/util/display';
 import type { SnapshotSummary } from '@/lib/profile/series/summary';
+import { looksLikeTrace } from '@/lib/formats/trace/detect';
 import type { App } from '@/lib/platform/app';
 import { listTargets, stateOf, type Target } from '@/lib/store/polling/targets';
 import { CAPTURE_TYPES, type CaptureType } from './capture-types';
-import { isMissing, StatusError, withEndpoint, type Endpoint } from './endpoint';
+import { isMissing, StatusError, withEndpoint, type Endpoint, type Reach } from './endpoint';
 import { learnedOf, optionsOf, serverReach, specOf } from './reach';
 
 export interface CaptureRequest {
   type: CaptureType;
-  /** For a CPU profile. */
+  /** For a CPU profile or a trace. */
   seconds?: number;
   /** For a heap profile. */
   forceGc?: boolean;
 }
+
+const FILE_NAMES: Partial<Record<CaptureType, string>> = {
+  'goroutine-dump': 'goroutine-dump.txt',
+  trace: 'trace.out',
+};
 
 /** Takes one profile for a person, who expects it to be there later. */
 export async function captureNow(
@@ -21,14 +27,14 @@ export async function captureNow(
   target: Target,
   request: CaptureRequest,
 ): Promise<{ summary: SnapshotSummary; warnings: string[] }> {
-  const extension = request.type === 'goroutine-dump' ? 'txt' : 'pb.gz';
-  const summary = await capture(app, target, request, `${request.type}.${extension}`);
+  const name = FILE_NAMES[request.type] ?? `${request.type}.pb.gz`;
+  const summary = await capture(app, target, request, name);
   const switchOn = { block: 'SetBlockProfileRate(10_000)', mutex: 'SetMutexProfileFraction(100)' };
   const { kind, totals } = summary;
   const warnings =
     (kind === 'block' || kind === 'mutex') && !totals.contentions
       ? [`The profile is empty. Go records it only after runtime.${switchOn[kind]}.`]
-      : [];
+      : (summary.warnings ?? []);
   return { summary, warnings };
 }
 
@@ -52,10 +58,15 @@ export async function takeGoroutineDump(
   }
 }
 
-/** An execution trace, for `go tool trace`. Leakscope neither reads nor stores it. */
+/** An execution trace of any Go release, as it came. */
 export async function captureTrace(app: App, target: Target, seconds: number): Promise<Buffer> {
-  const bytes = await withTarget(app, target, (endpoint) => record(endpoint, 'trace', seconds));
-  if (/^go 1\.\d+ trace\0/.test(bytes.toString('latin1', 0, 32))) return bytes;
+  const bytes = await withTarget(app, target, (endpoint) => record(endpoint, 'trace', seconds), {
+    // A busy process writes tens of megabytes a second, far more than a poll may hold.
+    ...serverReach(app),
+    maxBytes: app.config.limits.uploadBytes,
+    maxBytesSetting: 'LEAKSCOPE_MAX_UPLOAD_BYTES',
+  });
+  if (looksLikeTrace(bytes)) return bytes;
   throw new UserError('target_failed', "The target's reply is not an execution trace.");
 }
 
@@ -67,7 +78,9 @@ async function capture(
 ): Promise<SnapshotSummary> {
   const { type } = request;
   const cap = app.config.settings.LEAKSCOPE_MAX_DUMP_GOROUTINES;
-  const bytes = await withTarget(app, target, (endpoint) => fetchCapture(endpoint, request, cap));
+  const bytes = await (type === 'trace'
+    ? captureTrace(app, target, request.seconds ?? CAPTURE_TYPES.trace.seconds)
+    : withTarget(app, target, (endpoint) => fetchCapture(endpoint, request, cap)));
   return app.run('storeCapture', {
     serviceId: target.serviceId,
     instance: target.instance,
@@ -85,8 +98,9 @@ function withTarget<T>(
   app: App,
   target: Target,
   use: (endpoint: Endpoint) => Promise<T>,
+  reach: Reach = serverReach(app),
 ): Promise<T> {
-  return withEndpoint(specOf(app, target), serverReach(app), async (endpoint) => {
+  return withEndpoint(specOf(app, target), reach, async (endpoint) => {
     endpoint.pprofRoot = learnedOf(target).pprofRoot;
     if (!endpoint.pprofRoot) await endpoint.findProfile('heap');
     return use(endpoint);

@@ -1,5 +1,6 @@
 import { isUserError, UserError } from '@/lib/util/errors';
 import { asBuffer } from '@/lib/formats/bytes';
+import { readTraceBytes } from '@/lib/formats/trace/read';
 import type { Limits } from '@/lib/formats/limits';
 import { readInput } from '@/lib/formats/read';
 import { metricsSnapshot } from '@/lib/formats/runtime/figures';
@@ -61,6 +62,17 @@ export async function readReply(
   // The time is the collector's, and the instance the target's.
   const { elapsedMs, source, ...snapshot } = snapshots[0];
   return snapshot;
+}
+
+/** This reader quotes nothing of a trace, so what it has to say is passed on. */
+export function readTraceReply(bytes: Uint8Array): Snapshot {
+  const warnings: string[] = [];
+  try {
+    const snapshot = readTraceBytes(bytes, (warning) => warnings.push(warning));
+    return warnings.length > 0 ? { ...snapshot, warnings } : snapshot;
+  } catch (error) {
+    throw isUserError(error) ? new UserError('target_failed', error.message) : error;
+  }
 }
 
 /** Throws when no part can be read. `figures` were measured from outside, and win. */

@@ -1,10 +1,11 @@
+import { looksLikeTrace } from '@/lib/formats/trace/detect';
 import type { Metrics } from '@/lib/profile/metrics';
 import { totalsOf, type Kind, type Totals } from '@/lib/profile/model';
 import type { Origin, SnapshotSummary } from '@/lib/profile/series/summary';
 import { task, type TaskContext } from '@/lib/platform/task';
 import { packFile } from '@/lib/store/snapshots/files';
 import { saveSnapshots } from '@/lib/store/snapshots/save';
-import { readPoll, readReply, type Part } from './read-poll';
+import { readPoll, readReply, readTraceReply, type Part } from './read-poll';
 
 interface Stamp {
   serviceId: string;
@@ -70,7 +71,9 @@ async function storeCapture(
   capture: Capture,
 ): Promise<SnapshotSummary> {
   const { serviceId, instance, capturedAt, bytes, fileName: name } = capture;
-  const snapshot = await readReply(bytes, capture.title, limits);
+  const snapshot = looksLikeTrace(bytes)
+    ? readTraceReply(bytes)
+    : await readReply(bytes, capture.title, limits);
   if (capture.kind && /^(block|mutex)$/.test(snapshot.kind)) snapshot.kind = capture.kind;
   const [{ summary }] = await saveSnapshots(store, serviceId, [
     {

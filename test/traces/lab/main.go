@@ -1,6 +1,6 @@
 // Command lab runs the scenarios that its arguments name, and writes an execution trace of them.
 //
-//	lab [-for 3s] [-flight] -out FILE SCENARIO...
+//	lab [-for 3s | -megabytes N] [-flight] -out FILE SCENARIO...
 package main
 
 import (
@@ -13,6 +13,7 @@ import (
 
 var (
 	length = flag.Duration("for", 3*time.Second, "how long to trace")
+	size   = flag.Int64("megabytes", 0, "trace until the file is this large, in place of -for")
 	warmUp = flag.Duration("after", 0, "how long the scenarios run before the trace begins")
 	flight = flag.Bool("flight", false, "keep only the last -for of a flight recorder that ran throughout")
 	out    = flag.String("out", "lab.trace", "the file to write")
@@ -45,9 +46,20 @@ func main() {
 		check(trace.Start(file))
 	}
 	close(began)
-	time.Sleep(*length)
+	if *size == 0 {
+		time.Sleep(*length)
+	}
+	for sizeOf(file) < *size*1e6 {
+		time.Sleep(10 * time.Millisecond)
+	}
 	stop(file)
 	check(file.Close())
+}
+
+func sizeOf(file *os.File) int64 {
+	info, err := file.Stat()
+	check(err)
+	return info.Size()
 }
 
 func check(err error) {

@@ -1,11 +1,12 @@
 // Command peer reads execution traces with golang.org/x/exp/trace, and prints a line of JSON for each.
 //
-//	peer FILE...
+//	peer [-skim] FILE...
 package main
 
 import (
 	"bufio"
 	"encoding/json"
+	"flag"
 	"fmt"
 	"io"
 	"log"
@@ -14,6 +15,8 @@ import (
 
 	"golang.org/x/exp/trace"
 )
+
+var skim = flag.Bool("skim", false, "read every event and count nothing, to time the library alone")
 
 type site struct {
 	Started int `json:"started"`
@@ -126,6 +129,9 @@ func read(path string) (counts, error) {
 		if event, err = events.ReadEvent(); err != nil {
 			break
 		}
+		if *skim {
+			continue
+		}
 		switch kind := event.Kind(); kind {
 		case trace.EventSync:
 			clear(r.known)
@@ -162,7 +168,8 @@ func read(path string) (counts, error) {
 }
 
 func main() {
-	for _, path := range os.Args[1:] {
+	flag.Parse()
+	for _, path := range flag.Args() {
 		found, err := read(path)
 		if err == nil {
 			err = json.NewEncoder(os.Stdout).Encode(found)

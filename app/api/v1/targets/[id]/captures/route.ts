@@ -12,13 +12,19 @@ import { getTarget } from '@/lib/store/polling/targets';
 
 const body = z.object({
   type: z.enum(Object.keys(CAPTURE_TYPES) as CaptureType[]),
-  seconds: z.number().int().min(1).max(LONGEST_CAPTURE_SECONDS).optional().describe('For cpu'),
+  seconds: z
+    .number()
+    .int()
+    .min(1)
+    .max(LONGEST_CAPTURE_SECONDS)
+    .optional()
+    .describe('For cpu and trace'),
   forceGc: z.boolean().optional().describe('For heap'),
 });
 
 export const POST = route(
   {
-    summary: 'Capture one profile now. It never expires',
+    summary: 'Capture one profile or execution trace now. It never expires',
     access: 'member',
     params: idParams,
     body,

@@ -1,15 +1,17 @@
 import { z } from 'zod';
 import { captureTrace } from '@/lib/collect/polling/capture';
-import {
-  DEFAULT_TRACE_SECONDS,
-  LONGEST_CAPTURE_SECONDS,
-} from '@/lib/collect/polling/capture-types';
+import { CAPTURE_TYPES, LONGEST_CAPTURE_SECONDS } from '@/lib/collect/polling/capture-types';
 import { idParams } from '@/lib/platform/fields';
 import { download } from '@/lib/platform/replies';
 import { route } from '@/lib/platform/route';
 import { getTarget } from '@/lib/store/polling/targets';
 
-const seconds = z.number().int().min(1).max(LONGEST_CAPTURE_SECONDS).default(DEFAULT_TRACE_SECONDS);
+const seconds = z
+  .number()
+  .int()
+  .min(1)
+  .max(LONGEST_CAPTURE_SECONDS)
+  .default(CAPTURE_TYPES.trace.seconds);
 
 export const POST = route(
   {

@@ -1,0 +1,112 @@
+import type { ReactNode } from 'react';
+import { FunctionName } from '@/components/source/function-name';
+import { Badge } from '@/components/ui/badge';
+import { classes } from '@/components/ui/classes';
+import type { Column } from '@/components/ui/table';
+import { entryWords, frameWords, startWords, wakerWords } from '@/lib/trace/words';
+import {
+  formatChange,
+  formatCount,
+  formatDuration,
+  shortFunction,
+  shortLocation,
+} from '@/lib/util/display';
+import type { TraceViewRow } from '@/lib/views/trace-replies';
+import styles from './trace.module.css';
+
+export const VERDICT_TONES = { leak: 'danger', suspect: 'warning' } as const;
+
+export function EntryName({ row: { entry, verdict } }: { row: TraceViewRow }): ReactNode {
+  return (
+    <span className={styles.name}>
+      <span className="truncate">
+        {entry ? <FunctionName name={entry.function} /> : entryWords(entry)}
+      </span>
+      {verdict && (
+        <Badge tone={VERDICT_TONES[verdict]}>{verdict === 'leak' ? 'Leak' : 'Suspect'}</Badge>
+      )}
+    </span>
+  );
+}
+
+function SiteName({ row }: { row: TraceViewRow }): ReactNode {
+  const start = `started ${startWords(row.kind, row.creator)}${row.via ? `, through ${frameWords(row.via)}` : ''}`;
+  return (
+    <span className={styles.lines}>
+      <EntryName row={row} />
+      <span className={classes('truncate', styles.small)} title={start}>
+        {start}
+      </span>
+    </span>
+  );
+}
+
+function TwoLines({ top, bottom }: { top: string; bottom?: string | null }): ReactNode {
+  return (
+    <span className={classes(styles.lines, styles.beside)} title={[top, bottom].join(' ').trim()}>
+      <span className="truncate">{top}</span>
+      {bottom && <span className={classes('truncate', styles.small)}>{bottom}</span>}
+    </span>
+  );
+}
+
+const figure = (key: string, header: string): Omit<Column<TraceViewRow>, 'cell'> => ({
+  ...{ key, header },
+  numeric: true,
+  sortable: true,
+});
+
+/** `wrap` makes the name a button. */
+export function siteColumns(
+  wrap: (row: TraceViewRow, name: ReactNode) => ReactNode = (_, name) => name,
+): Column<TraceViewRow>[] {
+  return [
+    {
+      key: 'site',
+      header: 'Goroutines',
+      grow: true,
+      cell: (row) => wrap(row, <SiteName row={row} />),
+    },
+    {
+      ...figure('started', 'Started'),
+      wideOnly: true,
+      cell: ({ kind, started }) => (kind === 'earlier' ? '–' : formatCount(started)),
+    },
+    { ...figure('ended', 'Ended'), wideOnly: true, cell: ({ ended }) => formatCount(ended) },
+    { ...figure('alive', 'Alive'), cell: ({ alive }) => formatCount(alive) },
+    {
+      ...figure('gained', 'Change'),
+      cell: ({ started, ended, verdict }) => (
+        <span className={verdict ? 'grew' : 'muted'}>{formatChange(started - ended, 'count')}</span>
+      ),
+    },
+    {
+      ...figure('lifetime', 'Median life'),
+      wideOnly: true,
+      cell: ({ lifetimes }) => (lifetimes ? formatDuration(lifetimes.medianMs) : '–'),
+    },
+    {
+      key: 'survivors',
+      header: 'Survivors are in',
+      wideOnly: true,
+      cell: ({ survivors }) =>
+        survivors && (
+          <TwoLines
+            top={survivors.state}
+            bottom={survivors.frame && shortLocation(survivors.frame)}
+          />
+        ),
+    },
+    {
+      key: 'waker',
+      header: 'Last woken by',
+      wideOnly: true,
+      cell: ({ lastWake }) => {
+        if (!lastWake) return <span className="muted">nothing</span>;
+        const { by, frame } = lastWake;
+        if (!frame) return wakerWords(by, frame);
+        return <TwoLines top={shortFunction(frame.function)} bottom={shortLocation(frame)} />;
+      },
+    },
+  ];
+}

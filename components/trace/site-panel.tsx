@@ -1,0 +1,109 @@
+'use client';
+
+import Link from 'next/link';
+import type { ReactNode } from 'react';
+import { StackTrace } from '@/components/source/stack-trace';
+import { Notice } from '@/components/ui/badge';
+import { Facts } from '@/components/ui/page';
+import { useSource, useSubject } from '@/components/view/view-state';
+import { findingLink } from '@/lib/model/links';
+import { wakerWords } from '@/lib/trace/words';
+import { formatCount, formatDuration, plural } from '@/lib/util/display';
+import { sumOf } from '@/lib/util/collections';
+import type { ChosenSite } from '@/lib/views/trace-replies';
+import { EntryName, VERDICT_TONES } from './site-columns';
+import styles from './trace.module.css';
+
+const NO_STACK = {
+  earlier: 'They were alive before the trace began, so it does not show what started them.',
+  go: 'The runtime started them, as it does for time.AfterFunc, so they have no go statement.',
+  callback: 'Each is a call from C into Go, so they have no go statement.',
+};
+
+export function SitePanel({ site }: { site: ChosenSite }): ReactNode {
+  const source = useSource();
+  const { kind, stack, lifetimes, lastWake, lastWakeMs } = site;
+  return (
+    <section aria-label="Chosen row" tabIndex={0} className={styles.body}>
+      <h2>
+        <EntryName row={site} />
+      </h2>
+      <Grounds site={site} />
+      <h3>Where they start</h3>
+      {stack.length > 0 ? (
+        <StackTrace frames={stack} highlight={site.creator} {...source} />
+      ) : (
+        <p className="muted">{NO_STACK[kind]}</p>
+      )}
+      <Survivors site={site} />
+      {lifetimes && (
+        <>
+          <h3>How long {formatCount(site.ended)} lived</h3>
+          <Facts
+            items={[
+              ['Median', formatDuration(lifetimes.medianMs)],
+              ['99th percentile', formatDuration(lifetimes.p99Ms)],
+              ['Longest', formatDuration(lifetimes.longestMs)],
+            ]}
+          />
+        </>
+      )}
+      <h3>Who last woke one</h3>
+      <p>
+        {lastWake
+          ? `They were woken ${plural(site.wakes, 'time')}, last by ${wakerWords(lastWake.by, lastWake.frame)}, ${formatDuration(lastWakeMs ?? 0)} into the trace.`
+          : 'Nothing woke any of them during the trace.'}
+      </p>
+      {site.wakerStack.length > 0 && (
+        <StackTrace frames={site.wakerStack} highlight={lastWake?.frame} {...source} />
+      )}
+    </section>
+  );
+}
+
+function Grounds({ site: { grounds, verdict, findingKey } }: { site: ChosenSite }): ReactNode {
+  const { target, readOnly } = useSubject().about;
+  if (grounds.length === 0) return null;
+  const { capturedAt, instance } = target.newest;
+  // The service's newest report may rest on other data, so the link names this trace's moment.
+  const scope = { from: capturedAt, to: capturedAt, instance: instance || undefined };
+  return (
+    <Notice tone={verdict ? VERDICT_TONES[verdict] : 'neutral'}>
+      {grounds.join(' ')}{' '}
+      {findingKey && !readOnly && (
+        <Link href={findingLink(target.service, findingKey, scope)} prefetch={false}>
+          See the finding and how to fix it
+        </Link>
+      )}
+    </Notice>
+  );
+}
+
+function Survivors({ site: { groups, alive } }: { site: ChosenSite }): ReactNode {
+  const source = useSource();
+  if (alive === 0) return null;
+  const elsewhere = alive - sumOf(groups, ({ count }) => count);
+  return (
+    <>
+      <h3>Where the {plural(alive, 'survivor is', 'survivors are')}</h3>
+      {groups.map(({ state, count, longestWaitMs, stack, site }, i) => (
+        <details key={i} open={i === 0} className={styles.group}>
+          <summary>
+            {formatCount(count)} in {state}
+            {longestWaitMs > 0 && (
+              <span className="muted">, the longest seen for {formatDuration(longestWaitMs)}</span>
+            )}
+          </summary>
+          {stack.length > 0 ? (
+            <StackTrace frames={stack} highlight={site} {...source} />
+          ) : (
+            <p className="muted">The trace has no stack for these.</p>
+          )}
+        </details>
+      ))}
+      {elsewhere > 0 && (
+        <p className="muted">{formatCount(elsewhere)} more are in smaller groups.</p>
+      )}
+    </>
+  );
+}
