@@ -36,9 +36,9 @@ export function liveHeapBytes(metrics: Metrics): number | undefined {
   const { heap_live_bytes: live, heap_alloc_bytes: allocated, heap_goal_bytes: goal } = metrics;
   if (live) return live;
   const headroom = (metrics.gogc_percent ?? DEFAULT_GOGC) / 100;
-  if (allocated === undefined || !goal || headroom < 0 || isHeldByLimit(metrics)) return allocated;
+  if (!goal || headroom < 0 || isHeldByLimit(metrics)) return allocated;
   const stacks = Math.min(metrics.stack_scan_bytes ?? 0, goal / (1 + headroom));
-  return Math.min(allocated, (goal - stacks * headroom) / (1 + headroom));
+  return Math.min(allocated ?? Infinity, (goal - stacks * headroom) / (1 + headroom));
 }
 
 /** The runtime aims 3% under GOMEMLIMIT, and its other memory moves between collections. */

@@ -5,6 +5,15 @@ export interface Metrics {
   rss_anon_bytes?: number;
   /** The rest of RSS: mapped files and the binary, which the kernel reclaims under pressure. */
   rss_file_bytes?: number;
+  /** The part of `rss_anon_bytes` that is shared memory or files in a tmpfs. */
+  rss_shared_bytes?: number;
+  /** Pages that were given back with MADV_FREE. They count as RSS until the kernel needs them. */
+  lazy_free_bytes?: number;
+  /** The part of RSS that is in transparent huge pages. */
+  huge_page_bytes?: number;
+  /** Swapped out, and so outside RSS. */
+  swap_bytes?: number;
+  page_table_bytes?: number;
   /** The highest that RSS has been in this run. */
   max_rss_bytes?: number;
   /** MemStats.HeapAlloc: live objects, and garbage that is not yet swept. */
@@ -42,6 +51,22 @@ export interface Metrics {
   /** GOMEMLIMIT. Absent when it is not set. */
   memory_limit_bytes?: number;
   cgroup_limit_bytes?: number;
+  /** All that is charged to the container, which is what its limit applies to. */
+  cgroup_usage_bytes?: number;
+  /** The usage without inactive page cache. Where the source has no RSS, `rss_bytes` repeats it. */
+  working_set_bytes?: number;
+  /** The anonymous memory of all the container's processes. */
+  cgroup_anon_bytes?: number;
+  /** Page cache, mapped or not, without `cgroup_shared_bytes`. The kernel can drop it. */
+  cgroup_cache_bytes?: number;
+  cgroup_inactive_cache_bytes?: number;
+  /** Shared memory and files in a tmpfs, which the kernel cannot drop. */
+  cgroup_shared_bytes?: number;
+  /** Slabs, page tables and the kernel's stacks. */
+  cgroup_kernel_bytes?: number;
+  cgroup_socket_bytes?: number;
+  /** 1 where these are the figures with which the kernel killed the process for want of memory. */
+  oom_killed?: number;
   /** Seconds since the epoch. */
   start_time_seconds?: number;
   uptime_seconds?: number;

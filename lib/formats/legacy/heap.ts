@@ -62,7 +62,8 @@ function heapProfile(context: ReadContext, header: RegExpExecArray): LineReader 
 
   function readMemStat(line: string): boolean {
     const [, name, value, mapped, list] = MEM_STAT.exec(line) ?? [];
-    if (!name) return false;
+    // A second block is another reading, and not this profile's.
+    if (!name || memStats.has(mapped ? `${name}Sys` : name)) return false;
     // A paste has no final line end, and MaxRSS comes last. Any other last figure was cut.
     if (context.atRaggedEnd() && name !== 'MaxRSS')
       context.warn("The heap profile's MemStats are cut short.");

@@ -15,3 +15,6 @@ export function metricsSnapshot(
 export function knownFigures(metrics: Metrics): Record<string, number> {
   return Object.fromEntries(Object.entries(metrics).filter(([, value]) => Number.isFinite(value)));
 }
+
+export const WORKING_SET_WARNING =
+  'These figures are the working set, which stands in for RSS. It also counts recently used page cache and kernel memory.';

@@ -1,12 +1,7 @@
 import type { Snapshot } from '@/lib/profile/model';
-import {
-  kept,
-  type LineReader,
-  type Origin,
-  type ReadContext,
-  type TextFormat,
-} from '../text/format';
+import type { LineReader, ReadContext, TextFormat } from '../text/format';
 import { knownFigures, metricsSnapshot } from './figures';
+import { ThinnedSeries } from './series';
 
 const NUMBER = String.raw`[\d.]{1,20}`;
 const LINE = new RegExp(
@@ -15,8 +10,6 @@ const LINE = new RegExp(
 );
 /** The runtime's "MB". */
 const MIB = 1024 * 1024;
-/** A busy service collects many times a second, which is far more than a trend needs. */
-const MOST_COLLECTIONS = 10_000;
 
 /** `GODEBUG=gctrace=1`, from Go 1.5 on. Each collection is a snapshot. */
 export const gctrace: TextFormat = {
@@ -26,10 +19,7 @@ export const gctrace: TextFormat = {
 };
 
 function gctraceReader(context: ReadContext): LineReader {
-  let collections: [Snapshot, Origin][] = [];
-  let newest: [Snapshot, Origin] | null = null;
-  let seen = 0;
-  let stride = 1;
+  const collections = new ThinnedSeries(context, 'collections');
   let unread = 0;
   let lastUnread = -1;
   return {
@@ -45,18 +35,11 @@ function gctraceReader(context: ReadContext): LineReader {
       }
       // What stands before it may hold a time, and what follows may be more lines.
       if (match.index > 0 || line.includes('\\n') || line.includes('#012')) return false;
-      newest = [collection(match), kept(context.origin())];
-      if (seen++ % stride === 0) collections.push(newest);
-      if (collections.length > MOST_COLLECTIONS) {
-        collections = collections.filter((_, i) => i % 2 === 0);
-        stride *= 2;
-      }
+      collections.add(collection(match), context.origin());
       return true;
     },
     end() {
-      if (newest && collections.at(-1) !== newest) collections.push(newest);
-      for (const [snapshot, origin] of collections) context.emit(snapshot, origin);
-      if (stride > 1) context.warn(`The log has ${seen} collections. One in ${stride} was kept.`);
+      collections.end();
       if (unread > 0)
         context.warn(`${unread} of the gctrace lines are cut short or garbled, and were left out.`);
     },

@@ -36,6 +36,10 @@ export interface LineReader {
   read(line: string): boolean;
   /** A short cut for text with no wrapping: takes whole lines from `start`, and says up to where. */
   skim?(text: string, start: number): number;
+  /** For rows that begin with a time, which would be taken for a prefix: the line as it stands. */
+  readRaw?(line: string): boolean;
+  /** It finds its text anywhere in a line, so it must not see one until the prefixes are off. */
+  readonly searchesLine?: true;
   end(): void;
 }
 

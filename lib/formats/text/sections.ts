@@ -15,6 +15,7 @@ export function sections(
       section = next;
       return true;
     },
+    readRaw: (line) => section?.readRaw?.(line) ?? false,
     end: () => section?.end(),
   };
 }

@@ -65,9 +65,11 @@ export function timeInStamp(stamp: string): StampTime | null {
   return { ms: seconds * 1000 + fractionMs(clock[4]), since: 'midnight' };
 }
 
-const HEADING = new RegExp(String.raw`^[\s#=*[-]{0,40}(?:${LEADING_STAMP})[\s#=*\]-]{0,40}$`);
+const HEADING = new RegExp(
+  String.raw`^[\s#=*>[-]{0,40}(?:Every [\d.,]{1,8}s: .{0,256}\s)?(?:${LEADING_STAMP})[\s#=*\]-]{0,40}$`,
+);
 
-/** A date on a line of its own, as a loop of `date; curl …` writes above each capture. */
+/** A date on a line of its own, as `watch` or a loop of `date; curl …` writes above each capture. */
 export function isDateHeading(line: string): boolean {
-  return line.length < 120 && HEADING.test(line);
+  return line.length < 320 && HEADING.test(line);
 }

@@ -1,4 +1,6 @@
 import { goroutineDump } from '../goroutines/dump';
+import { graphCsv } from '../graphs/csv';
+import { queryReply } from '../graphs/query-reply';
 import { contentionText } from '../legacy/contention';
 import { countText } from '../legacy/count';
 import { heapText } from '../legacy/heap';
@@ -10,7 +12,12 @@ import { pprofRaw } from '../pprof-text/raw';
 import { pprofReport } from '../pprof-text/report';
 import { gctrace } from '../runtime/gctrace';
 import { memStatsJson } from '../runtime/memstats';
+import { memStatsText } from '../runtime/memstats-text';
 import { prometheus } from '../runtime/prometheus';
+import { cgroupStat } from '../system/cgroup';
+import { oomReport } from '../system/oom';
+import { procFiles } from '../system/proc';
+import { processTable } from '../system/process-table';
 import type { TextFormat } from '../text/format';
 
 const FORMATS: TextFormat[] = [
@@ -27,6 +34,13 @@ const FORMATS: TextFormat[] = [
   pprofReport,
   pprofRaw,
   foldedStacks,
+  memStatsText,
+  procFiles,
+  cgroupStat,
+  oomReport,
+  processTable,
+  queryReply,
+  graphCsv,
 ];
 
 const SIGNS = FORMATS.flatMap((format) => [

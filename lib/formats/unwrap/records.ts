@@ -1,3 +1,4 @@
+import { fieldOfKey, isDistinctive } from '../runtime/stat-names';
 import { closingQuote, unescapeText } from '../text/escapes';
 
 /** The text that a structured log line carries. */
@@ -15,6 +16,7 @@ const MESSAGE_KEYS = ['log', 'Output', 'msg', 'message', 'MESSAGE', '@message', 
 const TIME_KEYS = ['time', 'Time', 'ts', 't', 'timestamp', '@timestamp', '__REALTIME_TIMESTAMP'];
 const SOURCE_KEYS = ['Package', 'pod_name', 'CONTAINER_NAME', 'container_name', 'logStreamName'];
 const DOCKER_PIECE_BYTES = 16_384;
+const LOG_RECORD = /"(?:msg|message|time|ts|timestamp)": ?["\d]/;
 const DEEPEST_FIELD = 6;
 const MOST_MESSAGE_KEYS = 64;
 
@@ -41,6 +43,9 @@ export class RecordReader {
   private messagesOf(record: Fields): Message[] {
     const texts: string[] = [];
     this.collect(record, '', texts, 0);
+    const figures = memStatsIn(record);
+    if (figures.some(([key]) => isDistinctive(fieldOfKey(key))))
+      texts.push(figures.map((figure) => figure.join('=')).join(' '));
     const time = TIME_KEYS.map((key) => record[key]).find(isScalar);
     const stamp = time === undefined ? '' : `@${String(time).slice(0, 64)}`;
     const source = sourceOf(record);
@@ -75,6 +80,18 @@ export class RecordReader {
   }
 }
 
+/** The fields that are named as MemStats are, which a structured logger keeps apart from the message. */
+function memStatsIn(record: Fields, depth = 0): [key: string, value: string | number][] {
+  const found: [string, string | number][] = [];
+  for (const key in record) {
+    const value = record[key];
+    if (isScalar(value) && fieldOfKey(key)) found.push([key, value]);
+    else if (isFields(value) && depth < 2)
+      found.push(...memStatsIn(value, depth + 1).slice(0, MOST_MESSAGE_KEYS));
+  }
+  return found;
+}
+
 function isFields(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
@@ -95,8 +112,13 @@ function sourceOf(record: Fields): string {
 
 function parseJson(line: string): unknown {
   if (!/^(?:\{ ?"|\[ ?[{"])/.test(line) || !/[}\]],?$/.test(line.slice(-2))) return null;
-  // MemStats are evidence as they stand.
-  if (line.includes('"HeapAlloc":')) return null;
+  // MemStats and Prometheus' replies are evidence as they stand.
+  if (line.includes('"HeapAlloc":') && !LOG_RECORD.test(line)) return null;
+  if (
+    line.includes('"resultType":') ||
+    /"metric": ?\{.{0,4096}"values?":/.test(line.slice(0, 8192))
+  )
+    return null;
   try {
     return JSON.parse(line.endsWith(',') ? line.slice(0, -1) : line);
   } catch {

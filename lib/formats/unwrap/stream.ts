@@ -15,14 +15,20 @@ export class Stream {
     this.context = contextFor(this);
   }
 
-  read(line: string): boolean {
+  /** `unpeeled` is for a line that may still have a prefix. */
+  read(line: string, unpeeled = false): boolean {
     const { readers } = this;
     for (let i = 0; i < readers.length; i++) {
+      if (unpeeled && readers[i].searchesLine) return false;
       if (!readers[i].read(line)) continue;
       if (i > 0) this.promote(readers[i]);
       return true;
     }
     return false;
+  }
+
+  readRaw(line: string): boolean {
+    return this.readers.some((reader) => reader.readRaw?.(line));
   }
 
   skim(text: string, start: number): number {

@@ -7,7 +7,7 @@ import { findSign, type Sign } from './formats';
 import { LearnedPrefix } from './learned-prefix';
 import { peelPrefixes } from './prefix';
 import { RecordReader, type Message } from './records';
-import { isDateHeading } from '../text/stamp';
+import { isDateHeading, timeInStamp } from '../text/stamp';
 import { Stream } from './stream';
 
 /** What has been taken off a line so far. */
@@ -85,11 +85,12 @@ export class Unwrapper {
     this.position++;
     if (this.isBare(outer)) {
       this.wrapping = outer;
-      if (this.current.read(raw.trim())) return this.settle(this.current, '', outer.depth);
+      if (this.current.read(raw.trim(), true)) return this.settle(this.current, '', outer.depth);
     }
     const { text, prefix, source, piece } = peelPrefixes(raw);
     const wrapping = prefix ? within(outer, prefix, source) : outer;
     if (piece) return this.takePiece(text, piece, wrapping);
+    if (this.current.readRaw(raw)) return this.settle(this.current, '', -1);
     const line = text.trim();
     if (!line) return this.noteHeading(prefix);
     const lead = this.quoted?.depth === outer.depth && this.quoted.prefix?.of(line);
@@ -227,7 +228,7 @@ export class Unwrapper {
     const { stamp, record } = this.wrapping;
     const above = position - heading.position <= HEADING_REACH ? heading.text : '';
     heading.text = '';
-    return { position, record, stamp: stamp || above };
+    return { position, record, stamp: above && !timeInStamp(stamp) ? above : stamp };
   }
 
   private checkCount(count: number): void {
