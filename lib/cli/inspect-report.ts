@@ -6,7 +6,9 @@ import { siteOf } from '@/lib/profile/origin';
 import { chooseType, columnOf } from '@/lib/profile/sample-type';
 import { countsGoroutines } from '@/lib/profile/kinds';
 import { captureOf } from '@/lib/holders/snapshot';
+import { traceOf } from '@/lib/trace/summary';
 import { largestLines } from './capture-text';
+import { traceLines } from './trace-text';
 
 const MOST_DETAILED = 3;
 const MOST_LISTED = 40;
@@ -69,6 +71,8 @@ function siteLines(snapshot: Snapshot): string[] {
   if (snapshot.sampleStacks.length === 0) return [];
   const capture = captureOf(snapshot);
   if (capture) return ['Largest holders', ...largestLines(capture, MOST_SITES)];
+  const trace = traceOf(snapshot);
+  if (trace) return traceLines(trace, MOST_SITES);
   const { type, unit } = chooseType(snapshot);
   const values = snapshot.values[columnOf(snapshot, type)];
   const stateOf = countsGoroutines(snapshot.kind) ? stateReader(snapshot) : null;

@@ -43,12 +43,10 @@ export function refuseForeign(bytes: Uint8Array): void {
     .toString()
     .replace(/^\ufeff/, '');
   const message =
-    memoryImageRefusal(bytes) ??
-    FOREIGN_FILES.find(([magic]) => hasMagic(bytes, magic))?.[1] ??
-    (/^go 1\.\d+ trace\0/.test(head) &&
-      `This is a Go execution trace. Open it with "go tool trace". To look for a leak, capture a profile: ${CAPTURE}`) ??
-    null;
+    memoryImageRefusal(bytes) ?? FOREIGN_FILES.find(([magic]) => hasMagic(bytes, magic))?.[1];
   if (message) throw new UserError('unknown_format', message);
+  // An execution trace gets this far only when it was saved as text.
+  if (/^go 1\.\d+ trace\0/.test(head)) throw mangled();
   // gzip's first byte and its third survive any code page. The one between does not.
   // eslint-disable-next-line no-control-regex
   if (/^\x1f[^]{0,3}\x08/.test(head)) throw mangled();

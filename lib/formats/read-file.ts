@@ -6,6 +6,7 @@ import { looksLikeSummary } from './holders/detect';
 import type { Limits } from './limits';
 import { holdersWriter } from './pprof-kind';
 import { looksLikePprof } from './protobuf';
+import { looksLikeTrace } from './trace/detect';
 
 export interface FileOptions {
   name: string;
@@ -57,6 +58,7 @@ async function readSnapshots(
       'The file is empty. The command that wrote it probably failed.',
     );
   }
+  if (looksLikeTrace(bytes)) return [(await import('./trace/read')).readTraceBytes(bytes, warn)];
   if (looksLikePprof(bytes)) {
     if (cutShort) throw gzipCutShort();
     const { readPprof } = await import('./pprof');

@@ -40,7 +40,7 @@ test.each([
     'error message.*incompatible',
   ],
   ['a JSON error', '{"error":"token expired"}', 'unknown_format', 'error message.*token expired'],
-  ['an execution trace', fixture('go1.26/trace.out'), 'unknown_format', 'go tool trace'],
+  ['the start of an execution trace', fixture('go1.26/trace.out'), 'truncated', 'first generation'],
   ['a program', fixture('native/leak'), 'unknown_format', '--binary'],
   ['zstd', Buffer.from('28b52ffd0400', 'hex'), 'unknown_format', 'zstd'],
   ['other binary data', PROFILE.subarray(40), 'unknown_format', 'binary data'],
