@@ -83,7 +83,8 @@ function lastOf(snapshots: Snapshot[], kind: string | undefined, path: string): 
   return last;
 }
 
-function describe({ type, unit, total, baseTotal, targetTotal, changed, functions }: Diff): string {
+function describe(result: Diff): string {
+  const { type, unit, total, baseTotal, targetTotal, changed, functions, note } = result;
   const share =
     baseTotal > 0 && total !== 0 ? `, ${formatPercent(Math.abs(total) / baseTotal)}` : '';
   const [before, after] = [baseTotal, targetTotal].map((value) => formatValue(value, unit));
@@ -96,6 +97,7 @@ function describe({ type, unit, total, baseTotal, targetTotal, changed, function
   if (functions.length < changed) {
     lines.push('', `${formatCount(changed - functions.length)} more changed. --top 0 lists all.`);
   }
+  if (note) lines.push('', note);
   return lines.map(printable).join('\n');
 }
 

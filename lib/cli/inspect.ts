@@ -28,6 +28,7 @@ async function inspect(path: string, options: InputOptions & { json?: boolean })
       source: snapshot.source,
       goVersion: snapshot.goVersion,
       deltaTypes: snapshot.deltaTypes,
+      omitted: snapshot.omitted,
     })),
   );
   const { warnings, skipped } = result;

@@ -27,7 +27,9 @@ export interface TimeHints {
   now: number;
 }
 
-type Timed = Pick<SnapshotInfo, 'kind' | 'source' | 'capturedAt' | 'elapsedMs'>;
+type Timed = Pick<SnapshotInfo, 'kind' | 'source' | 'capturedAt' | 'elapsedMs'> & {
+  format?: string;
+};
 
 /** The part of a `ReadFile` that bears on time. */
 export interface TimedFile {
@@ -73,8 +75,9 @@ function anchorOf(
   return { at: hints.now, source: 'now' };
 }
 
-function seriesOf({ kind, source }: Timed): string {
-  return `${kind} ${source ?? ''}`;
+/** Each format of figures has a clock of its own, and shows another side of the same moments. */
+function seriesOf({ kind, source, format }: Timed): string {
+  return `${kind} ${source ?? ''} ${kind === 'metrics' ? format : ''}`;
 }
 
 /** Rising offsets from the first snapshot, and the series in which too many gaps were made up. */

@@ -98,6 +98,11 @@ const TEXT_CAUSES: [RegExp, ErrorCode, string][] = [
     'This is part of a heap profile. Its first line, "heap profile: …", is needed too: it holds the sampling rate.',
   ],
   [
+    /\bOOMKilled\b/,
+    'unknown_format',
+    "This says that a container was killed for want of memory, but has no figures. The kernel's report has them: run dmesg on the node. To find the cause, capture heap profiles while memory grows.",
+  ],
+  [
     /^# (?:HELP|TYPE) /m,
     'unknown_format',
     'This Prometheus page has no go_* or process_* series. Register the Go and process collectors.',

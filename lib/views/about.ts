@@ -1,3 +1,4 @@
+import { comparisonNote } from '@/lib/profile/comparable';
 import { listLabels, type LabelValues } from '@/lib/profile/filter';
 import type { Kind, SampleType } from '@/lib/profile/model';
 import { chooseType, sharedTypes } from '@/lib/profile/sample-type';
@@ -40,6 +41,8 @@ export interface About {
   base?: SideFacts;
   /** The data is from more than one build, so a line may have moved. */
   mixesBuilds: boolean;
+  /** Set where a side of the comparison leaves rows or callers out. */
+  note?: string;
   /** The selection to follow a function or a group over. */
   history?: string;
   /** What growth is measured from when there is no base, and its time. */
@@ -73,6 +76,7 @@ export async function aboutView(
     mixesBuilds: (['version', 'buildId'] as const).some(
       (field) => distinct(all.map((summary) => summary[field] ?? '')).filter(Boolean).length > 1,
     ),
+    note: base && comparisonNote(base.snapshot, target.snapshot),
     readOnly: query.readOnly,
   };
   if (!base && 'service' in query.target) {

@@ -17,7 +17,9 @@ const LEAST_PEAK_BYTES = 2 ** 15;
 
 /** Grafana's "Download CSV": a column of times, and one for each line of the graph. */
 export const graphCsv: TextFormat = {
-  anchor: new RegExp(String.raw`"?\b${TIME_COLUMN}(?:\\{0,7}"){0,2}(?:[,;\t](?! ?[a-z]+ )|\\t)`),
+  anchor: new RegExp(
+    String.raw`"{0,2}\b${TIME_COLUMN}(?:\\{0,7}"){0,2}(?:[,;\t](?! ?[a-z]+ )|\\t)`,
+  ),
   standsAlone: true,
   open: (context) =>
     sections((line) => {
@@ -51,7 +53,7 @@ function graphTable(context: ReadContext, legends: string[], delimiter: string):
   });
   const cell = String.raw`(?:"[^"\\]{0,40}"|[^"\\${delimiter}]{0,40})`;
   // Whatever stands before the time is a prefix.
-  const row = new RegExp(String.raw`(?<![\w.:/-])(?:"${TIME}"|${TIME})(?:${delimiter}${cell})+$`);
+  const row = new RegExp(String.raw`(?<![\w./-])(?:"${TIME}"|${TIME})(?:${delimiter}${cell})+$`);
   let rows = 0;
   let fault: string | undefined;
 

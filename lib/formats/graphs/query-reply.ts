@@ -25,16 +25,26 @@ export const queryReply: TextFormat = {
 function queryReplyReader(context: ReadContext): LineReader {
   const origin = kept(context.origin());
   const parts: string[] = [];
+  /** Brackets that are open. Below 0 the reply has ended, and other JSON is not a part of it. */
+  let depth = -1;
   return {
     read(line) {
       const isPart =
         /^[[{"]/.test(line) && REPLY_PART.test(line) && !/^"[^"]{1,64}"[^ :]/.test(line);
       if (
         !isPart &&
-        !(line.length < 8192 && FRAGMENT.test(line) && !/\\+"(?:resultType|metric)/.test(line))
+        !(
+          depth >= 0 &&
+          line.length < 8192 &&
+          FRAGMENT.test(line) &&
+          !/\\+"(?:resultType|metric)/.test(line)
+        )
       )
         return false;
       parts.push(line);
+      const marks = line.replace(/"[^"]*"|[^[\]{}]/g, '');
+      depth = Math.max(depth, 0) + marks.length - 2 * marks.replace(/[[{]/g, '').length;
+      if (depth === 0 && line.includes('"result":')) depth = -1;
       return true;
     },
     end() {

@@ -102,6 +102,8 @@ function gapIn(
     );
   }
   const listed = sumOf(rows);
+  // Another function of the same stacks may have been the one to be placed.
+  if (isCumulative && type.startsWith('goroutine')) return undefined;
   if (total && !isDifference && agree(listed, total)) return 0;
   const isCutShort = listings.some((each) => each.isCutShort);
   if (isCutShort) warn('The pprof listing is cut short, or has lost some of its lines.');

@@ -31,8 +31,14 @@ export class TracesReader implements ListingReader {
     const [, amount, name] = LEAF.exec(line) ?? [];
     if (this.open && !amount) {
       const caller = this.frameOf(line);
-      if (caller) checkDepth(this.open.frames.push(caller), this.limits);
-      return caller !== null;
+      // A plain word can be a C function, but C calls Go only through runtime.cgocallback.
+      const isWord =
+        caller &&
+        /^[a-z]+$/.test(caller.function) &&
+        this.open.frames.at(-1)?.function.includes('.');
+      if (!caller || isWord) return false;
+      checkDepth(this.open.frames.push(caller), this.limits);
+      return true;
     }
     const leaf = amount && this.frameOf(name);
     if (!leaf) return !this.open && this.readLabel(line);

@@ -28,7 +28,7 @@ const FILE = new RegExp(String.raw`^(${FILE_NAME})(?:[: ]\s{0,8}(\d{1,20})| <==)
 /** A cgroup's `memory.stat`, of either version. */
 export const cgroupStat: TextFormat = {
   anchor: new RegExp(
-    String.raw`\b(?:(?:${STAT_KEYS})[ \t]+\d{1,20}(?=$|\\+n|#012|["*\x60])|${FILE_NAME})`,
+    String.raw`\b(?:(?:${STAT_KEYS})[ \t]+\d{1,20}(?=$|\\+n|#012|[\n"*\x60])|${FILE_NAME})`,
   ),
   standsAlone: true,
   open: (context) => new CgroupReader(context),

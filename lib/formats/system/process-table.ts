@@ -75,7 +75,8 @@ class ProcessTableReader implements LineReader {
     const { format, metrics, name, pid } = row;
     const origin = context.origin();
     const key = `${name} ${pid}`;
-    if (this.listed.has(key) || timeInStamp(origin.stamp)) this.begin(origin);
+    if (this.listed.has(key)) this.begin(origin);
+    else if (timeInStamp(origin.stamp)) this.stamp = detach(origin.stamp);
     // Each thread shows the memory of its whole process, and the first stands for it.
     const twin = `${name} ${metrics.rss_bytes} bytes`;
     const isTwin = this.listsThreads && this.listed.has(twin);

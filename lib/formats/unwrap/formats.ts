@@ -33,7 +33,6 @@ const FORMATS: TextFormat[] = [
   memStatsJson,
   pprofReport,
   pprofRaw,
-  foldedStacks,
   memStatsText,
   procFiles,
   cgroupStat,
@@ -41,6 +40,7 @@ const FORMATS: TextFormat[] = [
   processTable,
   queryReply,
   graphCsv,
+  foldedStacks,
 ];
 
 const SIGNS = FORMATS.flatMap((format) => [

@@ -41,6 +41,7 @@ export function readText(
   const found = pass.found.sort((a, b) => a.origin.position - b.origin.position);
   nameSources(found);
   applyStamps(found);
+  borrowUptime(found);
   return found.map(({ snapshot }) => snapshot);
 }
 
@@ -81,5 +82,17 @@ function applyStamps(found: Found[]): void {
     if (previous?.since === time.since && time.ms < previous.ms - cycle / 2) carried += cycle;
     previous = time;
     snapshot.elapsedMs ??= time.ms + carried;
+  }
+}
+
+/** Figures with no clock, amid a GC trace, are of about the time of the collection before them. */
+function borrowUptime(found: Found[]): void {
+  const uptimes = new Map<Found['stream'], number>();
+  for (const { snapshot, stream } of found) {
+    const uptime = snapshot.format === 'gctrace' ? snapshot.elapsedMs : uptimes.get(stream);
+    if (uptime === undefined || snapshot.kind !== 'metrics') continue;
+    // A millisecond later, so that two in a row stay apart.
+    uptimes.set(stream, uptime + 1);
+    if (snapshot.capturedAt === null) snapshot.elapsedMs ??= uptime;
   }
 }

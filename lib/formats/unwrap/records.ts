@@ -17,6 +17,7 @@ const TIME_KEYS = ['time', 'Time', 'ts', 't', 'timestamp', '@timestamp', '__REAL
 const SOURCE_KEYS = ['Package', 'pod_name', 'CONTAINER_NAME', 'container_name', 'logStreamName'];
 const DOCKER_PIECE_BYTES = 16_384;
 const LOG_RECORD = /"(?:msg|message|time|ts|timestamp)": ?["\d]/;
+const IN_BYTES = /"HeapAlloc": ?"?\d{5}/;
 const DEEPEST_FIELD = 6;
 const MOST_MESSAGE_KEYS = 64;
 
@@ -33,7 +34,7 @@ export class RecordReader {
     const parsed = '{['.includes(line[0])
       ? parseJson(line)
       : line.includes('=') && parseLogfmt(line);
-    if (!parsed) return null;
+    if (!parsed) return trailingFigures(line);
     const records = Array.isArray(parsed) && parsed.every(isFields) ? parsed : [parsed];
     return records.flatMap((record) =>
       this.messagesOf(isFields(record) ? record : { msg: record }),
@@ -43,9 +44,8 @@ export class RecordReader {
   private messagesOf(record: Fields): Message[] {
     const texts: string[] = [];
     this.collect(record, '', texts, 0);
-    const figures = memStatsIn(record);
-    if (figures.some(([key]) => isDistinctive(fieldOfKey(key))))
-      texts.push(figures.map((figure) => figure.join('=')).join(' '));
+    const figures = memStatsLine(record);
+    if (figures) texts.push(figures);
     const time = TIME_KEYS.map((key) => record[key]).find(isScalar);
     const stamp = time === undefined ? '' : `@${String(time).slice(0, 64)}`;
     const source = sourceOf(record);
@@ -78,6 +78,20 @@ export class RecordReader {
       !ended && (this.keepsLineEnds || Buffer.byteLength(text) === DOCKER_PIECE_BYTES);
     return { channel: typeof record.stream === 'string' ? record.stream : 'log', partial };
   }
+}
+
+/** zap's console encoder, and many others, end a line of text with its fields as JSON. */
+function trailingFigures(line: string): Message[] | null {
+  const start = line.endsWith('}') ? line.indexOf('{"') : -1;
+  const fields = start > 0 && /alloc|heap/i.test(line) && parseJson(line.slice(start));
+  const text = isFields(fields) && memStatsLine(fields);
+  return text ? [{ text, stamp: line.slice(0, start), source: '' }] : null;
+}
+
+function memStatsLine(record: Fields): string | null {
+  const figures = memStatsIn(record);
+  if (!figures.some(([key]) => isDistinctive(fieldOfKey(key)))) return null;
+  return figures.map((figure) => figure.join('=')).join(' ');
 }
 
 /** The fields that are named as MemStats are, which a structured logger keeps apart from the message. */
@@ -113,7 +127,7 @@ function sourceOf(record: Fields): string {
 function parseJson(line: string): unknown {
   if (!/^(?:\{ ?"|\[ ?[{"])/.test(line) || !/[}\]],?$/.test(line.slice(-2))) return null;
   // MemStats and Prometheus' replies are evidence as they stand.
-  if (line.includes('"HeapAlloc":') && !LOG_RECORD.test(line)) return null;
+  if (line.includes('"HeapAlloc":') && IN_BYTES.test(line) && !LOG_RECORD.test(line)) return null;
   if (
     line.includes('"resultType":') ||
     /"metric": ?\{.{0,4096}"values?":/.test(line.slice(0, 8192))
@@ -129,6 +143,8 @@ function parseJson(line: string): unknown {
 const LOGFMT_KEY = /([\w.@-]{1,64})=/y;
 
 function parseLogfmt(line: string): Fields | null {
+  // rsyslog has put many lines on this one.
+  if (line.includes('#012') && !line.includes('"')) return null;
   const fields = new Map<string, string>();
   for (let at = 0; at < line.length;) {
     LOGFMT_KEY.lastIndex = at;

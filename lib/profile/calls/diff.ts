@@ -1,3 +1,4 @@
+import { comparable, comparisonNote, wholeTotal } from '../comparable';
 import { stackCount, type Snapshot } from '../model';
 import { toPaths } from './paths';
 import { chooseType, columnOf } from '../sample-type';
@@ -22,22 +23,27 @@ export interface Diff {
   changed: number;
   /** Largest absolute `flat` first. */
   functions: { name: string; flat: number; cum: number }[];
+  /** Set where a side leaves rows or callers out. */
+  note?: string;
 }
 
 export function diff(base: Snapshot, target: Snapshot, options: DiffOptions = {}): Diff {
   const { type, unit } = chooseType(target, base, options.type);
-  const rest = withoutUnchanged(base, target, type);
+  const rest = withoutUnchanged(...comparable(base, target), type);
   const { rows, total, baseTotal } = top(toPaths(rest.target, rest.base, { type }));
   const changed = rows.filter((row) => row.flat !== row.baseFlat || row.cum !== row.baseCum);
   const functions = sortRows(changed, 'flat')
     .slice(0, (options.top ?? DEFAULT_DIFF_ROWS) || undefined)
     .map((row) => ({ name: row.key, flat: row.flat - row.baseFlat, cum: row.cum - row.baseCum }));
+  const before = base.omitted?.totals ? wholeTotal(base, type) : baseTotal + rest.unchanged;
+  const after = target.omitted?.totals ? wholeTotal(target, type) : total + rest.unchanged;
   return {
     type,
     unit,
-    total: total - baseTotal,
-    baseTotal: baseTotal + rest.unchanged,
-    targetTotal: total + rest.unchanged,
+    total: after - before,
+    baseTotal: before,
+    targetTotal: after,
+    note: comparisonNote(base, target),
     changed: changed.length,
     functions,
   };

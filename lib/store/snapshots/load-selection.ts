@@ -80,7 +80,11 @@ async function mergeSnapshots(store: Store, summaries: SnapshotSummary[]): Promi
   });
   const { kind, format, capturedAt, defaultType, period, program, buildId, goVersion } = newest;
   const info = { kind, format, capturedAt, defaultType, period, program, buildId, goVersion };
-  return { ...info, sampleTypes, metrics: {}, ...dictionary.resolve(samples) };
+  // How much a merge of partial listings lacks is not known.
+  const partial = summaries.flatMap(({ omitted }) => omitted ?? []);
+  const omitted =
+    partial.length > 0 ? { callers: partial.find(({ callers }) => callers)?.callers } : undefined;
+  return { ...info, omitted, sampleTypes, metrics: {}, ...dictionary.resolve(samples) };
 }
 
 /** Passes each remainder on, or short-lived samples that average under a half would all vanish. */

@@ -5,11 +5,11 @@ import { zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { isUserError } from '@/lib/util/errors';
 import { stackCount } from '@/lib/profile/model';
-import { BCC_MEMLEAK, CGOLEAK, LIBBPF_MEMLEAK, PROMETHEUS } from './samples';
+import { BCC_MEMLEAK, CGOLEAK, LIBBPF_MEMLEAK, PASTED, PROMETHEUS } from './samples';
 import { fixture, fixturePath, fixtureText, goroutineText, read, tarOf } from './support';
 import { WRAPPINGS } from './wrappings';
 
-const RUNS = Number(process.env.LEAKSCOPE_TEST_RUNS ?? 3000);
+const RUNS = Number(process.env.LEAKSCOPE_TEST_RUNS ?? 4000);
 const SEED = Number(process.env.LEAKSCOPE_TEST_SEED ?? 20260302);
 
 const recorded = ['go1.26', 'native'].flatMap((folder) =>
@@ -23,6 +23,7 @@ const INPUTS = [
     .filter((bytes) => bytes[0] === 0x1f)
     .flatMap((bytes) => Array(3).fill(gunzipSync(bytes))),
   ...[BCC_MEMLEAK, LIBBPF_MEMLEAK, CGOLEAK, PROMETHEUS],
+  ...Object.values(PASTED),
   ...Object.values(WRAPPINGS).map((wrap) => wrap(dump)),
   ...Array(3).fill(zipSync(bundle, { mtime: new Date(2026, 0) })),
   ...Array(3).fill(await tarOf(bundle)),
@@ -87,6 +88,7 @@ test('long runs of one piece of syntax are read to the end, in every reader', as
     CGOLEAK,
     LIBBPF_MEMLEAK,
     PROMETHEUS,
+    ...Object.values(PASTED),
     'heap_v2/1\nMAPPED_LIBRARIES:\n',
     '"cmdline": [\n',
     'goroutine profile: total 1\n1 @ 0x1\n',
@@ -108,6 +110,10 @@ test('long runs of one piece of syntax are read to the end, in every reader', as
     '0x1 ',
     '{"a":',
     'operator',
+    'a.b;',
+    '1% ',
+    '1772442000,',
+    'Alloc=1 ',
   ];
   for (const lead of ['', '# 0x1 ', 'created by ', 'goroutine 3 [x] {', '| | ']) {
     for (const run of runs)

@@ -103,3 +103,18 @@ test.each([
 ])('%s text that is cut short says so', async (_, text, end) => {
   expect((await read(text.slice(0, end))).warnings).toEqual([expect.stringContaining('cut short')]);
 });
+
+test('the byte that Go adds to the header of a heap that has freed nothing is no lost line', async () => {
+  const text = (allocated: number) =>
+    `heap profile: 1: 64 [1: ${allocated}] @ heap/2\n1: 64 [1: 64] @ 0x11\n# 0x10 main.f+0x1 /a.go:1\n\n# runtime.MemStats\n# Alloc = 64\n`;
+  expect((await read(text(65))).warnings).toEqual([]);
+  expect((await read(text(128))).warnings).toEqual([expect.stringContaining('lost')]);
+});
+
+test('a part of a count profile keeps the stated total, through Markdown’s marks', async () => {
+  const { first } = await read(
+    '**goroutine profile: total 900\n30 @ 0x11 0x21\n#\t0x10\tmain.f+0x1\t/a.go:7**\n',
+  );
+  expect(first.omitted).toEqual({ totals: { goroutine: 900 }, mostPerRow: 870 });
+  expect(first.stacks.frames).toEqual([{ function: 'main.f', file: '/a.go', line: 7 }]);
+});

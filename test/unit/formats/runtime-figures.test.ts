@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { captureTimes } from '@/lib/formats/capture-time';
 import { PROMETHEUS } from './samples';
 import { fixtureText, goroutineText, read } from './support';
 
@@ -11,12 +12,24 @@ describe('gctrace', () => {
   test('each collection is a snapshot, and the last agrees with the runtime', async () => {
     const log = fixtureText('go1.26/gctrace.log');
     const [count, heap] = /NumGC=(\d+) HeapAlloc=(\d+)/.exec(log)!.slice(1).map(Number);
-    const { totals } = await read(log);
+    const { snapshots } = await read(log);
+    const totals = snapshots
+      .filter(({ format }) => format === 'gctrace')
+      .map(({ metrics }) => metrics);
     expect(totals).toHaveLength(count);
     expect(totals.at(-1)).toMatchObject({
       gc_count: count,
       heap_live_bytes: Math.floor(heap / MIB) * MIB,
     });
+  });
+
+  test('MemStats between the lines do not spoil their spacing', async () => {
+    const { files } = await read([1, 2, 3].map((n) => `${line(n)}Alloc = ${n} MiB\n`).join(''));
+    const times = captureTimes(files[0], { now: 1e12 });
+    expect(times.map(({ at }) => Math.round((at - times[0].at) / 1000))).toEqual([
+      0, 0, 1, 1, 2, 2,
+    ]);
+    expect(times.some(({ spacingInvented }) => spacingInvented)).toBe(false);
   });
 
   test('the pause is the first and last phase', async () => {
@@ -103,6 +116,7 @@ describe('Prometheus', () => {
     expect((await read(page.join(''))).first.metrics).toEqual({
       rss_anon_bytes: 540,
       rss_file_bytes: 300,
+      rss_shared_bytes: 40,
       max_rss_bytes: 900,
     });
   });
