@@ -3,6 +3,7 @@ import { labelField, serviceField } from '@/lib/collect/names';
 import { captureSchema } from '@/lib/holders/schema';
 import { KINDS } from '@/lib/profile/kinds';
 import type { SnapshotInfo } from '@/lib/profile/model';
+import { traceSchema } from '@/lib/trace/schema';
 import { newInvestigationFields } from './fields';
 
 // A bundle is gzipped lines of JSON: a header, records that refer only to earlier ones, an end.
@@ -83,6 +84,7 @@ const snapshotRecord = z.object({
       .object({
         totals: z.record(z.string(), z.number()).optional(),
         mostPerRow: z.number().optional(),
+        callers: z.literal(true).optional(),
       })
       .optional(),
     program: z.string().optional(),
@@ -98,7 +100,7 @@ const snapshotRecord = z.object({
   goroutines: z
     .object({ ids: indexes, parentIds: indexes, waitMinutes: indexes, samples: indexes })
     .optional(),
-  detail: captureSchema.optional(),
+  detail: z.union([captureSchema, traceSchema]).optional(),
 });
 
 export const bundleRecord = z.discriminatedUnion('record', [

@@ -141,7 +141,8 @@ class Tables {
     return (
       values.length === info.sampleTypes.length &&
       (values.length > 0 || info.kind === 'metrics') &&
-      (info.kind === 'holders') === !!detail &&
+      (info.kind === 'holders') === (!!detail && 'holders' in detail) &&
+      (info.kind === 'trace') === (!!detail && 'sites' in detail) &&
       (!goroutines || countsGoroutines(info.kind)) &&
       [traits, ...values].every((list) => list.length === stacks.length) &&
       stacks.every((id) => id < this.offsets.length - 1) &&
