@@ -24,6 +24,7 @@ import type { ServiceJson } from '@/lib/views/service-json';
 import { withQuery } from '@/lib/util/url';
 import { AdviceCard } from './advice-card';
 import { Answer, StatusBadge } from '@/components/verdict/answer';
+import { CodeCard } from './code-card';
 import { EvidenceCard } from './evidence-card';
 import { FindingFacts } from '@/components/verdict/finding-facts';
 import styles from '@/components/verdict/findings.module.css';
@@ -133,6 +134,7 @@ function Detail({ service, scope, report, finding, standing, notice }: DetailPro
       {canEdit && !remark && <LaterData {...{ service, scope, finding }} />}
       <div className={styles.columns}>
         <div className="stack">
+          <CodeCard service={service.name} finding={finding} />
           <HolderCard service={service.name} {...{ finding, isOver }} />
           <StackCard service={service} finding={finding} />
           <AdviceCard finding={finding} />

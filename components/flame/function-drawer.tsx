@@ -1,6 +1,7 @@
 'use client';
 
 import { X } from 'lucide-react';
+import { parseAsBoolean, useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { FunctionName } from '@/components/source/function-name';
 import { SourceLink } from '@/components/source/source-link';
@@ -13,11 +14,13 @@ import { Change } from '@/components/view/parts';
 import { useViewApi } from '@/components/view/use-view-api';
 import { useSource, useSubject, useView } from '@/components/view/view-state';
 import { formatPercent, formatValue } from '@/lib/util/display';
+import { LISTING_PARAM } from '@/lib/model/listing';
 import { packageOf } from '@/lib/profile/origin';
 import type { History } from '@/lib/views/history';
 import { stacksQuery } from '@/lib/views/settings';
 import type { FunctionView } from '@/lib/views/stacks';
 import styles from './flame.module.css';
+import { FunctionListing } from './listing';
 
 /** A pattern for this function alone, and not its closures or others that start alike. */
 function exactly(name: string): string {
@@ -34,10 +37,11 @@ export function FunctionDrawer(): ReactNode {
   const { about } = subject;
   const [view, setView] = useView();
   const { fn } = view;
+  const [isListing, setListing] = useQueryState(LISTING_PARAM, parseAsBoolean.withDefault(false));
   const query = { ...stacksQuery(view, subject), fn };
   const { data, error } = useViewApi<FunctionView>('function', query, false);
   // It waits its turn, so that the slowest request does not hold up the graph.
-  const over = data && about.history;
+  const over = data && !isListing && about.history;
   const history = useViewApi<History>('function/history', over ? { ...query, over } : null, false);
   const tree = view.tree.startsWith('calle') ? null : view.tree;
   const close = { fn: null, tree, zoom: tree ? view.zoom : null };
@@ -65,6 +69,14 @@ export function FunctionDrawer(): ReactNode {
         />
         <span className="truncate muted mono wide-only">{packageOf(fn)}</span>
         <div className="row push">
+          <Button
+            small
+            aria-pressed={isListing}
+            title="Its code, with values by line"
+            onClick={() => setListing(!isListing)}
+          >
+            Code
+          </Button>
           {treeButton('callers', 'Callers')}
           {treeButton('callees', 'Callees')}
           <Button
@@ -91,20 +103,24 @@ export function FunctionDrawer(): ReactNode {
         </div>
       </div>
       <ErrorNotice error={error ?? history.error} />
-      <div className={styles.drawerBody}>
-        {data && <Figures data={data} compared={!!about.base} />}
-        {data && history.data && (
-          <HistoryChart
-            history={history.data}
-            seriesKey={fn}
-            unit={data.unit}
-            view={{ fn, type: view.type, tab: 'flame' }}
-          />
-        )}
-        {!about.history && !about.readOnly && (
-          <p className="muted">Add more snapshots to see its history.</p>
-        )}
-      </div>
+      {isListing ? (
+        <FunctionListing query={query} />
+      ) : (
+        <div className={styles.drawerBody}>
+          {data && <Figures data={data} compared={!!about.base} />}
+          {data && history.data && (
+            <HistoryChart
+              history={history.data}
+              seriesKey={fn}
+              unit={data.unit}
+              view={{ fn, type: view.type, tab: 'flame' }}
+            />
+          )}
+          {!about.history && !about.readOnly && (
+            <p className="muted">Add more snapshots to see its history.</p>
+          )}
+        </div>
+      )}
     </section>
   );
 }

@@ -4,6 +4,7 @@ import { Trash2 } from 'lucide-react';
 import { useRouter } from 'next/navigation';
 import { useState, type ReactNode } from 'react';
 import { RulesEditor } from '@/components/alerts/rules-editor';
+import { CheckoutCard } from '@/components/source/checkout-settings';
 import { SourceSettings } from '@/components/source/source-settings';
 import { AddTarget } from '@/components/targets/add-target';
 import { apiUrl, refresh, request, useAction } from '@/components/ui/api';
@@ -136,6 +137,7 @@ export function SettingsScreen(): ReactNode {
         <ServicePage service={service} actions={<AddTarget service={service.name} />}>
           <div className={styles.settings}>
             <General service={service} />
+            <CheckoutCard service={service.name} />
             <Source service={service} />
             <RulesEditor service={service.name} />
             {isAdmin && <Removal service={service} />}

@@ -7,7 +7,7 @@ import { shortLocation } from '@/lib/util/display';
 import type { Frame } from '@/lib/profile/model';
 import { originOf } from '@/lib/profile/origin';
 import type { ServiceJson } from '@/lib/views/service-json';
-import { editorUrl, sourceUrl } from '@/lib/views/source-url';
+import { editorUrl, linkMayHaveMoved, sourceUrl } from '@/lib/views/source-url';
 import { useEditor } from './editor';
 import styles from './source.module.css';
 
@@ -17,6 +17,9 @@ export interface SourceProps {
   version?: string;
   goVersion?: string;
 }
+
+export const MAY_HAVE_MOVED =
+  'The link cannot go to the exact revision that ran, so lines may have moved.';
 
 export function useService(name: string | undefined): ServiceJson | undefined {
   return useApi<ServiceJson>(name ? apiUrl(['services', name]) : null).data;
@@ -41,6 +44,11 @@ export function SourceLink({
         </a>
       ) : (
         <span title={title}>{label}</span>
+      )}
+      {url && linkMayHaveMoved(frame, { ...context, template }) && (
+        <span role="img" aria-label={MAY_HAVE_MOVED} title={MAY_HAVE_MOVED}>
+          *
+        </span>
       )}
       {editor && ['own', 'unknown'].includes(originOf(frame).origin) && (
         <a

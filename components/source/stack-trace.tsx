@@ -5,8 +5,9 @@ import { classes } from '@/components/ui/classes';
 import { CopyButton } from '@/components/ui/copy-button';
 import type { Frame } from '@/lib/profile/model';
 import { originOf } from '@/lib/profile/origin';
+import { linkMayHaveMoved, sourceUrl } from '@/lib/views/source-url';
 import { FunctionName } from './function-name';
-import { SourceLink, type SourceProps } from './source-link';
+import { MAY_HAVE_MOVED, SourceLink, useService, type SourceProps } from './source-link';
 import styles from './source.module.css';
 
 interface StackTraceProps extends SourceProps {
@@ -28,6 +29,10 @@ export function StackTrace({ frames, highlight, creator, ...source }: StackTrace
   const marked = all.findIndex(
     (frame) => frame.function === highlight?.function && frame.line === highlight.line,
   );
+  const context = { ...source, template: useService(source.service)?.sourceTemplate };
+  const hasLooseLink = all.some(
+    (frame) => sourceUrl(frame, context) && linkMayHaveMoved(frame, context),
+  );
   return (
     <div className={styles.stack}>
       <ol aria-label="Stack, innermost call first">
@@ -45,6 +50,7 @@ export function StackTrace({ frames, highlight, creator, ...source }: StackTrace
         ))}
       </ol>
       <CopyButton small iconOnly label="Copy the stack" text={() => asText(frames, creator)} />
+      {hasLooseLink && <p className={styles.footnote}>* {MAY_HAVE_MOVED}</p>}
     </div>
   );
 }

@@ -1,5 +1,12 @@
 import type { Finding } from '@/lib/model/report';
-import { gapsToTell, sourceBlocks, type SourceBlock } from '@/lib/model/source-blocks';
+import {
+  cautionsOf,
+  gapToTell,
+  isOwnCode,
+  numberedLines,
+  sourceBlocks,
+  type SourceBlock,
+} from '@/lib/model/source-blocks';
 import type { Page, Tone } from './page';
 
 const HOW_TO_MATCH = 'Give the commit that was deployed with --revision.';
@@ -7,8 +14,8 @@ const HOW_TO_MATCH = 'Give the commit that was deployed with --revision.';
 /** `isFirst` is for the report's first finding, which alone says how to get source. */
 export function addSource(page: Page, finding: Finding, isFirst: boolean): void {
   const blocks = sourceBlocks(finding);
-  const gaps = gapsToTell(finding);
-  if (blocks.length + gaps.length === 0) {
+  const gap = gapToTell(finding);
+  if (blocks.length === 0 && !gap) {
     const hint = 'Add --source DIR, the folder of your checkout, to see these lines.';
     return page.field('Source', isFirst && finding.site?.file.endsWith('.go') ? [hint] : []);
   }
@@ -19,25 +26,16 @@ export function addSource(page: Page, finding: Finding, isFirst: boolean): void 
       ...linesOf(block),
     ]);
   });
-  page.field('', [...new Set(blocks.flatMap(({ caution }) => caution ?? []))]);
+  page.field('', cautionsOf(blocks));
   page.gap();
-  page.field(
-    'No source',
-    gaps.map(({ reason, message }) =>
-      reason === 'mismatch' && message.includes('the checkout')
-        ? `${message} ${HOW_TO_MATCH}`
-        : message,
-    ),
-  );
+  if (!gap) return;
+  const isStale = gap.reason === 'mismatch' && isOwnCode(gap.frame);
+  page.field('No source', [isStale ? `${gap.message} ${HOW_TO_MATCH}` : gap.message]);
   page.gap();
 }
 
-function linesOf({ lines, marks }: SourceBlock): (string | [string, Tone])[] {
-  const width = String(lines.at(-1)!.number).length;
-  return lines.map(({ number, text }) => {
-    const mark = marks.find(({ line }) => line === number);
-    const line = `${mark ? '>' : ' '} ${String(number).padStart(width)}  ${text}`;
-    if (!mark) return line;
-    return [mark.label ? `${line}  ← ${mark.label}` : line, mark.isSite ? 'yellow' : 'bold'];
-  });
+function linesOf(block: SourceBlock): (string | [string, Tone])[] {
+  return numberedLines(block).map(({ text, mark }) =>
+    mark ? [text, mark.isSite ? 'yellow' : 'bold'] : text,
+  );
 }

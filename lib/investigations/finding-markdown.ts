@@ -1,13 +1,11 @@
 import { adviceOf, CAUSE_HEADINGS, leadSentence } from '@/lib/advice';
-import { rangeReport } from '@/lib/findings/reports';
 import type { SavedView } from '@/lib/model/investigation';
 import type { Finding } from '@/lib/model/report';
 import type { TaskContext } from '@/lib/platform/task';
-import { parseSelection } from '@/lib/profile/series/selection';
-import { getService } from '@/lib/store/services';
+import type { Sharing } from '@/lib/source/service';
 import { code, plain } from './markdown-text';
-
-const FINDING_PAGE = /^\/services\/[^/?]+\/findings\/([^/?]+)/;
+import { findingKeyOf, savedFindings } from './saved-findings';
+import { findingSourceBlocks } from './source-markdown';
 
 /**
  * The finding that a saved finding page shows, or undefined for another page. It is judged from the
@@ -15,19 +13,14 @@ const FINDING_PAGE = /^\/services\/[^/?]+\/findings\/([^/?]+)/;
  */
 export async function savedFindingBlocks(
   context: TaskContext,
-  { path, selections }: SavedView,
+  view: SavedView,
+  { id, sharedBy }: Sharing & { id: string },
 ): Promise<string[] | undefined> {
-  const key = FINDING_PAGE.exec(path)?.[1];
-  const selection = key && selections.length > 0 ? parseSelection(selections[0]) : undefined;
-  if (!selection || 'snapshot' in selection) return undefined;
-  const { service, from, to, instance, version } = selection;
-  const { id: serviceId } = await getService(context.store, service);
-  const report = await rangeReport(context, { serviceId, from, to, instance, version });
-  const all = [...report.findings, ...report.expected, ...report.resolved];
-  const finding =
-    all.find((each) => each.key === key) ??
-    all.find(({ related }) => related.some((each) => each.key === key));
-  return finding ? findingBlocks(finding) : ["The view's snapshots do not show this finding."];
+  const saved = findingKeyOf(view) && (await savedFindings(context, view, id));
+  if (!saved) return undefined;
+  // The lines that were saved outlast the checkout. A view that was saved with none may have some now.
+  const { shown } = sharedBy || saved.shown?.source ? saved : (await savedFindings(context, view))!;
+  return shown ? findingBlocks(shown) : ["The view's snapshots do not show this finding."];
 }
 
 function findingBlocks(finding: Finding): string[] {
@@ -40,6 +33,11 @@ function findingBlocks(finding: Finding): string[] {
     `**${plain(title)}.** ${plain(summary)}`,
     holder ? `Holder: ${code(holder.path)}` : '',
     site ? `Site: ${code(site.function)} ${code(`${site.file}:${site.line}`)}` : '',
+    ...findingSourceBlocks(finding),
+    ...part(
+      'What the code shows',
+      (finding.code ?? []).map(({ text }) => plain(text)),
+    ),
     ...part('What the profiles show', [...reasons, ...seen, ...(holder?.remarks ?? [])].map(plain)),
     ...part('Where to look', leads.map(leadSentence).map(plain)),
     ...part(

@@ -14,7 +14,6 @@ import {
 import { investigationLink } from '@/lib/model/links';
 import { getInvestigation } from '@/lib/store/investigations';
 import type { Store } from '@/lib/store/store';
-import { withQuery, type Query } from '@/lib/util/url';
 import { aboutView, type SideFacts } from '@/lib/views/about';
 import { goroutinesView } from '@/lib/views/goroutines';
 import { holdersView } from '@/lib/views/holders';
@@ -35,16 +34,17 @@ import type { Subject, ViewState } from '@/lib/views/settings';
 import { topView } from '@/lib/views/stacks';
 import { savedViewLink, type SavedView } from '@/lib/model/investigation';
 import type { TaskContext } from '@/lib/platform/task';
+import type { Sharing } from '@/lib/source/service';
 import { savedFindingBlocks } from './finding-markdown';
 import { code, plain } from './markdown-text';
-import { settingsOf, sidesOf } from './saved-settings';
-
-const ROWS = 10;
+import { savedListing } from './save-source';
+import { asSent, settingsOf, sidesOf } from './saved-settings';
+import { listingBlocks } from './source-markdown';
 
 /** Notes are Markdown already. Titles and names are text. `origin` is the dashboard's address. */
 export async function investigationMarkdown(
   context: TaskContext,
-  { id, origin }: { id: string; origin: string },
+  { id, origin, sharedBy }: Sharing & { id: string; origin: string },
 ): Promise<string> {
   const { title, status, notes, views } = await getInvestigation(context.store, id);
   const blocks = [
@@ -53,17 +53,25 @@ export async function investigationMarkdown(
     notes,
   ];
   for (const view of views) {
-    blocks.push(`## ${plain(view.title)}`, view.note, ...(await evidence(context, view)));
+    blocks.push(
+      `## ${plain(view.title)}`,
+      view.note,
+      ...(await evidence(context, view, { id, sharedBy })),
+    );
     blocks.push(`[Open this view](<${origin}${savedViewLink(id, view)}>)`);
   }
   return `${blocks.filter(Boolean).join('\n\n')}\n`;
 }
 
-async function evidence(context: TaskContext, saved: SavedView): Promise<string[]> {
+async function evidence(
+  context: TaskContext,
+  saved: SavedView,
+  investigation: Sharing & { id: string },
+): Promise<string[]> {
   const { store } = context;
   const [sides, view] = [sidesOf(saved), settingsOf(saved)];
   try {
-    if (!sides) return (await savedFindingBlocks(context, saved)) ?? [];
+    if (!sides) return (await savedFindingBlocks(context, saved, investigation)) ?? [];
     const about = await aboutView(store, { ...sidesQuery.parse(sides), readOnly: true });
     const facts = about.base
       ? `- Base: ${describe(about.base)}\n- Target: ${describe(about.target)}`
@@ -71,7 +79,12 @@ async function evidence(context: TaskContext, saved: SavedView): Promise<string[
     if (about.types.length === 0) return [facts];
     const ofStacks = tabOf(view, about) === 'flame' ? functionTable : groupTable;
     const table = about.kind === 'holders' ? holderTable : ofStacks;
-    return [facts, ...(await table(store, view, { sides, about }))];
+    const listing = await savedListing(context, saved, investigation.sharedBy);
+    return [
+      facts,
+      ...(await table(store, view, { sides, about })),
+      ...(listing ? listingBlocks(listing) : []),
+    ];
   } catch (error) {
     if (isUserError(error)) return [plain(error.message)];
     if (error instanceof ZodError) return ["The view's settings are not valid."];
@@ -83,11 +96,6 @@ function describe({ service, count, from, to, instances, versions }: SideFacts):
   const names = [[service], instances, versions].map((list) => list.filter(Boolean).slice(0, 5));
   const named = names.flat().map(code).join(', ');
   return `${named}, ${formatRange(from, to, 'utc')}, ${plural(count, 'snapshot')}`;
-}
-
-/** The query as a route would receive it. */
-function asSent(query: Query): Record<string, string> {
-  return Object.fromEntries(new URLSearchParams(withQuery('', { ...query, limit: ROWS })));
 }
 
 /** The first two columns are figures. */

@@ -6,14 +6,17 @@ import { createInvestigation } from './create';
 import type { NewInvestigationFields, NewViewFields } from './fields';
 import { freezeView } from './freeze';
 import { investigationMarkdown } from './markdown';
+import { withSavedSource } from './save-source';
 
 export const investigationTasks = {
-  createInvestigation: task('view', ({ store }, input: NewInvestigationFields) =>
-    createInvestigation(store, input),
+  // Saving a page of findings judges its range, whose digests the analysis thread holds.
+  createInvestigation: task('analysis', (context, input: NewInvestigationFields) =>
+    createInvestigation(context.store, input, (view) => withSavedSource(context, view)),
   ),
-  addView: task('view', async ({ store }, { id, view }: { id: string; view: NewViewFields }) =>
-    addView(store, id, await freezeView(store, view, Date.now())),
-  ),
+  addView: task('analysis', async (context, { id, view }: { id: string; view: NewViewFields }) => {
+    const frozen = await freezeView(context.store, view, Date.now());
+    return addView(context.store, id, await withSavedSource(context, frozen));
+  }),
   investigationMarkdown: task('view', investigationMarkdown),
   exportBundle: task('upload', ({ store }, id: string) => writeBundle(store, id)),
   importBundle: task('upload', importBundle),

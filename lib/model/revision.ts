@@ -3,16 +3,20 @@
 export interface Revisions {
   /** A commit's hash, whole or cut short. */
   commit?: string;
-  /** Tags that may name it, the likeliest first. Empty where the version holds a commit. */
+  /** Tags that may name it, the likeliest first. */
   tags: string[];
   /** Set where the build had changes that the revision lacks. */
   changedBy?: 'uncommitted changes' | "Debian's patches";
 }
 
 const DIRTY = /[-+.](dirty|modified)$/;
-/** A pseudo-version, `git describe`, a Debian snapshot, or a hash after a name or a release. */
-const COMMIT =
-  /(?:^|[-+.~_:=/]g?)(?<![-+~]git\.?(?=\d{8}))((?=\d*[a-f])[\da-f]{7,40}|(?<=\d{14}-)\d{12}|(?<=-\d+-g)\d{7,})(?=$|[-+.])/;
+/** Where a hash may be all digits, its place must show what it is. */
+const COMMITS = [
+  /\d{14}-([\da-f]{12})\b/, // a pseudo-version
+  /-\d+-g([\da-f]{7,40})$/, // git describe
+  /[~+]git\.?\d{8}[\d.]*\.([\da-f]{7,40})\b/, // a snapshot in Debian
+  /(?:^|[-+._:=/])((?=\d*[a-f])[\da-f]{7,40})(?=$|[-+.])/, // alone, or beside a name or a release
+];
 /** `+ds`, `+ds1-5+deb12u1`, `+dfsg-2`, `-1ubuntu0.1`, `-5+b4`. A bare `-5` may be a release's own. */
 const PACKAGING =
   /[+~.](ds|dfsg|debian|repack|really)\d*\b.*$|-[\d.]+(\+b\d|[+~]deb\d|~bpo|ubuntu).*$/;
@@ -26,8 +30,10 @@ export function revisionsOf(version: string): Revisions {
     : PACKAGING.test(clean)
       ? "Debian's patches"
       : undefined;
-  const commit = COMMIT.exec(upstream)?.[1];
+  const commit = COMMITS.map((pattern) => pattern.exec(upstream)?.[1]).find(Boolean);
   if (commit) return { commit, tags: [], changedBy };
+  // This is a build's number, or one of the few short hashes that have no letter.
+  if (/^\d{7,40}$/.test(upstream)) return { commit: upstream, tags: [upstream], changedBy };
   // Debian writes 1.0-rc1 as 1.0~rc1, so that it sorts before 1.0.
   const name = upstream.replace('+incompatible', '').replace('~', '-');
   const release = RELEASE.exec(name)?.[1];

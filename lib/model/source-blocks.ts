@@ -3,9 +3,15 @@ import { originOf } from '@/lib/profile/origin';
 import type { Finding } from './report';
 import type { FindingSources, SourceExcerpt, SourceGap } from './source';
 
+export interface Mark {
+  line: number;
+  label: string;
+  isSite: boolean;
+}
+
 /** An excerpt as it is shown, with a few words beside each line that matters. */
 export interface SourceBlock extends SourceExcerpt {
-  marks: { line: number; label: string; isSite: boolean }[];
+  marks: Mark[];
 }
 
 type Sourced = FindingSources & Pick<Finding, 'kind'>;
@@ -13,7 +19,8 @@ type Sourced = FindingSources & Pick<Finding, 'kind'>;
 /** Excerpts this many lines apart, or fewer, read as one. */
 const JOINED_GAP_LINES = 1;
 
-const isOwn = (frame: Frame): boolean => ['own', 'unknown'].includes(originOf(frame).origin);
+export const isOwnCode = (frame: Frame): boolean =>
+  ['own', 'unknown'].includes(originOf(frame).origin);
 
 /** A finding's excerpts, the service's own code first. Those that touch are joined. */
 export function sourceBlocks(finding: Sourced): SourceBlock[] {
@@ -33,15 +40,26 @@ export function sourceBlocks(finding: Sourced): SourceBlock[] {
     if (index < 0) blocks.push({ ...excerpt, marks: [mark] });
     else blocks[index] = joined(blocks[index], excerpt, mark);
   }
-  return blocks.sort((a, b) => Number(isOwn(b.frame)) - Number(isOwn(a.frame)));
+  return blocks.sort((a, b) => Number(isOwnCode(b.frame)) - Number(isOwnCode(a.frame)));
 }
 
-/** The gaps worth a line of text: each message once, and a library's only if nothing is shown. */
-export function gapsToTell(finding: Sourced): SourceGap[] {
-  const gaps = finding.sourceGaps ?? [];
-  const own = gaps.filter(({ frame }) => isOwn(frame));
-  const isBare = sourceBlocks(finding).length === 0;
-  return (isBare && own.length > 0 ? own : [...own, ...gaps]).slice(0, 1);
+/** The one gap that is worth a line of text. The service's own code matters most. */
+export function gapToTell({ sourceGaps = [] }: FindingSources): SourceGap | undefined {
+  return sourceGaps.find(({ frame }) => isOwnCode(frame)) ?? sourceGaps[0];
+}
+
+export function cautionsOf(blocks: SourceBlock[]): string[] {
+  return [...new Set(blocks.flatMap(({ caution }) => caution ?? []))];
+}
+
+/** The block as plain text, with `>` before each marked line and its label after. */
+export function numberedLines({ lines, marks }: SourceBlock): { text: string; mark?: Mark }[] {
+  const width = String(lines.at(-1)!.number).length;
+  return lines.map(({ number, text }) => {
+    const mark = marks.find(({ line }) => line === number);
+    const label = mark?.label ? `  // ← ${mark.label}` : '';
+    return { text: `${mark ? '>' : ' '} ${String(number).padStart(width)}  ${text}${label}`, mark };
+  });
 }
 
 function isSameLine(a?: SourceExcerpt, b?: SourceExcerpt): boolean {
@@ -54,11 +72,7 @@ function touches(a: SourceExcerpt, b: SourceExcerpt): boolean {
   return a.file === b.file && a.from === b.from && reaches(a, b) && reaches(b, a);
 }
 
-function joined(
-  block: SourceBlock,
-  excerpt: SourceExcerpt,
-  mark: SourceBlock['marks'][number],
-): SourceBlock {
+function joined(block: SourceBlock, excerpt: SourceExcerpt, mark: Mark): SourceBlock {
   const rows = new Map(
     [block, excerpt].flatMap(({ lines, colors }) =>
       lines.map((line, i) => [line.number, { line, colors: colors?.[i] ?? [] }] as const),

@@ -41,8 +41,3 @@ export interface FindingSources {
   factSources?: SourceExcerpt[];
   sourceGaps?: SourceGap[];
 }
-
-/** Whether looking again may find more, with no change of settings: after a fetch or a pull. */
-export function awaitsSource({ sourceGaps = [] }: FindingSources): boolean {
-  return sourceGaps.some(({ reason }) => reason !== 'unset');
-}

@@ -2,12 +2,14 @@ import type { Limits } from '@/lib/formats/limits';
 import type { Store } from '@/lib/store/store';
 import type { ErrorCode } from '@/lib/util/errors';
 import type { Settings } from './config';
+import type { Secrets } from './secrets';
 
 /** What a task gets in its worker thread. A thread runs one task at a time. */
 export interface TaskContext {
   store: Store;
   limits: Limits;
   settings: Settings;
+  secrets: Secrets;
 }
 
 /**

@@ -30,6 +30,8 @@ export async function serve(config: Config): Promise<void> {
   const log = createLog(config);
   mkdirSync(config.dataDir, { recursive: true, mode: 0o700 });
   await migrate(config.databaseUrl);
+  // The key's file must be there before a thread looks for it.
+  const secrets = loadSecrets(config);
   const pool = createPool(config, tasks);
   const app: App = {
     config,
@@ -37,7 +39,7 @@ export async function serve(config: Config): Promise<void> {
     replica: newId(),
     store: await openStore(config.databaseUrl),
     log,
-    secrets: loadSecrets(config),
+    secrets,
     attempts: new Attempts(),
     bodies: new BodyBudget(BODIES_IN_MEMORY_BYTES),
     run: pool.run,

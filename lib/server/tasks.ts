@@ -9,6 +9,7 @@ import { ingestUpload } from '@/lib/collect/upload';
 import { fixReport, latestReport, rangeReport, sitesOverTime } from '@/lib/findings/reports';
 import { investigationTasks } from '@/lib/investigations/tasks';
 import { encodePprof } from '@/lib/profile/encode';
+import { listingView } from '@/lib/source/listing';
 import { loadSnapshot } from '@/lib/store/snapshots/load';
 import type { RollupRange } from '@/lib/store/snapshots/rollups';
 import { deleteService } from '@/lib/store/services';
@@ -22,6 +23,7 @@ export const tasks = {
   ...pollingTasks,
   ...pushTasks,
   ...investigationTasks,
+  listing: task('view', listingView),
   upload: task('upload', ingestUpload),
   storeAgentCapture: task('upload', storeAgentCapture),
   previewUpload: task('upload', previewUpload),

@@ -4,6 +4,7 @@ import { openStore } from '@/lib/store/connection/open';
 import { isReachable } from '@/lib/store/store';
 import type { Config } from '@/lib/platform/config';
 import { asUserError } from '@/lib/platform/failures';
+import { loadSecrets } from '@/lib/platform/secrets';
 import type { Task, TaskName, TaskResult } from '@/lib/platform/task';
 import { tasks } from './tasks';
 
@@ -15,7 +16,12 @@ try {
 } catch {
   // A sandbox may refuse it. The thread then competes with pages as an equal.
 }
-const context = { store: await openStore(databaseUrl), limits, settings };
+const context = {
+  store: await openStore(databaseUrl),
+  limits,
+  settings,
+  secrets: loadSecrets(config),
+};
 // The first query loads Prisma's compiler, which is best done before a task is waiting.
 await isReachable(context.store);
 

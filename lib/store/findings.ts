@@ -4,6 +4,8 @@ import { changeService, type Service } from './services';
 import type { Store } from './store';
 
 const RECENT_MS = 120_000;
+/** Soon enough after a `git fetch`, and seldom enough that open pages cost little. */
+const SOURCE_RETRY_MS = 30_000;
 
 export interface Analysis {
   serviceId: string;
@@ -35,8 +37,17 @@ export async function findRecentReport(
 ): Promise<Report | undefined> {
   const [stored] = await listAnalyses(store, service.id);
   if (!stored || stored.revision < service.editedRevision) return undefined;
+  if (isSourceDue(stored, now)) return undefined;
   const isCurrent = stored.revision >= service.revision;
   return isCurrent || now - stored.analyzedAt <= RECENT_MS ? stored.report : undefined;
+}
+
+/** A download may have ended, or someone may have pulled, and neither changes the service. */
+export function isSourceDue({ report, analyzedAt, restUntil }: Analysis, now: number): boolean {
+  const findings = [...report.findings, ...report.expected, ...report.resolved];
+  const reasons = findings.flatMap(({ sourceGaps = [] }) => sourceGaps.map(({ reason }) => reason));
+  if (reasons.includes('pending')) return now >= restUntil;
+  return reasons.some((reason) => reason !== 'unset') && now - analyzedAt > SOURCE_RETRY_MS;
 }
 
 export async function saveAnalysis(store: Store, analysis: Analysis): Promise<void> {

@@ -15,10 +15,16 @@ export interface NewView {
   note: string;
   path: string;
   selections: Selection[];
+  /** JSON: the lines of code that it shows. */
+  source?: string;
 }
 
 const WITH_VIEWS = {
-  views: { orderBy: { position: 'asc' }, include: { _count: { select: { pins: true } } } },
+  views: {
+    orderBy: { position: 'asc' },
+    omit: { source: true },
+    include: { _count: { select: { pins: true } } },
+  },
 } as const;
 
 function toInvestigation(
@@ -118,6 +124,17 @@ export async function listPinnedIds(store: Store, investigationId: string): Prom
     select: { id: true },
   });
   return rows.map(({ id }) => id);
+}
+
+/** The JSON of each view that was saved with lines of code. */
+export async function listSavedSource(store: Store, investigationId: string): Promise<string[]> {
+  const where = { investigationId };
+  const views = await store.db.view.findMany({
+    where,
+    orderBy: { position: 'asc' },
+    select: { source: true },
+  });
+  return views.flatMap(({ source }) => source ?? []);
 }
 
 /** Checks and raises the revision in one statement, so of two editors only one succeeds. */

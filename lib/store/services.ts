@@ -4,7 +4,9 @@ import { newId } from './ids';
 import type { Db, Store } from './store';
 
 export type { Service };
-export type ServiceChanges = Partial<Pick<Service, 'name' | 'memoryLimitBytes' | 'sourceTemplate'>>;
+export type ServiceChanges = Partial<
+  Pick<Service, 'name' | 'memoryLimitBytes' | 'sourceTemplate' | 'sourceSettings'>
+>;
 
 export function isUniqueViolation(error: unknown): boolean {
   return error instanceof Error && 'code' in error && error.code === 'P2002';

@@ -1,3 +1,4 @@
+import { goVersionIn, revisionsOf, versionInBuildPath } from '@/lib/model/revision';
 import type { Frame } from '@/lib/profile/model';
 import { originOf } from '@/lib/profile/origin';
 
@@ -57,6 +58,20 @@ export function sourceUrl(frame: Frame, context: SourceContext = {}): string | u
   return blobUrl(place.repository, revision, place.folder + file, frame.line);
 }
 
+/** Whether a frame's link may go to another revision than the one that ran. */
+export function linkMayHaveMoved(
+  frame: Frame,
+  { template, version, goVersion }: SourceContext,
+): boolean {
+  const { origin } = originOf(frame);
+  if (origin === 'dependency') return false;
+  if (origin !== 'own' && origin !== 'unknown') {
+    return !/^go1\.\d+(\.|rc)\d/.test(goVersionIn(goVersion ?? frame.file) ?? '');
+  }
+  const { commit, tags, changedBy } = revisionsOf(version || versionInBuildPath(frame.file) || '');
+  return !!changedBy || !(commit ?? tags[0]) || (!!template && !template.includes('{version}'));
+}
+
 /** `folder` is empty or ends in a slash. A major version is taken to be a branch, not a folder. */
 function repositoryOf(importPath: string): { repository: string; folder: string } | undefined {
   const path = importPath.replace(/\/v\d+(?=\/|$)/, '');
@@ -76,12 +91,10 @@ function blobUrl(repository: string, revision: string, path: string, line: numbe
   return `https://${escapePath([repository, view, revision, path].join('/'))}${anchor}`;
 }
 
-const GO_RELEASE = /go[-/]?(1\.\d+(?:\.\d+|rc\d+)?)/;
-
 export function goReleaseOf(file: string, goVersion = ''): string | undefined {
-  const release = (GO_RELEASE.exec(goVersion) ?? GO_RELEASE.exec(file))?.[1];
+  const release = goVersionIn(goVersion) ?? goVersionIn(file);
   // From 1.21 on, a first release's tag ends in `.0`.
-  return release && `go${release}${/^1\.(2[1-9]|[3-9]\d)$/.test(release) ? '.0' : ''}`;
+  return release && `${release}${/^go1\.(2[1-9]|[3-9]\d)$/.test(release) ? '.0' : ''}`;
 }
 
 function standardUrl({ file, line }: Frame, goVersion?: string): string | undefined {
@@ -113,15 +126,24 @@ function hostedPlace(frame: Frame): ReturnType<typeof repositoryOf> {
 const PLACEHOLDER = /\{(line|version|path)(?::([^}]*))?\}/g;
 
 function ownUrl(frame: Frame, { template, version }: SourceContext): string | undefined {
-  const revision = version || 'HEAD';
+  const built = version || versionInBuildPath(frame.file) || '';
+  const { commit, tags, changedBy } = revisionsOf(built);
   if (!template) {
     const place = hostedPlace(frame);
-    return place && blobUrl(place.repository, revision, ownPath(frame), frame.line);
+    return (
+      place && blobUrl(place.repository, commit ?? tags[0] ?? 'HEAD', ownPath(frame), frame.line)
+    );
   }
-  const url = template.replace(PLACEHOLDER, (_, name: string, prefix?: string) => {
-    if (name === 'line') return String(frame.line);
-    return escapePath(name === 'version' ? revision : ownPath(frame, prefix).replace(/^\//, ''));
-  });
+  // A plain version is left as it is: the template's author knows how its tags are spelled.
+  const mapped = commit ?? (changedBy && tags[0]);
+  const revision = mapped ?? (built || 'HEAD');
+  const url = (mapped ? template.replace(/\bv\{version\}/, '{version}') : template).replace(
+    PLACEHOLDER,
+    (_, name: string, prefix?: string) => {
+      if (name === 'line') return String(frame.line);
+      return escapePath(name === 'version' ? revision : ownPath(frame, prefix).replace(/^\//, ''));
+    },
+  );
   return /^https?:\/\//i.test(url) ? url : undefined;
 }
 

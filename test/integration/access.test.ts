@@ -25,7 +25,7 @@ const ACCESS = {
     GET /api/v1/views/goroutines/export, GET /api/v1/views/goroutines/group,
     GET /api/v1/views/goroutines/history, GET /api/v1/views/goroutines/text,
     GET /api/v1/views/goroutines/tree, GET /api/v1/views/holders, GET /api/v1/views/holders/row,
-    GET /api/v1/views/holders/export`,
+    GET /api/v1/views/holders/export, GET /api/v1/views/listing`,
   member: `GET /metrics, POST /api/v1/example, GET /api/v1/services, PATCH /api/v1/services/{name},
     GET PATCH /api/v1/services/{name}/findings/{key}, GET POST /api/v1/services/{name}/rules,
     PUT DELETE /api/v1/services/{name}/rules/{id}, PATCH DELETE /api/v1/snapshots/{id},
@@ -36,13 +36,13 @@ const ACCESS = {
     GET /api/v1/alerts/{id}, GET /api/v1/alerts/deliveries, GET POST /api/v1/alerts/silences,
     DELETE /api/v1/alerts/silences/{id}, GET /api/v1/channels, GET /api/v1/discoveries,
     GET /api/v1/targets, GET /api/v1/targets/{id}, POST /api/v1/targets/{id}/captures,
-    GET POST /api/v1/services/{name}/captures,
+    GET POST /api/v1/services/{name}/captures, GET /api/v1/services/{name}/source,
     POST /api/v1/targets/{id}/trace, PUT DELETE /api/v1/targets/{id}/diagnostic`,
   admin: `DELETE /api/v1/services/{name}, GET POST /api/v1/tokens, DELETE /api/v1/tokens/{id},
     POST /api/v1/targets, POST /api/v1/targets/probe, PATCH DELETE /api/v1/targets/{id},
     POST /api/v1/discoveries, DELETE /api/v1/discoveries/{id}, POST /api/v1/channels,
     PATCH DELETE /api/v1/channels/{id}, POST /api/v1/channels/{id}/test,
-    POST /api/v1/alerts/deliveries/{id}/retry`,
+    POST /api/v1/alerts/deliveries/{id}/retry, PUT /api/v1/services/{name}/source`,
 };
 
 const PAGES = `/ /alerts /compare /explore /investigations /investigations/[id] /login /settings

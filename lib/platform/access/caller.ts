@@ -13,6 +13,11 @@ export type Caller =
   | { role: 'guest'; investigationId: string }
   | { role: 'anonymous' };
 
+/** For a task's input: the investigation whose share link the caller came by, if any. */
+export function sharedBy(caller: Caller): { sharedBy?: string } {
+  return caller.role === 'guest' ? { sharedBy: caller.investigationId } : {};
+}
+
 export async function identify(app: App, headers: Headers): Promise<Caller> {
   const { requiresLogin, settings } = app.config;
   if (!requiresLogin) return { role: 'admin', name: 'local', via: 'loopback' };

@@ -12,7 +12,8 @@ export interface Repository {
   url: string;
   /** The service's folder in it. */
   folder: string;
-  token?: string;
+  /** It is opened for each request, so that a lost key fails the request and not the verdict. */
+  token?: () => string;
 }
 
 /** The requests of one host's API, below the address of a repository. */
@@ -72,7 +73,7 @@ export function hostOf({ kind, url, folder, token }: Repository, fetch: Fetch): 
     isFixed: boolean,
   ): Promise<string | null> {
     const { path, accept = 'application/json' } = request;
-    const headers = { accept, ...(token && { authorization: `Bearer ${token}` }) };
+    const headers = { accept, ...(token && { authorization: `Bearer ${token()}` }) };
     const download = { url: `${api.base(web, project)}/${path}`, headers, isFixed };
     return (await fetch({ ...download, maxBytes: MAX_FILE_BYTES }))?.toString() ?? null;
   }

@@ -14,8 +14,9 @@ const VERSION = /^v\d+\.\d+\.\d+[\w.+-]*$/;
 export function isPrivate(module: string, patterns: string): boolean {
   return patterns.split(',').some((pattern) => {
     const glob = pattern.trim().replace(/\/$/, '');
-    const source = glob.replace(/[.+^$(){}|\\]|\[(?![^[\]]+\])|[*?]/g, (sign) =>
-      sign === '*' ? '[^/]*' : sign === '?' ? '[^/]' : `\\${sign}`,
+    // A class such as [0-9] is taken for any one character, which errs on the private side.
+    const source = glob.replace(/\[[^\]]+\]|[^\w/-]/g, (sign) =>
+      sign === '*' ? '[^/]*' : sign === '?' || sign.length > 1 ? '[^/]' : `\\${sign}`,
     );
     return glob !== '' && new RegExp(`^${source}(/|$)`).test(module);
   });

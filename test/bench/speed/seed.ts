@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { storePoll } from '@/lib/collect/polling/tasks';
 import type { Part } from '@/lib/collect/polling/read-poll';
 import { readConfig } from '@/lib/platform/config';
+import { createSecrets } from '@/lib/platform/secrets';
 import type { TaskContext } from '@/lib/platform/task';
 import { migrate } from '@/lib/store/migrate';
 import { closeStore, openStore } from '@/lib/store/connection/open';
@@ -29,7 +30,9 @@ export async function withStore<T>(
   const { databaseUrl, limits, settings } = readConfig({}, { dataDir });
   await migrate(databaseUrl);
   const store = await openStore(databaseUrl);
-  return work({ store, limits, settings }).finally(() => closeStore(store));
+  return work({ store, limits, settings, secrets: createSecrets('unused') }).finally(() =>
+    closeStore(store),
+  );
 }
 
 /** A copy of a data directory that `seed` fills once for each day, input and way of storing. */

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { editorUrl, sourceUrl } from '@/lib/views/source-url';
+import { editorUrl, linkMayHaveMoved, sourceUrl } from '@/lib/views/source-url';
 
 const at = (name: string, file: string) => ({ function: name, file, line: 42 });
 const MOD = '/root/go/pkg/mod';
@@ -100,6 +100,23 @@ describe('sourceUrl', () => {
       'https://git.test/v1%232/cmd/a.go#L42',
     );
   });
+
+  test.each([
+    ['v1.2.3', 'v1.2.3', false],
+    ['2.42.0+ds', 'v2.42.0', true],
+    ['v0.0.0-20210405180319-a5a99cb37ef4', 'a5a99cb37ef4', false],
+    ['v1.8.0-14-g24147ab-dirty', '24147ab', true],
+    ['', 'HEAD', true],
+  ])(
+    'version "%s" links to %s, and lines may have moved: %s',
+    (version, revision, mayHaveMoved) => {
+      const frame = at('github.com/acme/api/cache.Put', '/app/cache/lru.go');
+      for (const template of [null, 'https://git.test/blob/{version}/{path}']) {
+        expect(sourceUrl(frame, { version, template })).toContain(`/blob/${revision}/cache/`);
+        expect(linkMayHaveMoved(frame, { version, template })).toBe(mayHaveMoved);
+      }
+    },
+  );
 
   test('there is no link where it would be a guess, or would run script', () => {
     expect(sourceUrl(at('main.run', '/app/main.go'))).toBeUndefined();

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { sharedBy } from '@/lib/platform/access/caller';
 import { idParams } from '@/lib/platform/fields';
 import { download } from '@/lib/platform/replies';
 import { route } from '@/lib/platform/route';
@@ -14,12 +15,16 @@ export const GET = route(
     shared: ({ params, query }) =>
       query.format === 'bundle' ? [] : [{ investigation: params.id }],
   },
-  async ({ app, params: { id }, query }) => {
+  async ({ app, params: { id }, query, caller }) => {
     const { title } = await getInvestigation(app.store, id);
     if (query.format === 'bundle') {
       return download(await app.run('exportBundle', id), `${title}.leakscope`);
     }
-    const markdown = await app.run('investigationMarkdown', { id, origin: app.url });
+    const markdown = await app.run('investigationMarkdown', {
+      id,
+      origin: app.url,
+      ...sharedBy(caller),
+    });
     return download(markdown, `${title}.md`, 'text/markdown; charset=utf-8');
   },
 );

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { sharedBy } from '@/lib/platform/access/caller';
 import { flag, rangeQuery, serviceParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { findRecentReport } from '@/lib/store/findings';
@@ -14,6 +15,12 @@ const finding = z.looseObject({
   summary: z.string(),
   ratePerHour: z.number().nullable(),
   unit: z.string(),
+  source: z
+    .looseObject({
+      file: z.string(),
+      lines: z.array(z.object({ number: z.number(), text: z.string() })),
+    })
+    .optional(),
 });
 
 export const GET = route(
@@ -33,11 +40,16 @@ export const GET = route(
     }),
     shared: ({ params, query }) => [{ ...query, service: params.name }],
   },
-  async ({ app, params, query: { stale, retained, ...scope } }) => {
+  async ({ app, params, caller, query: { stale, retained, ...scope } }) => {
     const service = await getService(app.store, params.name);
     const isScoped = Object.values(scope).some((value) => value !== undefined);
-    if (isScoped || !(retained || (await fitsDefaultRange(app.store, service.id)))) {
-      return app.run('rangeReport', { serviceId: service.id, ...scope });
+    // Stored reports hold source that a share link may not show.
+    if (
+      isScoped ||
+      caller.role === 'guest' ||
+      !(retained || (await fitsDefaultRange(app.store, service.id)))
+    ) {
+      return app.run('rangeReport', { serviceId: service.id, ...scope, ...sharedBy(caller) });
     }
     const recent = stale ? await findRecentReport(app.store, service, Date.now()) : undefined;
     return recent ?? app.run('latestReport', service.id);

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { UserError } from '@/lib/util/errors';
+import { sharedBy } from '@/lib/platform/access/caller';
 import { optionalTime, serviceParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { listSeries } from '@/lib/store/snapshots/series';
@@ -30,7 +31,7 @@ export const GET = route(
     shared: ({ params, query }) =>
       [query.before, query.after].map((side) => ({ ...side, service: params.name })),
   },
-  async ({ app, params, query }) => {
+  async ({ app, params, query, caller }) => {
     const { id } = await getService(app.store, params.name);
     const series = await listSeries(app.store, id);
 
@@ -46,6 +47,6 @@ export const GET = route(
     }
 
     const sides = { before: resolve(query.before), after: resolve(query.after) };
-    return app.run('fixReport', { serviceId: id, ...sides });
+    return app.run('fixReport', { serviceId: id, ...sides, ...sharedBy(caller) });
   },
 );

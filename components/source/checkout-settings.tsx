@@ -1,0 +1,130 @@
+'use client';
+
+import { useState, type ReactNode } from 'react';
+import { apiUrl, refresh, request, useApi, type ApiResult } from '@/components/ui/api';
+import { Button } from '@/components/ui/button';
+import { FormDialog } from '@/components/ui/dialog';
+import { Checkbox, Field, Input, Select } from '@/components/ui/fields';
+import { Card, Facts } from '@/components/ui/page';
+import { useRole } from '@/components/ui/session';
+import { ErrorNotice } from '@/components/ui/states';
+import type { SourceJson } from '@/lib/source/settings';
+
+const HOSTS = [
+  { value: '', label: 'None' },
+  { value: 'github', label: 'GitHub' },
+  { value: 'gitlab', label: 'GitLab' },
+];
+
+const urlOf = (service: string): string => apiUrl(['services', service, 'source']);
+const useSourceOf = (service: string): ApiResult<SourceJson> => useApi(urlOf(service));
+
+interface DialogProps {
+  service: string;
+  onClose: () => void;
+}
+
+export function CheckoutDialog(props: DialogProps): ReactNode {
+  const { data, error } = useSourceOf(props.service);
+  return data ? <Form {...props} stored={data} /> : <ErrorNotice error={error} />;
+}
+
+function Form({ service, stored, onClose }: DialogProps & { stored: SourceJson }): ReactNode {
+  const [kind, setKind] = useState<string>(stored.repository?.kind ?? '');
+  const [dropsToken, setDropsToken] = useState(false);
+  const hasToken = stored.repository?.hasToken;
+
+  async function save(form: FormData): Promise<void> {
+    const text = (name: string): string => String(form.get(name) ?? '').trim();
+    const token = text('token') || (dropsToken ? null : undefined);
+    await request('PUT', urlOf(service), {
+      checkout: text('checkout') || null,
+      repository: kind ? { kind, url: text('url'), folder: text('folder'), token } : null,
+    });
+    await refresh();
+  }
+
+  return (
+    <FormDialog
+      title={`Source code of ${service}`}
+      description="Give a checkout, a repository or both. Every member can then read its Go files."
+      submitLabel="Save"
+      onSubmit={save}
+      onClose={onClose}
+    >
+      <Field
+        label="Checkout"
+        hint="A folder on the machine that Leakscope runs on. A git repository is read at each snapshot's version."
+      >
+        <Input
+          name="checkout"
+          defaultValue={stored.checkout ?? ''}
+          placeholder="/home/you/src/api"
+        />
+      </Field>
+      <Field label="Repository host">
+        <Select value={kind} options={HOSTS} onChange={setKind} />
+      </Field>
+      {kind && (
+        <>
+          <Field label="Repository">
+            <Input
+              name="url"
+              type="url"
+              required
+              defaultValue={stored.repository?.url}
+              placeholder={`https://${kind}.com/acme/api`}
+            />
+          </Field>
+          <Field label="Folder" hint="Of the service's go.mod, if that is not at the top.">
+            <Input name="folder" defaultValue={stored.repository?.folder} />
+          </Field>
+          <Field
+            label="Token"
+            hint={
+              hasToken
+                ? 'Leave it empty to keep the stored one, which is dropped if the host changes.'
+                : 'It only has to read the code. It is stored encrypted.'
+            }
+          >
+            <Input name="token" type="password" autoComplete="new-password" />
+          </Field>
+          {hasToken && (
+            <Checkbox
+              label="Remove the stored token"
+              checked={dropsToken}
+              onChange={setDropsToken}
+            />
+          )}
+        </>
+      )}
+    </FormDialog>
+  );
+}
+
+export function CheckoutCard({ service }: { service: string }): ReactNode {
+  const { checkout, repository } = useSourceOf(service).data ?? {};
+  const isAdmin = useRole() === 'admin';
+  const [isOpen, setOpen] = useState(false);
+  return (
+    <Card
+      title="Source code"
+      actions={isAdmin && <Button onClick={() => setOpen(true)}>Set the source…</Button>}
+    >
+      {checkout || repository ? (
+        <Facts
+          items={[
+            ['Checkout', checkout && <code className="wrap">{checkout}</code>],
+            ['Repository', repository && <code className="wrap">{repository.url}</code>],
+            ['Folder', repository?.folder],
+          ]}
+        />
+      ) : (
+        <p className="muted">
+          Once an admin gives a checkout or a repository, findings show your own lines.
+        </p>
+      )}
+      {isOpen && <CheckoutDialog service={service} onClose={() => setOpen(false)} />}
+    </Card>
+  );
+}
