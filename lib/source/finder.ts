@@ -1,3 +1,4 @@
+import { posix } from 'node:path';
 import type { CodeFiles } from '@/lib/code/sharpen';
 import type { SourceGap } from '@/lib/model/source';
 import type { Frame } from '@/lib/profile/model';
@@ -112,22 +113,29 @@ export class FindingFiles implements CodeFiles {
   }
 
   async siblings(frame: Frame): Promise<{ file: string; text: string }[]> {
+    return (await this.nearby(frame, '.')).filter(({ file }) => file !== frame.file);
+  }
+
+  async nearby(frame: Frame, relative: string): Promise<{ file: string; text: string }[]> {
     const own = await this.find(frame);
     if (!('text' in own)) return [];
-    const folder = folderOf(own.path);
+    // A folder above the tree's top keeps its `..`, which the tree refuses.
+    const folder = posix.join(folderOf(own.path), relative).replace(/^\.$/, '');
     const names = (await own.tree.list(folder))
-      .filter((name) => /^[^._].*(?<!_test)\.go$/.test(name) && name !== nameOf(own.path))
+      .filter((name) => /^[^._].*(?<!_test)\.go$/.test(name))
       .sort()
       .slice(0, MOST_SIBLINGS);
-    const siblings = await Promise.all(
+    const start = frame.file.replace(/[^/\\]*$/, '');
+    const files = await Promise.all(
       names.map(async (name) => {
-        const [path, file] = [joinPath(folder, name), frame.file.replace(/[^/\\]*$/, () => name)];
+        const path = joinPath(folder, name);
+        const file = relative === '.' ? start + name : posix.join(start, relative, name);
         const text = await own.tree.read(path);
         if (text === null) return [];
         if (!this.given.has(file)) this.given.set(file, { ...own, path, text });
         return { file, text };
       }),
     );
-    return siblings.flat();
+    return files.flat();
   }
 }
