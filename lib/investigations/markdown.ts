@@ -1,7 +1,7 @@
 import { ZodError } from 'zod';
 import { containerOnPath } from '@/lib/holders/containers';
 import { changeOf } from '@/lib/holders/rows';
-import { marksOf } from '@/lib/holders/words';
+import { markWords } from '@/lib/holders/words';
 import { isUserError } from '@/lib/util/errors';
 import {
   formatChange,
@@ -130,7 +130,7 @@ async function holderTable(store: Store, view: ViewState, subject: Subject): Pro
     code(holder?.path ?? key),
     holder
       ? plain(
-          [holder.container && containerOnPath(holder.path, holder.container), ...marksOf(holder)]
+          [holder.container && containerOnPath(holder.path, holder.container), ...markWords(holder)]
             .filter(Boolean)
             .join(', '),
         )
