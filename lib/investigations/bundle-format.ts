@@ -87,6 +87,7 @@ const snapshotRecord = z.object({
         callers: z.literal(true).optional(),
       })
       .optional(),
+    isLeakCheck: z.boolean().optional(),
     program: z.string().optional(),
     buildId: z.string().optional(),
     goVersion: z.string().optional(),

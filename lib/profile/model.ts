@@ -79,6 +79,8 @@ export interface SnapshotInfo {
     /** Each sample has one frame, so its callers are unknown. */
     callers?: true;
   };
+  /** The goroutines are those that a test left behind, as goleak lists them. */
+  isLeakCheck?: boolean;
   /** The main binary's name, without its directory. */
   program?: string;
   buildId?: string;
