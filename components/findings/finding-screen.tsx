@@ -1,6 +1,6 @@
 'use client';
 
-import { Bell, BellOff, Flame, GitCompareArrows } from 'lucide-react';
+import { Activity, Bell, BellOff, Flame, GitCompareArrows } from 'lucide-react';
 import { useParams } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { SaveViewButton } from '@/components/investigations/save-view';
@@ -51,6 +51,15 @@ const NOTICES: Partial<Record<Standing, string>> = {
     'Later runs have been watched long enough, and do not have this leak. This is how it was.',
   expected: 'This growth is marked as expected, so it does not count towards the verdict or alert.',
 };
+
+function TraceLink({ finding: { trace } }: { finding: Finding }): ReactNode {
+  if (!trace) return null;
+  return (
+    <LinkButton icon={<Activity />} href={snapshotLink(trace.snapshotId, { key: trace.site })}>
+      Open the trace
+    </LinkButton>
+  );
+}
 
 function ProfileLinks({ finding, isOver }: { finding: Finding; isOver: boolean }): ReactNode {
   const { beforeSnapshotId: before, afterSnapshotId: after, site } = finding;
@@ -127,6 +136,7 @@ function Detail({ service, scope, report, finding, standing, notice }: DetailPro
             <FindingFacts service={service.name} {...{ finding, standing }} />
           </div>
           <div className="row">
+            <TraceLink finding={finding} />
             <ProfileLinks finding={finding} isOver={isOver} />
           </div>
         </div>

@@ -1,9 +1,9 @@
-import { adviceOf, CAUSE_HEADINGS, leadSentence } from '@/lib/advice';
+import { adviceOf, CAUSE_HEADINGS, factSentence, leadSentence } from '@/lib/advice';
 import type { SavedView } from '@/lib/model/investigation';
 import type { Finding } from '@/lib/model/report';
 import type { TaskContext } from '@/lib/platform/task';
 import type { Sharing } from '@/lib/source/service';
-import { code, plain } from './markdown-text';
+import { code, plain, withCode } from './markdown-text';
 import { findingKeyOf, savedFindings } from './saved-findings';
 import { findingSourceBlocks } from './source-markdown';
 
@@ -34,10 +34,7 @@ function findingBlocks(finding: Finding): string[] {
     holder ? `Holder: ${code(holder.path)}` : '',
     site ? `Site: ${code(site.function)} ${code(`${site.file}:${site.line}`)}` : '',
     ...findingSourceBlocks(finding),
-    ...part(
-      'What the code shows',
-      (finding.code ?? []).map(({ text }) => plain(text)),
-    ),
+    ...part('What the code shows', (finding.code ?? []).map(factSentence).map(withCode)),
     ...part('What the profiles show', [...reasons, ...seen, ...(holder?.remarks ?? [])].map(plain)),
     ...part('Where to look', leads.map(leadSentence).map(plain)),
     ...part(

@@ -10,6 +10,14 @@ export function code(text: string): string {
   return `\`${text.replace(/\s+/g, ' ').replaceAll('`', "'").replace(/\\*\|/g, '\\|')}\``;
 }
 
+/** Text in which code stands between backticks. */
+export function withCode(text: string): string {
+  return text
+    .split(/`([^`]+)`/)
+    .map((part, i) => (i % 2 ? code(part) : plain(part)))
+    .join('');
+}
+
 /** A block of code. Its fence is longer than any run of backticks in it, so nothing can end it early. */
 export function fenced(language: string, lines: string[]): string {
   const text = lines.map((line) => printable(line.replaceAll('\t', '    ')).trimEnd()).join('\n');

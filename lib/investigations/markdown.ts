@@ -22,6 +22,7 @@ import {
   holdersQuery as holdersSchema,
   sidesQuery,
   topQuery,
+  traceQuery as traceSchema,
 } from '@/lib/views/queries';
 import {
   goroutineFilterQuery,
@@ -29,9 +30,11 @@ import {
   orderOf,
   stacksQuery,
   tabOf,
+  traceQuery,
 } from '@/lib/views/settings';
 import type { Subject, ViewState } from '@/lib/views/settings';
 import { topView } from '@/lib/views/stacks';
+import { traceView } from '@/lib/views/trace';
 import { savedViewLink, type SavedView } from '@/lib/model/investigation';
 import type { TaskContext } from '@/lib/platform/task';
 import type { Sharing } from '@/lib/source/service';
@@ -40,6 +43,7 @@ import { code, plain } from './markdown-text';
 import { savedListing } from './save-source';
 import { asSent, settingsOf, sidesOf } from './saved-settings';
 import { listingBlocks } from './source-markdown';
+import { TRACE_HEADER, traceCells } from './trace-markdown';
 
 /** Notes are Markdown already. Titles and names are text. `origin` is the dashboard's address. */
 export async function investigationMarkdown(
@@ -77,8 +81,13 @@ async function evidence(
       ? `- Base: ${describe(about.base)}\n- Target: ${describe(about.target)}`
       : describe(about.target);
     if (about.types.length === 0) return [facts];
-    const ofStacks = tabOf(view, about) === 'flame' ? functionTable : groupTable;
-    const table = about.kind === 'holders' ? holderTable : ofStacks;
+    const tab = about.kind === 'holders' ? 'holders' : tabOf(view, about);
+    const table = {
+      flame: functionTable,
+      goroutines: groupTable,
+      holders: holderTable,
+      trace: traceTable,
+    }[tab];
     const listing = await savedListing(context, saved, investigation.sharedBy);
     return [
       facts,
@@ -139,6 +148,12 @@ async function holderTable(store: Store, view: ViewState, subject: Subject): Pro
   const name = { paths: 'Path', sites: 'Allocated at', types: 'Type' }[view.table];
   const header = ['Size', compared ? 'Change' : 'Objects', name, 'Remarks'];
   return [`${formatValue(reachableBytes, 'bytes')} reachable`, tableOf(header, cells)];
+}
+
+async function traceTable(store: Store, view: ViewState, subject: Subject): Promise<string[]> {
+  const query = traceSchema.parse(asSent(traceQuery(view, subject)));
+  const { headline, rows } = await traceView(store, query);
+  return [plain(headline), tableOf(TRACE_HEADER, rows.map(traceCells))];
 }
 
 async function groupTable(store: Store, view: ViewState, subject: Subject): Promise<string[]> {

@@ -6,6 +6,7 @@ import { bytesOf, madeCapture } from '../support/captures';
 import { projectRoot } from '../support/needs';
 import { eventually, runCli, scratchDir, startServer, type Server } from '../support/server';
 import { fixture, recorded } from '../support/snapshots';
+import { traceFixture } from '../support/traces';
 
 // Who may call what, written apart from the routes so that a change to either is noticed.
 // "shared" is for members, and for a share link whose investigation shows the data.
@@ -25,6 +26,7 @@ const ACCESS = {
     GET /api/v1/views/goroutines/export, GET /api/v1/views/goroutines/group,
     GET /api/v1/views/goroutines/history, GET /api/v1/views/goroutines/text,
     GET /api/v1/views/goroutines/tree, GET /api/v1/views/holders, GET /api/v1/views/holders/row,
+    GET /api/v1/views/trace, GET /api/v1/views/trace/export,
     GET /api/v1/views/holders/export, GET /api/v1/views/listing`,
   member: `GET /metrics, POST /api/v1/example, GET /api/v1/services, PATCH /api/v1/services/{name},
     GET PATCH /api/v1/services/{name}/findings/{key}, GET POST /api/v1/services/{name}/rules,
@@ -78,9 +80,9 @@ const as = (caller: string, method: string, path: string, body?: unknown) =>
 
 /** A service with an investigation that shows one dump and the first five minutes. */
 async function investigate(service: string) {
-  const upload = async (file: string) =>
-    (await as('ingest', 'POST', `/api/v1/profiles?service=${service}`, readFileSync(file))).json
-      .snapshots[0].id;
+  const upload = async (file: string, query = '') =>
+    (await as('ingest', 'POST', `/api/v1/profiles?service=${service}${query}`, readFileSync(file)))
+      .json.snapshots[0].id;
   const heaps = [];
   for (const file of recorded('heap-leak', 'heap').slice(0, 8)) heaps.push(await upload(file));
   await upload(recorded('heap-leak', 'goroutine')[0]);
@@ -88,10 +90,11 @@ async function investigate(service: string) {
   const held = bytesOf(madeCapture([{ path: 'main.cache', bytes: 64 }]));
   const sent = await as('ingest', 'POST', `/api/v1/profiles?service=${service}`, held);
   const capture = sent.json.snapshots[0].id;
+  const trace = await upload(traceFixture('go1.26-fixed'), `&at=${RANGE.from}`);
   const paths = [`/snapshots/${snapshot}`, `/services/${service}?${new URLSearchParams(RANGE)}`];
   const body = { title: `About ${service}`, views: paths.map((path) => ({ title: 'View', path })) };
   const { json } = await as('member', 'POST', '/api/v1/investigations', body);
-  return { service, snapshot, capture, heaps, investigation: json.id };
+  return { service, snapshot, capture, trace, heaps, investigation: json.id };
 }
 
 async function share(body = {}) {
@@ -102,8 +105,8 @@ async function share(body = {}) {
 }
 
 /** A valid request for a shared route, about this data. */
-function reading(path: string, { service, snapshot: dump, capture, investigation }) {
-  const snapshot = path.includes('holders') ? capture : dump;
+function reading(path: string, { service, snapshot: dump, capture, trace, investigation }) {
+  const snapshot = path.includes('holders') ? capture : path.includes('trace') ? trace : dump;
   const id = path.includes('investigations') ? investigation : snapshot;
   const format = path.includes('investigations') ? 'markdown' : 'csv';
   const over = String(new URLSearchParams({ service, kind: 'goroutine', ...RANGE }));
