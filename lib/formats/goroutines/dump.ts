@@ -3,6 +3,7 @@ import { addressFrame } from '../addresses';
 import { checkDepth } from '../limits';
 import { detach, type LineReader, type ReadContext, type TextFormat } from '../text/format';
 import { CallSites, CREATED_BY, profileName, type Trail } from './call-sites';
+import { HEADLESS_ANCHOR, HeadlessStacks } from './headless';
 import { Heralds } from './heralds';
 import {
   digitsAt,
@@ -20,7 +21,9 @@ import { Statuses } from './statuses';
 
 /** Tracebacks: `debug=2`, panics, SIGQUIT, test time-outs and goleak failures. */
 export const goroutineDump: TextFormat = {
-  anchor: /goroutine \d{1,20} (?:\[|gp=)|Goroutine \d{1,20} in state /,
+  anchor: new RegExp(
+    String.raw`goroutine \d{1,20} (?:\[|gp=)|Goroutine \d{1,20} in state |${HEADLESS_ANCHOR.source}`,
+  ),
   mention: /\.go:\d{1,9} \+0x|runtime stack:$/,
   open: (context) => rejoining(new DumpReader(context), context),
 };
@@ -35,6 +38,8 @@ class DumpReader implements LineReader {
   private readonly sites = new CallSites();
   private readonly heralds = new Heralds();
   private readonly statuses = new Statuses();
+  /** Null from the first header on. Stacks before that are the remains of a dump that was cut. */
+  private headless: HeadlessStacks | null;
   private goroutine: Goroutine | null = null;
   private trail: Trail = { followers: [] };
   /** A function whose location has not come yet. */
@@ -51,9 +56,14 @@ class DumpReader implements LineReader {
 
   constructor(private readonly context: ReadContext) {
     this.series = new DumpSeries(context);
+    this.headless = new HeadlessStacks(context);
   }
 
   read(line: string): boolean {
+    if (this.headless && !this.skipping && this.headless.read(line)) {
+      if (line.includes(' +0x')) this.strayLines++;
+      return true;
+    }
     if (line.charCodeAt(line.length - 1) === CLOSING_PARENTHESIS && this.readCall(line))
       return true;
     if (this.name !== null && this.readLocation(this.name, line)) return true;
@@ -107,6 +117,7 @@ class DumpReader implements LineReader {
     if (this.name !== null) this.cutShort = true;
     this.finish();
     this.series.end();
+    this.strayLines -= this.headless?.emit() ?? 0;
     if (this.cutShort) {
       this.context.warn(
         'The goroutine dump is cut short. Its last stack is incomplete, and goroutines may be missing.',
@@ -128,6 +139,7 @@ class DumpReader implements LineReader {
 
   private begin(id: number, status: Status & Trail): void {
     const open = this.goroutine;
+    this.headless = null;
     if (open?.id === id && this.awaitsOwnHeader()) {
       open.status = status;
     } else {
@@ -213,6 +225,7 @@ class DumpReader implements LineReader {
   private readRareLine(line: string): boolean {
     const goleak = GOLEAK_HEADER.exec(line);
     if (goleak && !/\\n|#012/.test(line) && this.readHeader(goleak[1], `${goleak[2]}]:`)) {
+      this.goroutine!.isFromGoleak = true;
       return (this.fromGoleak = true);
     }
     if (this.goroutine && this.readNativeFrame(line)) return true;

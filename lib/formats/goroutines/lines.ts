@@ -59,7 +59,7 @@ export function isFunctionName(name: string): boolean {
   return name.includes('.') && !/[\s"=\\]/.test(head);
 }
 
-const PLACE = /:(\d{1,9})( \+0x[\da-f]+)?((?: (?:fp|sp|pc)=0x[\da-f]+){0,3})["'`,\]]{0,4}$/;
+const PLACE = /:(\d{1,9})( \+0x[\da-f]+)?((?: (?:fp|sp|pc)=0x[\da-f]+){0,3})["'`,\]*_]{0,4}$/;
 
 export interface Location {
   file: string;

@@ -19,7 +19,9 @@ export function rejoining(reader: LineReader, context: ReadContext): LineReader 
         return true;
       }
       const start = [whole, line].find(isFragment);
-      if (start) [fragment, fragmentAt] = [start, context.position()];
+      // A line that no reader took is offered again, with less on it.
+      if (start && context.position() !== fragmentAt)
+        [fragment, fragmentAt] = [start, context.position()];
       return false;
     },
     skim: reader.skim?.bind(reader),

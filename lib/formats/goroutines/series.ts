@@ -16,10 +16,13 @@ export interface Goroutine {
   creator: Frame | null;
   origin: Origin;
   herald: Herald;
+  isFromGoleak?: true;
 }
 
 const ONE = [1];
 const DUMP_WRITER = /^runtime\/(?:debug\.Stack|pprof\.writeGoroutineStacks)$/;
+/** What leaktest and gRPC's leakcheck print before each goroutine. */
+const LEAK_CHECK = /leaked goroutine:\s*$/i;
 const LONGEST_PAUSE_MS = 60_000;
 /** A thread's scheduler stack. A crash prints one for each thread. */
 const SCHEDULER_ID = 0;
@@ -46,7 +49,7 @@ export class DumpSeries {
     this.release();
     this.lastOrigin = goroutine.origin;
     if (running && this.dump) this.held = goroutine;
-    else (this.dump ??= new Dump(goroutine.origin)).add(goroutine);
+    else (this.dump ??= new Dump(goroutine)).add(goroutine);
   }
 
   end(): void {
@@ -63,7 +66,7 @@ export class DumpSeries {
   }
 
   private release(): void {
-    if (this.held) (this.dump ??= new Dump(this.held.origin)).add(this.held);
+    if (this.held) (this.dump ??= new Dump(this.held)).add(this.held);
     this.held = null;
   }
 
@@ -86,7 +89,7 @@ class Dump {
     samples: new Growable(Uint32Array),
   };
 
-  constructor(private readonly origin: Origin) {}
+  constructor(private readonly first: Goroutine) {}
 
   add({ id, parentId, status, frames, creator }: Goroutine): void {
     const { builder, list, stack } = this;
@@ -123,8 +126,10 @@ class Dump {
 
   emit(context: ReadContext): void {
     const { ids, parentIds, waitMinutes, samples } = this.list;
+    const { origin, isFromGoleak } = this.first;
+    const isLeakCheck = isFromGoleak || LEAK_CHECK.test(origin.stamp);
     const snapshot = this.builder.build(
-      { kind: 'goroutine', format: 'goroutine-dump' },
+      { kind: 'goroutine', format: 'goroutine-dump', ...(isLeakCheck && { isLeakCheck }) },
       {
         ids: ids.view(),
         parentIds: parentIds.view(),
@@ -132,6 +137,6 @@ class Dump {
         samples: samples.view(),
       },
     );
-    context.emit(snapshot, this.origin);
+    context.emit(snapshot, origin);
   }
 }
