@@ -1,11 +1,11 @@
 'use client';
 
 import { useSyncExternalStore } from 'react';
-import type { FolderLabels } from '@/lib/collect/folders';
+import type { Placement } from '@/lib/profile/placing/instances';
 import type { UploadReply } from '@/lib/collect/upload';
 import type { PickedFile } from './files';
 
-export interface Entry extends PickedFile, FolderLabels {
+export interface Entry extends PickedFile, Partial<Placement> {
   state: 'waiting' | 'sending' | 'stored' | 'failed';
   /** The share of its bytes that has been sent. */
   progress: number;

@@ -1,12 +1,12 @@
 import { apiUrl, request } from '@/components/ui/api';
-import type { FolderLabels } from '@/lib/collect/folders';
+import type { Placement } from '@/lib/profile/placing/instances';
 import type { UploadReply } from '@/lib/collect/upload';
 import { messageOf } from '@/lib/util/errors';
 import type { SnapshotJson } from '@/lib/profile/series/summary';
 import { change, currentBatch, lastTimeOf, snapshotsOf, type Batch, type Entry } from './batch';
 import { busy, inTurn, post, serviceNames } from './send';
 
-export interface Correction extends FolderLabels {
+export interface Correction extends Partial<Placement> {
   service?: string;
   /** For the last snapshot of a file. The others keep their distance from it. */
   at?: number;
@@ -62,7 +62,7 @@ async function move(
   batch: Batch,
   entries: Entry[],
   wanted: string,
-  labels: FolderLabels,
+  labels: Partial<Placement>,
 ): Promise<void> {
   const known = await serviceNames();
   const replies = new Map<Entry, UploadReply>();

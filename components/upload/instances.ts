@@ -1,46 +1,40 @@
 import { apiUrl, upload } from '@/components/ui/api';
-import { spanOf } from '@/components/charts/series';
-import {
-  groupByFolder,
-  labelFolders,
-  MOST_FOLDERS_READ,
-  type FolderContents,
-} from '@/lib/collect/folders';
+import { groupKeyOf, placeFiles } from '@/lib/profile/placing/instances';
+import { readPathWords } from '@/lib/profile/placing/path-words';
+import { groupBy } from '@/lib/util/collections';
 import type { Preview } from '@/lib/collect/preview';
 import type { Entry } from './batch';
 import { refuseMemoryImages } from './memory-images';
-
-/** A folder may begin or end with notes that are not profiles. */
-const MOST_TRIES = 3;
 
 export function fileQuery({ path, file }: Entry): { name: string; modifiedAt: string } {
   return { name: path, modifiedAt: new Date(file.lastModified).toISOString() };
 }
 
-async function firstReadable(entries: Entry[]): Promise<Preview['snapshots']> {
-  for (const entry of entries.slice(0, MOST_TRIES)) {
-    const url = apiUrl(['profiles', 'preview'], fileQuery(entry));
-    // Whatever is wrong with the file is reported when it is uploaded.
-    const preview = await refuseMemoryImages(entry.file)
-      .then(() => upload<Preview>(url, entry.file))
-      .catch(() => null);
-    if (preview) return preview.snapshots;
-  }
-  return [];
+function preview(entry: Entry): Promise<Preview['snapshots']> {
+  const url = apiUrl(['profiles', 'preview'], fileQuery(entry));
+  // Whatever is wrong with the file is reported when it is uploaded.
+  return refuseMemoryImages(entry.file)
+    .then(() => upload<Preview>(url, entry.file))
+    .then(({ snapshots }) => snapshots)
+    .catch(() => []);
 }
 
-/** Gives entries the instance and version that their folders imply. Times are inside the files. */
+/** The first and last file of each series, whose names differ only in their numbers. */
+function endsOf(entries: Entry[]): Entry[] {
+  const series = groupBy(entries, ({ path }) => path.replace(/\d+/g, ''));
+  return [...series.values()].flatMap((own) => [...new Set([own[0], own[own.length - 1]])]);
+}
+
+/** Gives entries the instance and version that their paths imply. Times are inside the files. */
 export async function labelEntries(entries: Entry[]): Promise<void> {
-  const byPath = new Map(entries.map((entry) => [entry.path, entry]));
-  const folders = [...groupByFolder([...byPath.keys()])];
-  const contents = new Map<string, FolderContents>();
-  for (const [folder, paths] of folders.length > 1 ? folders.slice(0, MOST_FOLDERS_READ) : []) {
-    const members = paths.flatMap((path) => byPath.get(path) ?? []);
-    const ends = await Promise.all([members, members.slice(1).reverse()].map(firstReadable));
-    const times = ends.flat().map(({ capturedAt }) => Date.parse(capturedAt));
-    if (times.length === 0) continue;
-    contents.set(folder, { kinds: ends.flat().map(({ kind }) => kind), ...spanOf(times) });
+  const groups = [...groupBy(entries, ({ path }) => groupKeyOf(path)).values()];
+  const located: Preview['snapshots'][] = [];
+  for (const own of groups) {
+    located.push(groups.length > 1 ? (await Promise.all(endsOf(own).map(preview))).flat() : []);
   }
-  const labels = labelFolders([...byPath.keys()], contents);
-  for (const entry of entries) Object.assign(entry, labels.get(entry.path));
+  placeFiles(located).forEach(({ instance }, i) => {
+    for (const entry of groups[i]) {
+      Object.assign(entry, { instance, version: readPathWords(entry.path).version });
+    }
+  });
 }

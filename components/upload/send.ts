@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import { apiUrl, ApiError, refresh, request, upload } from '@/components/ui/api';
-import type { FolderLabels } from '@/lib/collect/folders';
+import type { Placement } from '@/lib/profile/placing/instances';
 import type { UploadReply } from '@/lib/collect/upload';
 import { messageOf } from '@/lib/util/errors';
 import { change, currentBatch, redraw, showBatch, type Batch, type Entry } from './batch';
@@ -43,7 +43,7 @@ export function busy(batch: Batch, activity: string, work: () => Promise<void>):
 export async function post(
   entry: Entry,
   service: string | undefined,
-  labels: FolderLabels = {},
+  labels: Partial<Placement> = {},
 ): Promise<UploadReply> {
   const url = apiUrl(['profiles'], {
     ...fileQuery(entry),

@@ -2,7 +2,7 @@ import { groupBy } from '@/lib/util/collections';
 import { lastTimeOf, type Entry } from './batch';
 
 /** Files that were copied together get dates this close, and captures seldom do. */
-const COPY_GAP_MS = 1000;
+export const COPY_GAP_MS = 1000;
 
 /** Series, each in order of name, whose only times are those of being copied or uploaded. */
 export function copiedSeries(entries: Entry[]): Entry[][] {

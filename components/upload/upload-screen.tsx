@@ -1,6 +1,6 @@
 'use client';
 
-import { ArrowRight, Flame, Upload } from 'lucide-react';
+import { ArrowRight, Flame, GitCompareArrows, Upload } from 'lucide-react';
 import { parseAsString, useQueryStates } from 'nuqs';
 import { useEffect, useState, type ReactNode } from 'react';
 import { spanOf } from '@/components/charts/series';
@@ -12,11 +12,12 @@ import { LinkButton } from '@/components/ui/button';
 import { Card, Page } from '@/components/ui/page';
 import { Loaded } from '@/components/ui/states';
 import type { Report } from '@/lib/model/report';
-import { serviceLink, snapshotLink, type RangeLink } from '@/lib/model/links';
+import { compareLink, serviceLink, snapshotLink, type RangeLink } from '@/lib/model/links';
 import { withQuery } from '@/lib/util/url';
 import { snapshotsOf, useBatch, type Batch, type Entry } from './batch';
 import { BatchCard } from './batch-card';
 import { BatchNotices } from './batch-notices';
+import { comparablePair } from './pair';
 import { Pickers } from './pickers';
 import styles from './upload.module.css';
 import { useUpload } from './use-upload';
@@ -50,9 +51,17 @@ interface VerdictProps {
   range: RangeLink;
   /** The snapshot's id, when the batch holds just one. */
   only?: string;
+  /** Two of the batch's snapshots that can be compared, the earlier first. */
+  pair?: [string, string];
 }
 
-function Verdict({ service, range, only }: VerdictProps): ReactNode {
+/** The two snapshots that show the first finding say more than any other two. */
+function pairOf({ findings: [first] }: Report, fallback: [string, string]): [string, string] {
+  const { beforeSnapshotId: before, afterSnapshotId: after } = first ?? {};
+  return before && after ? [before, after] : fallback;
+}
+
+function Verdict({ service, range, only, pair }: VerdictProps): ReactNode {
   const report = useApi<Report>(apiUrl(['services', service, 'findings'], { ...range }));
   // With nothing later to show, the service's own range is right, and follows new snapshots.
   const isLatest = useService(service)?.to === range.to;
@@ -72,6 +81,11 @@ function Verdict({ service, range, only }: VerdictProps): ReactNode {
                 Open the snapshot
               </LinkButton>
             )}
+            {pair && (
+              <LinkButton href={compareLink(...pairOf(data, pair))} icon={<GitCompareArrows />}>
+                Compare
+              </LinkButton>
+            )}
             <LinkButton href={withQuery(serviceLink(service), { ...linked })} icon={<ArrowRight />}>
               Open {service}
             </LinkButton>
@@ -89,16 +103,16 @@ function DropZone(): ReactNode {
         <Upload />
         <h2>Drop files or a folder anywhere</h2>
         <p className="muted">
-          pprof profiles of any kind, goroutine dumps, logs that hold them, metrics pages, GC
-          traces, native heaps, and archives of these. Kinds and times are read from the content.
-          Folders named for pods or versions become instances and versions.
+          Whatever you have: pprof profiles, goroutine dumps, execution traces, a goleak failure,
+          metrics, an OOM report, or a support bundle. You can also paste text, such as the output
+          of pprof top. Files and folders named for pods become instances.
         </p>
         <Pickers primary />
       </div>
       <Card title="Nothing captured yet?">
         <p>
-          One dump can show suspects. A verdict takes a series. For a service that imports{' '}
-          <code>net/http/pprof</code>:
+          One profile or dump can show suspects. A verdict takes a series. For a service that
+          imports <code>net/http/pprof</code>:
         </p>
         <pre tabIndex={0}>{CAPTURE}</pre>
       </Card>
@@ -140,6 +154,7 @@ export function UploadScreen(): ReactNode {
           service={judged}
           range={{ from, to }}
           only={others.length === 0 ? first?.id : undefined}
+          pair={batch ? comparablePair(snapshotsOf(batch)) : undefined}
         />
       )}
       {batch && batch.entries.length > 0 && <BatchCard batch={batch} />}

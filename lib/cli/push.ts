@@ -1,8 +1,15 @@
+import { statSync } from 'node:fs';
 import { Option, type Command } from 'commander';
 import type { UploadReply } from '@/lib/collect/upload';
+import {
+  groupKeyOf,
+  placeFiles,
+  type Located,
+  type Placement,
+} from '@/lib/profile/placing/instances';
 import { isUserError, UserError } from '@/lib/util/errors';
 import { plural, printable } from '@/lib/util/display';
-import { displayName, environmentLimits, listInputs, loadInput } from './inputs';
+import { displayName, environmentLimits, listInputs, loadInput, readPath } from './inputs';
 import { sendFile, type Destination } from './send';
 
 interface Options extends Destination {
@@ -33,14 +40,20 @@ async function push(paths: string[], options: Options): Promise<void> {
   const { refuseMemoryImages } = await import('@/lib/formats/read');
   const all: UploadReply = { service, snapshots: [], warnings: [], errors: [] };
   let namedFileFailed = false;
-  for (const { path, inFolder } of await listInputs(paths)) {
+  const inputs = await listInputs(paths);
+  const placed = await placeInputs(inputs.map(({ path }) => path));
+  for (const [i, { path, inFolder }] of inputs.entries()) {
     const about = (text: string): string => `${displayName(path)}: ${text}`;
     try {
       const { bytes, modifiedAt } = await loadInput(path);
       await refuseMemoryImages(bytes, environmentLimits());
       const name = path === '-' ? undefined : path;
       const modified = modifiedAt === null ? undefined : new Date(modifiedAt).toISOString();
-      const query = { service, instance, version, at, name, modifiedAt: modified };
+      const labels = {
+        instance: instance ?? placed[i]?.instance,
+        version: version ?? placed[i]?.version,
+      };
+      const query = { service, ...labels, at, name, modifiedAt: modified };
       const reply = await sendFile(options, query, bytes);
       all.snapshots = all.snapshots.concat(reply.snapshots);
       all.warnings = all.warnings.concat(reply.warnings.map(about));
@@ -56,6 +69,21 @@ async function push(paths: string[], options: Options): Promise<void> {
   for (const warning of all.warnings) console.error(printable(warning));
   console.log(options.json ? JSON.stringify(all) : describe(all, options.url));
   if (namedFileFailed) process.exitCode = 2;
+}
+
+/** Which process wrote each file, as `analyze` would tell. Files that cannot be read say nothing. */
+async function placeInputs(paths: string[]): Promise<Partial<Placement>[]> {
+  if (new Set(paths.map(groupKeyOf)).size < 2) return [];
+  const { locateSnapshots, placeOnly } = await import('@/lib/formats/locate');
+  const files: Located[][] = [];
+  for (const path of paths) {
+    // Standard input and pipes can be read only once.
+    const isFile = statSync(path, { throwIfNoEntry: false })?.isFile();
+    const read = isFile ? await readPath(path).catch(() => null) : null;
+    const hints = { name: path, modifiedAt: read?.modifiedAt, now: Date.now() };
+    files.push(locateSnapshots(read?.files ?? [], hints).map(placeOnly));
+  }
+  return placeFiles(files);
 }
 
 function describe({ service, snapshots }: UploadReply, url: string): string {

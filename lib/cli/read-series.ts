@@ -1,11 +1,12 @@
 import { SourceCatalog } from '@/lib/detect/input/catalog';
 import { digest, type Digest } from '@/lib/detect/input/digest';
+import { orderCopies } from '@/lib/detect/input/copies';
 import { groupBy } from '@/lib/util/collections';
-import { changes, median } from '@/lib/detect/trend/series';
 import { isUserError, UserError } from '@/lib/util/errors';
-import { captureTimes, INVENTED_SPACING_MS, isGuessedTime } from '@/lib/formats/capture-time';
+import { isGuessedTime } from '@/lib/formats/capture-time';
+import { locateSnapshots, placeOnly } from '@/lib/formats/locate';
+import { inferInstances, instanceWith, type Located } from '@/lib/profile/placing/instances';
 import { displayName, listInputs, readPath, type InputOptions } from './inputs';
-import { inferInstances, type Located } from './instances';
 
 export interface SeriesInput {
   /** Each one's id is its path, with `#n` for the nth of several in one file. */
@@ -15,12 +16,11 @@ export interface SeriesInput {
 
 interface Entry extends Located {
   digest: Digest;
-  /** Its time is only that of its file. */
-  byFileTime: boolean;
+  /** The pod or host that the file itself names. */
+  source?: string;
 }
 
-/** Files written closer together than this were copied, not captured. */
-const COPY_SPACING_MS = 500;
+const MOST_SKIPPED = 5;
 
 /** Reads files, folders and archives, keeping only a digest of each snapshot. */
 export async function readSeries(paths: string[], options: InputOptions): Promise<SeriesInput> {
@@ -31,7 +31,7 @@ export async function readSeries(paths: string[], options: InputOptions): Promis
   for (const { path, inFolder } of inputs) {
     try {
       const read = await readPath(path, options);
-      warnings.push(...read.warnings.map((warning) => `${displayName(path)}: ${warning}`));
+      warnings.push(...briefly(read.warnings).map((warning) => `${displayName(path)}: ${warning}`));
       for (const entry of entriesOf(read, catalog)) entries.push(entry);
     } catch (error) {
       // One stray file among many, as a shell pattern brings, does not stop the rest.
@@ -45,59 +45,51 @@ export async function readSeries(paths: string[], options: InputOptions): Promis
     const causes = warnings.slice(0, 5).join('\n');
     throw new UserError('unknown_format', `None of the files could be read.\n${causes}`);
   }
-  const names = inferInstances(entries);
-  entries.forEach((entry, i) => (entry.digest.instance = names[i]));
-  const series = [...groupBy(entries, ({ digest, kind }) => `${kind} ${digest.instance}`).values()];
-  if (series.filter(orderByName).length > 0) {
+  const placed = inferInstances(entries).map(({ instance, version }, i) => {
+    const { digest, source } = entries[i];
+    return { ...digest, instance: instanceWith(instance, source), version };
+  });
+  const digests = orderCopies(withoutRepeats(placed));
+  const countUndated = (all: Digest[]): number => all.filter(({ undated }) => undated).length;
+  if (countUndated(digests) > countUndated(placed)) {
     warnings.push('Some files carry no times, so they are taken in the order of their names.');
   }
-  return { digests: series.flatMap(withoutRepeats), warnings };
+  return { digests, warnings };
+}
+
+/** A support bundle has hundreds of files that are no profiles. */
+function briefly(warnings: string[]): string[] {
+  const unnamed = new Set(
+    warnings.filter((each) => each.startsWith('Skipped ')).slice(MOST_SKIPPED),
+  );
+  if (unnamed.size < 2) return warnings;
+  const rest = `Skipped ${unnamed.size} more files. "leakscope inspect" says why.`;
+  return [...warnings.filter((each) => !unnamed.has(each)), rest];
 }
 
 function entriesOf(read: Awaited<ReturnType<typeof readPath>>, catalog: SourceCatalog): Entry[] {
   const hints = { name: read.path, modifiedAt: read.modifiedAt, now: Date.now() };
-  return read.files.flatMap((file) => {
-    const path = file.entry === null ? read.path : `${read.path}/${file.entry}`;
-    return captureTimes(file, hints).map(({ at, source, spacingInvented }, i) => {
-      const snapshot = file.snapshots[i];
-      const several = file.snapshots.length > 1;
-      const meta = {
-        id: several ? `${path}#${i + 1}` : path,
-        at,
-        run: snapshot.run,
-        undated: spacingInvented,
-        isTimeGuessed: isGuessedTime(source),
-      };
-      return {
-        path,
-        source: snapshot.source,
-        kind: snapshot.kind,
-        at,
-        digest: digest(snapshot, meta, catalog),
-        byFileTime: !several && meta.isTimeGuessed,
-      };
-    });
+  return locateSnapshots(read.files, hints).map((located) => {
+    const { path, at, snapshot, file, index } = located;
+    const meta = {
+      id: file.snapshots.length > 1 ? `${path}#${index + 1}` : path,
+      path,
+      at,
+      run: snapshot.run,
+      undated: located.spacingInvented,
+      isTimeGuessed: isGuessedTime(located.source),
+    };
+    return {
+      ...placeOnly(located),
+      source: snapshot.source,
+      digest: digest(snapshot, meta, catalog),
+    };
   });
-}
-
-/** Respaces a series whose files' times say nothing, and tells whether it did. */
-function orderByName(series: Entry[]): boolean {
-  if (series.length < 2 || !series.every(({ byFileTime }) => byFileTime)) return false;
-  const times = Float64Array.from(series, ({ at }) => at).sort();
-  if (median(changes(times)) >= COPY_SPACING_MS) return false;
-  const collator = new Intl.Collator('en', { numeric: true });
-  const numbered = series.every(({ path }) => /\d[^/]*$/.test(path));
-  // Names like `before` and `after` have no order but the one they were given in.
-  const ordered = numbered ? series.toSorted((a, b) => collator.compare(a.path, b.path)) : series;
-  ordered.forEach(({ digest }, i) => {
-    digest.at = times[0] + i * INVENTED_SPACING_MS;
-    digest.undated = true;
-  });
-  return true;
 }
 
 /** The same capture may be given twice, as in a folder and in its archive. */
-function withoutRepeats(series: Entry[]): Digest[] {
-  const same = groupBy(series, ({ digest }) => `${digest.at} ${JSON.stringify(digest.totals)}`);
-  return [...same.values()].map(([{ digest }]) => digest);
+function withoutRepeats(digests: Digest[]): Digest[] {
+  const keyOf = ({ instance, form, at, totals, path, isTimeGuessed }: Digest): string =>
+    JSON.stringify([instance, form, at, totals, isTimeGuessed && path?.split('/').slice(-2)]);
+  return [...groupBy(digests, keyOf).values()].map(([first]) => first);
 }

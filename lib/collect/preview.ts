@@ -1,11 +1,11 @@
-import { captureTimes } from '@/lib/formats/capture-time';
+import { locateSnapshots, placeOnly } from '@/lib/formats/locate';
 import { readInput } from '@/lib/formats/read';
-import type { Kind } from '@/lib/profile/model';
+import type { Located } from '@/lib/profile/placing/instances';
 import type { TaskContext } from '@/lib/platform/task';
 import type { Upload } from './upload';
 
 export interface Preview {
-  snapshots: { kind: Kind; capturedAt: string }[];
+  snapshots: (Located & { capturedAt: string })[];
 }
 
 /** The kinds and times that uploading the file would give. Nothing is stored. */
@@ -14,11 +14,9 @@ export async function previewUpload(
   { body, name, modifiedAt }: Pick<Upload, 'body' | 'name' | 'modifiedAt'>,
 ): Promise<Preview> {
   const { files } = await readInput(body, { name, limits });
-  const snapshots = files.flatMap((file) =>
-    captureTimes(file, { name, modifiedAt, now: Date.now() }).map(({ at }, index) => ({
-      kind: file.snapshots[index].kind,
-      capturedAt: new Date(at).toISOString(),
-    })),
-  );
+  const snapshots = locateSnapshots(files, { name, modifiedAt, now: Date.now() }).map((each) => ({
+    ...placeOnly(each),
+    capturedAt: new Date(each.at).toISOString(),
+  }));
   return { snapshots };
 }

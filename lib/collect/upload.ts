@@ -1,13 +1,19 @@
 import { isUserError, UserError, type ErrorCode } from '@/lib/util/errors';
-import { captureTimes } from '@/lib/formats/capture-time';
+import type { TimeHints } from '@/lib/formats/capture-time';
 import type { Limits } from '@/lib/formats/limits';
+import { locateSnapshots, placeOnly, type LocatedSnapshot } from '@/lib/formats/locate';
 import { readInput, type ReadFile } from '@/lib/formats/read';
+import {
+  inferInstances,
+  instanceWith,
+  type Located,
+  type Placement,
+} from '@/lib/profile/placing/instances';
 import { snapshotJson, type SnapshotJson } from '@/lib/profile/series/summary';
 import type { TaskContext } from '@/lib/platform/task';
-import { packFile } from '@/lib/store/snapshots/files';
+import { packFile, type PackedFile } from '@/lib/store/snapshots/files';
 import { saveSnapshots, type NewSnapshot } from '@/lib/store/snapshots/save';
 import { ensureService, type Service } from '@/lib/store/services';
-import { labelledByFolder } from './archive-labels';
 import { isMultipart, readMultipart } from './multipart';
 import { suggestService, toLabel } from './names';
 
@@ -47,8 +53,9 @@ export async function ingestUpload(
 ): Promise<UploadReply> {
   const reply: Omit<UploadReply, 'service'> = { snapshots: [], warnings: [], errors: [] };
   const sent = await sentFiles(upload);
+  const batch = sent.length > 1 ? await placeBatch(sent, upload, limits) : [];
   let service: Service | undefined;
-  for (const { name, bytes } of sent) {
+  for (const [i, { name, bytes }] of sent.entries()) {
     const about = (text: string): string => (sent.length > 1 ? `${name}: ${text}` : text);
     const read = await tryReading(bytes, name, limits);
     if (isUserError(read)) {
@@ -56,8 +63,11 @@ export async function ingestUpload(
       reply.warnings.push(about(read.message));
       continue;
     }
-    const dated = read.files.flatMap((file) => datedSnapshots(file, { ...upload, name }));
-    const snapshots = read.files[0].entry === null ? dated : labelledByFolder(dated);
+    const located = locateSnapshots(read.files, hintsOf(upload, name));
+    const snapshots = newSnapshots(located, batch[i] ?? inferInstances(located), {
+      ...upload,
+      name,
+    });
     service ??= await ensureService(
       store,
       upload.service ?? suggestService(snapshots.map(({ snapshot }) => snapshot)),
@@ -89,20 +99,45 @@ function tryReading(
   });
 }
 
-function datedSnapshots(file: ReadFile, upload: Upload): NewSnapshot[] {
-  const { at: given, name, modifiedAt, instance, version = '' } = upload;
-  const times = captureTimes(file, { given, name, modifiedAt, now: Date.now() });
-  const packed = packFile(file.bytes);
-  const fileName = toLabel(file.entry ?? name ?? '', 1000) || null;
-  // Whoever opens a link to the snapshot never saw the upload's reply.
-  const warnings = file.warnings.length > 0 ? file.warnings.slice(0, KEPT_WARNINGS) : undefined;
-  return file.snapshots.map((snapshot, index) => ({
-    snapshot: { ...snapshot, warnings },
-    instance: toLabel([instance, snapshot.source].filter(Boolean).join('/')),
-    version,
-    capturedAt: times[index].at,
-    timeSource: times[index].spacingInvented ? 'invented' : times[index].source,
-    origin: 'upload',
-    upload: { file: packed, name: fileName, index, isUndated: times[index].source === 'now' },
-  }));
+function hintsOf({ at: given, modifiedAt }: Upload, name: string | undefined): TimeHints {
+  return { given, name, modifiedAt, now: Date.now() };
+}
+
+/** Files are read once for this and again to be stored, so that only one is in memory at a time. */
+async function placeBatch(
+  sent: SentFile[],
+  upload: Upload,
+  limits: Limits,
+): Promise<Placement[][]> {
+  const files: Located[][] = [];
+  for (const { name, bytes } of sent) {
+    const read = await tryReading(bytes, name, limits);
+    const located = isUserError(read) ? [] : locateSnapshots(read.files, hintsOf(upload, name));
+    files.push(located.map(placeOnly));
+  }
+  const placements = inferInstances(files.flat());
+  return files.map(({ length }) => placements.splice(0, length));
+}
+
+function newSnapshots(
+  located: LocatedSnapshot[],
+  placements: Placement[],
+  upload: Upload,
+): NewSnapshot[] {
+  const packed = new Map<ReadFile, PackedFile>();
+  return located.map(({ snapshot, file, index, at, source, spacingInvented }, i) => {
+    if (!packed.has(file)) packed.set(file, packFile(file.bytes));
+    // Whoever opens a link to the snapshot never saw the upload's reply.
+    const warnings = file.warnings.length > 0 ? file.warnings.slice(0, KEPT_WARNINGS) : undefined;
+    const name = toLabel(file.entry ?? upload.name ?? '', 1000) || null;
+    return {
+      snapshot: { ...snapshot, warnings },
+      instance: toLabel(instanceWith(upload.instance || placements[i].instance, snapshot.source)),
+      version: upload.version || toLabel(placements[i].version ?? ''),
+      capturedAt: at,
+      timeSource: spacingInvented ? 'invented' : source,
+      origin: 'upload',
+      upload: { file: packed.get(file)!, name, index, isUndated: source === 'now' },
+    };
+  });
 }

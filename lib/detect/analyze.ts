@@ -7,6 +7,7 @@ import { membersOf, weightOf, type Cause } from './findings/cause';
 import { consequenceOf } from './findings/consequence';
 import { toFinding } from './findings/finding';
 import { foldCauses } from './findings/fold';
+import { glimpseOf } from './findings/glimpse';
 import { notesOf } from './findings/notes';
 import { coverage, headlineOf, isWatched } from './findings/overview';
 import { accountForGrowth } from './findings/shares';
@@ -14,6 +15,7 @@ import { soonestOf, timesLeft } from './forecast/instances';
 import { latestMetrics } from './forecast/latest-metrics';
 import { withHolders } from './holders/report';
 import { findingKey } from './input/catalog';
+import { orderCopies } from './input/copies';
 import { unify, type Digest } from './input/digest';
 import { currentRuns, isoTime, splitRuns, type Run } from './input/runs';
 import { CONSEQUENCE } from './thresholds';
@@ -45,7 +47,7 @@ export function analyze(digests: readonly Digest[], options: AnalyzeOptions = {}
 }
 
 export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions): Analysis {
-  const ordered = unify(digests.filter(({ capture, trace }) => !capture && !trace));
+  const ordered = unify(orderCopies(digests.filter(({ capture, trace }) => !capture && !trace)));
   const runs = splitRuns(ordered);
   const { evidence, settled } = examine(runs);
   const kept = evidence
@@ -80,19 +82,24 @@ export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions)
   const resolved = foldCauses(gone)
     .active.filter(({ verdict, lead }) => verdict === 'leak' && !openKeys.has(lead.key))
     .map((cause) => toFinding(cause, { timeToLimit: null, consequence: null }));
-  const verdict = findings[0]?.verdict ?? (isWatched(runs) ? 'healthy' : 'insufficient-data');
+  const verdict = findings.at(0)?.verdict ?? (isWatched(runs) ? 'healthy' : 'insufficient-data');
   const soonest = limitFor(active.filter((cause) => cause.verdict === verdict));
+  const glimpse = verdict === 'insufficient-data' && runs.length > 0 ? glimpseOf(runs) : null;
+  const { reasons, nextSteps } = coverage(verdict, runs);
+  const stillSettled = settled.filter(({ kind, frame }) => !openKeys.has(findingKey(kind, frame)));
   const report: Report = {
     verdict,
-    headline: headlineOf({ verdict, findings, expected, resolved, timeToLimit: soonest }, ordered),
+    headline:
+      glimpse?.headline ??
+      headlineOf({ verdict, findings, expected, resolved, timeToLimit: soonest }, ordered),
     findings,
     expected,
     growth,
     resolved,
-    ...coverage(verdict, runs),
-    notes: notesOf(
-      runs,
-      settled.filter(({ kind, frame }) => !openKeys.has(findingKey(kind, frame))),
+    reasons,
+    nextSteps: glimpse?.nextSteps ?? nextSteps,
+    notes: [...notesOf(runs, stillSettled), ...(glimpse?.notes ?? [])].filter(
+      ({ text }) => !glimpse?.headline.includes(text),
     ),
     window: ordered.length > 0 ? rangeOf(ordered) : null,
     snapshots: ordered.length,

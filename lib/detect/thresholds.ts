@@ -25,6 +25,18 @@ export const DATA = {
   surgeQuanta: 100,
   /** Short runs together need this many intervals: more than one run, as each has a start-up. */
   pooledIntervals: 15,
+  /** No growth in less time than this is no sign of health. It is two forced collections and more. */
+  healthMs: 5 * MINUTE,
+  /** Unless it was watched this closely, as beside a load test. The headline then says how briefly. */
+  denseSnapshots: 20,
+};
+
+/** When two snapshots are one capture. */
+export const MOMENTS = {
+  /** Fetching one form after another takes a script or a person about this long. */
+  sameMs: 15_000,
+  /** A dump that lacks the main goroutine is a sample of stacks below this share of the usual count. */
+  excerptShare: 0.5,
 };
 
 /** Ranking suspects from two to nine snapshots. */
@@ -302,13 +314,51 @@ export const CLEARED = {
   intervalsAfter: 3,
 };
 
-/**
- * Goroutines at one line of one dump, and how many of them with a long wait, that make a suspect.
- * Sends and locks end at once in a healthy program. Workers and connections idle in other waits.
- */
+/** Suspects from one goroutine snapshot. */
 export const DUMPS = {
+  /** By how long a wait should last: the goroutines at one line, and the long waits, that it takes. */
+  operation: { pileUp: 100, longWaits: 2 },
   brief: { pileUp: 20, longWaits: 2 },
+  supervising: { pileUp: 20, longWaits: 2 },
   idle: { pileUp: 100, longWaits: 25 },
+  /** Beyond usual time-outs and long polls. */
+  longMinutes: 10,
+  /** From this wait on, one query or request is enough, and a level series does not excuse it. */
+  stuckMinutes: 60,
+  /** A wait under this share of the dump's longest began in the course of the run, not at its start. */
+  lateShare: 0.9,
+  /** A large server has many groups of up to a few for each CPU. A pile is larger, or this share of all. */
+  largestPool: 256,
+  largeShare: 0.2,
+  /** This many are worth a look even when a series shows no growth. */
+  hugePile: 1000,
+  /** The share of a line's goroutines that makes the line a pool. */
+  pooledShare: 0.75,
+};
+
+/** Telling a pool of workers from a pile, in a dump. */
+export const POOLS = {
+  fewestWorkers: 8,
+  mostWorkers: 1024,
+  /** A server may have a pool for each store or tenant. A job that leaks in batches has many more. */
+  mostBursts: 4,
+  /** Each CPU takes ids 16 at a time, so those of one burst have gaps, and some are wide. */
+  idsPerWorker: 16,
+  widestGap: 512,
+  /** A goroutine whose wait is under this share of its age has been woken. */
+  wokenShare: 0.8,
+};
+
+/** Suspects from sizes alone. */
+export const STANDING = {
+  /** One function's bytes and share of its heap. Healthy heaps are seldom both large and lopsided. */
+  leastBytes: 100 * MIB,
+  dominantShare: 0.4,
+  /** Beside the leanest process: this many times as much, by bytes or goroutines beyond any noise. */
+  factor: 3,
+  leastExcess: { heap: 16 * MIB, native: 16 * MIB, goroutine: 50 },
+  /** Of the bloated process's total, or of all gains in a profile of changes. */
+  excessShare: 0.2,
 };
 
 /** When two growing sites are one finding. */
@@ -375,6 +425,12 @@ export const NOTES = {
   unreturnedShare: 0.25,
   /** More than a binary's own pages add as they are first used. */
   mappedBytes: 16 * MIB,
+  /** Beyond the heap and its headroom, a binary and the runtime take less than this. */
+  residentBytes: 64 * MIB,
+  /** A smaller part of the process is not worth naming. */
+  residentShare: 0.05,
+  /** A heap profile may itself be this old: it shows the last collection. */
+  sameMomentMs: 2 * MINUTE,
 };
 
 export const SENSITIVITY = {

@@ -40,9 +40,9 @@ export async function loadDigests(
   const { catalog, digests } = cached;
   const missing = wanted.map(({ id }) => id).filter((id) => !digests.has(id));
   for await (const snapshot of scanSnapshots(store, missing, digestReads)) {
-    const { id, capturedAt: at, run, timeSource } = snapshot;
+    const { id, capturedAt: at, run, timeSource, fileName: path } = snapshot;
     const time = { undated: timeSource === 'invented', isTimeGuessed: isGuessedTime(timeSource) };
-    digests.set(id, digest(snapshot, { id, at, run, ...time }, catalog));
+    digests.set(id, digest(snapshot, { id, at, run, path, ...time }, catalog));
   }
   const found = wanted.flatMap(({ id, instance, version, capturedAt: at }) => {
     const known = digests.get(id);

@@ -148,6 +148,9 @@ export interface RunSummary extends TimeRange {
 export interface Note {
   topic:
     | 'holders'
+    | 'killed'
+    | 'largest'
+    | 'resident'
     | 'gc-pause'
     | 'gc-cpu'
     | 'mutex-contention'

@@ -47,3 +47,8 @@ export function hashText(text: string, seed: number = 1): number {
   for (let i = 0; i < text.length; i++) hash = mixHash(hash, text.charCodeAt(i));
   return hash;
 }
+
+/** Whether a frame is an address that no symbol was found for. */
+export function isBareAddress({ function: name }: { function: string }): boolean {
+  return /(^|\+)0x[\da-f]+$/.test(name);
+}

@@ -125,7 +125,7 @@ test('bad files are named with their causes, and the rest is kept', async ({
     /Failedempty.pb.gz.*is empty/,
     /Storedwhole.pb.gz/,
   ]);
-  await expect(verdict(page)).toContainText('too little to judge');
+  await expect(verdict(page)).toContainText(/The heap holds .* One capture cannot show/);
   await expectNoInjectedMarkup(page);
   await expectAccessible(page);
 
@@ -165,4 +165,7 @@ test('copied dumps that lost their times can be spaced out', async ({ page, serv
     { capturedAt: '2026-03-02T09:55:00.000Z', totals: { goroutine: 2 } },
     { capturedAt: '2026-03-02T10:00:00.000Z', totals: { goroutine: 10 } },
   ]);
+
+  await follow(page, 'Compare');
+  await expect(page.getByRole('row', { name: /main\.wait/ })).toContainText('+9');
 });

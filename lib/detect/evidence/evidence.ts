@@ -1,5 +1,6 @@
 import type { FindingKind } from '@/lib/model/report';
 import type { Frame } from '@/lib/profile/model';
+import type { Digest } from '../input/digest';
 import type { Stream } from '../input/runs';
 import type { StackGain } from '../input/stack-gains';
 import { SIZE } from '../thresholds';
@@ -38,8 +39,20 @@ export interface Evidence {
   parts?: Part[];
   /** The Go runtime has marked these goroutines as leaked. */
   isProved?: true;
+  /** Set where one snapshot shows it, with no trend. */
+  standing?: Standing;
+  /** What grows, where that only stands in for the heap. */
+  subject?: string;
   /** Gives the same level in other runs, whose lines may have moved. */
   follow: (streams: Stream[]) => Series[];
+}
+
+export interface Standing {
+  /** How things stand, how they changed over one profile's interval, or what a test left behind. */
+  basis: 'state' | 'change' | 'test';
+  digest: Digest;
+  /** The snapshot that it stands out from. */
+  base?: Digest;
 }
 
 export interface Part {

@@ -3,24 +3,33 @@ import { kindStreams, type Run } from '../input/runs';
 import { SHARES } from '../thresholds';
 import { sum } from '../trend/series';
 import { isLongEnough } from '../trend/trend';
-import { examineDumps, examineLeakMarks } from './dump';
 import { asSuspect, type Evidence, type Settled } from './evidence';
-import { examineProcess } from './process';
+import { examineProcess, examineResident, processStreams } from './process';
 import { examineSites, type SiteSurvey } from './sites';
 import { likelySite, withCallers } from './spread';
+import { isGoMapping, mappingAsHeap, residentAsHeap } from './stand-ins';
+import { withStanding } from './standing';
 import { followsLoad } from './turnover';
 
 /** Everything that grew or piled up in these runs, and the sites that grew and then settled. */
 export function examine(runs: Run[]): { evidence: Evidence[]; settled: Settled[] } {
   const surveys = FINDING_KINDS.map((kind) => examineSites(kind, kindStreams(runs, kind)));
-  const goroutines = kindStreams(runs, 'goroutine');
-  const evidence = [
-    ...surveys.flatMap((survey) => ofKind(survey, runs)),
-    ...examineLeakMarks(kindStreams(runs, 'goroutineleak')),
-    ...examineLeakMarks(goroutines),
-    ...examineDumps(goroutines),
-  ];
-  return { evidence, settled: surveys.flatMap(({ settled }) => settled) };
+  const settled = surveys.flatMap((survey) => survey.settled);
+  const grown = surveys.flatMap((survey) => ofKind(survey, runs));
+  const all = withStanding(grown, runs, settled);
+  const evidence = all.filter((each) => !isGoMapping(each));
+  return { evidence: [...evidence, ...standInForHeap(all, runs)], settled };
+}
+
+/** Where nothing watches the heap itself, growth from outside may still be the heap's. */
+function standInForHeap(found: Evidence[], runs: Run[]): Evidence[] {
+  const heaps = [...kindStreams(runs, 'heap'), ...processStreams('heap', runs)];
+  if (heaps.some((stream) => isLongEnough(stream))) return [];
+  const grown = found.filter(({ kind, growth }) => kind !== 'goroutine' && growth);
+  const mapping = grown.find(isGoMapping);
+  if (mapping) return [mappingAsHeap(mapping)];
+  const resident = grown.length === 0 && examineResident(runs);
+  return resident ? [residentAsHeap(resident)] : [];
 }
 
 /**

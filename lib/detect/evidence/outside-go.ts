@@ -9,8 +9,11 @@ export type Figure = (metrics: Metrics) => number | undefined;
 /** How much a figure has changed since the growth began. NaN when it is missing. */
 type Change = (figure: Figure) => number;
 
-/** The kernel takes back the pages of a mapped file when it needs them, so they are left out. */
-export const resident: Figure = (metrics) => metrics.rss_anon_bytes ?? metrics.rss_bytes;
+/** The kernel takes back mapped files and lazily freed pages when it needs them, so they are left out. */
+export const resident: Figure = (metrics) => {
+  const bytes = metrics.rss_anon_bytes ?? metrics.rss_bytes;
+  return bytes && bytes - (metrics.lazy_free_bytes ?? 0);
+};
 
 /** Unlike the breakdown's figure this may be negative, since Go counts pages it never touched. */
 export const outsideGo: Figure = (metrics) => {

@@ -45,8 +45,16 @@ export function processSeries(kind: FindingKind, run: Run): Series | undefined {
   return figureStreams([run], figure).map((stream) => levelSeries(stream, figure))[0];
 }
 
-export function examineProcess(kind: FindingKind, allRuns: Run[]): Evidence | null {
-  const figure = figureOf(kind, allRuns);
+export function examineProcess(kind: FindingKind, runs: Run[]): Evidence | null {
+  return examineFigure(kind, figureOf(kind, runs), runs);
+}
+
+/** Resident memory as a whole, whichever part of it grows. */
+export function examineResident(runs: Run[]): Evidence | null {
+  return examineFigure('heap', resident, runs);
+}
+
+function examineFigure(kind: FindingKind, figure: Figure, allRuns: Run[]): Evidence | null {
   const streams = figureStreams(allRuns, figure);
   if (streams.length === 0) return null;
   const follow: Evidence['follow'] = (others) => others.map((one) => levelSeries(one, figure));

@@ -8,6 +8,8 @@ export interface GrowingSite {
   kind: FindingKind;
   /** Largest gain first, and losses last. */
   stacks: StackGain[];
+  /** With the basis `state`, gains are what one snapshot holds. */
+  standing?: { basis: string };
 }
 
 /** What stacks show, kept apart from the causes that would produce them. */

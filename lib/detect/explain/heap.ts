@@ -27,7 +27,7 @@ export function observeHeap(sites: GrowingSite[], run?: Run): Observation {
   }
   const [first] = allocatorShares(stacks);
   if (first?.share >= MOST) return observeAllocator(first.allocator, stacks, run);
-  const objects = observeObjects(sites.find((site) => site.stacks.length > 0)!.stacks);
+  const objects = observeObjects(sites.find((site) => site.stacks.length > 0)!);
   const part = tellingPart(sites);
   if (!part) return objects;
   const { title, causes, pattern = causes[0] } = observeAllocator(part, stacks, run);
@@ -58,20 +58,21 @@ function tellingPart(sites: GrowingSite[]): Allocator | undefined {
     )?.allocator;
 }
 
-function observeObjects(stacks: StackGain[]): Observation {
+function observeObjects({ stacks, standing }: GrowingSite): Observation {
   const line = ({ frames }: StackGain): string => {
     const site = siteOf(frames);
     return site ? frameKey(site.frame) : '';
   };
   const atTopLine = stacks.filter((stack) => line(stack) === line(stacks[0]));
   const isOneLine = gainOf(atTopLine) >= MOST * gainOf(stacks);
-  if (isOneLine && growsByReplacement(atTopLine)) return observeContainer(atTopLine);
+  if (isOneLine && standing?.basis !== 'state' && growsByReplacement(atTopLine))
+    return observeContainer(atTopLine);
   const { objectBytes } = stacks[0];
   const isOneSize =
     gainOf(stacks.filter((each) => each.objectBytes === objectBytes)) >= MOST * gainOf(stacks);
   const size =
     objectBytes > 0 && isOneSize
-      ? [`Most of the growth is in objects of about ${formatBytes(Math.round(objectBytes))}.`]
+      ? [`Most of it is in objects of about ${formatBytes(Math.round(objectBytes))}.`]
       : [];
   const subslice: PatternId[] = objectBytes >= LARGE_OBJECT_BYTES ? ['subslice-retention'] : [];
   return {

@@ -1,5 +1,5 @@
 import type { Frame } from '@/lib/profile/model';
-import type { Run } from '../input/runs';
+import { newestDump, type Run } from '../input/runs';
 import { spread, type StackGain } from '../input/stack-gains';
 import type { Digest } from '../input/digest';
 
@@ -23,7 +23,7 @@ function stackAt({ catalog, sources, values }: Digest, index: number): StackGain
 }
 
 export function dumpFacts({ source }: StackGain, run: Run): DumpFacts | undefined {
-  const dump = run.digests.findLast(({ waits }) => waits);
+  const dump = newestDump(run);
   if (!dump?.waits) return undefined;
   const { catalog, sources, values, waits } = dump;
   const here = [...sources.keys()]

@@ -69,6 +69,23 @@ export function waitOf({ frames, state = '' }: Pick<StackGain, 'frames' | 'state
   return names.some((name) => /^(bufio|net|crypto\/tls)\./.test(name)) ? 'idle' : 'body';
 }
 
+/** Calls that do one thing and return, or hold a connection until they do. */
+const OPERATION =
+  /^database\/sql\.(?!.*connection(Opener|Cleaner|Resetter))|^net\.\(\*(Dialer|Resolver)\)\.|^google\.golang\.org\/grpc\.invoke$|\/pgxpool\.\(\*Pool\)\.Acquire$/;
+
+/** How long a healthy program stays in a wait. Workers and connections are idle for ever. */
+export function patienceOf(
+  stack: Pick<StackGain, 'frames' | 'state'>,
+): 'operation' | 'brief' | 'supervising' | 'idle' {
+  const wait = waitOf(stack);
+  if (wait === 'send' || wait === 'mutex') return 'brief';
+  if (wait === 'request' || stack.frames.some((frame) => OPERATION.test(frame.function))) {
+    return 'operation';
+  }
+  // These last as long as the workers or the streamed response that they wait for.
+  return wait === 'waitgroup' || wait === 'body' ? 'supervising' : 'idle';
+}
+
 /** The `debug=1` text has neither states nor the runtime's frames, so a wait may not show in it. */
 function isRunning([leaf]: Frame[], state: string): boolean {
   if (state) return RUNNING.test(state);

@@ -31,6 +31,18 @@ export function byImportance(a: Cause, b: Cause): number {
 }
 
 /**
+ * Goroutines hold heap, and their waits say more than a size does. So among the suspects that no
+ * trend backs, piles take the first places. `causes` is in order of importance.
+ */
+export function pilesFirst(causes: Cause[]): Cause[] {
+  const isStanding = ({ lead, verdict }: Cause): boolean =>
+    verdict === 'suspect' && lead.standing?.basis === 'state';
+  const isPile = ({ lead }: Cause): number => Number(lead.kind === 'goroutine');
+  const standing = causes.filter(isStanding).sort((a, b) => isPile(b) - isPile(a));
+  return causes.map((cause) => (isStanding(cause) ? standing.shift()! : cause));
+}
+
+/**
  * The keys that the same growth has when it is blamed on a deeper frame: the largest line under a
  * caller, or the library that waits for its caller. Marks and links made then still apply.
  */

@@ -1,15 +1,17 @@
+import type { Diagnosis } from '@/lib/advice';
 import type { Finding, ProcessGrowth, RelatedSite } from '@/lib/model/report';
 import { frameKey, type Frame } from '@/lib/profile/model';
 import { originOf, siteOf, type StackSite } from '@/lib/profile/origin';
 import { groupBy } from '@/lib/util/collections';
 import type { Evidence } from '../evidence/evidence';
 import { diagnose, waitWords } from '../explain/patterns';
-import { isoTime } from '../input/runs';
+import { isoTime, newestDump } from '../input/runs';
 import type { StackGain } from '../input/stack-gains';
 import { highest, HOUR, indexAt, last, lowest, mean, sum } from '../trend/series';
 import { isGrowth } from '../trend/trend';
+import { nextStepsOf } from './captures';
 import { formerKeysOf, membersOf, weightOf, type Cause } from './cause';
-import { nextStepsOf, reasonsOf } from './reasons';
+import { reasonsOf } from './reasons';
 import { trendOf } from './trend-points';
 import { summaryOf, unitOf } from './words';
 
@@ -30,18 +32,21 @@ export function toFinding(
   const site = stack && siteIn(stack, lead);
   const { digests, undated, run } = lead.worst.stream;
   const onset = lead.growth ? indexAt(lead.worst.series, lead.growth.start) : 0;
+  const after = digests.find(({ id }) => id === lead.standing?.digest.id) ?? last(digests);
   const runs = twins.flatMap(({ affected }) => affected.map(({ stream }) => stream.run));
   const watched = twins.flatMap((twin) => twin.runs.map(({ stream }) => stream.run.instance));
   const explained = accounts.find((each) => each.kind === kind)?.explained;
   const share =
     growth && measured.frame && (explained?.find(({ key }) => key === lead.key)?.share ?? null);
+  const diagnosis = diagnose([measured, ...members.filter((each) => each !== measured)], run);
   const finding: Omit<Finding, 'summary'> = {
     key: lead.key,
     formerKeys: [...formerKeysOf(lead), ...(measured === lead ? [] : [measured.key])],
     verdict,
     kind,
     site: site?.frame ?? lead.frame,
-    ...diagnose([measured, ...members.filter((each) => each !== measured)], run),
+    ...diagnosis,
+    title: titleOf(measured, diagnosis),
     ratePerHour: ratePerHour(measured),
     unit: unitOf(kind),
     share,
@@ -66,15 +71,28 @@ export function toFinding(
     versions: [...new Set(runs.flatMap(({ version }) => version ?? []))],
     goVersion: run.digests.findLast(({ goVersion }) => goVersion)?.goVersion,
     ...stakes,
-    beforeSnapshotId: onset < digests.length - 1 ? digests[onset].id : null,
-    afterSnapshotId: last(digests).id,
+    beforeSnapshotId:
+      lead.standing?.base?.id ?? (onset < digests.indexOf(after) ? digests[onset].id : null),
+    afterSnapshotId: after.id,
     related: [...partsOf(lead), ...relatedSites(cause, measured)],
   };
   if (undated && growth) finding.reasons.push('The snapshots carry no times, so there is no rate.');
   const waiting = kind === 'goroutine' && stack ? waitWords(stack) : '';
   const place =
     measured !== lead ? 'beside' : lead.parts && lead.parts[0]?.key !== lead.key ? 'under' : 'at';
-  return { ...finding, summary: summaryOf(finding, { grew: growth !== null, waiting, place }) };
+  const grew = growth !== null || measured.standing?.basis === 'change';
+  const { subject } = measured;
+  return { ...finding, summary: summaryOf(finding, { grew, waiting, place, subject }) };
+}
+
+/** The titles of memory speak of growth, which one snapshot does not show. */
+function titleOf(
+  { kind, standing, subject }: Evidence,
+  { title, knownStack }: Diagnosis,
+): string | undefined {
+  if (subject) return `${subject} keeps growing`;
+  const isSizeAlone = kind !== 'goroutine' && standing?.basis === 'state';
+  return isSizeAlone && !knownStack ? 'Much memory from one function' : title;
 }
 
 /** A Go object that owns C memory gives the site, and the C memory the size, where it is larger. */
@@ -116,7 +134,7 @@ function partsOf(lead: Evidence): RelatedSite[] {
 function leadingStack(twins: Evidence[]): StackGain | undefined {
   const [{ stacks, kind, worst, frame }] = twins;
   if (kind !== 'goroutine' || !frame || !stacks[0] || stacks[0].state) return stacks[0];
-  const dump = worst.stream.digests.findLast(({ waits }) => waits);
+  const dump = newestDump(worst.stream.run);
   if (!dump) return stacks[0];
   const { catalog, sources, values } = dump;
   const site = catalog.siteOfSource[stacks[0].source];

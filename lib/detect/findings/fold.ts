@@ -3,7 +3,7 @@ import type { Evidence } from '../evidence/evidence';
 import { waitOf, type Wait } from '../explain/patterns';
 import { FOLD, SHARES } from '../thresholds';
 import { sum } from '../trend/series';
-import { byImportance, formerKeysOf, membersOf, weightOf, type Cause } from './cause';
+import { byImportance, formerKeysOf, membersOf, pilesFirst, weightOf, type Cause } from './cause';
 import { arePartsOfOne, isInProportion } from './many-parts';
 import { beganTogether, isWithin, relationOf } from './relations';
 import { shareOf } from './shares';
@@ -38,7 +38,7 @@ export function foldCauses(
     if (isMarked(total)) expected.push(causeOf(total));
     else if (!joinTotal(total, active, expected)) active.push(causeOf(total));
   }
-  return { active: active.sort(byImportance), expected: expected.sort(byImportance) };
+  return { active: pilesFirst(active.sort(byImportance)), expected: expected.sort(byImportance) };
 }
 
 function causeOf(lead: Evidence): Cause {

@@ -8,6 +8,7 @@ import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
 import type { Note } from '@/lib/model/report';
 import { currentRuns, type Run } from '../input/runs';
 import { last, median, sum } from '../trend/series';
+import { killWords, residentGap } from './resident';
 import { amountWords, siteWords, unitOf } from './words';
 
 /** A note, and how bad it is beside the same note from another instance. */
@@ -17,21 +18,22 @@ const MOST_SETTLED = 3;
 
 export function notesOf(runs: Run[], settled: Settled[]): Note[] {
   const current = currentRuns(runs);
-  const worst = [gcPause, gcCpu, contention, unreturned, mappedFiles].flatMap((examine) =>
-    current
-      .flatMap((run) => {
-        const note = examine(run);
-        return note ? [{ ...note, instance: run.instance }] : [];
-      })
-      .sort((a, b) => b.size - a.size)
-      .slice(0, 1)
-      .map(({ topic, severity, text, instance, site }) => ({
-        topic,
-        severity,
-        text,
-        instance,
-        site,
-      })),
+  const worst = [gcPause, gcCpu, contention, unreturned, killed, resident, mappedFiles].flatMap(
+    (examine) =>
+      current
+        .flatMap((run) => {
+          const note = examine(run);
+          return note ? [{ ...note, instance: run.instance }] : [];
+        })
+        .sort((a, b) => b.size - a.size)
+        .slice(0, 1)
+        .map(({ topic, severity, text, instance, site }) => ({
+          topic,
+          severity,
+          text,
+          instance,
+          site,
+        })),
   );
   return [...worst, ...restartNotes(runs), ...settledNotes(settled)];
 }
@@ -125,6 +127,17 @@ function unreturned(run: Run): Ranked | null {
     return null;
   const text = `${formatBytes(size)} of the process's ${formatBytes(parts.totalBytes)} is free heap that Go has not yet returned to the OS. It is not a leak: Go reuses it, and releases it gradually.`;
   return { topic: 'unreturned-memory', severity: 'info', text, size };
+}
+
+function killed(run: Run): Ranked | null {
+  const text = killWords(run);
+  return text ? { topic: 'killed', severity: 'warning', text, size: 1 } : null;
+}
+
+function resident(run: Run): Ranked | null {
+  const gap = residentGap(run);
+  if (!gap || (gap.largest === 'unreturned' && unreturned(run))) return null;
+  return { topic: 'resident', severity: 'info', text: gap.account, size: gap.bytes };
 }
 
 function mappedFiles(run: Run): Ranked | null {

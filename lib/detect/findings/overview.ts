@@ -2,12 +2,12 @@ import { formatDuration, plural } from '@/lib/util/display';
 import type { Digest } from '../input/digest';
 import { latestMetrics } from '../forecast/latest-metrics';
 import { processStreams } from '../evidence/process';
+import { haveBeenWatched } from '../evidence/watched';
 import { FINDING_KINDS, type Report, type Verdict } from '@/lib/model/report';
-import { kindStreams, lineages, type Run, type Stream } from '../input/runs';
+import { kindStreams, type Run, type Stream } from '../input/runs';
 import { highest, last, sum } from '../trend/series';
-import { DATA, RESTARTS } from '../thresholds';
-import { isLongEnough } from '../trend/trend';
-import { CAPTURE_SERIES } from './reasons';
+import { DATA } from '../thresholds';
+import { CAPTURE } from './captures';
 import { sensitivityWords } from './sensitivity';
 import { limitWords, siteWords } from './words';
 
@@ -18,17 +18,8 @@ function judgedStreams(runs: Run[]): Stream[][] {
   ];
 }
 
-/** Whether a leak would have had the chance to show: in one run, or in short runs together. */
 export function isWatched(runs: Run[]): boolean {
-  const steps = ({ t }: Stream): number =>
-    t.length >= RESTARTS.fewestSnapshots ? t.length - 1 : 0;
-  return judgedStreams(runs).some(
-    (streams) =>
-      streams.some((stream) => isLongEnough(stream)) ||
-      lineages(streams).some(
-        (chain) => sum(chain.map((i) => steps(streams[i]))) >= DATA.pooledIntervals,
-      ),
-  );
+  return judgedStreams(runs).some(haveBeenWatched);
 }
 
 export function headlineOf(
@@ -50,8 +41,9 @@ export function headlineOf(
     const [{ site }] = resolved;
     return `No leak shows now: the one that earlier runs had${site ? ` at ${siteWords(site)}` : ''} is gone${apart}.`;
   }
-  if (verdict === 'healthy') return `No leak shows in ${seen}${apart}.`;
-  if (verdict === 'insufficient-data') return `There is too little to judge in ${seen}.`;
+  const brief =
+    length > 0 && length < DATA.healthMs ? ' That is too short to show a slow one.' : '';
+  if (findings.length === 0) return `No leak shows in ${seen}${apart}.${brief}`;
   const [{ summary }] = findings;
   const others = findings.filter((each) => each.verdict === verdict).length - 1;
   return [
@@ -64,13 +56,13 @@ export function headlineOf(
 
 export function coverage(verdict: Verdict, runs: Run[]): Pick<Report, 'reasons' | 'nextSteps'> {
   const reasons: string[] = [];
-  const nextSteps = verdict === 'insufficient-data' ? [CAPTURE_SERIES] : [];
+  const nextSteps = runs.length === 0 ? [CAPTURE.series] : [];
   for (const kind of FINDING_KINDS) {
     const streams = kindStreams(runs, kind);
     const count = sum(streams.map(({ t }) => t.length));
     if (count > 0) {
       const within = streams.length > 1 ? ` in ${plural(streams.length, 'run')}` : '';
-      reasons.push(`Examined ${plural(count, `${kind} snapshot`)}${within}.`);
+      reasons.push(`Examined ${plural(count, `${kind} capture`)}${within}.`);
     } else if (verdict === 'healthy' && kind !== 'native') {
       const total = processStreams(kind, runs).length > 0;
       reasons.push(
@@ -83,11 +75,9 @@ export function coverage(verdict: Verdict, runs: Run[]): Pick<Report, 'reasons' 
   const longest = highest(
     judgedStreams(runs).flatMap((streams) => streams.map(({ t }) => t.length)),
   );
-  if (verdict === 'insufficient-data' && runs.length > 0) {
+  if (verdict === 'insufficient-data' && longest > 0) {
     reasons.push(
-      longest > 0
-        ? `A trend needs ${DATA.snapshots} snapshots of one kind from one run, or ${DATA.sparseSnapshots} over ${formatDuration(DATA.sparseMs)}. The longest run has ${longest}.`
-        : 'None of the snapshots holds memory in use or goroutines.',
+      `To call it healthy takes ${DATA.snapshots} captures of one run over ${formatDuration(DATA.healthMs)}, or ${DATA.sparseSnapshots} over ${formatDuration(DATA.sparseMs)}. The longest run has ${longest}.`,
     );
   }
   if (verdict === 'healthy' && !runs.some((run) => latestMetrics(run).rss_bytes)) {

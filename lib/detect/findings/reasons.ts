@@ -1,6 +1,5 @@
 import { formatBytes, formatDuration, plural } from '@/lib/util/display';
 import type { Evidence } from '../evidence/evidence';
-import { DATA } from '../thresholds';
 import { indexAt, last, slice, span } from '../trend/series';
 import type { Doubt, Growth } from '../trend/trend';
 import { membersOf, type Cause } from './cause';
@@ -60,6 +59,12 @@ export function reasonsOf(cause: Cause, measured: Evidence, share: number | null
       'Exact figures show that the process keeps growing. By itself, this site would be only a suspect.',
     );
   }
+  const { stream } = measured.worst;
+  if (measured.standing?.basis === 'state' && !measured.growth && stream.digests.length > 1) {
+    const over =
+      stream.undated || span(stream) < 1000 ? '' : ` over ${formatDuration(span(stream))}`;
+    reasons.push(`It shows no clear growth in ${plural(stream.digests.length, 'capture')}${over}.`);
+  }
   const doubt = verdict === 'suspect' && measured.growth?.doubt;
   return [...new Set(doubt ? [...reasons, DOUBTS[doubt]] : reasons)];
 }
@@ -79,35 +84,4 @@ function riseWords({ growth, worst, amount, kind, scale, frame }: Evidence): str
     words.push(`That is too much to be noise from sampling once every ${formatBytes(sampling)}.`);
   }
   return words;
-}
-
-const PPROF = 'http://HOST:6060/debug/pprof';
-export const CAPTURE_SERIES = `Capture ${DATA.snapshots} or more heap and goroutine profiles from one process, a minute apart: for i in $(seq 30); do for p in heap goroutine; do curl -so $p-$i.pb.gz ${PPROF}/$p; done; sleep 60; done`;
-
-export function nextStepsOf({ kind, frame, verdict, growth, stacks }: Evidence): string[] {
-  const steps: string[] = [];
-  if (verdict === 'suspect') {
-    const few = !growth || growth.shape === 'few-snapshots';
-    steps.push(
-      few && kind !== 'native'
-        ? CAPTURE_SERIES
-        : 'Keep capturing for as long again. A leak goes on, and a warm-up levels off.',
-    );
-  }
-  if (kind === 'native' && !frame) {
-    steps.push(
-      "Capture native stacks with cgoleak, with bcc's memleak (memleak -p PID 60), or with jemalloc (MALLOC_CONF=prof:true,lg_prof_interval:26), and analyze their output.",
-    );
-  } else if (!frame) {
-    steps.push(
-      kind === 'heap'
-        ? `To find the line, compare heap profiles taken hours apart: curl -o heap.pb.gz ${PPROF}/heap`
-        : CAPTURE_SERIES,
-    );
-  } else if (kind === 'goroutine' && !stacks.some(({ state }) => state)) {
-    steps.push(
-      `A full dump shows what started them and how long they have waited: curl -o dump.txt '${PPROF}/goroutine?debug=2'`,
-    );
-  }
-  return steps;
 }

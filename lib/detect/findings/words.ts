@@ -8,6 +8,7 @@ import {
 } from '@/lib/util/display';
 import type { Frame } from '@/lib/profile/model';
 import type { Finding, FindingKind, ProcessGrowth, TimeToLimit, Unit } from '@/lib/model/report';
+import { GOROUTINE_RECORDS } from '../explain/known/allocations';
 import { HOUR, last } from '../trend/series';
 
 export function unitOf(kind: FindingKind): Unit {
@@ -89,29 +90,42 @@ interface Wording {
   waiting: string;
   /** `under` a caller, or `beside` a heap site that memory outside Go grows along with. */
   place: 'at' | 'under' | 'beside';
+  /** What grows, where that is not simply the finding's kind. */
+  subject?: string;
 }
 
 export function summaryOf(
-  { kind, site, ratePerHour, amount, unit, instances }: Omit<Finding, 'summary'>,
-  { grew, waiting, place: relation }: Wording,
+  { kind, site, ratePerHour, amount, unit, instances, knownStack }: Omit<Finding, 'summary'>,
+  { grew, waiting, place: relation, subject: standIn }: Wording,
 ): string {
   const { affected, total } = instances;
   const fleet =
     total > 1 ? `, on ${formatCount(affected.length)} of ${formatCount(total)} instances` : '';
   const preposition = relation === 'under' ? 'under' : site?.line ? 'at' : 'in';
   const place = site ? ` ${preposition} ${siteWords(site)}` : '';
+  const areRecords = knownStack === GOROUTINE_RECORDS;
+  if (!grew && areRecords) {
+    return `Goroutines have piled up: the runtime's records of them take ${formatBytes(amount)}${fleet}.`;
+  }
+  if (!grew && kind !== 'goroutine') {
+    return `${formatBytes(amount)} of ${kind === 'heap' ? 'the heap' : 'native memory'} was allocated${place}${fleet}.`;
+  }
   if (!grew)
     return `${amountWords(amount, unit)} ${amount === 1 ? 'is' : 'are'} ${waiting}${place}${fleet}.`;
   const pace =
     ratePerHour === null ? `by ${amountWords(amount, unit)}` : `by ${rateWords(ratePerHour, unit)}`;
   const tense = ratePerHour === null ? 'grew' : 'is growing';
-  if (kind === 'goroutine' && site) {
+  if (kind === 'goroutine') {
     const count = pace.replace(/ goroutines?/, '');
+    if (!site) return `${SUBJECTS.goroutine} ${tense} ${count}${fleet}.`;
     return `Goroutines ${waiting}${place} ${tense.replace('is', 'are')} ${count}${fleet}.`;
+  }
+  if (areRecords) {
+    return `Goroutines are piling up: the runtime's records of them ${tense.replace('is', 'are')} ${pace}${fleet}.`;
   }
   if (relation === 'beside') {
     return `Memory outside Go ${tense} ${pace}, along with heap allocated${place}${fleet}.`;
   }
-  const subject = kind === 'native' && !site ? 'Memory outside Go' : SUBJECTS[kind];
+  const subject = standIn ?? (kind === 'native' && !site ? 'Memory outside Go' : SUBJECTS[kind]);
   return `${subject}${site ? ` allocated${place}` : ''} ${tense} ${pace}${fleet}.`;
 }

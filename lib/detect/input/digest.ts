@@ -10,7 +10,9 @@ import {
 } from '@/lib/profile/model';
 import type { TraceSummary } from '@/lib/trace/schema';
 import { traceBytes, traceOf } from '@/lib/trace/summary';
+import { formOf } from '@/lib/profile/placing/form';
 import { SourceCatalog } from './catalog';
+import { waitsOf, type Waits } from './waits';
 import type { RunMarks } from '@/lib/profile/series/restart';
 
 export interface DigestMeta {
@@ -25,6 +27,8 @@ export interface DigestMeta {
   undated?: boolean;
   /** `at` is only when the file was written or sent, and the snapshot may be much older. */
   isTimeGuessed?: boolean;
+  /** The file that it was read from. */
+  path?: string | null;
 }
 
 /** All that the detector needs of one snapshot. It keeps no reference to the snapshot. */
@@ -32,6 +36,16 @@ export interface Digest extends DigestMeta, RunMarks {
   instance: string;
   at: number;
   kind: Kind;
+  /** See `formOf`. */
+  form: string;
+  omitted?: Snapshot['omitted'];
+  /** Its values are a change over `durationMs`, and may be negative. */
+  isChange?: boolean;
+  durationMs?: number;
+  /** Some stacks of a process, as a panic prints or a person picks them. */
+  isExcerpt?: boolean;
+  isLeakCheck?: boolean;
+  elapsedMs?: number;
   metrics: Metrics;
   goVersion?: string;
   /** The mean bytes between samples. 0 where values are exact. */
@@ -42,15 +56,14 @@ export interface Digest extends DigestMeta, RunMarks {
   values: Float32Array;
   /** Heaps only: the bytes that `sources[i]` has allocated, freed ones included. */
   allocated?: Float32Array;
-  /** Dumps only: how many of `values[i]` have waited `LONG_WAIT_MINUTES`, and the longest wait. */
-  waits?: { long: Uint32Array; longestMinutes: Uint32Array };
+  /** Dumps only. */
+  waits?: Waits;
   /** Captures of holders only. They explain findings, and have no part in the verdict. */
   capture?: HoldersCapture;
   /** Execution traces only. Each is judged by itself. */
   trace?: TraceSummary;
 }
 
-export const LONG_WAIT_MINUTES = 10;
 const DEFAULT_SAMPLING_BYTES = 512 * 1024;
 
 const VALUE_TYPES: Partial<Record<Kind, string[]>> = {
@@ -85,13 +98,21 @@ export function digest(
   meta: DigestMeta,
   catalog: SourceCatalog = catalogFor(snapshot.stacks),
 ): Digest {
-  const { kind, period, metrics, deltaTypes, buildId, goVersion } = snapshot;
+  const { kind, period, metrics, deltaTypes, buildId, goVersion, omitted } = snapshot;
+  const isChange = deltaTypes?.some((type) => /^(inuse_|goroutine)/.test(type));
   const statedPeriod = period?.unit === 'bytes' ? period.value : 0;
   return {
     ...meta,
     instance: meta.instance ?? '',
     kind,
-    totals: snapshot.totals ?? totalsOf(snapshot),
+    form: formOf(snapshot),
+    omitted,
+    isChange,
+    durationMs: snapshot.durationMs,
+    isExcerpt: isExcerpt(snapshot),
+    isLeakCheck: snapshot.isLeakCheck,
+    elapsedMs: snapshot.elapsedMs,
+    totals: { ...(snapshot.totals ?? totalsOf(snapshot)), ...omitted?.totals },
     metrics,
     deltaTypes,
     buildId,
@@ -100,8 +121,26 @@ export function digest(
     catalog,
     capture: captureOf(snapshot),
     trace: traceOf(snapshot),
-    ...liveSources(snapshot, catalog),
+    ...liveSources(snapshot, catalog, isChange),
   };
+}
+
+const MAIN_GOROUTINE = 1;
+
+function isExcerpt({ goroutines, format }: Snapshot): boolean {
+  if (!goroutines) return format === 'goroutine-stacks';
+  return goroutines.ids.length === 1 || !goroutines.ids.includes(MAIN_GOROUTINE);
+}
+
+/** The bytes or goroutines of the whole process. Undefined where only a part of unknown size is here. */
+export function statedTotal({ kind, totals, omitted, isExcerpt }: Digest): number | undefined {
+  const known = omitted ? omitted.totals : isExcerpt ? undefined : totals;
+  return VALUE_TYPES[kind]?.map((type) => known?.[type]).find((total) => total !== undefined);
+}
+
+/** Whether it has the values that its kind is judged by. A heap may hold only what was allocated. */
+export function isJudgeable({ kind, totals }: Digest): boolean {
+  return !!VALUE_TYPES[kind]?.some((type) => type in totals);
 }
 
 /** The same digests in time order, with one catalog among them. */
@@ -123,7 +162,7 @@ export function digestBytes({ sources, allocated, waits, capture, trace }: Diges
     1000 +
     (capture ? captureBytes(capture) : 0) +
     (trace ? traceBytes(trace) : 0) +
-    sources.length * (8 + (allocated ? 4 : 0) + (waits ? 8 : 0))
+    sources.length * (8 + (allocated ? 4 : 0) + (waits ? 16 : 0))
   );
 }
 
@@ -134,26 +173,32 @@ function column({ sampleTypes, values }: Snapshot, types: string[] = []): Float6
 function liveSources(
   snapshot: Snapshot,
   catalog: SourceCatalog,
+  isChange = false,
 ): Pick<Digest, 'sources' | 'values' | 'allocated' | 'waits'> {
   const amounts = column(snapshot, VALUE_TYPES[snapshot.kind]) ?? new Float64Array(0);
+  const isLive = (amount: number): boolean => amount > 0 || (isChange && amount < 0);
   let live = 0;
-  for (let sample = 0; sample < amounts.length; sample++) if (amounts[sample] > 0) live++;
+  for (let sample = 0; sample < amounts.length; sample++) if (isLive(amounts[sample])) live++;
   const sources = new Uint32Array(live);
   const values = new Float32Array(live);
   if (live === 0) return { sources, values };
 
   const allocations = column(snapshot, ['alloc_space']);
   const allocated = allocations && new Float32Array(live);
-  const { sampleStacks } = snapshot;
+  const { sampleStacks, goroutines } = snapshot;
+  const entryOfSample = goroutines && new Uint32Array(amounts.length);
   const resolve = catalog.resolver(snapshot);
   const variantOf = variantReader(snapshot, amounts, catalog);
   for (let sample = 0, at = 0; sample < amounts.length; sample++) {
-    if (!(amounts[sample] > 0)) continue;
+    if (!isLive(amounts[sample])) continue;
+    if (entryOfSample) entryOfSample[sample] = at;
     sources[at] = resolve(sampleStacks[sample], variantOf(sample));
     if (allocated) allocated[at] = allocations[sample];
     values[at++] = amounts[sample];
   }
-  return { sources, values, allocated, waits: snapshot.goroutines && waitsOf(snapshot, amounts) };
+  if (!goroutines || !entryOfSample) return { sources, values, allocated };
+  const siteOfEntry = Array.from(sources, (source) => catalog.siteOfSource[source]);
+  return { sources, values, waits: waitsOf(goroutines, entryOfSample, siteOfEntry) };
 }
 
 function variantReader(
@@ -181,16 +226,4 @@ function variantReader(
     if (objectBytes) return (byTraits[id] = catalog.sizeVariant(memory, objectBytes));
     return catalog.sizeVariant(memory, objects ? amounts[sample] / objects[sample] : 0);
   };
-}
-
-function waitsOf({ goroutines }: Snapshot, amounts: Float64Array): Digest['waits'] {
-  const long = new Uint32Array(amounts.length);
-  const longestMinutes = new Uint32Array(amounts.length);
-  goroutines?.samples.forEach((sample, index) => {
-    const minutes = goroutines.waitMinutes[index];
-    if (minutes >= LONG_WAIT_MINUTES) long[sample]++;
-    longestMinutes[sample] = Math.max(longestMinutes[sample], minutes);
-  });
-  const isLive = (_: number, sample: number): boolean => amounts[sample] > 0;
-  return { long: long.filter(isLive), longestMinutes: longestMinutes.filter(isLive) };
 }

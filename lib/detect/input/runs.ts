@@ -1,5 +1,6 @@
 import { groupBy } from '@/lib/util/collections';
-import type { Digest } from './digest';
+import { isJudgeable, type Digest } from './digest';
+import { oneEachMoment, withUnlistedRows } from './moments';
 import { restartBetween } from '@/lib/profile/series/restart';
 import { highest, last, median, MINUTE } from '../trend/series';
 import { DATA, PAUSE } from '../thresholds';
@@ -56,7 +57,10 @@ function restartsOf(own: Digest[], kinds: Digest[][]): Restart[] {
     totals: {},
     metrics: { start_time_seconds: metrics.start_time_seconds },
   }));
-  const seen = [identities, ...kinds].flatMap((sequence) =>
+  // Two forms compare only where they lie in one series, since each may have a clock of its own.
+  const forms = [...groupBy(own, ({ form }) => form).values()];
+  const mixed = forms.length > kinds.length ? kinds.map(oneEachMoment) : [];
+  const seen = [identities, ...forms, ...mixed].flatMap((sequence) =>
     sequence.slice(1).flatMap((later, i) => {
       const reason = restartBetween(sequence[i], later);
       return reason ? [{ after: sequence[i].at, by: later.at, reason }] : [];
@@ -92,9 +96,15 @@ export function currentRuns(runs: Run[]): Run[] {
   return [...groupBy(runs, ({ instance }) => instance).values()].map(last);
 }
 
+/** A dump has the states, creators and waits that a profile lacks. A whole one beats a few stacks. */
+export function newestDump({ digests }: Run): Digest | undefined {
+  const dumps = digests.filter(({ waits, isLeakCheck }) => waits && !isLeakCheck);
+  return dumps.findLast(({ isExcerpt }) => !isExcerpt) ?? dumps.at(-1);
+}
+
 export function streamsOf(runs: Run[], belongs: (digest: Digest) => boolean): Stream[] {
   return runs.flatMap((run) => {
-    const digests = run.digests.filter(belongs);
+    const digests = oneEachMoment(run.digests.filter(belongs));
     if (digests.length === 0) return [];
     const start = digests[0].at;
     const undated = digests.some((each) => each.undated) || last(digests).at === start;
@@ -105,10 +115,14 @@ export function streamsOf(runs: Run[], belongs: (digest: Digest) => boolean): St
   });
 }
 
-/** A profile of changes, as from `?seconds=`, holds no level. */
+/** A profile of changes holds no level, and nor does a test's list of what it left behind. */
 export function kindStreams(runs: Run[], kind: Digest['kind']): Stream[] {
-  const isLevel = (type: string): boolean => /^(inuse_|goroutine)/.test(type);
-  return streamsOf(runs, (each) => each.kind === kind && !each.deltaTypes?.some(isLevel));
+  const isLevel = (each: Digest): boolean =>
+    each.kind === kind && !each.isChange && !each.isLeakCheck && isJudgeable(each);
+  return streamsOf(runs, isLevel).map((stream) => ({
+    ...stream,
+    digests: withUnlistedRows(stream.digests),
+  }));
 }
 
 /** Go collects at least every two minutes. */

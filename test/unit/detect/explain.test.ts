@@ -142,10 +142,10 @@ describe('one dump', () => {
 
   it('gives suspects from pile-ups, long waits and nil channels', async () => {
     const report = await judgeDump(
-      [400, 'select', 'main.pile'],
       [5, 'chan send, 90 minutes', 'main.old'],
       [1, 'chan receive (nil chan)', 'main.never'],
       [8, 'chan receive, 90 minutes', 'main.worker'],
+      [400, 'select', 'main.pile'],
     );
     expect(report.verdict).toBe('suspect');
     expect(report.findings.map(({ site }) => site?.function)).toEqual([

@@ -1,9 +1,11 @@
 import type { KnownStack } from './types';
 
+export const GOROUTINE_RECORDS = 'goroutine-records';
+
 /** Heap stacks whose meaning is known. The first that fits wins. */
 export const KNOWN_ALLOCATIONS: KnownStack[] = [
   {
-    id: 'goroutine-records',
+    id: GOROUTINE_RECORDS,
     calls: /^runtime\.(malg|allgadd)$/,
     title: "The runtime's records of goroutines",
     seen: 'This memory is goroutines, not objects of yours. The runtime makes a record for each goroutine and reuses it afterwards, so these grow only while the number of goroutines reaches new heights.',

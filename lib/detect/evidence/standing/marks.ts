@@ -1,0 +1,46 @@
+/** Goroutines that something else has already called leaked. */
+import { plural } from '@/lib/util/display';
+import { newestDump, streamsOf, type Run, type Stream } from '../../input/runs';
+import type { Evidence } from '../evidence';
+import { gather, linesOf, type Sighting } from './sighting';
+
+/** The runtime has proved that these can never run again. */
+export function examineLeakMarks(streams: Stream[]): Evidence[] {
+  const sightings = streams.flatMap((stream) => {
+    const [{ catalog, kind }] = stream.digests;
+    const isLeaked = (source: number): boolean => catalog.variant(source).leaked === true;
+    // Only dumps carry the mark, unless the whole profile is of leaks.
+    const newest = kind === 'goroutineleak' ? stream.digests.at(-1) : newestDump(stream.run);
+    return (newest ? linesOf(newest, isLeaked) : []).map((group): Sighting => ({
+      stream,
+      group,
+      basis: 'state',
+      grounds: [
+        `The Go runtime has proved that ${plural(group.amount, 'goroutine')} here can never run again: nothing that is running can reach what they wait on.`,
+      ],
+    }));
+  });
+  return gather('goroutine', sightings, streams, 'leak').map((each) => ({
+    ...each,
+    isProved: true,
+  }));
+}
+
+/** A test's leak check lists only what the test left behind, so every goroutine in it counts. */
+export function examineLeakChecks(runs: Run[]): Evidence[] {
+  const streams = streamsOf(runs, ({ isLeakCheck }) => !!isLeakCheck);
+  const sightings = streams.flatMap((stream) =>
+    stream.digests.flatMap((digest) =>
+      linesOf(digest).map((group): Sighting => ({
+        stream,
+        group,
+        basis: 'test',
+        grounds: [
+          `A test's leak check found ${plural(group.amount, 'goroutine')} here after the test had ended.`,
+          'That does not show whether the code cannot stop them, or only the test forgot to.',
+        ],
+      })),
+    ),
+  );
+  return gather('goroutine', sightings, streams);
+}

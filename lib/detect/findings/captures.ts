@@ -1,0 +1,75 @@
+/** What to capture next, each as a sentence that ends in a command. */
+import { isBareAddress } from '@/lib/profile/names';
+import type { Evidence } from '../evidence/evidence';
+import { allocatorShares } from '../explain/allocators';
+import { GOROUTINE_RECORDS } from '../explain/known/allocations';
+import { DATA } from '../thresholds';
+import { last } from '../trend/series';
+
+const PPROF = 'http://HOST:6060/debug/pprof';
+const DUMP = `curl -o dump.txt '${PPROF}/goroutine?debug=2'`;
+
+export const CAPTURE = {
+  series: `Capture ${DATA.snapshots} or more heap and goroutine profiles from one process, a minute apart: for i in $(seq 30); do for p in heap goroutine; do curl -so $p-$i.pb.gz ${PPROF}/$p; done; sleep 60; done`,
+  heap: `Capture a heap profile while the process is large. It shows which lines hold the memory: curl -o heap.pb.gz ${PPROF}/heap`,
+  laterHeap: `Capture the same process's heap again in an hour, and analyze both. A leak will have grown: curl -o heap-later.pb.gz ${PPROF}/heap`,
+  heapWithFigures: `Capture the heap as text. It ends with Go's own accounts, which tell free heap from memory outside Go: curl -o heap.txt '${PPROF}/heap?debug=1'`,
+  heapWithCallers: `A listing has no callers. Analyze the profile that it was made from, or capture one: curl -o heap.pb.gz ${PPROF}/heap`,
+  dump: `A full dump shows what started them and how long they have waited: ${DUMP}`,
+  wholeDump: `Capture a dump of all goroutines. It shows how many there are at each line, and how long they have waited: ${DUMP}`,
+  laterDump: `Capture another dump of the same process in ten minutes, and analyze both. A leak will have grown: ${DUMP}`,
+  names:
+    'The stacks are bare addresses. Give the program that wrote them, to get functions and lines: leakscope analyze FILES --binary ./app',
+  native:
+    "Capture native stacks with cgoleak, with bcc's memleak (memleak -p PID 60), or with jemalloc (MALLOC_CONF=prof:true,lg_prof_interval:26), and analyze their output.",
+};
+
+/** The step that would tell most comes first. */
+export function nextStepsOf(evidence: Evidence): string[] {
+  const { verdict, standing, frame } = evidence;
+  if (standing?.basis === 'test') return testSteps(evidence);
+  const steps = [
+    frame && isBareAddress(frame) ? CAPTURE.names : undefined,
+    placingStep(evidence),
+    verdict === 'suspect' ? confirmingStep(evidence) : undefined,
+    standing?.digest.omitted?.callers && evidence.kind === 'heap'
+      ? CAPTURE.heapWithCallers
+      : undefined,
+  ].filter((step) => step !== undefined);
+  const lacksDump = evidence.kind === 'goroutine' && !evidence.stacks.some(({ state }) => state);
+  return lacksDump && !steps.some((step) => step.endsWith(DUMP)) ? [...steps, CAPTURE.dump] : steps;
+}
+
+/** For growth whose line is still unknown. */
+function placingStep({ kind, frame, stacks, subject }: Evidence): string | undefined {
+  if (kind === 'heap' && allocatorShares(stacks)[0]?.allocator.id === GOROUTINE_RECORDS) {
+    return `Goroutines are piling up. A goroutine dump shows where: ${DUMP}`;
+  }
+  if (frame) return undefined;
+  if (kind === 'native') return CAPTURE.native;
+  if (kind === 'goroutine') return CAPTURE.wholeDump;
+  return subject ? CAPTURE.heapWithFigures : CAPTURE.heap;
+}
+
+function confirmingStep({ kind, frame, growth, worst }: Evidence): string | undefined {
+  const longer = 'Keep capturing for as long again. A leak goes on, and a warm-up levels off.';
+  if (growth) {
+    const isFew = growth.shape === 'few-snapshots' && kind !== 'native' && frame;
+    return isFew ? CAPTURE.series : longer;
+  }
+  if (kind === 'native')
+    return 'Take another report in an hour, and analyze both. A leak will have grown.';
+  if (kind === 'heap') return CAPTURE.laterHeap;
+  if (last(worst.stream.digests).isExcerpt) return CAPTURE.wholeDump;
+  return worst.stream.digests.length < DATA.snapshots
+    ? CAPTURE.laterDump
+    : 'If they are meant to stay, mark this finding as expected.';
+}
+
+function testSteps({ stacks }: Evidence): string[] {
+  const top = stacks[0]?.frames[0]?.function ?? '';
+  return [
+    'In the test, stop whatever started them before the check runs: call its Close or Stop, or cancel its context, and wait for it to end. A deferred goleak.VerifyNone runs before t.Cleanup functions, so defer the stop too.',
+    `If nothing can stop them, the leak is in the code. If they are meant to last as long as the process, pass goleak.IgnoreTopFunction(${JSON.stringify(top)}).`,
+  ];
+}

@@ -1,0 +1,180 @@
+/** What evidence shows when it is too little for a verdict, and the one capture that would add most. */
+import type { Note, Report } from '@/lib/model/report';
+import { isBareAddress } from '@/lib/profile/names';
+import {
+  formatBytes,
+  formatCount,
+  formatDuration,
+  formatPercent,
+  plural,
+} from '@/lib/util/display';
+import { isPool } from '../evidence/standing/piles';
+import { functionsOf, stacksOf, type SiteGroup } from '../evidence/standing/sighting';
+import { waitWords } from '../explain/patterns';
+import { latestMetrics } from '../forecast/latest-metrics';
+import { statedTotal, type Digest } from '../input/digest';
+import { currentRuns, kindStreams, streamsOf, type Run, type Stream } from '../input/runs';
+import { highest, last, MINUTE, span, sum } from '../trend/series';
+import { CAPTURE } from './captures';
+import { killWords, residentGap } from './resident';
+import { siteWords } from './words';
+
+export type Glimpse = Pick<Report, 'headline' | 'notes' | 'nextSteps'>;
+
+/** What one kind of evidence shows. */
+interface Sight {
+  sentence: string;
+  step: string;
+  notes?: Note[];
+}
+
+const MOST_NAMED = 3;
+
+export function glimpseOf(runs: Run[]): Glimpse {
+  const current = currentRuns(runs);
+  const kill = current.map(killWords).find(Boolean);
+  const gap = current.map(residentGap).find(Boolean);
+  const sights = [memory('heap'), memory('native'), goroutines, others].flatMap(
+    (look) => look(current) ?? [],
+  );
+  const [first] = gap ? [gap] : [...sights, figures(current)];
+  const shown = gap ? [gap] : sights.length > 0 || kill ? sights.slice(0, 2) : [first];
+  const sentences = [kill, ...shown.map(({ sentence }) => sentence), certaintyOf(runs)];
+  return {
+    headline: sentences.filter(Boolean).join(' '),
+    notes: sights.flatMap(({ notes = [] }) => notes),
+    nextSteps: [first.step],
+  };
+}
+
+function certaintyOf(runs: Run[]): string {
+  const streams = (['heap', 'goroutine', 'native', 'metrics'] as const)
+    .flatMap((kind) => streamsOf(runs, (each) => each.kind === kind && !each.isExcerpt))
+    .sort((a, b) => b.t.length - a.t.length);
+  const [longest] = streams;
+  if (!longest || longest.t.length < 2) return 'One capture cannot show whether there is a leak.';
+  const over =
+    longest.undated || span(longest) < 1000 ? '' : ` over ${formatDuration(span(longest))}`;
+  return `No clear growth shows in ${longest.t.length} captures${over}, but that is too little to rule out a leak.`;
+}
+
+/** The newest snapshot of the instance that has most. */
+function largestOf(streams: Stream[]): Digest | undefined {
+  return streams
+    .map(({ digests }) => last(digests))
+    .sort((a, b) => sum(b.values) - sum(a.values))[0];
+}
+
+function noteOf(group: SiteGroup, text: string): Note {
+  const { instance, catalog } = group.digest;
+  return {
+    topic: 'largest',
+    severity: 'info',
+    text,
+    instance,
+    site: catalog.sites[group.site].frame,
+  };
+}
+
+function placeOf({ digest, site }: SiteGroup): string {
+  return siteWords(digest.catalog.sites[site].frame);
+}
+
+function hasNoNames({ digest, site }: SiteGroup): boolean {
+  return isBareAddress(digest.catalog.sites[site].frame);
+}
+
+function memory(kind: 'heap' | 'native'): (runs: Run[]) => Sight | undefined {
+  return (runs) => {
+    const digest = largestOf(kindStreams(runs, kind));
+    if (!digest) return undefined;
+    const total = statedTotal(digest);
+    const whole =
+      total === undefined
+        ? 'The listed rows hold'
+        : `The ${kind === 'heap' ? '' : 'native '}heap holds`;
+    const holds = `${whole} ${formatBytes(total ?? sum(digest.values))}`;
+    const largest = functionsOf(digest).slice(0, MOST_NAMED);
+    const step =
+      kind === 'heap' ? CAPTURE.laterHeap : 'Take another report in an hour, and analyze both.';
+    if (largest.length === 0) return { sentence: `${holds}.`, step };
+    if (hasNoNames(largest[0]))
+      return { sentence: `${holds}, at bare addresses.`, step: CAPTURE.names };
+    const share = ({ amount }: SiteGroup): string =>
+      formatPercent(amount / (total ?? sum(digest.values)));
+    return {
+      sentence: `${holds}, and the largest part, ${share(largest[0])}, was allocated at ${placeOf(largest[0])}.`,
+      step,
+      notes: largest.map((group) =>
+        noteOf(
+          group,
+          `${formatBytes(group.amount)} (${share(group)}) was allocated at ${placeOf(group)}.`,
+        ),
+      ),
+    };
+  };
+}
+
+function goroutines(runs: Run[]): Sight | undefined {
+  const digest = largestOf(kindStreams(runs, 'goroutine'));
+  if (!digest) return undefined;
+  const largest = functionsOf(digest).slice(0, MOST_NAMED);
+  const total = statedTotal(digest);
+  const notes = largest.map((group) => noteOf(group, groupWords(group)));
+  if (largest[0] && hasNoNames(largest[0])) {
+    const count = plural(total ?? sum(digest.values), 'goroutine');
+    return { sentence: `The profile has ${count}, at bare addresses.`, step: CAPTURE.names };
+  }
+  if (total === undefined && largest[0]) {
+    const sentence = `This is only a part of the process's goroutines: ${groupWords(largest[0])}`;
+    return { sentence, step: CAPTURE.wholeDump, notes: notes.slice(1) };
+  }
+  return {
+    sentence: `No pile${digest.waits ? ' or long wait' : ''} stands out among ${plural(total ?? 0, 'goroutine')}.`,
+    step: CAPTURE.laterDump,
+    notes,
+  };
+}
+
+function groupWords(group: SiteGroup): string {
+  const { amount, digest, entries } = group;
+  const minutes = highest(entries.map((i) => digest.waits?.longestMinutes[i] ?? 0));
+  const state = `${plural(amount, 'goroutine is', 'goroutines are')} ${waitWords(stacksOf(group)[0])} at ${placeOf(group)}`;
+  if (isPool(group))
+    return `${state}. They were started together and have been woken since, as a pool is.`;
+  return `${state}${minutes > 0 ? `, for up to ${formatDuration(minutes * MINUTE)}` : ''}.`;
+}
+
+/** Heaps that hold no level in bytes. */
+function others(runs: Run[]): Sight | undefined {
+  const digest = runs.flatMap(({ digests }) => digests).findLast(({ kind }) => kind === 'heap');
+  if (!digest || kindStreams(runs, 'heap').length > 0) return undefined;
+  const { inuse_space: change, inuse_objects: objects } = digest.totals;
+  const sentence =
+    change !== undefined
+      ? `The heap ${change < 0 ? 'shrank' : 'grew'} by ${formatBytes(Math.abs(change))} in this interval, and no line gained more than noise would explain.`
+      : objects !== undefined
+        ? `The heap has ${formatCount(objects)} objects, but this does not show their size.`
+        : 'This shows all that was ever allocated, freed memory included, and not what is in use.';
+  return { sentence, step: CAPTURE.heap };
+}
+
+/** With no stacks at all. */
+function figures(runs: Run[]): Sight {
+  const [metrics = {}] = runs
+    .map(latestMetrics)
+    .sort((a, b) => (b.rss_bytes ?? 0) - (a.rss_bytes ?? 0));
+  const { rss_bytes: rss, heap_alloc_bytes: heap, goroutines: count } = metrics;
+  const parts = [
+    rss && `${formatBytes(rss)} resident`,
+    heap && `${formatBytes(heap)} of heap`,
+    count && plural(count, 'goroutine'),
+  ].filter((part) => typeof part === 'string');
+  const list = new Intl.ListFormat('en-GB').format(parts);
+  return {
+    sentence: list
+      ? `The process has ${list}.`
+      : 'These snapshots hold neither memory in use nor goroutines.',
+    step: rss || heap || !count ? CAPTURE.heap : CAPTURE.wholeDump,
+  };
+}
