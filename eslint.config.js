@@ -66,7 +66,7 @@ export default typescript.config(
     rules: { 'no-restricted-imports': ['error', { patterns: [readersAndDetector] }] },
   },
   {
-    files: ['lib/{advice,detect,formats,heap,holders,model,profile}/**'],
+    files: ['lib/{advice,code,detect,formats,heap,holders,model,profile,trace}/**'],
     rules: {
       'no-restricted-imports': ['error', { patterns: [prisma, framework] }],
       'no-restricted-syntax': ['error', clock],
