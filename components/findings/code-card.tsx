@@ -17,7 +17,7 @@ export function CodeCard({ service, finding }: { service: string; finding: Findi
   return (
     <Card title="The code">
       {blocks.map((block) => (
-        <CodeBlock key={`${block.file}:${block.frame.line}`} block={block} />
+        <CodeBlock key={`${block.from} ${block.file}`} block={block} />
       ))}
       {cautionsOf(blocks).map((caution) => (
         <p key={caution} className="muted wrap">

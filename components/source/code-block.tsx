@@ -1,5 +1,5 @@
-import type { ReactNode } from 'react';
-import type { SourceBlock } from '@/lib/model/source-blocks';
+import { Fragment, type ReactNode } from 'react';
+import { followsSkip, type SourceBlock } from '@/lib/model/source-blocks';
 import { CodeFrame, ColoredText } from './code-frame';
 import styles from './code.module.css';
 
@@ -10,18 +10,29 @@ export function CodeBlock({ block }: { block: SourceBlock }): ReactNode {
       <tbody>
         {lines.map(({ number, text }, i) => {
           const mark = marks.find(({ line }) => line === number);
+          const tone = mark && (mark.isSite ? styles.site : styles.marked);
           return (
-            <tr
-              key={number}
-              aria-current={mark?.isSite || undefined}
-              className={mark && (mark.isSite ? styles.site : styles.marked)}
-            >
-              <th scope="row">{number}</th>
-              <td className={styles.text}>
-                <ColoredText text={text} colors={colors?.[i]} />
-                {mark?.label && <span className={styles.label}>← {mark.label}</span>}
-              </td>
-            </tr>
+            <Fragment key={number}>
+              {followsSkip(block, i) && (
+                <tr className={styles.skip}>
+                  <td>⋯</td>
+                  <td />
+                </tr>
+              )}
+              <tr aria-current={mark?.isSite || undefined} className={tone}>
+                <th scope="row">{number}</th>
+                <td className={styles.text}>
+                  <ColoredText text={text} colors={colors?.[i]} />
+                  {mark?.label && <span className={styles.label}>← {mark.label}</span>}
+                </td>
+              </tr>
+              {mark?.label === '' && (
+                <tr className={tone}>
+                  <td />
+                  <td className={styles.fact}>{mark.facts.join(' ').replaceAll('`', '')}</td>
+                </tr>
+              )}
+            </Fragment>
           );
         })}
       </tbody>

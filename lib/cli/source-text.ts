@@ -16,8 +16,9 @@ export function addSource(page: Page, finding: Finding, isFirst: boolean): void 
   const blocks = sourceBlocks(finding);
   const gap = gapToTell(finding);
   if (blocks.length === 0 && !gap) {
+    const { file = '', line = 0 } = finding.site ?? {};
     const hint = 'Add --source DIR, the folder of your checkout, to see these lines.';
-    return page.field('Source', isFirst && finding.site?.file.endsWith('.go') ? [hint] : []);
+    return page.field('Source', isFirst && file.endsWith('.go') && line > 0 ? [hint] : []);
   }
   blocks.forEach((block, i) => {
     page.gap();

@@ -1,46 +1,79 @@
 import type { Frame } from '@/lib/profile/model';
 import { originOf } from '@/lib/profile/origin';
+import { groupBy } from '@/lib/util/collections';
 import type { Finding } from './report';
 import type { FindingSources, SourceExcerpt, SourceGap } from './source';
 
 export interface Mark {
   line: number;
+  /** A few words to stand beside it. Empty for a line that only has facts. */
   label: string;
   isSite: boolean;
+  /** What the advice says of it. Code stands between backticks. */
+  facts: string[];
 }
 
-/** An excerpt as it is shown, with a few words beside each line that matters. */
+/** All that is shown of one file. Its lines are in order, and may skip some. */
 export interface SourceBlock extends SourceExcerpt {
   marks: Mark[];
 }
 
-type Sourced = FindingSources & Pick<Finding, 'kind'>;
-
-/** Excerpts this many lines apart, or fewer, read as one. */
-const JOINED_GAP_LINES = 1;
+type Sourced = FindingSources & Pick<Finding, 'kind' | 'state' | 'code'>;
 
 export const isOwnCode = (frame: Frame): boolean =>
   ['own', 'unknown'].includes(originOf(frame).origin);
 
-/** A finding's excerpts, the service's own code first. Those that touch are joined. */
+/** A finding's excerpts, joined by file, the service's own code first. */
 export function sourceBlocks(finding: Sourced): SourceBlock[] {
-  const { kind, source, callerSource, creatorSource, factSources = [] } = finding;
-  const siteLabel = { goroutine: 'they wait here', heap: 'allocated here', native: 'called here' };
-  const labelled: [SourceExcerpt | undefined, string][] = [
-    [source, isSameLine(source, creatorSource) ? '' : siteLabel[kind]],
-    [callerSource, isSameLine(callerSource, creatorSource) ? '' : 'your call'],
+  const { source, callerSource, creatorSource, factSources = [], code = [] } = finding;
+  // Where one line is several of these, the first label is its own.
+  const labels = new Map([
     [creatorSource, 'started here'],
-    ...factSources.map((excerpt): [SourceExcerpt, string] => [excerpt, '']),
-  ];
-  const blocks: SourceBlock[] = [];
-  for (const [excerpt, label] of labelled) {
-    if (!excerpt) continue;
-    const mark = { line: excerpt.frame.line, label, isSite: excerpt === source };
-    const index = blocks.findIndex((block) => touches(block, excerpt));
-    if (index < 0) blocks.push({ ...excerpt, marks: [mark] });
-    else blocks[index] = joined(blocks[index], excerpt, mark);
-  }
+    [source, siteLabel(finding)],
+    [callerSource, 'your call'],
+  ]);
+  const excerpts = [source, callerSource, creatorSource, ...factSources].filter((each) => !!each);
+  const blocks = [...groupBy(excerpts, ({ file, from }) => `${from} ${file}`).values()].map(
+    (inFile) => ({
+      ...joined(inFile),
+      marks: [...groupBy(inFile, ({ frame }) => frame.line)].map(([line, same]) => ({
+        line,
+        label: [...labels].find(([excerpt]) => excerpt && same.includes(excerpt))?.[1] ?? '',
+        isSite: !!source && same.includes(source),
+        facts: code
+          .filter(
+            ({ frame }) =>
+              frame?.line === line && same.some((each) => each.frame.file === frame.file),
+          )
+          .map(({ text }) => text),
+      })),
+    }),
+  );
   return blocks.sort((a, b) => Number(isOwnCode(b.frame)) - Number(isOwnCode(a.frame)));
+}
+
+function siteLabel({ kind, state = '' }: Sourced): string {
+  if (kind !== 'goroutine') return kind === 'heap' ? 'allocated here' : 'called here';
+  return /^runn/.test(state) ? 'they run here' : 'they wait here';
+}
+
+function joined(excerpts: SourceExcerpt[]): SourceExcerpt {
+  const rows = new Map(
+    excerpts.flatMap(({ lines, colors }) =>
+      lines.map((line, i) => [line.number, { line, colors: colors?.[i] ?? [] }] as const),
+    ),
+  );
+  const sorted = [...rows.values()].sort((a, b) => a.line.number - b.line.number);
+  return {
+    ...excerpts[0],
+    lines: sorted.map(({ line }) => line),
+    colors: sorted.map(({ colors }) => colors),
+  };
+}
+
+/** Whether lines are left out before the one at this index. */
+export function followsSkip({ lines }: SourceExcerpt, index: number): boolean {
+  return index > 0 && lines[index].number > lines[index - 1].number + 1;
 }
 
 /** The one gap that is worth a line of text. The service's own code matters most. */
@@ -53,40 +86,15 @@ export function cautionsOf(blocks: SourceBlock[]): string[] {
 }
 
 /** The block as plain text, with `>` before each marked line and its label after. */
-export function numberedLines({ lines, marks }: SourceBlock): { text: string; mark?: Mark }[] {
-  const width = String(lines.at(-1)!.number).length;
-  return lines.map(({ number, text }) => {
-    const mark = marks.find(({ line }) => line === number);
-    const label = mark?.label ? `  // ← ${mark.label}` : '';
-    return { text: `${mark ? '>' : ' '} ${String(number).padStart(width)}  ${text}${label}`, mark };
+export function numberedLines(block: SourceBlock): { text: string; mark?: Mark }[] {
+  const width = String(block.lines.at(-1)!.number).length;
+  return block.lines.flatMap(({ number, text }, i) => {
+    const mark = block.marks.find(({ line }) => line === number);
+    const label = mark ? `  // ← ${mark.label || 'see below'}` : '';
+    const row = {
+      text: `${mark ? '>' : ' '} ${String(number).padStart(width)}  ${text}${label}`,
+      mark,
+    };
+    return followsSkip(block, i) ? [{ text: '⋯'.padStart(width + 2) }, row] : [row];
   });
-}
-
-function isSameLine(a?: SourceExcerpt, b?: SourceExcerpt): boolean {
-  return !!a && a.frame.file === b?.frame.file && a.frame.line === b.frame.line;
-}
-
-function touches(a: SourceExcerpt, b: SourceExcerpt): boolean {
-  const reaches = (first: SourceExcerpt, second: SourceExcerpt): boolean =>
-    first.lines.at(-1)!.number + JOINED_GAP_LINES >= second.lines[0].number;
-  return a.file === b.file && a.from === b.from && reaches(a, b) && reaches(b, a);
-}
-
-function joined(block: SourceBlock, excerpt: SourceExcerpt, mark: Mark): SourceBlock {
-  const rows = new Map(
-    [block, excerpt].flatMap(({ lines, colors }) =>
-      lines.map((line, i) => [line.number, { line, colors: colors?.[i] ?? [] }] as const),
-    ),
-  );
-  const sorted = [...rows.values()].sort((a, b) => a.line.number - b.line.number);
-  const same = block.marks.find(({ line }) => line === mark.line);
-  return {
-    ...block,
-    lines: sorted.map(({ line }) => line),
-    colors: sorted.map(({ colors }) => colors),
-    marks: [
-      ...block.marks.filter((each) => each !== same),
-      same ? { ...same, label: same.label || mark.label } : mark,
-    ],
-  };
 }

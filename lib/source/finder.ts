@@ -2,7 +2,7 @@ import { posix } from 'node:path';
 import type { CodeFiles } from '@/lib/code/sharpen';
 import type { SourceGap } from '@/lib/model/source';
 import type { Frame } from '@/lib/profile/model';
-import { isUserError } from '@/lib/util/errors';
+import { isUserError, messageOf } from '@/lib/util/errors';
 import { mismatchOf, type Sighting } from './check-line';
 import type { Build, Place, Roots } from './places/place';
 import { Places } from './places/search';
@@ -46,9 +46,7 @@ export class SourceFinder {
           if (found) lacks.push(found);
         }
       } catch (error) {
-        if (!isUserError(error)) throw error;
-        const reason = error.code === 'overloaded' ? 'pending' : 'failed';
-        lacks.push({ reason, message: error.message });
+        lacks.push(lackFrom(error));
       }
     }
     const lack = lacks.find(({ reason }) => reason === 'pending') ?? lacks[0];
@@ -60,6 +58,14 @@ export class SourceFinder {
       message: "Leakscope does not know where the service's code is.",
     };
   }
+}
+
+/** Source only adds to a verdict, so no failure in reading it may cost the verdict or its alert. */
+export function lackFrom(error: unknown): Lack {
+  if (!isUserError(error)) {
+    return { reason: 'failed', message: `The source could not be read: ${messageOf(error)}` };
+  }
+  return { reason: error.code === 'overloaded' ? 'pending' : 'failed', message: error.message };
 }
 
 /** The one of these files that fits. Undefined when none exists. */
@@ -130,7 +136,11 @@ export class FindingFiles implements CodeFiles {
       names.map(async (name) => {
         const path = joinPath(folder, name);
         const file = relative === '.' ? start + name : posix.join(start, relative, name);
-        const text = await own.tree.read(path);
+        const text = await own.tree.read(path).catch((error: unknown) => {
+          // Only generated files, as of embedded assets, are too large to read.
+          if (isUserError(error) && error.code === 'limit_exceeded') return null;
+          throw error;
+        });
         if (text === null) return [];
         if (!this.given.has(file)) this.given.set(file, { ...own, path, text });
         return { file, text };

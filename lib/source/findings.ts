@@ -2,10 +2,9 @@ import { sharpenFinding } from '@/lib/code/sharpen';
 import type { Finding, FixReport, Report } from '@/lib/model/report';
 import type { FindingSources, SourceExcerpt, SourceGap } from '@/lib/model/source';
 import type { Frame } from '@/lib/profile/model';
-import { isUserError } from '@/lib/util/errors';
 import { sightingsOf } from './check-line';
 import { AROUND_OTHERS, AROUND_SITE, excerptAround } from './excerpt';
-import { FindingFiles, SourceFinder } from './finder';
+import { FindingFiles, lackFrom, SourceFinder } from './finder';
 import type { Build, Roots } from './places/place';
 
 /** Gives a finding its lines, and the advice that follows from them. */
@@ -64,14 +63,9 @@ async function addSource(finding: Finding, finder: SourceFinder): Promise<Findin
     callerSource: await around(ownCaller, AROUND_SITE),
     creatorSource: await around(creator),
   };
+  // Where some of a package cannot be read, advice from the rest could deny what that part does.
   const sharpened = await sharpenFinding(finding, files).catch((error: unknown) => {
-    // Advice from half of a package could deny what the other half does.
-    if (!isUserError(error)) throw error;
-    gaps.push({
-      frame: site,
-      reason: error.code === 'overloaded' ? 'pending' : 'failed',
-      message: error.message,
-    });
+    gaps.push({ frame: site, ...lackFrom(error) });
     return finding;
   });
   const factSources = (sharpened.code ?? []).flatMap(({ frame }) => {

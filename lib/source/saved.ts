@@ -10,6 +10,8 @@ interface SavedFinding {
   serviceId: string;
   key: string;
   site: Frame;
+  /** Whether its own page was saved, and not only a list that has it. */
+  isOpen: boolean;
   fields: Partial<Finding>;
 }
 
@@ -22,7 +24,7 @@ export interface SavedSource {
 const HEADING = ['pattern', 'candidates', 'title'] as const;
 /** What only a finding's own page shows. The sentences may quote code. */
 const DETAIL = [
-  ...(['seen', 'leads', 'code', 'nextSteps', 'sourceGaps'] as const),
+  ...(['seen', 'leads', 'code', 'sourceGaps'] as const),
   ...(['source', 'callerSource', 'creatorSource', 'factSources'] as const),
 ];
 
@@ -31,14 +33,20 @@ export function keptOfFinding(
   finding: Finding,
   isOpen: boolean,
 ): SavedFinding | undefined {
-  const { key, site, source, callerSource, creatorSource, code } = finding;
+  const { key, site, source, callerSource, creatorSource, code, sourceGaps } = finding;
   if (!site || !(source ?? callerSource ?? creatorSource ?? code)) return undefined;
+  // What was pending or had failed then means nothing to a later reader.
+  const shown = {
+    ...finding,
+    sourceGaps: sourceGaps?.filter(({ reason }) => reason === 'mismatch'),
+  };
   const kept = isOpen ? [...HEADING, ...DETAIL] : HEADING;
   return {
     serviceId,
     key,
     site,
-    fields: Object.fromEntries(kept.map((name) => [name, finding[name]])),
+    isOpen,
+    fields: Object.fromEntries(kept.map((name) => [name, shown[name]])),
   };
 }
 
@@ -73,7 +81,7 @@ export function withSavedLines(
     (each) =>
       each.serviceId === serviceId && each.key === key && frameKey(each.site) === frameKey(site),
   );
-  const open = same.findLast(({ fields }) => 'nextSteps' in fields);
+  const open = same.findLast(({ isOpen }) => isOpen);
   if (open) return { ...finding, ...open.fields };
   return { ...finding, ...same.at(-1)?.fields, sourceGaps: [unsaved(site)] };
 }

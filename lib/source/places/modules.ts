@@ -87,11 +87,15 @@ export async function vendoredPlaces(
 }
 
 /** -trimpath names a replaced module as it is required, and not as it was built. */
-export function replaced(checkout: Checkout, goMod: GoMod, file: ModuleFile): Place | ModuleFile {
+export function builtPlaces(
+  roots: Roots,
+  { tree, caution }: Checkout,
+  goMod: GoMod,
+  file: ModuleFile,
+): Place[] {
   const to = replacementOf(goMod, file);
-  if (!to || to.version) return { ...file, ...to };
-  const { tree, caution } = checkout;
-  return { tree, caution, path: posix.join(goMod.folder, to.path, file.file) };
+  if (!to || to.version) return downloadedPlaces(roots, { ...file, ...to });
+  return [{ tree, caution, path: posix.join(goMod.folder, to.path, file.file) }];
 }
 
 /** The module cache, and then the proxy. */

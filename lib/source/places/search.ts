@@ -2,7 +2,8 @@ import { goVersionIn, versionInBuildPath } from '@/lib/model/revision';
 import type { Frame } from '@/lib/profile/model';
 import { originOf } from '@/lib/profile/origin';
 import { checkoutsOf, type Checkout } from './checkouts';
-import { downloadedPlaces, publishedFile, replaced, requiredFile } from './modules';
+import { replacementOf } from './go-mod';
+import { builtPlaces, downloadedPlaces, publishedFile, requiredFile } from './modules';
 import { vendoredPlaces, versionedFile, type ModuleFile } from './modules';
 import { ownPlaces } from './own-file';
 import type { Build, Place, Roots, Search } from './place';
@@ -10,6 +11,10 @@ import { standardPlaces } from './standard';
 
 /** One way to look. Where it fails, as a host may, the next is still tried. */
 export type Attempt = () => Search;
+
+async function* each(places: Place[]): Search {
+  for (const place of places) yield [place];
+}
 
 /** Where to look for the files of one build, by what their paths say. */
 export class Places {
@@ -33,8 +38,8 @@ export class Places {
     const hasCheckout = this.roots.checkouts.length > 0 || !!this.roots.host;
     const missing =
       origin === 'dependency'
-        ? `The profile gives no version of ${module}, and neither does a vendor folder or a go.mod whose modules are downloaded.`
-        : `The repository has no file that fits ${frame.file}.`;
+        ? `The profile gives no version of ${module}. "go mod download" in the checkout fetches the one in go.mod.`
+        : `The ${this.roots.host ? 'repository' : 'checkout'} has no file that fits ${frame.file}.`;
     return { attempts: this.unversioned(frame), missing: hasCheckout ? missing : undefined };
   }
 
@@ -42,7 +47,7 @@ export class Places {
     const { roots } = this;
     const goVersion = goVersionIn(this.build.goVersion ?? file.replace(/\/src\/.*/, ''));
     async function* installed(): Search {
-      for (const place of await standardPlaces(roots, file, goVersion)) yield [place];
+      yield* each(await standardPlaces(roots, file, goVersion));
     }
     return {
       attempts: [installed],
@@ -51,32 +56,21 @@ export class Places {
   }
 
   private ofModule(frame: Frame, file: ModuleFile): Attempt[] {
-    const [cached, ...fetched] = downloadedPlaces(this.roots, file);
-    const { roots } = this;
+    const { roots, build } = this;
+    // The first go.mod that is found decides. A path in the module cache is a replacement's already.
+    let isDecided = /^(\/|\w:)/.test(frame.file);
     let isReplaced = false;
-    const unlessReplaced = (place: Place): Attempt =>
-      async function* () {
-        if (!isReplaced) yield [place];
-      };
-    // A path in the module cache is the replacement's already.
-    let isSettled = /^(\/|\w:)/.test(frame.file);
-    const replacements = this.inCheckouts(this.build.version, async function* (checkout) {
-      const goMods = await checkout.modules();
-      isSettled = goMods.length > 0;
-      for (const goMod of goMods) {
-        const to = replaced(checkout, goMod, file);
-        if ('file' in to && to.path === file.path && to.version === file.version) continue;
+    const replacements = this.inCheckouts(build.version, async function* (checkout) {
+      for (const goMod of await checkout.modules()) {
+        isDecided = true;
+        if (!replacementOf(goMod, file)) continue;
         isReplaced = true;
         yield await vendoredPlaces(checkout, frame, file);
-        for (const place of 'tree' in to ? [to] : downloadedPlaces(roots, to)) yield [place];
+        yield* each(builtPlaces(roots, checkout, goMod, file));
       }
-    }).map(
-      (attempt): Attempt =>
-        async function* () {
-          if (!isSettled) yield* attempt();
-        },
-    );
-    const vendored = this.inCheckouts(this.build.version, async function* (checkout) {
+    });
+    const [cached, ...fetched] = downloadedPlaces(roots, file).map((place) => () => each([place]));
+    const vendored = this.inCheckouts(build.version, async function* (checkout) {
       yield await vendoredPlaces(checkout, frame, file);
     });
     // `go install module@version` builds the service itself from the module cache.
@@ -85,10 +79,10 @@ export class Places {
       if (isIt) yield await ownPlaces(checkout, { ...frame, file: `${file.path}/${file.file}` });
     });
     return [
-      ...replacements,
-      unlessReplaced(cached),
-      ...vendored,
-      ...fetched.map(unlessReplaced),
+      ...replacements.map((attempt) => () => (isDecided ? each([]) : attempt())),
+      ...[cached, ...vendored, ...fetched].map(
+        (attempt) => () => (isReplaced ? each([]) : attempt()),
+      ),
       ...itself,
     ];
   }
@@ -103,18 +97,13 @@ export class Places {
       yield await vendoredPlaces(checkout, frame);
       for (const goMod of await checkout.modules()) {
         const required = requiredFile(goMod, frame);
-        const to = required && replaced(checkout, goMod, required);
-        if (to)
-          for (const place of 'tree' in to ? [to] : downloadedPlaces(roots, to)) yield [place];
+        if (required) yield* each(builtPlaces(roots, checkout, goMod, required));
       }
     });
     const wanted = roots.revision ?? version;
     const published =
       wanted && originOf(frame).origin !== 'dependency' && publishedFile(frame, wanted);
-    async function* asModule(): Search {
-      for (const place of published ? downloadedPlaces(roots, published) : []) yield [place];
-    }
-    return [...attempts, asModule];
+    return [...attempts, () => each(published ? downloadedPlaces(roots, published) : [])];
   }
 
   private inCheckouts(

@@ -2,7 +2,7 @@ import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { isAbsolute, join, relative, sep } from 'node:path';
 import { LRUCache } from 'lru-cache';
 import { guarded, isSkippedFolder, isSourcePath, joinPath, MAX_FILE_BYTES } from './tree';
-import type { Tree } from './tree';
+import { tooLarge, type Tree } from './tree';
 
 /** Someone may name a home folder. The search is breadth first, so the nearest modules are found. */
 const MOST_FOLDERS_SEARCHED = 10_000;
@@ -28,7 +28,8 @@ export function folderTree(root: string, name: string): Tree {
       if (real === null || !isSourcePath(real.replaceAll(sep, '/'))) return null;
       const file = join(root, real);
       const info = await stat(file).catch(() => null);
-      if (!info?.isFile() || info.size > MAX_FILE_BYTES) return null;
+      if (!info?.isFile()) return null;
+      if (info.size > MAX_FILE_BYTES) throw tooLarge(path);
       return readFile(file, 'utf8').catch(() => null);
     },
     async list(folder) {

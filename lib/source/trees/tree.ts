@@ -1,3 +1,6 @@
+import { formatBytes } from '@/lib/util/display';
+import { UserError } from '@/lib/util/errors';
+
 /** Files that source may be read from. Paths are relative, with slashes. */
 export interface Tree {
   /** Follows "from", as in "the module cache". */
@@ -12,6 +15,11 @@ export interface Tree {
 
 /** Generated files reach a few megabytes. The parser takes about a second for each. */
 export const MAX_FILE_BYTES = 4 * 1024 * 1024;
+
+export function tooLarge(path: string): UserError {
+  const message = `${nameOf(path)} is over ${formatBytes(MAX_FILE_BYTES)}, too large to show.`;
+  return new UserError('limit_exceeded', message);
+}
 
 const SOURCE_FILE = /\.go$|(^|\/)(go\.mod|vendor\/modules\.txt|VERSION)$/;
 

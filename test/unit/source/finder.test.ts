@@ -54,6 +54,11 @@ describe("the service's own code", () => {
     expect(await find('/app/work/run.go', 'example.com/other/work')).toBe('missing');
   });
 
+  it('says when a file is too large to show', async () => {
+    const large = inCheckout({ ...SHOP, 'work/run.go': goFile('x'.repeat(5_000_000)) });
+    expect(await large.find(OWN)).toMatchObject({ message: expect.stringContaining('too large') });
+  });
+
   it('says that there is no checkout', async () => {
     expect(noteOf(await finder({}).find(OWN))).toBe('unset');
   });
