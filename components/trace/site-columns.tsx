@@ -3,14 +3,8 @@ import { FunctionName } from '@/components/source/function-name';
 import { Badge } from '@/components/ui/badge';
 import { classes } from '@/components/ui/classes';
 import type { Column } from '@/components/ui/table';
-import { entryWords, frameWords, startWords, wakerWords } from '@/lib/trace/words';
-import {
-  formatChange,
-  formatCount,
-  formatDuration,
-  shortFunction,
-  shortLocation,
-} from '@/lib/util/display';
+import { entryWords, frameWords, lineWords, startWords, wakerWords } from '@/lib/trace/words';
+import { formatChange, formatCount, formatDuration, shortFunction } from '@/lib/util/display';
 import type { TraceViewRow } from '@/lib/views/trace-replies';
 import styles from './trace.module.css';
 
@@ -30,7 +24,11 @@ export function EntryName({ row: { entry, verdict } }: { row: TraceViewRow }): R
 }
 
 function SiteName({ row }: { row: TraceViewRow }): ReactNode {
-  const start = `started ${startWords(row.kind, row.creator)}${row.via ? `, through ${frameWords(row.via)}` : ''}`;
+  const { kind, creator, via } = row;
+  const start =
+    creator && via
+      ? `started at ${lineWords(creator)}, through ${frameWords(via)}`
+      : `started ${startWords(kind, creator)}`;
   return (
     <span className={styles.lines}>
       <EntryName row={row} />
@@ -75,7 +73,7 @@ export function siteColumns(
     { ...figure('ended', 'Ended'), wideOnly: true, cell: ({ ended }) => formatCount(ended) },
     { ...figure('alive', 'Alive'), cell: ({ alive }) => formatCount(alive) },
     {
-      ...figure('gained', 'Change'),
+      ...figure('change', 'Change'),
       cell: ({ started, ended, verdict }) => (
         <span className={verdict ? 'grew' : 'muted'}>{formatChange(started - ended, 'count')}</span>
       ),
@@ -91,10 +89,7 @@ export function siteColumns(
       wideOnly: true,
       cell: ({ survivors }) =>
         survivors && (
-          <TwoLines
-            top={survivors.state}
-            bottom={survivors.frame && shortLocation(survivors.frame)}
-          />
+          <TwoLines top={survivors.state} bottom={survivors.frame && lineWords(survivors.frame)} />
         ),
     },
     {
@@ -105,7 +100,12 @@ export function siteColumns(
         if (!lastWake) return <span className="muted">nothing</span>;
         const { by, frame } = lastWake;
         if (!frame) return wakerWords(by, frame);
-        return <TwoLines top={shortFunction(frame.function)} bottom={shortLocation(frame)} />;
+        return (
+          <TwoLines
+            top={shortFunction(frame.function).replace(/^.*\)\./, '')}
+            bottom={lineWords(frame)}
+          />
+        );
       },
     },
   ];

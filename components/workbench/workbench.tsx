@@ -37,6 +37,7 @@ function Tabs({ sides: { base, target }, about }: Subject): ReactNode {
     tab === 'flame' ? view.by === 'line' : /^(stack|site|creator)$/.test(view.group ?? '');
   return (
     <SubjectContext value={subject}>
+      {about.note && <Notice tone="warning">{about.note}</Notice>}
       {about.mixesBuilds && byLine && (
         <Notice tone="warning">
           This data is from more than one build. A line that moved counts as two. Go by function to

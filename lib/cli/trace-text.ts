@@ -6,11 +6,11 @@ import { formatCount, formatDuration, plural } from '@/lib/util/display';
 const BUSIEST = 3;
 const HEADER = ['Started', 'Ended', 'Alive'];
 
-/** The creation stacks that gained most goroutines, and then the busiest of the rest. */
+/** The creation stacks whose counts changed most, and then the busiest of the rest. */
 export function traceLines(trace: TraceSummary, most: number): string[] {
-  const byGain = sortTraceRows(traceRows(trace), 'gained');
-  const busiest = sortTraceRows(byGain.slice(most), 'started').slice(0, BUSIEST);
-  const rows = [...byGain.slice(0, most), ...busiest.filter(({ started }) => started > 0)];
+  const byChange = sortTraceRows(traceRows(trace), 'change');
+  const busiest = sortTraceRows(byChange.slice(most), 'started').slice(0, BUSIEST);
+  const rows = [...byChange.slice(0, most), ...busiest.filter(({ started }) => started > 0)];
   const cells = rows.map(({ kind, started, ended, alive }) => [
     kind === 'earlier' ? '-' : formatCount(started),
     formatCount(ended),

@@ -1,12 +1,12 @@
 /** The table of a trace's creation stacks. */
 import type { Frame } from '@/lib/profile/model';
-import { originOf, siteOf } from '@/lib/profile/origin';
+import { siteOf } from '@/lib/profile/origin';
 import { groupBy } from '@/lib/util/collections';
 import type { TraceSite, TraceSummary } from './schema';
 import { creatorOf, entryOf, framesOf } from './summary';
 import { wakerOf } from './words';
 
-export const TRACE_ORDERS = ['gained', 'started', 'ended', 'alive', 'lifetime'] as const;
+export const TRACE_ORDERS = ['change', 'started', 'ended', 'alive', 'lifetime'] as const;
 export type TraceOrder = (typeof TRACE_ORDERS)[number];
 
 export interface TraceRow extends Pick<TraceSite, 'kind' | 'started' | 'ended' | 'alive'> {
@@ -60,23 +60,25 @@ function distinguish(trace: TraceSummary, sites: TraceSite[]): [TraceSite, Frame
 }
 
 const FIGURES: Record<TraceOrder, (row: TraceRow) => number> = {
-  gained: ({ started, ended }) => started - ended,
+  // A loss ranks with a gain, since earlier goroutines that end explain new ones that have not yet.
+  change: ({ started, ended }) => Math.abs(started - ended),
   started: ({ started }) => started,
   ended: ({ ended }) => ended,
   alive: ({ alive }) => alive,
   lifetime: ({ lifetimes }) => lifetimes?.medianMs ?? -1,
 };
 
-/** Largest first. The runtime's own goroutines come last among equals. */
+/** Those of the collector, and of the tracer itself. */
+function isRuntimes({ entry, creator }: TraceRow): boolean {
+  return !!entry && [entry, creator ?? entry].every((frame) => /^runtime[./]/.test(frame.function));
+}
+
+/** Largest first. By change, the runtime's own goroutines come last. */
 export function sortTraceRows<Row extends TraceRow>(rows: Row[], order: TraceOrder): Row[] {
   const figure = FIGURES[order];
-  const isRuntime = ({ entry }: Row): number =>
-    Number(!entry || originOf(entry).origin === 'runtime');
+  const isLast = (row: Row): number => Number(order === 'change' && isRuntimes(row));
   return rows.toSorted(
     (a, b) =>
-      figure(b) - figure(a) ||
-      isRuntime(a) - isRuntime(b) ||
-      b.started - a.started ||
-      b.alive - a.alive,
+      isLast(a) - isLast(b) || figure(b) - figure(a) || b.started + b.alive - a.started - a.alive,
   );
 }

@@ -14,6 +14,11 @@ export function frameWords(frame: Frame): string {
   return `${shortFunction(frame.function)} (${shortLocation(frame)})`;
 }
 
+/** `cache.go:42`, for where there is little room. */
+export function lineWords(frame: Frame): string {
+  return shortLocation(frame).split('/').at(-1)!;
+}
+
 /** The line of a waking stack that a reader would look at. */
 export function wakerOf(frames: Frame[]): Frame | undefined {
   return frames.find(isApplication) ?? siteOf(frames)?.frame;

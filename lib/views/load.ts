@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { captureBytes, captureOf } from '@/lib/holders/snapshot';
+import { comparable } from '@/lib/profile/comparable';
 import { labelMatcher } from '@/lib/profile/filter';
 import { KIND_INFO } from '@/lib/profile/kinds';
 import { totalsOf, type Snapshot } from '@/lib/profile/model';
@@ -68,7 +69,10 @@ export interface Sides {
 }
 
 export async function loadSides(store: Store, { target, base }: SidesQuery): Promise<Sides> {
-  return { base: base && (await loadSide(store, base)), target: await loadSide(store, target) };
+  if (!base) return { target: await loadSide(store, target) };
+  const sides = [await loadSide(store, base), await loadSide(store, target)];
+  const [before, after] = comparable(sides[0].snapshot, sides[1].snapshot);
+  return { base: { ...sides[0], snapshot: before }, target: { ...sides[1], snapshot: after } };
 }
 
 export function pathOptions(query: StacksQuery, type: string): PathOptions {

@@ -80,7 +80,7 @@ export const holdersExportQuery = holdersQuery.extend({ format: z.enum(['csv', '
 export const traceQuery = z.object({
   target: selectionField,
   search: pattern,
-  sort: z.enum(TRACE_ORDERS).default('gained'),
+  sort: z.enum(TRACE_ORDERS).default('change'),
   reverse: flag,
   limit: rowLimit,
   row: z.coerce.number().int().min(0).optional().describe('The key of the row to describe'),

@@ -46,7 +46,7 @@ export const SETTINGS = {
   site: text,
   rank: oneOf(HOLDER_ORDERS),
 
-  figure: oneOf(TRACE_ORDERS).withDefault('gained'),
+  figure: oneOf(TRACE_ORDERS).withDefault('change'),
 };
 
 export type ViewState = inferParserType<typeof SETTINGS>;

@@ -1,7 +1,7 @@
 import { analyze } from '@/lib/detect/analyze';
 import { SourceCatalog } from '@/lib/detect/input/catalog';
 import { digest } from '@/lib/detect/input/digest';
-import { keyOf } from '@/lib/detect/trace/finding';
+import { keyOf } from '@/lib/detect/trace/causes';
 import { isFinding, judgeTrace, type Judged } from '@/lib/detect/trace/judge';
 import { groundsOf } from '@/lib/detect/trace/words';
 import type { Snapshot } from '@/lib/profile/model';
@@ -11,8 +11,7 @@ import type { Store } from '@/lib/store/store';
 import { sortTraceRows, traceRows } from '@/lib/trace/rows';
 import type { TraceSite, TraceSummary } from '@/lib/trace/schema';
 import { entryOf, framesOf, traceOf } from '@/lib/trace/summary';
-import { entryWords } from '@/lib/trace/words';
-import { shortLocation } from '@/lib/util/display';
+import { entryWords, lineWords } from '@/lib/trace/words';
 import { UserError } from '@/lib/util/errors';
 import { loadSides } from './load';
 import type { TraceQuery } from './queries';
@@ -54,7 +53,7 @@ export function matchingSites(
   });
   const rank = ({ verdict }: TraceViewRow): number => ['suspect', 'leak'].indexOf(verdict ?? '');
   const sorted = sortTraceRows(found, sort);
-  if (sort === 'gained') sorted.sort((a, b) => rank(b) - rank(a));
+  if (sort === 'change') sorted.sort((a, b) => rank(b) - rank(a));
   return reverse ? sorted.reverse() : sorted;
 }
 
@@ -111,12 +110,15 @@ function seriesOf(
 ): TraceView['series'] {
   const swing = ({ key }: TraceViewRow): number =>
     Math.max(...trace.sites[key].live) - Math.min(...trace.sites[key].live);
-  const shown = rows.toSorted((a, b) => swing(b) - swing(a)).slice(0, MOST_SERIES);
+  const shown = rows
+    .filter((row) => swing(row) > 1)
+    .sort((a, b) => swing(b) - swing(a))
+    .slice(0, MOST_SERIES);
   if (chosen && !shown.includes(chosen)) shown.splice(MOST_SERIES - 1, 1, chosen);
   return shown.map(({ key, kind, entry, creator, via }) => {
     const from = via ?? creator;
-    const place = from ? shortLocation(from) : kind === 'earlier' && 'earlier';
-    const label = entryWords(entry) + (place ? ` (${place})` : '');
+    const place = from ? lineWords(from) : kind === 'earlier' && 'Earlier';
+    const label = (place ? `${place} ` : '') + entryWords(entry);
     return { key, label, live: trace.sites[key].live };
   });
 }

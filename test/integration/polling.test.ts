@@ -148,6 +148,15 @@ describe.runIf(needsCommand('go'))('polling a Go process', () => {
       ]);
     });
 
+    test('keeps an execution trace, with its own bytes', async () => {
+      const body = { type: 'trace', seconds: 1 };
+      const { json } = await server.api('POST', `/api/v1/targets/${id}/captures`, body);
+      expect(json).toMatchObject({ snapshot: { kind: 'trace' }, warnings: [] });
+      expect(json.snapshot.totals.goroutine).toBeGreaterThan(0);
+      const { bytes } = await server.api('GET', `/api/v1/snapshots/${json.snapshot.id}/raw`);
+      expect(bytes.toString('latin1', 0, 16)).toMatch(/^go 1\.\d+ trace/);
+    });
+
     test('downloads an execution trace', async () => {
       const { headers, bytes } = await server.api('POST', `/api/v1/targets/${id}/trace`, {
         seconds: 1,

@@ -1,4 +1,4 @@
-/** Records test/fixtures/traces anew: npx tsx test/traces/record.ts */
+/** Records test/fixtures/traces anew, or one of them: npx tsx test/traces/record.ts [NAME] */
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -8,8 +8,9 @@ import { OLDER_RELEASES } from '@/test/support/zoo';
 
 const BUSY = ['churn', 'garbage', 'timers', 'pull', 'resident', 'pool'];
 
-async function keep(name: string, args: string[], release = 'local') {
-  const file = await recordTrace(args, { GOTOOLCHAIN: release });
+async function keep(name: string, args: string[], release = 'local', env = {}) {
+  if (process.argv[2] && process.argv[2] !== name) return;
+  const file = await recordTrace(args, { GOTOOLCHAIN: release, ...env });
   const bytes = readFileSync(file);
   if (bytes.includes(projectRoot)) throw new Error(`${name} holds a path of this machine`);
   mkdirSync(dirname(traceFixture(name)), { recursive: true });
@@ -29,3 +30,8 @@ for (const release of [...OLDER_RELEASES, 'local']) {
   }
 }
 await keep('go1.26-fixed', ['-for=2s', 'mended', 'churn']);
+// Many threads, short generations, and the events of an experiment.
+await keep('go1.26-odd', ['-for=300ms', 'send', 'churn', 'garbage', 'pull'], 'local', {
+  GOMAXPROCS: '8',
+  GODEBUG: 'traceadvanceperiod=50000000,traceallocfree=1',
+});

@@ -3,58 +3,40 @@ import type { Finding, RelatedSite } from '@/lib/model/report';
 import { originOf, siteOf, type StackSite } from '@/lib/profile/origin';
 import type { TraceSummary } from '@/lib/trace/schema';
 import { framesOf } from '@/lib/trace/summary';
-import { groupBy, sumOf } from '@/lib/util/collections';
+import { sumOf } from '@/lib/util/collections';
 import { formatCount, plural } from '@/lib/util/display';
 import type { GrowingSite } from '../explain/growing-site';
 import { diagnose, waitWords } from '../explain/patterns';
 import { siteWords } from '../findings/words';
-import { findingKey } from '../input/catalog';
 import type { Digest } from '../input/digest';
 import { isoTime } from '../input/runs';
 import type { StackGain } from '../input/stack-gains';
 import { HOUR } from '../trend/series';
-import { isFinding, type Judged } from './judge';
+import { causesOf, keyOf } from './causes';
+import type { Found, Judged } from './judge';
 import type { Pile } from './piles';
 import { groundsOf, RECORD_TRACE, tallyWords } from './words';
 
 export type Traced = Digest & { trace: TraceSummary };
 
-type Found = Judged & { outcome: 'leak' | 'suspect' };
-
 const MOST_TREND_POINTS = 120;
-/** Piles whose sizes are this close, and that one function starts, come from the same calls. */
-const PARTNER_TOLERANCE = 0.1;
 
 const siteIn = ({ frames, creator }: Pile): StackSite => siteOf(frames, 'goroutine', creator)!;
-
-/** The key that profiles give the same leak. They go by the stack alone, having no creators. */
-export function keyOf({ pile }: Judged): string {
-  return findingKey('goroutine', siteOf(pile.frames, 'goroutine')?.frame ?? pile.creator!);
-}
 
 function stackOf({ frames, state, creator, count }: Pile): StackGain {
   return { kind: 'goroutine', frames, state, creator, gain: count, objectBytes: 0, source: 0 };
 }
 
-function rateOf({ births }: Judged): number | null {
-  return births.isSteady ? births.perMs * HOUR : null;
-}
+/** A few seconds give a rate to two digits at best. */
+const roughly = (rate: number): number => Number(rate.toPrecision(2));
 
-/** As the read and write loops of a connection are. */
-function arePartners({ pile: a }: Judged, { pile: b }: Judged): boolean {
-  const isAlike = Math.abs(a.count - b.count) <= PARTNER_TOLERANCE * a.count;
-  return isAlike && !!a.creator && a.creator.function === b.creator?.function;
+function rateOf({ births }: Judged): number | null {
+  return births.isSteady ? roughly(births.perMs * HOUR) : null;
 }
 
 /** `judged` is worst first, and so are the findings. */
 export function findingsOf(traced: Traced, judged: Judged[]): Finding[] {
-  const causes: Found[][] = [];
-  for (const same of groupBy(judged.filter(isFinding), keyOf).values()) {
-    const cause = causes.find(([lead]) => arePartners(lead, same[0]));
-    if (cause) cause.push(...same);
-    else causes.push(same);
-  }
-  return causes.map((cause) => toFinding(cause, traced));
+  return causesOf(traced.trace, judged).map((cause) => toFinding(cause, traced));
 }
 
 /** A stack cannot tell a ticker's channel from one that nobody sends on, but a trace can. */
@@ -91,7 +73,9 @@ function toFinding([lead, ...others]: Found[], traced: Traced): Finding {
   }
   const startedAt = traced.at - trace.durationMs;
   const tally = tallyWords(pile, trace);
-  const pace = births.isSteady ? `, ${formatCount(births.perMs * 1000)} more each second` : '';
+  const pace = births.isSteady
+    ? `, about ${formatCount(roughly(births.perMs * 1000))} more a second`
+    : '';
   return {
     key: keyOf(lead),
     verdict,
@@ -149,6 +133,6 @@ function relatedOf(judged: Judged, lead: Judged): RelatedSite {
     relation:
       key === keyOf(lead)
         ? 'more goroutines in the same function'
-        : 'goroutines that the same function starts',
+        : 'goroutines that the standard library runs along with these',
   };
 }

@@ -25,7 +25,9 @@ export interface Judged {
   ends: number;
 }
 
-export function isFinding(judged: Judged): judged is Judged & { outcome: 'leak' | 'suspect' } {
+export type Found = Judged & { outcome: 'leak' | 'suspect' };
+
+export function isFinding(judged: Judged): judged is Found {
   return judged.outcome === 'leak' || judged.outcome === 'suspect';
 }
 

@@ -9,7 +9,7 @@ import { isLongEnough } from '../trend/trend';
 import { findingsOf, type Traced } from './finding';
 import { isFinding, judgeTrace, type Judged } from './judge';
 import { TRACE } from './thresholds';
-import { groundsOf, RECORD_TRACE, tallyWords } from './words';
+import { groundsOf, leftWords, RECORD_TRACE, tallyWords } from './words';
 
 const MOST_FINDINGS = 10;
 const MOST_NOTES = 3;
@@ -147,7 +147,7 @@ function clearedNotes({ traced: { trace, instance }, judged }: Examined): Note[]
     .map((each) => ({
       topic: 'levelled-off',
       severity: 'info',
-      text: `In the trace, ${tallyWords(each.pile, trace)}. ${groundsOf(each, trace).join(' ')}`,
+      text: `In the trace, ${tallyWords(each.pile, trace)}. ${leftWords(each.pile)}. ${groundsOf(each, trace).join(' ')}`,
       instance,
       site: each.pile.creator,
     }));

@@ -1,3 +1,4 @@
+import { siteOf } from '@/lib/profile/origin';
 import type { TraceSummary } from '@/lib/trace/schema';
 import { framesOf } from '@/lib/trace/summary';
 import { wakerOf, wakerWords } from '@/lib/trace/words';
@@ -21,6 +22,10 @@ export function tallyWords(pile: Pile, { durationMs }: TraceSummary): string {
   const ended = sumOf(pile.sites, (site) => site.ended);
   const starts = `${plural(started, 'goroutine')} in ${formatDuration(durationMs)}`;
   return `${starterWords(pile)} started ${starts}, and ${ended ? formatCount(ended) : 'none'} ended`;
+}
+
+export function leftWords({ count, frames, creator }: Pile): string {
+  return `${formatCount(count)} are left at ${siteWords(siteOf(frames, 'goroutine', creator)!.frame)}`;
 }
 
 const CLEARANCES: Record<Clearance, string> = {
