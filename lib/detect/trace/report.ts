@@ -129,7 +129,7 @@ function isWatchedPast({ instance, trend }: Finding, runs: Run[]): boolean {
   const at = Date.parse(trend.at(-1)!.at);
   return kindStreams(runs, 'goroutine').some(
     (stream) =>
-      [instance, ''].includes(stream.run.instance) &&
+      (!instance || [instance, ''].includes(stream.run.instance)) &&
       isLongEnough({ ...stream, t: stream.t.filter((time) => time >= at) }),
   );
 }

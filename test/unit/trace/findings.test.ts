@@ -181,6 +181,9 @@ describe('a trace beside other data', () => {
   test('yields to the goroutine profiles that follow it', () => {
     const { verdict, notes } = analyze([...senders(() => 300), flight(0)]);
     expect(verdict).toBe('healthy');
+    const ofPod = senders(() => 300).map((each) => ({ ...each, instance: 'pod-1' }));
+    expect(analyze([...ofPod, flight(0)]).verdict).toBe('healthy');
+    expect(analyze([...ofPod, { ...flight(0), instance: 'pod-2' }]).verdict).toBe('leak');
     expect(notes[0].text).toContain('show no lasting growth');
   });
 
