@@ -23,6 +23,7 @@ export async function readProcess(
   pid: number,
   binaries: string[],
   maxPauseMs: number,
+  say: typeof note = note,
 ): Promise<Source> {
   if (process.platform !== 'linux' || process.arch !== 'x64') {
     const here = `${process.platform}/${process.arch}`;
@@ -40,7 +41,7 @@ export async function readProcess(
   });
   try {
     // The id of a thread, as `top -H` shows, stands for its process.
-    return capture(system, Number(statusOf(pid, 'Tgid')) || pid, twins, maxPauseMs);
+    return capture(system, Number(statusOf(pid, 'Tgid')) || pid, twins, maxPauseMs, say);
   } catch (error) {
     const errno = Math.abs((error as { errno?: number }).errno ?? 0);
     if (errno === EPERM || errno === EACCES) throw refusal(pid);
@@ -52,7 +53,13 @@ export async function readProcess(
   }
 }
 
-function capture(system: typeof Ptrace, pid: number, twins: Elf[], maxPauseMs: number): Source {
+function capture(
+  system: typeof Ptrace,
+  pid: number,
+  twins: Elf[],
+  maxPauseMs: number,
+  say: typeof note,
+): Source {
   const path = readlinkSync(`/proc/${pid}/exe`);
   const running = new Elf(openFile(`/proc/${pid}/exe`, `Process ${pid} (${path})`));
   const program = chooseProgram(
@@ -65,12 +72,12 @@ function capture(system: typeof Ptrace, pid: number, twins: Elf[], maxPauseMs: n
 
   const estimatedMs = urgently(() => estimatePause(source, maxPauseMs));
   if (estimatedMs > maxPauseMs) throw tooLong(`about ${formatPause(estimatedMs)}`, maxPauseMs);
-  note(`Stopping process ${pid} for about ${formatPause(estimatedMs)}.`);
+  say(`Stopping process ${pid} for about ${formatPause(estimatedMs)}.`);
 
   const [capturedAt, start] = [new Date().toISOString(), performance.now()];
   const copy = urgently(() => copyWhileStopped(system, pid, source, maxPauseMs));
   const pause = { ms: Math.ceil(performance.now() - start), estimatedMs };
-  note(`It runs again, after ${formatPause(pause.ms)}.`);
+  say(`It runs again, after ${formatPause(pause.ms)}.`);
   return { image: imageOf(source, copy), source: 'process', capturedAt, pause };
 }
 

@@ -1,6 +1,13 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import type { Flags } from '@/lib/platform/config';
 import { dataDirOption, loadConfig } from './installation';
+
+/**
+ * Prisma's query compiler is WebAssembly. By default V8 optimises it during the first queries,
+ * which is a quarter of the CPU time of a start. This waits until it has run about 100 times as long.
+ */
+const LATE_OPTIMISING = '--wasm-tiering-budget=200000000';
 
 export function register(program: Command): void {
   program
@@ -13,6 +20,7 @@ export function register(program: Command): void {
     .action(async (flags: Flags, command: Command) => {
       // As the default command, it also receives any word that is not a command.
       if (command.args.length > 0) program.error(`error: unknown command '${command.args[0]}'`);
+      setFlagsFromString(LATE_OPTIMISING);
       const config = await loadConfig(flags);
       const { serve } = await import('@/lib/server/serve');
       await serve(config);

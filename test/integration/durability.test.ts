@@ -10,7 +10,7 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { closeStore, openStore } from '@/lib/store/connection/open';
 import { loadSnapshot } from '@/lib/store/snapshots/load';
 import { needs } from '../support/needs';
-import { eventually, scratchDir, startServer } from '../support/server';
+import { cliPath, eventually, scratchDir, startServer } from '../support/server';
 import { byFunction, recorded } from '../support/snapshots';
 
 /** Each has a function of its own, so every upload also writes to the shared dictionary. */
@@ -24,9 +24,11 @@ it(
   async () => {
     const dataDir = scratchDir();
     const acknowledged = new Map<string, string>();
+    // Each lives too briefly to gain from optimised code, and compiling that is half of a start.
+    const command = [process.execPath, '--no-opt', '--liftoff-only', cliPath];
     let sent = 0;
     for (let kill = 0; kill < 50; kill++) {
-      const server = await startServer({ dataDir });
+      const server = await startServer({ dataDir, command });
       const before = acknowledged.size;
       const uploaders = [0, 1, 2, 3].map(async (lane) => {
         for (;;) {

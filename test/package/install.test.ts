@@ -1,9 +1,10 @@
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
 import { chromium, expect as expectPage } from '@playwright/test';
-import { expect, it, onTestFinished } from 'vitest';
+import { it, type TestContext } from 'vitest';
 import { launchOptions } from '../playwright.config';
 import { projectRoot } from '../support/needs';
 import { scratchDir, startServer } from '../support/server';
@@ -31,12 +32,14 @@ function localPrebuild() {
   return { npm_config_better_sqlite3_local_prebuilds: folder };
 }
 
-function npm(args: string[], cwd: string) {
+const settings = { ...localPrebuild(), npm_config_audit: 'false', npm_config_fund: 'false' };
+
+async function npm(args: string[], cwd: string) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(NODE_ENV|VITEST.*|TEST)$/.test(name),
   );
-  const env = { ...Object.fromEntries(inherited), ...localPrebuild() } as NodeJS.ProcessEnv;
-  return execFileSync('npm', args, { cwd, env, stdio: 'pipe', maxBuffer: 1 << 26 }).toString();
+  const env = { ...Object.fromEntries(inherited), ...settings } as NodeJS.ProcessEnv;
+  return (await promisify(execFile)('npm', args, { cwd, env, maxBuffer: 1 << 26 })).stdout;
 }
 
 function modifiedTimes(folder: string) {
@@ -44,11 +47,11 @@ function modifiedTimes(folder: string) {
   return paths.map((path) => `${path} ${statSync(join(folder, path)).mtimeMs}`);
 }
 
-async function installAndUse(spec: string) {
+async function installAndUse(spec: string, { expect, onTestFinished }: TestContext) {
   const project = scratchDir();
   writeFileSync(join(project, 'package.json'), '{}');
-  npm(['install', '--prefer-offline', spec], project);
-  expect(npm(['exec', '--no', '--', 'leakscope', '--version'], project)).toMatch(/^\d+\.\d+/);
+  await npm(['install', '--prefer-offline', spec], project);
+  expect(await npm(['exec', '--no', '--', 'leakscope', '--version'], project)).toMatch(/^\d+\.\d+/);
   const installed = join(project, 'node_modules/leakscope');
   const before = modifiedTimes(installed);
 
@@ -79,7 +82,7 @@ async function installAndUse(spec: string) {
   // It stops the process through a native package, which must work with no compiler.
   const zoo = await startGo(await buildGo());
   onTestFinished(zoo.stop);
-  const held = npm(
+  const held = await npm(
     ['exec', '--no', '--', 'leakscope', 'holders', `--pid=${zoo.pid}`, '--max-pause=1m'],
     project,
   );
@@ -89,12 +92,13 @@ async function installAndUse(spec: string) {
   expect(modifiedTimes(installed)).toEqual(before);
 }
 
-it('serves the dashboard from a packed tarball', SLOW, async () => {
+// Together, as an install mostly waits or keeps one core busy.
+it.concurrent('serves the dashboard from a packed tarball', SLOW, async (context) => {
   const folder = scratchDir();
-  npm(['pack', '--pack-destination', folder], projectRoot);
-  await installAndUse(join(folder, readdirSync(folder)[0]));
+  await npm(['pack', '--pack-destination', folder], projectRoot);
+  await installAndUse(join(folder, readdirSync(folder)[0]), context);
 });
 
-it('serves the dashboard when installed from git', SLOW, async () => {
-  await installAndUse(`git+${pathToFileURL(projectRoot).href}`);
+it.concurrent('serves the dashboard when installed from git', SLOW, async (context) => {
+  await installAndUse(`git+${pathToFileURL(projectRoot).href}`, context);
 });

@@ -3,13 +3,14 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { Profile } from 'pprof-format';
+import { readProcess } from '@/lib/cli/holders-process';
+import { summarise } from '@/lib/heap/summarise';
 import {
   buildLeaklab,
   startLeaklab,
   type Leaklab,
   type LeaklabOptions,
 } from '@/test/support/leaklab';
-import { runCli } from '@/test/support/server';
 
 export const MINUTE = 60_000;
 const TIME_NANOS_TAG = 0x48;
@@ -29,7 +30,7 @@ export interface RunPlan {
   snapshots: number;
   /** When the first snapshot is said to be taken. The process starts a minute before. */
   from: number;
-  /** The snapshots, counted from 0, after which holders are captured. It needs the built command. */
+  /** The snapshots, counted from 0, after which holders are captured. */
   holdersAfter?: number[];
   /** Runs after the last snapshot, while the process is still up. */
   finish?: (lab: Leaklab, at: number) => Promise<Capture[]>;
@@ -82,18 +83,13 @@ async function capture(lab: Leaklab, feed: Feed, at: number, startedAt: number):
 }
 
 async function captureHolders(lab: Leaklab, at: number, startedAt: number): Promise<Capture> {
-  const { status, stdout, stderr } = await runCli([
-    'holders',
-    `--pid=${lab.pid}`,
-    '--max-pause=1m',
-    '--json',
-  ]);
-  if (status !== 0) throw new Error(stderr);
+  // In this process, since starting the command and warming it up takes most of a small capture.
+  const { image, ...facts } = await readProcess(lab.pid, [], MINUTE, () => {});
   const [capturedAt, processStartedAt] = [at, startedAt].map((time) =>
     new Date(time).toISOString(),
   );
   const bytes = Buffer.from(
-    JSON.stringify({ ...JSON.parse(stdout), capturedAt, processStartedAt }),
+    JSON.stringify({ ...summarise(image, { ...facts, capturedAt }), processStartedAt }),
   );
   return { name: captureName('holders', at, 'json'), at, bytes };
 }
