@@ -131,7 +131,10 @@ function notMemory(file: ByteFile, isProgram: boolean): UserError {
   if (isProgram) hint = ' It is a program, which goes after --binary.';
   if (compressed)
     hint = ' It is compressed: unpack it first. A heap profile does not say who holds memory.';
-  return new UserError('unknown_format', `${file.name} is not a core or a heap dump.${hint}`);
+  return new UserError(
+    'unknown_format',
+    `${file.name} is not a core, a heap dump or a saved capture.${hint}`,
+  );
 }
 
 export function checkWritable(path: string): void {

@@ -1,5 +1,5 @@
 import type { Allocation, Container, Holder, HoldersCapture } from '@/lib/model/holders';
-import { unsampledWords } from '@/lib/holders/words';
+import { pathBeside, unsampledWords } from '@/lib/holders/words';
 import { siteOf } from '@/lib/profile/origin';
 import { groupBy, sumOf } from '@/lib/util/collections';
 import { formatBytes, formatCount, formatPercent, plural, printable } from '@/lib/util/display';
@@ -7,6 +7,8 @@ import { shortFunction, shortLocation } from '@/lib/util/display';
 
 const PROGRESS_MS = 3000;
 const TYPE_ROWS = 5;
+/** Sizes within this factor read as the same. */
+const NOTABLY_MORE = 1.1;
 const INDENT = ' '.repeat(25);
 
 export function note(message: string): void {
@@ -71,7 +73,8 @@ function detailsOf(holder: Holder, { sampleRate }: HoldersCapture): string[] {
   const [largest] = containers
     .filter(({ elementType, length }) => elementType !== 'uint8' && length > 1)
     .sort((a, b) => b.length / b.count - a.length / a.count);
-  if (largest) details.push(describeContainer(largest));
+  if (largest)
+    details.push(describeContainer({ ...largest, path: pathBeside(largest.path, holder.path) }));
   if (pinned) {
     details.push(`only ${formatBytes(pinned.usedBytes)} is in use: small slices pin large arrays`);
   }
@@ -82,9 +85,16 @@ function detailsOf(holder: Holder, { sampleRate }: HoldersCapture): string[] {
     const basis = sampleRate > 1 ? `, by ${plural(site.samples, 'sample')}` : '';
     details.push(`${part}allocated at ${site.place}${basis}`);
   }
-  if (holder.shared) details.push(`shared with ${holder.sharedWith[0] ?? 'other paths'}`);
-  else if (totalBytes > 1.1 * holder.bytes)
-    details.push(`retains ${formatBytes(retainedBytes)} in all`);
+  if (holder.shared) {
+    details.push(`shared with ${pathBeside(holder.sharedWith[0] ?? 'other paths', holder.path)}`);
+  } else if (totalBytes > NOTABLY_MORE * holder.bytes) {
+    const rest = totalBytes - retainedBytes;
+    const more =
+      totalBytes > NOTABLY_MORE * retainedBytes
+        ? `, and shares ${formatBytes(rest)} more with other paths`
+        : '';
+    details.push(`retains ${formatBytes(retainedBytes)} in all${more}`);
+  }
   if (holder.guess) details.push('a guess: part of this path was inferred');
   return details;
 }

@@ -46,6 +46,15 @@ export function briefPath(path: string, container?: { key: string } | null): str
   return `${parts[0]} … ${withoutJoint(parts.slice(start).join(''))}`;
 }
 
+/** A long path, less the start that it has in common with one that is shown above it. */
+export function pathBeside(path: string, shown: string): string {
+  const [parts, others] = [pathParts(path), pathParts(shown)];
+  let common = 0;
+  while (common < parts.length - 1 && parts[common] === others[common]) common++;
+  if (path.length <= BRIEF || common === 0) return path;
+  return `… ${withoutJoint(parts.slice(common).join(''))}`;
+}
+
 export function pinnedWords({ usedBytes, arrayBytes }: NonNullable<Holder['pinned']>): string {
   return `Its slices use only ${formatBytes(usedBytes)} of the ${formatBytes(arrayBytes)} of arrays that they keep alive.`;
 }

@@ -35,13 +35,13 @@ const HOLDERS: Record<string, [variable: RegExp, kind: string | undefined]> = {
   'unbounded-map': [/responseCache.*\.entries\[\]$/, 'map'],
 };
 
-/** Heap sampling is random, so the detector can miss a faint leak. That is measured elsewhere. */
-const RECORDINGS = 3;
+/** Sampling and traffic can hide a faint leak for an hour. How soon it shows is measured elsewhere. */
+const MINUTES_TRIED = [60, 120, 240];
 
 async function findingOf(scenario: string): Promise<Finding> {
-  const plan = { feeds: ['heap'] as const, snapshots: 60, from: Date.UTC(2026, 2, 2) };
-  const holdersAfter = [44, 59];
-  for (let tries = 0; tries < RECORDINGS; tries++) {
+  for (const snapshots of MINUTES_TRIED) {
+    const plan = { feeds: ['heap'] as const, snapshots, from: Date.UTC(2026, 2, 2) };
+    const holdersAfter = [0.75 * snapshots - 1, snapshots - 1];
     const folder = scratchDir();
     for (const { name, bytes } of await recordRun({
       ...plan,

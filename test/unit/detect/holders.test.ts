@@ -3,7 +3,7 @@ import { comparison } from '@/lib/cli/capture-text';
 import { analyze } from '@/lib/detect/analyze';
 import { digest, type DigestMeta } from '@/lib/detect/input/digest';
 import { holdersSnapshot } from '@/lib/holders/snapshot';
-import { briefPath, shortPath } from '@/lib/holders/words';
+import { briefPath, pathBeside, shortPath } from '@/lib/holders/words';
 import type { HoldersCapture } from '@/lib/model/holders';
 import { madeCapture, type HolderPlan } from '../../support/captures';
 import { frame, heapLeak, MIB, MINUTE, profiles, quietHeap, START } from './build';
@@ -326,4 +326,14 @@ test('a comparison spells out that slices pin arrays', () => {
     madeCapture([held(minute, 'main.heads', {}, { pinned: { usedBytes: 64, arrayBytes: MIB } })]),
   );
   expect(comparison({ base, target }, 5)).toContain('entries, small slices pin large arrays');
+});
+
+test('a long path leaves out the start of the one above it', () => {
+  const channel = 'goroutine main.main > svc.Run: service.(*main.program).topics[].channels[]';
+  const shown = `${channel}.deferred[].body`;
+  expect(
+    [`${channel}.deferred`, `${channel}.queue[]`, 'main.all'].map((path) =>
+      pathBeside(path, shown),
+    ),
+  ).toEqual(['… deferred', '… queue[]', 'main.all']);
 });
