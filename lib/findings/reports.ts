@@ -5,7 +5,10 @@ import { topSites } from '@/lib/detect/top-sites';
 import { verifyFix } from '@/lib/detect/verify-fix';
 import { asUserError } from '@/lib/platform/failures';
 import type { TaskContext } from '@/lib/platform/task';
-import { listAnalyses, listExpectedKeys, recordFindings, saveAnalysis } from '@/lib/store/findings';
+import { fixWithSource, reportWithSource } from '@/lib/source/findings';
+import { serviceSource, type Sharing } from '@/lib/source/service';
+import { isSourceDue, listAnalyses, listExpectedKeys } from '@/lib/store/findings';
+import { recordFindings, saveAnalysis } from '@/lib/store/findings';
 import { resolveRange } from '@/lib/store/snapshots/series';
 import { getServiceById, type Service } from '@/lib/store/services';
 import type { SnapshotFilter } from '@/lib/store/snapshots/rows';
@@ -25,12 +28,14 @@ const REST_MS = { shortest: 1000, longest: 120_000 };
 type Scope = Omit<SnapshotFilter, 'kind'>;
 
 /** The report on all of a service's snapshots. It is stored, for the service list and for alerts. */
-export async function latestReport({ store }: TaskContext, serviceId: string): Promise<Report> {
+export async function latestReport(context: TaskContext, serviceId: string): Promise<Report> {
+  const { store } = context;
   const service = await getServiceById(store, serviceId);
   const [stored] = await listAnalyses(store, serviceId);
-  if (stored?.revision === service.revision) return stored.report;
+  if (stored?.revision === service.revision && !isSourceDue(stored, Date.now()))
+    return stored.report;
   const startedAt = Date.now();
-  const report = await judge(store, service, await retainedDigests(store, service));
+  const report = await judge(context, service, await retainedDigests(store, service));
   const analyzedAt = Date.now();
   const rest = Math.max(REST_MS.shortest, (analyzedAt - startedAt) * REST_FACTOR);
   const restUntil = analyzedAt + Math.min(rest, REST_MS.longest);
@@ -40,22 +45,24 @@ export async function latestReport({ store }: TaskContext, serviceId: string): P
 }
 
 export async function rangeReport(
-  { store }: Pick<TaskContext, 'store'>,
-  { serviceId, ...scope }: Scope & { serviceId: string },
+  context: TaskContext,
+  { serviceId, sharedBy, ...scope }: Scope & Sharing & { serviceId: string },
 ): Promise<Report> {
-  const service = await getServiceById(store, serviceId);
-  return judge(store, service, await digestsIn(store, service, scope));
+  const service = await getServiceById(context.store, serviceId);
+  return judge(context, service, await digestsIn(context.store, service, scope), sharedBy);
 }
 
 export async function fixReport(
-  { store }: TaskContext,
-  { serviceId, before, after }: { serviceId: string; before: Scope; after: Scope },
+  context: TaskContext,
+  input: Sharing & { serviceId: string; before: Scope; after: Scope },
 ): Promise<FixReport> {
-  const service = await getServiceById(store, serviceId);
-  return verifyFix(
-    await digestsIn(store, service, before),
-    await digestsIn(store, service, after),
-    await optionsFor(store, service),
+  const { store } = context;
+  const service = await getServiceById(store, input.serviceId);
+  const before = await digestsIn(store, service, input.before);
+  const after = await digestsIn(store, service, input.after);
+  return fixWithSource(
+    verifyFix(before, after, await optionsFor(store, service)),
+    await serviceSource(context, service, before.concat(after), input.sharedBy),
   );
 }
 
@@ -69,9 +76,19 @@ export async function sitesOverTime(
   return topSites(digests, input.top, input.kind);
 }
 
-async function judge(store: Store, service: Service, digests: Digest[]): Promise<Report> {
-  const report = analyze(digests, await optionsFor(store, service));
-  if (report.window) {
+async function judge(
+  context: TaskContext,
+  service: Service,
+  digests: Digest[],
+  sharedBy?: string,
+): Promise<Report> {
+  const { store } = context;
+  const report = await reportWithSource(
+    analyze(digests, await optionsFor(store, service)),
+    await serviceSource(context, service, digests, sharedBy),
+  );
+  // A share link's findings lack source, and must not replace those that have it.
+  if (report.window && !sharedBy) {
     const findings = [...report.findings, ...report.expected, ...report.resolved];
     await unlessDiskFull(recordFindings(store, service.id, findings, Date.parse(report.window.to)));
   }
