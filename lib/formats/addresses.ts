@@ -1,5 +1,5 @@
 import { SnapshotBuilder } from '@/lib/profile/builder';
-import type { Frame, Snapshot } from '@/lib/profile/model';
+import { stackFrameIds, type Frame, type Snapshot } from '@/lib/profile/model';
 
 /** A file mapped into a process. */
 export interface Module {
@@ -53,4 +53,14 @@ export function replaceStacks(snapshot: Snapshot, framesOf: (stack: number) => F
     snapshot,
     goroutines && { ...goroutines, samples: goroutines.samples.map((sample) => samples[sample]) },
   );
+}
+
+/** The address-only frames that the snapshot's samples use. Its table may hold others. */
+export function unnamedFrames({ stacks, sampleStacks }: Snapshot): Frame[] {
+  const isUnnamed = stacks.frames.map((frame) => frame.line === 0 && !!parseAddressFrame(frame));
+  if (!isUnnamed.includes(true)) return [];
+  const used = new Set<number>();
+  for (const stack of sampleStacks)
+    for (const id of stackFrameIds(stacks, stack)) if (isUnnamed[id]) used.add(id);
+  return Array.from(used, (id) => stacks.frames[id]);
 }

@@ -5,7 +5,7 @@ import { withoutUtf16 } from './text/decode';
 
 const CAPTURE = 'curl -o heap.pb.gz http://HOST:6060/debug/pprof/heap';
 const PROGRAM =
-  'This is a compiled program, not a profile. To name the addresses in a profile, pass the program with --binary.';
+  'This is a compiled program, not a profile. To name the addresses in a profile, pass the program with --binary, or drop it on the upload page with the profile.';
 const HEAD_BYTES = 16_384;
 
 const unpackFirst = (format: string): string =>
@@ -101,6 +101,11 @@ const TEXT_CAUSES: [RegExp, ErrorCode, string][] = [
     /\bOOMKilled\b/,
     'unknown_format',
     "This says that a container was killed for want of memory, but has no figures. The kernel's report has them: run dmesg on the node. To find the cause, capture heap profiles while memory grows.",
+  ],
+  [
+    /^(?=.{0,1024}(?:goroutine|memory|heap|rss))(?:.{0,1024}[,;\t])?[" ]{0,2}time(?:stamp)?[" ]{0,2}(?:[,;\t]|\r?\n|$)/i,
+    'unknown_format',
+    'This resembles the CSV of a graph, but no row of it could be read. Its first column must be the time, as in 2026-03-02 09:05:07.',
   ],
   [
     /^# (?:HELP|TYPE) /m,

@@ -1,3 +1,4 @@
+import { unnamedFrames } from '@/lib/formats/addresses';
 import { comparisonNote } from '@/lib/profile/comparable';
 import { listLabels, type LabelValues } from '@/lib/profile/filter';
 import type { Kind, SampleType } from '@/lib/profile/model';
@@ -43,6 +44,8 @@ export interface About {
   mixesBuilds: boolean;
   /** Set where a side of the comparison leaves rows or callers out. */
   note?: string;
+  /** The target has frames that a binary could name. */
+  hasBareAddresses: boolean;
   /** The selection to follow a function or a group over. */
   history?: string;
   /** What growth is measured from when there is no base, and its time. */
@@ -77,6 +80,7 @@ export async function aboutView(
       (field) => distinct(all.map((summary) => summary[field] ?? '')).filter(Boolean).length > 1,
     ),
     note: base && comparisonNote(base.snapshot, target.snapshot),
+    hasBareAddresses: unnamedFrames(target.snapshot).length > 0,
     readOnly: query.readOnly,
   };
   if (!base && 'service' in query.target) {

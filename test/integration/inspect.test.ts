@@ -91,7 +91,7 @@ describe.runIf(needsCommand('addr2line'))('--binary', () => {
           /^ *([1-9]\d*) .*% (\w+) .*leak\.c:(\d+)/gm,
         ),
       ];
-      expect([rows.length, warnings]).toEqual([2, []]);
+      expect([rows.length, warnings]).toEqual([2, [expect.stringContaining('no build id')]]);
       for (const [, bytes, leaf, line] of rows) {
         const sample = samples.find(({ names }) => names[0] === leaf)!;
         expect(sample.frames[0]).toMatch(new RegExp(`leak\\.c:${line}$`));
@@ -109,7 +109,7 @@ describe.runIf(needsCommand('addr2line'))('--binary', () => {
       binary: [copy],
     });
     expect(samplesOf(files[0].snapshots[0]).flatMap(({ names }) => names)).toContain('leak_nodes');
-    expect(warnings).toEqual([expect.stringContaining('a copy of leak')]);
+    expect(warnings).toContainEqual(expect.stringContaining('a copy of leak'));
   });
 
   test('a file that is no program is refused', async () => {

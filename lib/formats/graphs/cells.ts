@@ -11,8 +11,8 @@ export const BLANK = /^(?:|-|null|NaN|undefined|N\/A)$/;
  * A number as Grafana or a spreadsheet writes it, or NaN where it cannot be told. Bytes and counts
  * are whole, so with no unit, a mark before three last digits groups thousands.
  */
-export function parseCell(cell: string): number {
-  const [, digits, exponent = '', unit] = VALUE.exec(cell) ?? [];
+export function parseCell(cell: string, headingUnit?: string): number {
+  const [, digits, exponent = '', unit = headingUnit] = VALUE.exec(cell) ?? [];
   if (!digits) return NaN;
   const grouped = /^([1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?$/.exec(digits);
   const mayBeFraction = /^\d+[.,]\d+$/.test(digits);
@@ -20,7 +20,8 @@ export function parseCell(cell: string): number {
   if (grouped && !mayBeFraction) plain = `${grouped[1].replace(/\D/g, '')}.${grouped[3] ?? 0}`;
   else if (grouped && !unit && !exponent)
     plain = digits.includes(',') ? digits.replace(',', '') : 'ambiguous';
-  const scale = !unit ? 1 : (COUNTS[unit] ?? bytesIn(unit, 1000));
+  else if (grouped && digits.includes(',')) plain = 'ambiguous';
+  const scale = !unit ? 1 : (COUNTS[unit] ?? bytesIn(unit.toLowerCase(), 1000));
   return Math.round(Number(plain + exponent) * scale);
 }
 

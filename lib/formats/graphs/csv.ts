@@ -1,13 +1,12 @@
 import { parse } from 'csv-parse/sync';
 import { kept, type LineReader, type ReadContext, type TextFormat } from '../text/format';
 import { sections } from '../text/sections';
-import { bytesIn } from '../text/sizes';
 import { BLANK, parseCell, parseTimeCell } from './cells';
 import { emitGraph, READABLE_METRICS, type Line } from './graph';
 import { parseLegend } from './legend';
 
 const TIME_COLUMN = '(?:[Tt]ime(?:stamp)?|[Dd]ate(?:[Tt]ime)?|TIME(?:STAMP)?)';
-const HEADING = new RegExp(String.raw`^"?${TIME_COLUMN}"? ?([,;\t])`);
+const HEADING = new RegExp(String.raw`^"?${TIME_COLUMN}"? {0,2}([,;\t])`);
 const TIME = String.raw`(?:\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{1,4}(?:[T ]\d\d?:\d\d(?::\d\d(?:\.\d{1,9})?)?(?: ?(?:Z|UTC|[AP]M|[+-]\d\d:?\d\d))?)?|\d{10,13}(?:\.\d{1,9})?|\d\.\d{1,15}E\+\d\d)`;
 /** Loose, so that a number which cannot be read is refused and not passed over. */
 const FIGURE = /^[+$€(-]?\d[\d.,' :eE+-]*[A-Za-z%/)]{0,5}$/;
@@ -18,7 +17,7 @@ const LEAST_PEAK_BYTES = 2 ** 15;
 /** Grafana's "Download CSV": a column of times, and one for each line of the graph. */
 export const graphCsv: TextFormat = {
   anchor: new RegExp(
-    String.raw`"{0,2}\b${TIME_COLUMN}(?:\\{0,7}"){0,2}(?:[,;\t](?! ?[a-z]+ )|\\t)`,
+    String.raw`(?<![,;]|[,;]"(?!"))"{0,2}\b${TIME_COLUMN}(?:\\{0,7}"){0,2} {0,2}(?:[,;\t](?! ?[a-z]+ )|\\t)`,
   ),
   standsAlone: true,
   open: (context) =>
@@ -33,9 +32,13 @@ export const graphCsv: TextFormat = {
 
 function cellsOf(line: string, delimiter: string): string[] {
   try {
-    return (parse(line, { delimiter, relax_quotes: true }) as string[][])[0].map((cell) =>
-      cell.trim(),
-    );
+    return (
+      parse(line.normalize('NFKC'), {
+        delimiter,
+        relax_quotes: true,
+        trim: delimiter !== '\t',
+      }) as string[][]
+    )[0].map((cell) => cell.trim());
   } catch {
     return [];
   }
@@ -43,31 +46,31 @@ function cellsOf(line: string, delimiter: string): string[] {
 
 function graphTable(context: ReadContext, legends: string[], delimiter: string): LineReader {
   const origin = kept(context.origin());
-  const columns = legends.map((legend) => {
-    const unit = /[([]([kKMG]i?B)[)\]]/.exec(legend)?.[1];
-    return {
-      named: parseLegend(legend),
-      scale: unit ? bytesIn(unit, 1000) : 1,
-      points: [] as Line['points'],
-    };
-  });
-  const cell = String.raw`(?:"[^"\\]{0,40}"|[^"\\${delimiter}]{0,40})`;
+  const columns = legends.map((legend) => ({
+    title: `The CSV column "${legend.slice(0, 100)}"`,
+    named: parseLegend(legend),
+    unit: /[([]([kmg]i?) ?b[)\]]/i.exec(legend)?.[1],
+    points: [] as Line['points'],
+  }));
+  const isGraph = columns.some(({ named }) => named);
+  const cell = String.raw`(?: {0,8}"[^"\\]{0,200}" {0,8}|[^"\\${delimiter}]{0,200})`;
   // Whatever stands before the time is a prefix.
-  const row = new RegExp(String.raw`(?<![\w./-])(?:"${TIME}"|${TIME})(?:${delimiter}${cell})+$`);
+  const row = new RegExp(
+    String.raw`(?<![\w./-])(?:"${TIME}"|${TIME}) {0,8}(?:${delimiter}${cell})+$`,
+  );
   let rows = 0;
   let fault: string | undefined;
 
   function readRow(line: string): boolean {
-    const text = line.length < LONGEST_LINE && row.exec(line.replace(/ +$/, ''))?.[0];
+    const text = line.length < LONGEST_LINE && row.exec(line.normalize('NFKC'))?.[0];
     const [time, ...cells] = text ? cellsOf(text, delimiter) : [];
-    if (!time || !cells.every((each) => BLANK.test(each) || FIGURE.test(each))) return false;
+    if (!text || !time) return false;
     // A prefix's own time may be followed by the delimiter too.
-    if (
-      cells.length > columns.length &&
-      parseTimeCell(cells[0]) !== null &&
-      !/^[\d.]+$/.test(cells[0])
-    )
-      return readRow(line.slice(line.indexOf(cells[0])));
+    if (/\d:\d\d/.test(cells[0]) && text.length < 1024) return readRow(text.slice(time.length));
+    // An export of log lines has a column of times too, and its lines may be this table's rows.
+    if (cells.some((each) => /\d:\d\d/.test(each) && each.includes(delimiter))) return false;
+    const isFigure = (each: string): boolean => BLANK.test(each) || FIGURE.test(each);
+    if (!(isGraph && cells.length === columns.length) && !cells.every(isFigure)) return false;
     rows++;
     const ms = parseTimeCell(time);
     if (ms === null)
@@ -75,18 +78,20 @@ function graphTable(context: ReadContext, legends: string[], delimiter: string):
     else if (cells.slice(columns.length).some(Boolean))
       fault ??= `The row at ${time} has more cells than the heading.`;
     else columns.forEach((column, i) => column.named && readCell(column, ms, cells[i] ?? ''));
-    if (context.atRaggedEnd() && /\d$/.test(line) && cells.length < columns.length)
-      context.warn('The last row of the CSV is cut short.');
+    if (cells.length < columns.length) context.warn('Some rows of the CSV are cut short.');
     return true;
   }
 
-  function readCell({ points, scale }: (typeof columns)[number], ms: number, text: string): void {
+  function readCell(
+    { points, unit, named, title }: (typeof columns)[number],
+    ms: number,
+    text: string,
+  ): void {
     if (BLANK.test(text)) return;
-    const value =
-      scale > 1 && /^\d+(?:\.\d+)?$/.test(text)
-        ? Math.round(Number(text) * scale)
-        : parseCell(text);
+    const value = parseCell(text, named?.key.endsWith('_bytes') ? unit : undefined);
     if (Number.isFinite(value)) points.push([ms, value]);
+    else if (!FIGURE.test(text))
+      context.warn(`${title} has cells that are no numbers. They were left out.`);
     else
       fault ??= `"${text}" is no number that can be read one way only. Export it without "Formatted data".`;
   }
@@ -98,22 +103,18 @@ function graphTable(context: ReadContext, legends: string[], delimiter: string):
       if (rows === 0) return;
       if (fault) return context.decline(`This CSV of a graph cannot be read. ${fault}`);
       const lines: Line[] = [];
-      columns.forEach(({ named, points }, i) => {
-        const legend = `The CSV column "${legends[i].slice(0, 100)}"`;
-        const isSmall =
-          /_bytes|_rss$/.test(named?.key ?? '') &&
-          points.some(([, value]) => value > 0) &&
-          points.every(([, value]) => value < LEAST_PEAK_BYTES);
+      for (const { named, points, title } of columns) {
+        const peak = points.reduce((most, [, value]) => Math.max(most, value), 0);
         if (!named)
           context.decline(
-            `${legend} does not say what it measures. Put the metric in its heading: ${READABLE_METRICS}.`,
+            `${title} does not say what it measures. Put the metric in its heading: ${READABLE_METRICS}.`,
           );
-        else if (isSmall)
+        else if (/_bytes|_rss$/.test(named.key) && peak > 0 && peak < LEAST_PEAK_BYTES)
           context.decline(
-            `${legend} has no unit and is too small to be in bytes. Put the unit in its heading, as in "RSS (MiB)".`,
+            `${title} has no unit and is too small to be in bytes. Put the unit in its heading, as in "RSS (MiB)".`,
           );
         else lines.push({ ...named, points });
-      });
+      }
       emitGraph(context, lines, 'graph-csv', origin);
     },
   };

@@ -30,12 +30,14 @@ export function parseLegend(legend: string): Omit<Line, 'points'> | null {
   const found = (key: string, text: string | RegExp): Omit<Line, 'points'> => {
     const rest = outside
       .replace(text, '')
-      .replace(/\{\}|\(\w{1,5}\)|^\w+\(|\)$/g, '')
+      .replace(/\{\}|\([\w ]{1,5}\)|^\w+\(|\)$/g, '')
       .replace(/^[\s:|/-]+|[\s:|/-]+$/g, '');
     return { key, labels: rest ? { ...labels, legend: rest } : labels };
   };
-  for (const name of [labels.__name__ ?? '', ...(outside.match(/[a-z][\w.]+/g) ?? [])]) {
-    const key = seriesKey(name, (label) => labelIn(braces, label));
+  for (const name of [labels.__name__ ?? '', outside, ...(outside.match(/[a-z][\w.]+/gi) ?? [])]) {
+    const key = seriesKey(name.toLowerCase().replaceAll(' ', '_'), (label) =>
+      labelIn(braces, label),
+    );
     if (key) return found(key, name);
   }
   // In "rss-reader-0" the word is part of a name.

@@ -85,7 +85,8 @@ class MemStatsTextReader implements LineReader {
     const origin = this.context.origin();
     const stamp = `${line.slice(0, Math.min(start, 256))} ${origin.stamp}`;
     const ms = timeInStamp(stamp)?.ms;
-    if (Math.abs((ms ?? NaN) - (this.lastMs ?? NaN)) > SAME_READING_MS) this.flush();
+    const isLater = Math.abs((ms ?? NaN) - (this.lastMs ?? NaN)) > SAME_READING_MS;
+    if (isLater || fields.some(({ name }) => this.fields.has(name))) this.flush();
     this.lastMs = ms ?? this.lastMs;
     for (const field of fields) {
       if (this.fields.has(field.name)) this.flush();

@@ -293,6 +293,14 @@ describe('graphs', () => {
     ).toEqual(['api-0/api', 'api-0/envoy']);
   });
 
+  test('a unit in the heading applies to every spelling of a number, and a bad cell is warned of', async () => {
+    const { totals, warnings } = await read(
+      'Time , RSS (MiB),Note\n1772442000,"1,220.5",a\n1772442060,1.2205E+03,b\n1772442120,#REF!,c\n',
+    );
+    expect(totals).toEqual(Array(2).fill({ rss_bytes: 1220.5 * MIB }));
+    expect(warnings.join()).toContain('no numbers');
+  });
+
   test('Grafana’s formatted CSV', async () => {
     const { totals, first } = await read(PASTED.GRAFANA_CSV);
     expect([first.capturedAt, totals]).toEqual([
@@ -341,6 +349,7 @@ test.each([
   ['Time,api-0\n2026-03-02 09:00:00,210 MiB\n', 'what it measures'],
   ['Time,rate(go_goroutines[5m])\n2026-03-02 09:00:00,2\n', 'what it measures'],
   ['Time,rss-reader-0\n2026-03-02 09:00:00,99999999\n', 'what it measures'],
+  ['Goroutines,Time,RSS\n5,2026-03-02 09:00:00,99999999\n', 'first column'],
   ['Time,RSS\n2026-03-02 09:00:00,210\n', 'no unit'],
   ['Time,Goroutines\n02/03/2026 09:00,5\n', 'one way only'],
   ['Time;Goroutines\n2026-03-02 09:00:00;1.200\n', 'one way only'],
