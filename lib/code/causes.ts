@@ -31,7 +31,7 @@ const UNSEEN =
 /** The finding's diagnosis, given what its code shows. */
 export function diagnosisWith(
   finding: Finding,
-  { likely = [], ruledOut = [], isComplete, title }: Reading,
+  { likely = [], ruledOut = [], isComplete, isGuess, title }: Reading,
 ): Partial<Diagnosis> {
   const { pattern, candidates = [], holder, knownStack, seen } = finding;
   if (holder && !holder.guess) return {};
@@ -48,7 +48,7 @@ export function diagnosisWith(
   const rest = isAnswered ? before.filter((id) => OUTSIDE_GO.includes(id)) : before;
   const causes = [...new Set([...own, ...rest])].filter((id) => !ruledOut.includes(id));
   if (causes.length === 0) return {};
-  const isRenamed = (own.length > 0 && !isKnown) || ruledOut.includes(pattern);
+  const isRenamed = (own.length > 0 && !isKnown && !isGuess) || ruledOut.includes(pattern);
   const named = isRenamed ? causes[0] : pattern;
   return {
     pattern: named,

@@ -126,7 +126,7 @@ export class Program {
     const file = this.byFolder.get(folderOf(frame.file))?.file(frame.file);
     const located = file && frame.line > 0 ? locate(file, frame) : undefined;
     if (!file || typeof located !== 'object') return undefined;
-    if (file.errors.some((at) => at >= located.from && at <= located.to)) return undefined;
+
     const fn = functionOf(located);
     const nodes = nodesOnLine(file, frame.line).filter(
       (node) => (functionAround(node) ?? fn) === fn,

@@ -107,16 +107,24 @@ function mayBeInlined(top: Node, { part }: CompiledName): boolean {
   );
 }
 
-function partOf(top: Node, nodes: Node[], { part }: CompiledName, line: number): Node | undefined {
+function partOf(
+  top: Node,
+  nodes: Node[],
+  { part, depth }: CompiledName,
+  line: number,
+): Node | undefined {
   const literals = nodes.filter(({ kind }) => kind === 'FunctionLiteral');
   const statement = nodes.findLast(({ kind }) => /^(Go|Defer)Statement$/.test(kind));
   switch (part) {
     case 'body':
       return literals.some((each) => isWellInside(each, line)) ? undefined : top;
-    case 'literal':
+    case 'literal': {
       // On its first and last line, a nested literal shares the line with the one around it.
+      const sure = literals.findLastIndex((each) => isWellInside(each, line));
+      const named = Math.min(depth, literals.length) - 1;
       // Before Go 1.22, wrappers were numbered with the literals.
-      return literals.findLast((each) => isWellInside(each, line)) ?? literals[0] ?? statement;
+      return literals[Math.max(sure, named)] ?? statement;
+    }
     case 'wrapper':
       return statement;
     case 'range':

@@ -6,6 +6,7 @@ import { frameKey, type Frame } from '@/lib/profile/model';
 import { diagnosisWith } from './causes';
 import { fact, quote, who, type Reading } from './facts/words';
 import type { Stack } from './go/origins';
+import { TooMuchCode } from './go/packages';
 
 import type { Place } from './go/places';
 import { child, type Node } from './go/syntax';
@@ -27,10 +28,17 @@ export async function sharpenFinding(finding: Finding, files: CodeFiles): Promis
   if (!site || finding.code) return finding;
   const frames = [...stack.slice(siteIndex(finding)), ...(creator ? [creator] : [])];
   const program = await Program.read([...frames, ...leads.map(({ frame }) => frame)], files);
-  for (let round = 1; ; round++) {
-    const sharpened = sharpenWith(finding, program);
-    if (round === MOST_ROUNDS || !(await program.readImports())) return sharpened;
+  let sharpened = finding;
+  try {
+    for (let round = 1; round <= MOST_ROUNDS; round++) {
+      sharpened = sharpenWith(finding, program);
+      if (round === MOST_ROUNDS || !(await program.readImports())) break;
+    }
+  } catch (error) {
+    // The last whole round stands. It says itself what it did not read.
+    if (!(error instanceof TooMuchCode)) throw error;
   }
+  return sharpened;
 }
 
 /** The stack's length where the site is the goroutines' creator. */

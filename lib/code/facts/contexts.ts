@@ -18,10 +18,11 @@ import { fact, listed, quote, who } from './words';
 export interface ContextReading {
   facts: CodeFact[];
   /**
-   * `never`: it cannot be cancelled. `dropped`: nothing calls its cancel function. `sometimes` and
-   * `always`: something does. `timeout`: it expires. `elsewhere`: code that was not read decides.
+   * `never`: it cannot be cancelled. `dropped`: nothing calls its cancel function. `owner`: it is kept in
+   * a field and called from there. `sometimes` and `always`: it is called on some or all paths.
+   * `timeout`: it expires. `elsewhere`: code that was not read decides.
    */
-  ends: 'never' | 'dropped' | 'sometimes' | 'always' | 'timeout' | 'elsewhere';
+  ends: 'never' | 'dropped' | 'owner' | 'sometimes' | 'always' | 'timeout' | 'elsewhere';
 }
 
 export const DERIVES_CONTEXT =
@@ -31,7 +32,7 @@ const NEVER_ENDS = /^context\.(Background|TODO|WithoutCancel)$/;
 
 export function isContext(node: Node): boolean {
   const type = typeName(typeOf(node));
-  if (type) return type === 'context.Context';
+  if (type) return /(^|\.)Context$/.test(type);
   return (
     /^context\./.test(importedCall(node)) ||
     calledName(node) === 'Context' ||
@@ -46,7 +47,8 @@ export function readCancel(call: Node, via: Node[] = []): ContextReading {
   const calls = uses.flatMap((use) => callOf(use) ?? []);
   if (calls.length > 0) {
     const facts = endingFacts('Its cancel function is called', calls, call);
-    return { facts, ends: isAlwaysEnded(call, calls) ? 'always' : 'sometimes' };
+    const isOwned = calls.every((each) => receiverOf(each));
+    return { facts, ends: isAlwaysEnded(call, calls) ? 'always' : isOwned ? 'owner' : 'sometimes' };
   }
   if (exits.length > 0) {
     const text = `${who(exits[0])} hands its cancel function on, to code that must call it.`;

@@ -5,7 +5,7 @@ import { returnBetween } from '../go/loops';
 import { declarationAround, isDeferred, isExported } from '../go/shapes';
 import { firstLine, textOf, type Node } from '../go/syntax';
 import { memberOf, typeOf } from '../go/types';
-import { callsOf, nameOfFunction } from '../go/uses';
+import { callsOf, hasDoubtfulUses, nameOfFunction } from '../go/uses';
 import { conditionOf, doneIn, fact, listed, nothing, quote, who } from './words';
 
 /** The names of functions whose job is to end or tidy something, so that their callers matter. */
@@ -43,7 +43,8 @@ export function endingFacts(done: string, places: Node[], made?: Node): CodeFact
 /** Who calls a function such as `Close`. */
 export function callerFacts(fn: Node): CodeFact[] {
   const { calls, isOpen } = callsOf(fn);
-  const name = textOf(nameOfFunction(fn)!);
+  const definition = nameOfFunction(fn)!;
+  const name = textOf(definition);
   if (calls.length > 0) {
     if (!ENDING_NAME.test(name)) return [];
     const condition = calls.length === 1 && conditionOf(calls[0]);
@@ -52,7 +53,8 @@ export function callerFacts(fn: Node): CodeFact[] {
       fact(`\`${name}\` is called in ${callers}${condition ? `, ${condition}` : ''}.`, calls[0]),
     ];
   }
-  if (/^(main|init)$/.test(name) || (isOpen && !isExported(name))) return [];
+  if (/^(main|init)$/.test(name) || (isOpen && !isExported(name)) || hasDoubtfulUses(definition))
+    return [];
   const rest = isOpen ? ', so that is up to the code that uses it' : '';
   return [fact(`${nothing(fn, isOpen ? [fn] : [])} calls \`${name}\`${rest}.`, fn)];
 }

@@ -2,8 +2,15 @@ import type { PatternId } from '@/lib/advice';
 import type { CodeFact } from '@/lib/model/code';
 import { compiledName, isDeclaredFunction } from '../go/function-name';
 import { frameOf, packageAround } from '../go/packages';
-import { ancestorsInFunction, declarationAround, functionAround } from '../go/shapes';
+import {
+  ancestorsInFunction,
+  calleeOf,
+  callTaking,
+  declarationAround,
+  functionAround,
+} from '../go/shapes';
 import { contains, textOf, type Node } from '../go/syntax';
+import { hasDoubtfulUses } from '../go/uses';
 
 /** What the code shows about one finding. */
 export interface Reading {
@@ -13,6 +20,8 @@ export interface Reading {
   ruledOut?: PatternId[];
   /** Set where `likely` leaves room for no other cause. */
   isComplete?: boolean;
+  /** Set where `likely` only orders the causes, and is too weak to name the pattern. */
+  isGuess?: boolean;
   title?: string;
 }
 
@@ -32,12 +41,19 @@ export function fact(text: string, node?: Node): CodeFact {
   return { text: text[0].toUpperCase() + text.slice(1), ...(node && { frame: frameOf(node) }) };
 }
 
-/** The function that holds the node, for the subject of a sentence. */
+/** The declared function that holds the node, for the subject of a sentence. */
 export function who(node: Node): string {
   const top = declarationAround(node);
-  if (!isDeclaredFunction(top)) return `package ${packageAround(node).name}`;
-  const name = `\`${compiledName(top)}\``;
-  return node === top || functionAround(node) === top ? name : `a function literal in ${name}`;
+  return isDeclaredFunction(top)
+    ? `\`${compiledName(top)}\``
+    : `package ${packageAround(node).name}`;
+}
+
+/** As `who`, for a sentence about when that function returns. */
+export function whoExactly(node: Node): string {
+  return functionAround(node)?.kind === 'FunctionLiteral'
+    ? `a function literal in ${who(node)}`
+    : who(node);
 }
 
 export function listed(words: string[]): string {
@@ -61,6 +77,10 @@ export function conditionOf(node: Node, other?: Node): string | undefined {
   if (!branch) return undefined;
   const parts = branch.parent!.children;
   const first = parts.findIndex(({ kind }) => kind === 'Block');
+  // A thing that is nil needs no ending, so that guard is no condition.
+  const guarded = parts[first] === branch && /^(.+) != nil$/.exec(textOf(parts[first - 1]))?.[1];
+  if (guarded && (textOf(node) === guarded || /^[.(]/.test(textOf(node).replace(guarded, ''))))
+    return conditionOf(branch.parent!, other);
   return `${parts[first] === branch ? 'if' : 'unless'} ${quote(parts[first - 1])}`;
 }
 
@@ -91,13 +111,18 @@ export function nothing(near: Node, exits: Node[]): string {
 
 /** That no code does `what` to a thing, and where it goes out of sight if it does. */
 export function nothingDoes(what: string, near: Node, exits: Node[]): CodeFact {
-  const exit = exits.find(
-    (each) => each !== near && each.kind !== 'DefName' && each.kind !== 'FieldName',
-  );
-  const beyond = exit
-    ? ` Other code may: it is shared in ${who(exit)}.`
-    : exits.some((each) => each !== near)
-      ? ' Other packages may.'
-      : '';
+  const isName = ({ kind }: Node): boolean => kind === 'DefName' || kind === 'FieldName';
+  if (exits.some((each) => isName(each) && hasDoubtfulUses(each))) {
+    return fact(`No code was found that ${what}, though not every use of it could be followed.`);
+  }
+  const exit = exits.find((each) => !isName(each));
+  const call = exit && callTaking(exit);
+  const beyond = call
+    ? ` But ${who(call)} passes it to ${quote(calleeOf(call))}, which was not read.`
+    : exit
+      ? ` But ${who(exit)} shares it in a way that was not followed.`
+      : exits.length > 0
+        ? ' Other packages may.'
+        : '';
   return fact(`${nothing(near, exits)} ${what}.${beyond}`, exit);
 }

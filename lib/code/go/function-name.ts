@@ -9,6 +9,8 @@ export interface CompiledName {
    * body of a loop over a function.
    */
   part: 'body' | 'literal' | 'wrapper' | 'range';
+  /** How many literals deep it lies in the last of `names`. */
+  depth: number;
 }
 
 const LITERAL = /^(func)?\d+$/;
@@ -39,6 +41,7 @@ export function readCompiledName(name: string): CompiledName {
   const segments = local.replace(/-range\d+/g, '').split('.');
   const last = segments.length > 1 ? segments.at(-1)! : '';
   return {
+    depth: segments.length - 1 - segments.findLastIndex((each) => !LITERAL.test(each)),
     names: segments.filter((each, i) => i === 0 || !(LITERAL.test(each) || WRAPPER.test(each))),
     part: /-range\d+$/.test(local)
       ? 'range'

@@ -30,6 +30,8 @@ export function mend(source: string): Mended {
     .replace(/(?<=\bfor[ \t]+)range\b/g, '     ')
     // It implies no semicolon after `true` or `false`, and does after any other name.
     .replace(/\b(true|false)\b/g, (word) => word.toUpperCase())
+    // It has no generic alias, which becomes a generic type.
+    .replace(/(?<=\btype \w+\[[^=\n]+\] *)=/g, ' ')
     // It reads `_1` as a number.
     .replace(/\b_(?=\d)/g, 'x')
     // Since Go 1.26, `new` takes a value as well as a type. A value is then an ordinary argument.

@@ -14,7 +14,7 @@ import {
 } from './shapes';
 import { child, contains, textOf, type Node } from './syntax';
 import { definitionOf, functionsCalled } from './types';
-import { callsOf, fieldSetBy, isPublic, usesOf } from './uses';
+import { callsOf, fieldSetBy, hasDoubtfulUses, isPublic, usesOf } from './uses';
 
 /** What a finding's stack shows of the way to its site. */
 export interface Stack {
@@ -85,6 +85,7 @@ export function originsOf(start: Node, stack: Stack): Origin[] {
     const isSetElsewhere =
       /^(RangeClause|TypeSwitchStatement|Parameter)$/.test(definition.parent!.kind) ||
       isPublic(definition) ||
+      hasDoubtfulUses(definition) ||
       uses.some(({ parent }) => parent!.kind === 'UnaryExp' && textOf(parent!).startsWith('&'));
     if (values.length === 0) add(isSetElsewhere ? 'given' : 'unset', definition);
   }

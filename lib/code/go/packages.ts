@@ -17,6 +17,8 @@ export class GoPackage {
   /** What its functions' names start with in a profile. */
   readonly prefix: string;
   readonly importPath: string;
+  /** As in its package clause. */
+  readonly name: string;
   /** The imports whose declarations were looked for in vain. */
   readonly wanted = new Set<string>();
   private readonly parsed = new Map<string, GoFile>();
@@ -27,22 +29,23 @@ export class GoPackage {
     readonly sample: Frame,
     private readonly sources: SourceText[],
     readonly all: GoPackage[],
-    /** False where only one file of it could be read, so that a use may lie in another. */
-    readonly isWhole: boolean,
+    /** False once a part of it is too large or does not parse, so that a use may lie there. */
+    public isWhole: boolean,
   ) {
     this.prefix = packagePrefix(sample.function);
     this.importPath = importPathOf(sample.function);
-  }
-
-  /** As in its package clause. */
-  get name(): string {
-    return packageClause(this.sources[0].text) ?? '';
+    this.name = packageClause(sources[0].text) ?? '';
   }
 
   file(path: string): GoFile | undefined {
     const source = this.sources.find((each) => each.path === path);
     if (source && !this.parsed.has(path)) {
       const file = parseGo(source.text, path);
+      // What the parser had to guess at has shapes that Go does not.
+      const isBroken = ({ from, to }: Node): boolean =>
+        file.errors.some((at) => at >= from && at <= to);
+      file.root.children = file.root.children.filter((each) => !isBroken(each));
+      this.isWhole &&= file.errors.length === 0;
       packages.set(file, this);
       this.parsed.set(path, file);
     }
@@ -93,4 +96,29 @@ export function packageAround({ file }: Node): GoPackage {
 
 export function frameOf(node: Node): Frame {
   return packageAround(node).frameOf(node);
+}
+
+/** Keeps each node's answer until another package is read, which may change it. */
+export function remembered<T>(answerFor: (node: Node) => T): (node: Node) => T {
+  const answers = new WeakMap<Node, { packages: number; answer: T }>();
+  return (node) => {
+    const packages = packageAround(node).all.length;
+    if (answers.get(node)?.packages !== packages)
+      answers.set(node, { packages, answer: answerFor(node) });
+    return answers.get(node)!.answer;
+  };
+}
+
+/** Reading one finding takes a few thousand steps, and 100,000 of them about a second. */
+const MOST_STEPS = 300_000;
+const spent = new WeakMap<GoPackage[], number>();
+
+export class TooMuchCode extends Error {}
+
+/** Counts a step of following a name or a value, so that no source can hold up a report. */
+export function spendStep(node: Node): void {
+  const { all } = packageAround(node);
+  const steps = (spent.get(all) ?? 0) + 1;
+  if (steps > MOST_STEPS) throw new TooMuchCode();
+  spent.set(all, steps);
 }

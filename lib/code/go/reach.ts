@@ -1,5 +1,6 @@
 /** Follows a value forward, through the variables, fields, calls and containers that it is put in. */
 import type { Origin } from './origins';
+import { spendStep } from './packages';
 import {
   argumentsOf,
   callTaking,
@@ -17,7 +18,7 @@ import {
 } from './shapes';
 import { child, textOf, type Node } from './syntax';
 import { definitionOf } from './types';
-import { callsOf, fieldSetBy, isPublic, parametersFor, readsOf } from './uses';
+import { callsOf, fieldSetBy, hasDoubtfulUses, isPublic, parametersFor, readsOf } from './uses';
 
 export interface Reach {
   /** Every expression that may stand for the value. */
@@ -27,7 +28,7 @@ export interface Reach {
 }
 
 /** Beyond this, the value is taken to go everywhere. */
-const MOST_VISITS = 2000;
+const MOST_VISITS = 1000;
 const KEEPS_NOTHING = /^(len|cap|close|delete|clear|copy|print|println)$/;
 
 /**
@@ -44,7 +45,7 @@ export function reachOf(start: Value | Node, via: Node[] = []): Reach {
     if (!definition) return leave(at);
     if (seen.has(definition)) return;
     seen.add(definition);
-    if (isPublic(definition)) leave(at);
+    if (isPublic(definition) || hasDoubtfulUses(definition)) leave(definition);
     const fn = definition.parent!.kind === 'Parameter' && functionAround(definition);
     if (fn && resultsOf(fn).includes(definition))
       outOf(fn, resultsOf(fn).indexOf(definition), depth, at);
@@ -82,6 +83,7 @@ export function reachOf(start: Value | Node, via: Node[] = []): Reach {
     const { node, index } = value;
     if (seen.has(node)) return;
     seen.add(node);
+    spendStep(node);
     if (seen.size > MOST_VISITS) return leave(node);
     if (depth === 0) reach.uses.push(node);
     const parent = node.parent!;

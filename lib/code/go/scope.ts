@@ -1,7 +1,7 @@
 /** Which declaration a plain name refers to, by Go's rules of scope. */
 import { packageAround, type GoPackage } from './packages';
 import { calleeOf, isFunction, lastName, operands } from './shapes';
-import { child, findAll, textOf, type Node } from './syntax';
+import { child, findAll, textOf, type GoFile, type Node } from './syntax';
 
 function defNames({ children }: Node): Node[] {
   return children.filter(({ kind }) => kind === 'DefName');
@@ -89,20 +89,30 @@ function lookUp(use: Node): Node | undefined {
   return localOf(use) ?? (importOf(use) ? undefined : globalIn(packageAround(use), name));
 }
 
+const imports = new WeakMap<GoFile, Map<string, string>>();
+
+function importsOf(file: GoFile): Map<string, string> {
+  if (!imports.has(file)) {
+    const specs = file.root.children
+      .filter(({ kind }) => kind === 'ImportDecl')
+      .flatMap((each) => findAll(each, ({ kind }) => kind === 'ImportSpec'));
+    const entries = specs.map((spec): [string, string] => {
+      const path = textOf(spec.children.at(-1)!).slice(1, -1);
+      const alias = child(spec, 'DefName');
+      return [
+        alias ? textOf(alias) : path.replace(/[/.]v\d+$|[.-]go$/, '').replace(/^.*\/(go-)?/, ''),
+        path,
+      ];
+    });
+    imports.set(file, new Map(entries));
+  }
+  return imports.get(file)!;
+}
+
 /** The import path, where the name is that of an imported package. */
 export function importOf(use: Node): string | undefined {
-  if (use.kind !== 'VariableName') return undefined;
-  const name = textOf(use);
-  const specs = use.file.root.children
-    .filter(({ kind }) => kind === 'ImportDecl')
-    .flatMap((each) => findAll(each, ({ kind }) => kind === 'ImportSpec'));
-  for (const spec of specs) {
-    const path = textOf(spec.children.at(-1)!).slice(1, -1);
-    const alias = child(spec, 'DefName');
-    const usual = path.replace(/[/.]v\d+$|[.-]go$/, '').replace(/^.*\/(go-)?/, '');
-    if ((alias ? textOf(alias) : usual) === name) return localOf(use) ? undefined : path;
-  }
-  return undefined;
+  const path = use.kind === 'VariableName' ? importsOf(use.file).get(textOf(use)) : undefined;
+  return path && !localOf(use) ? path : undefined;
 }
 
 /** What `pkg.Name` refers to, where that package was read. */

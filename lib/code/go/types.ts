@@ -1,6 +1,6 @@
 /** As much of Go's types as declarations spell out. Where they do not, the answer is undefined. */
 import { receiverType } from './function-name';
-import { packageAround } from './packages';
+import { packageAround, spendStep } from './packages';
 import { declarationOf, importedDeclaration, importOf } from './scope';
 import {
   argumentsOf,
@@ -16,7 +16,7 @@ import {
   sidesOf,
   unwrap,
 } from './shapes';
-import { child, textOf, type Node } from './syntax';
+import { child, findAll, textOf, type Node } from './syntax';
 
 /** Bounds a chain of declarations, which in source that does not compile may be a circle. */
 const MOST_STEPS = 24;
@@ -96,9 +96,17 @@ export function literalType(value: Node): Node | undefined {
   return outer.kind === 'Element' ? elementType(literalType(outer.parent!)) : undefined;
 }
 
+const definitions = new WeakMap<Node, Node>();
+
 /** The name that an expression refers to, at its declaration: a variable, field, function or method. */
 export function definitionOf(expression: Node, steps: number = 0): Node | undefined {
-  const node = unwrap(expression);
+  const found = definitions.get(expression) ?? findDefinition(unwrap(expression), steps);
+  if (found) definitions.set(expression, found);
+  return found;
+}
+
+function findDefinition(node: Node, steps: number): Node | undefined {
+  spendStep(node);
   if (node.kind === 'VariableName' && node.parent?.kind === 'Key') {
     const type = literalType(node.parent.parent!.parent!);
     if (!elementType(type)) return memberOf(type, textOf(node), steps);
@@ -121,7 +129,7 @@ function membersNamed(near: Node, name: string): Node[] {
     );
 }
 
-/** The functions that a call may run. Through an interface, those are the package's of that name. */
+/** The functions that a call may run, as far as they were read. */
 export function functionsCalled(call: Node, steps: number = 0): Node[] {
   const callee = calleeOf(call);
   if (callee.kind === 'FunctionLiteral') return [callee];
@@ -129,12 +137,24 @@ export function functionsCalled(call: Node, steps: number = 0): Node[] {
   if (definition && isFunction(definition.parent!)) return [definition.parent!];
   const held = definition && assignedTo(definition)?.node;
   if (held?.kind === 'FunctionLiteral') return [held];
-  if (callee.kind !== 'SelectorExpr') return [];
-  const owner = underlying(typeOf(callee.children[0], 0, steps + 1));
+  return callee.kind === 'SelectorExpr' ? methodsBehind(callee, steps) : [];
+}
+
+/** For `x.Name` where `x` is an interface: that method of each type that has all of its methods. */
+export function methodsBehind(selector: Node, steps: number = 0): Node[] {
+  const owner = underlying(typeOf(selector.children[0], 0, steps + 1));
   if (owner?.kind !== 'InterfaceType') return [];
-  return membersNamed(owner, lastName(callee))
+  const required = findAll(owner, ({ kind }) => kind === 'MethodElem').map(({ children }) =>
+    textOf(children[0]),
+  );
+  const fits = (method: Node): boolean => {
+    const [type] = findAll(child(method, 'Parameters')!, ({ kind }) => kind === 'TypeName');
+    return required.every((name) => memberOf(type, name, steps + 1));
+  };
+  return membersNamed(owner, lastName(selector))
     .map(({ parent }) => parent!)
-    .filter(isFunction);
+    .filter(isFunction)
+    .filter(fits);
 }
 
 export function typeOfDefinition(definition: Node, steps: number = 0): Node | undefined {

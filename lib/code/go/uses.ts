@@ -1,5 +1,5 @@
-import { packageAround } from './packages';
-import { isGlobal } from './scope';
+import { packageAround, remembered } from './packages';
+import { importedCall, importOf, isGlobal } from './scope';
 import {
   argumentsOf,
   assignedTo,
@@ -18,8 +18,8 @@ import {
   fieldsOf,
   functionsCalled,
   literalType,
+  methodsBehind,
   typeOf,
-  underlying,
 } from './types';
 
 export function isLocal(definition: Node): boolean {
@@ -32,11 +32,7 @@ export function isPublic(definition: Node): boolean {
   return !isLocal(definition) && (!isWhole || (isExported(textOf(definition)) && name !== 'main'));
 }
 
-/**
- * The expressions that refer to a definition, itself among them. A selector whose owner's type is
- * not known counts too, so that "nothing does this" is never said on a doubt.
- */
-export function usesOf(definition: Node): Node[] {
+function spellingsOf(definition: Node): Node[] {
   const name = textOf(definition);
   const home = packageAround(definition);
   const spelled = isLocal(definition)
@@ -45,21 +41,35 @@ export function usesOf(definition: Node): Node[] {
         (node) => /Name$/.test(node.kind) && textOf(node) === name,
       )
     : (isExported(name) ? home.all : [home]).flatMap((each) => each.named(name));
-  return spelled.flatMap((node) => {
-    const use =
-      node.kind === 'FieldName' && node.parent!.kind === 'SelectorExpr' ? node.parent! : node;
-    const found = definitionOf(use);
-    const isDoubt = !found && definition.kind === 'FieldName' && use !== node && mayHaveMember(use);
-    return found === definition || isDoubt ? [use] : [];
-  });
+  return spelled.map((node) =>
+    node.kind === 'FieldName' && node.parent!.kind === 'SelectorExpr' ? node.parent! : node,
+  );
 }
 
-function mayHaveMember(selector: Node): boolean {
-  const owner = underlying(typeOf(selector.children[0]));
-  return owner
-    ? owner.kind === 'InterfaceType'
-    : !isExported(textOf(selector.children.at(-1)!)) || !!callOf(selector);
-}
+/**
+ * The expressions that refer to a definition, itself among them. A method is also reached through
+ * an interface that its type fits.
+ */
+export const usesOf = remembered((definition: Node): Node[] => {
+  return spellingsOf(definition).filter((use) => {
+    const found = definitionOf(use);
+    return found
+      ? found === definition
+      : use.kind === 'SelectorExpr' && methodsBehind(use).includes(definition.parent!);
+  });
+});
+
+/** Whether some `x.name` may be this field or method, where the type of `x` could not be worked out. */
+export const hasDoubtfulUses = remembered((definition: Node): boolean => {
+  const isDoubtful = (use: Node): boolean => {
+    if (use.kind !== 'SelectorExpr' || definitionOf(use) || importOf(use.children[0])) return false;
+    const owner = use.children[0];
+    const made = assignedTo(definitionOf(owner) ?? owner)?.node;
+    // The standard library returns none of the program's own types.
+    return !typeOf(owner) && !/^[a-z]+(\/[a-z]+)*\.\w+$/.test(importedCall(made));
+  };
+  return definition.kind === 'FieldName' && spellingsOf(definition).some(isDoubtful);
+});
 
 export function readsOf(definition: Node): Node[] {
   return usesOf(definition).filter((use) => use.kind !== 'DefName' && !assignedTo(use));
@@ -93,7 +103,7 @@ export function callsOf(fn: Node): Calls {
 
 /** The calls of a name, and of the parameters, variables and fields that its value is given to. */
 function callsThrough(name: Node, seen: Set<Node>): Calls {
-  const all: Calls = { calls: [], isOpen: isPublic(name) };
+  const all: Calls = { calls: [], isOpen: isPublic(name) || hasDoubtfulUses(name) };
   seen.add(name);
   for (const read of readsOf(name)) {
     const call = callOf(read);

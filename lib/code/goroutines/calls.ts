@@ -7,6 +7,7 @@ import { packageAround } from '../go/packages';
 import { argumentsOf, calledName, calleeOf, receiverOf } from '../go/shapes';
 import type { Node } from '../go/syntax';
 
+const READS_OR_WRITES = /^(Read|Write|Copy|Scan|Peek|Decode|Encode|Flush|Fprint|Handshake)/;
 const DEADLINES = ['SetDeadline', 'SetReadDeadline', 'SetWriteDeadline'];
 const DEADLINE = new RegExp(`^(${DEADLINES.join('|')})$`);
 
@@ -26,7 +27,7 @@ export function readCall(call: Node, stack: Stack, isNetwork: boolean): Reading 
         ends === 'timeout' ? ['call-without-deadline', 'call-not-cancelled', 'io-no-deadline'] : [],
     };
   }
-  if (!isNetwork) return undefined;
+  if (!isNetwork || !READS_OR_WRITES.test(calledName(call)!)) return undefined;
   const first = fact(`They wait in ${callee}, which is given no context.`, call);
   const deadlines = connectionsOf(call, stack).flatMap((each) =>
     methodCalls(each, stack).named(DEADLINE),

@@ -91,6 +91,7 @@ export function readSend(node: Node, stack: Stack): Reading {
 export const CAUSES_BY_CONTEXT: Record<ContextReading['ends'], NonNullable<Reading['likely']>> = {
   never: ['not-stopped'],
   dropped: ['context-not-cancelled'],
+  owner: ['not-stopped'],
   sometimes: ['context-not-cancelled', 'not-stopped'],
   always: ['not-stopped', 'unbounded-spawn'],
   timeout: ['unbounded-spawn', 'not-stopped'],
@@ -139,7 +140,7 @@ export function readReceive(node: Node, stack: Stack, loop?: Node): Reading {
       const hasOwner = closes.length > 0 || exits.length > 0;
       return {
         title: `Goroutines blocked receiving from ${plain(node)}`,
-        facts: [fact(text, node), ...originFacts(channel), ...senderFacts(channel)],
+        facts: [fact(text, node), ...originFacts(channel), ...senderFacts(channel, !!loop)],
         likely: [
           'blocked-receive',
           ...(isQueue ? ['unbounded-spawn' as const] : []),

@@ -1,6 +1,6 @@
 import type { CodeFact } from '@/lib/model/code';
 import { endingFacts, ownerFacts } from '../facts/endings';
-import { doneIn, fact, listed, nothingDoes, quote, who } from '../facts/words';
+import { fact, listed, nothingDoes, quote, who } from '../facts/words';
 import { isContext } from '../facts/contexts';
 import { originsOf, type Stack, type Origin } from '../go/origins';
 import { aliasesOf } from '../go/reach';
@@ -115,13 +115,20 @@ export function originFacts({ node, makes, origins }: PlainChannel): CodeFact[] 
     : [];
 }
 
-/** What can wake a goroutine that receives from it. */
-export function senderFacts({ node, makes, sends, closes, exits }: PlainChannel): CodeFact[] {
-  const sent = sends.length > 0 ? [doneIn('Values are sent', sends, makes[0])] : [];
+/** What can wake a goroutine that receives from it. A range loop ends only on a close. */
+export function senderFacts(
+  { node, makes, sends, closes, exits }: PlainChannel,
+  needsClose: boolean = false,
+): CodeFact[] {
+  const sent = sends.length > 0 ? endingFacts('Values are sent', sends, makes[0]) : [];
   if (closes.length > 0)
-    return [...sent, ...endingFacts(`${quote(node)} is closed`, closes, makes[0])];
+    return [...sent.slice(0, 1), ...endingFacts(`${quote(node)} is closed`, closes, makes[0])];
   // A channel that another package makes is that package's to close.
-  if (makes.length === 0) return sent;
+  if (makes.length === 0 || (sends.length > 0 && !needsClose)) return sent;
   const what = sends.length > 0 ? 'closes it' : 'sends on it or closes it';
-  return [...sent, nothingDoes(what, node, exits), ...ownerFacts([node], 'close')];
+  return [
+    ...sent.slice(0, 1),
+    nothingDoes(what, node, exits),
+    ...(exits.length === 0 ? ownerFacts([node], 'close') : []),
+  ];
 }

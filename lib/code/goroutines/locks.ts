@@ -8,6 +8,7 @@ import {
   plain,
   quote,
   who,
+  whoExactly,
   type Reading,
 } from '../facts/words';
 import { conditionOfLoop, loopAround, returnBetween } from '../go/loops';
@@ -69,7 +70,7 @@ export function readMutex(call: Node, stack: Stack): Reading {
     const exit = returnHolding(lock, unlocks);
     if (!exit) continue;
     const condition = conditionOf(exit, lock);
-    const text = `${who(lock)} locks it on line ${firstLine(lock)}, and no unlock comes before its return on line ${firstLine(exit)}${condition ? `, ${condition}` : ''}.`;
+    const text = `${whoExactly(lock)} locks it on line ${firstLine(lock)}, and no unlock comes before its return on line ${firstLine(exit)}${condition ? `, ${condition}` : ''}.`;
     return { title, facts: [...facts, fact(text, exit)], likely: ['mutex-never-unlocked'] };
   }
   const [wait] = locks.flatMap((lock) => waitHolding(lock, unlocks) ?? []);
@@ -101,12 +102,14 @@ export function readWaitGroup(call: Node, stack: Stack): Reading {
   for (const done of dones) {
     const fn = functionAround(done)!;
     const isAlone = dones.every((other) => other === done || functionAround(other) !== fn);
-    const early = isAlone && returnBetween(fn.children[0], done);
+    const early =
+      isAlone &&
+      returnBetween(adds.find((add) => functionAround(add) === fn) ?? fn.children[0], done);
     const condition =
       isAlone && !adds.some((add) => functionAround(add) === fn) && conditionOf(done);
     if (!early && !condition) continue;
     const text = early
-      ? `In ${who(done)}, the return on line ${firstLine(early)} comes before Done.`
+      ? `In ${whoExactly(done)}, the return on line ${firstLine(early)} comes before Done.`
       : `${who(done)} calls Done only ${condition}.`;
     return {
       title,

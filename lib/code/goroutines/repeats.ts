@@ -1,5 +1,5 @@
 import type { CodeFact } from '@/lib/model/code';
-import { fact, quote, underCondition, who, type Reading } from '../facts/words';
+import { fact, listed, quote, underCondition, who, whoExactly, type Reading } from '../facts/words';
 import { conditionOfLoop, exitsOf, hasNoCondition, loopAround } from '../go/loops';
 import type { Stack } from '../go/origins';
 import { functionAround } from '../go/shapes';
@@ -45,24 +45,30 @@ export function readRepeated(
   }
   const [loop] = loops;
   if (!loop) {
-    const text = `That wait is in no loop of ${who(node)}, so it ends by itself.`;
+    const text = `That wait is in no loop of ${whoExactly(node)}, so it ends by itself.`;
     return {
       facts: [first, fact(text)],
       likely: ['unbounded-spawn'],
       ruledOut: ['blocked-receive'],
     };
   }
-  const [exit] = exitsOf(loop);
+
   const condition = conditionOfLoop(loop);
   const how = condition
     ? fact(`The loop in ${who(loop)} goes on while ${quote(condition)}.`, loop)
     : isUnbounded(loop)
-      ? fact(
-          `The loop in ${who(loop)} is left on line ${firstLine(exit)}${underCondition(exit, loop)}.`,
-          exit,
-        )
+      ? exitFact(loop)
       : undefined;
   return how
     ? { title, facts: [first, how], likely: ['endless-loop', 'not-stopped'], isComplete: true }
     : { title, facts: [first], ruledOut: ['blocked-receive'] };
+}
+
+/** Where a loop that has exits is left. */
+export function exitFact(loop: Node): CodeFact {
+  const exits = exitsOf(loop);
+  const lines = listed(exits.map((each) => String(firstLine(each))));
+  const where =
+    exits.length > 1 ? `lines ${lines}` : `line ${lines}${underCondition(exits[0], loop)}`;
+  return fact(`The loop in ${who(loop)} is left on ${where}.`, exits[0]);
 }

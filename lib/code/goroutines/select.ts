@@ -8,7 +8,7 @@ import { child, type Node } from '../go/syntax';
 import { elementType, typeOf, underlying } from '../go/types';
 import { CAUSES_BY_CONTEXT } from './channel-waits';
 import { originFacts, readChannel, senderFacts, type Channel } from './channels';
-import { loopsOnStack } from './repeats';
+import { exitFact, loopsOnStack } from './repeats';
 
 interface SelectCase {
   /** The send or receive, as written. */
@@ -126,6 +126,7 @@ export function readSelect(select: Node, stack: Stack): Reading {
     );
   else if (condition)
     facts.push(fact(`No case leaves the loop, which goes on while ${quote(condition)}.`, loop));
+  else if (hasOtherExit && exitsOf(loop).length > 0) facts.push(exitFact(loop));
   else
     facts.push(
       fact(
@@ -149,7 +150,12 @@ export function readSelect(select: Node, stack: Stack): Reading {
   return {
     title: mayEnd ? undefined : 'Goroutines in a select with no case that ends it',
     facts,
-    likely: mayEnd ? [cause, 'not-stopped'] : [cause],
+    likely:
+      hasOtherExit && isClocked
+        ? ['not-stopped', cause]
+        : mayEnd
+          ? [cause, 'not-stopped']
+          : [cause],
     isComplete: true,
   };
 }

@@ -2,14 +2,24 @@ import type { PatternId } from '@/lib/advice';
 import { listenerSigns } from '@/lib/advice/listeners';
 import type { CodeFact } from '@/lib/model/code';
 import { endingFacts } from '../facts/endings';
-import { conditionOf, fact, nothingDoes, plain, quote, who, type Reading } from '../facts/words';
+import {
+  conditionOf,
+  fact,
+  nothingDoes,
+  plain,
+  quote,
+  who,
+  whoExactly,
+  type Reading,
+} from '../facts/words';
 import { declaredName } from '../go/function-name';
 import { assignedTo, calleeOf, declarationAround, lastName } from '../go/shapes';
 import { textOf, type Node } from '../go/syntax';
 import { elementType, keyType, typeName, typeOf, underlying } from '../go/types';
 import { finalizerFaults } from './finalizers';
+import { runsOn } from './lifetimes';
 import { nameOfContainer, removalsOf, sharedContainer } from './removals';
-import { runsOn, type Store } from './stores';
+import type { Store } from './stores';
 
 const CONTAINERS = {
   map: {
@@ -127,11 +137,15 @@ function readContainer(store: Store, kind: keyof typeof CONTAINERS): Reading {
   else if (removals)
     facts.push(nothingDoes(`${words.removes} ${quote(container)}`, at, removals.exits));
 
+  const isInMap =
+    kind === 'slice' && container.kind === 'IndexExpr' && !!keyType(typeOf(container.children[0]));
   const listeners = kind === 'map' || kind === 'slice' ? holdsListeners(store) : undefined;
   const likely: PatternId[] = [
     ...(cut ? ['subslice-retention' as const] : []),
     ...(listeners ? ['listener-not-removed' as const] : []),
     ...(listeners === 'named' ? [] : [words.cause]),
+    // A slice in a map grows by new keys as well as by appends.
+    ...(isInMap && !listeners ? ['unbounded-map' as const] : []),
     ...(kind === 'slice' && !listeners && places.some(reslices) ? ['stale-slot' as const] : []),
   ];
   const name = textOf(nameOfContainer(shared ?? container) ?? container);
@@ -139,8 +153,10 @@ function readContainer(store: Store, kind: keyof typeof CONTAINERS): Reading {
     ? `Large arrays kept by small slices in ${name}`
     : listeners === 'named'
       ? `Listeners that pile up in ${name}`
-      : `${words.title} ${name}`;
-  return { facts, likely, title, isComplete: true };
+      : `${CONTAINERS[isInMap ? 'map' : kind].title} ${name}`;
+  if (store.lasts === 'long') return { facts, likely, title, isComplete: true };
+  const doubt = fact(`${quote(container)} may be one of many, each kept by something else.`);
+  return { facts: [...facts, doubt], likely, isGuess: true };
 }
 
 export function readStore(store: Store): Reading {
@@ -151,7 +167,7 @@ export function readStore(store: Store): Reading {
       return {
         title: 'Objects kept by deferred calls',
         facts: said(
-          `${quote(at)} refers to it from inside a loop, and runs only when ${who(at)} returns.`,
+          `${quote(at)} refers to it from inside a loop, and runs only when ${whoExactly(at)} returns.`,
         ),
         likely: ['defer-in-loop'],
         isComplete: runsOn(container),

@@ -1,7 +1,7 @@
 /** For memory that the runtime, the standard library or C keeps until it is told to let go. */
 import { DERIVES_CONTEXT, readCancel } from '../facts/contexts';
 import { readRelease } from '../facts/resources';
-import { doneIn, fact, nothing, quote, who, type Reading } from '../facts/words';
+import { doneIn, fact, nothing, quote, who, whoExactly, type Reading } from '../facts/words';
 import { loopAround } from '../go/loops';
 import { packageAround } from '../go/packages';
 import { importedCall } from '../go/scope';
@@ -30,7 +30,7 @@ export function readMechanism(call: Node): Reading | undefined {
     const { facts, ends } = readCancel(call);
     const first = fact(`${who(call)} derives a context from ${quote(argumentsOf(call)[0])}.`, call);
     if (ends === 'always' && loopAround(call)) {
-      const late = fact(`That is in a loop, so it runs only when ${who(call)} returns.`);
+      const late = fact(`That is in a loop, so it runs only when ${whoExactly(call)} returns.`);
       return { facts: [first, ...facts, late], likely: ['defer-in-loop'], isComplete: true };
     }
     return ends === 'always'

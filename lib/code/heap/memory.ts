@@ -11,11 +11,17 @@ import { readMechanism } from './mechanisms';
 import { nameOfContainer } from './removals';
 import { storesOf, type Store } from './stores';
 
+/** No branch is ruled out on the way, so with each call that is entered the path is less likely to be taken. */
+const MOST_SURE_CALLS = 2;
+
+const isFar = ({ entered }: Store): boolean => entered.length > MOST_SURE_CALLS;
+
 /** Lower is likelier to be what keeps the memory. */
-function doubtOf({ kind, isPassing, through }: Store): number {
+function doubtOf(store: Store): number {
+  const { kind, lasts, through } = store;
   const own =
     kind === 'variable' ? 4 : kind === 'call' ? 3 : kind === 'slot' || kind === 'channel' ? 1 : 0;
-  return own + (isPassing ? 8 : 0) + (through ? 2 : 0);
+  return own + (lasts === 'long' ? 0 : 3) + (through ? 2 : 0) + (isFar(store) ? 5 : 0);
 }
 
 function isOnPath(store: Store, path: string): boolean {
@@ -25,7 +31,7 @@ function isOnPath(store: Store, path: string): boolean {
 
 /** `site` is the deepest frame whose code was read. */
 export function readMemory(
-  { holder, site: blamed }: Finding,
+  { holder, candidates = [], site: blamed }: Finding,
   site: Place,
   stack: Stack,
 ): Reading | undefined {
@@ -35,12 +41,23 @@ export function readMemory(
   const deferred = startingOnLine(site).find(({ kind }) => kind === 'DeferStatement');
   const loop = deferred && loopAround(deferred);
   if (loop)
-    return readStore({ kind: 'defer', at: deferred, container: loop, entered: [], steps: 0 });
+    return readStore({
+      kind: 'defer',
+      at: deferred,
+      container: loop,
+      lasts: 'long',
+      entered: [],
+      steps: 0,
+    });
 
+  // The detector offers a pinned array only for large objects.
+  const areSmall = candidates.includes('stale-slot') && !candidates.includes('subslice-retention');
   const stores = storesOf(allocationsAt(site), stack)
     .filter(
-      (store) => !store.isPassing && (!holder || holder.guess || isOnPath(store, holder.path)),
+      (store) =>
+        store.lasts !== 'call' && (!holder || holder.guess || isOnPath(store, holder.path)),
     )
+    .map((store) => (areSmall ? { ...store, cut: undefined } : store))
     .sort((a, b) => doubtOf(a) - doubtOf(b) || a.steps - b.steps);
   const [best] = stores;
   if (!best) return undefined;
@@ -58,7 +75,12 @@ export function readMemory(
   const rivals = stores.filter(
     (store) => doubtOf(store) <= doubtOf(best) + 1 && nameOf(store) !== nameOf(best),
   );
-  if (best.through || isBeyond) return { facts: reading.facts, likely: reading.likely };
+  if (isFar(best))
+    reading.facts.push(
+      fact(`That is ${best.entered.length} calls away, on a path that may not be taken.`),
+    );
+  if (best.through || isBeyond || isFar(best))
+    return { facts: reading.facts, likely: reading.likely, isGuess: reading.isGuess };
   if (rivals.length === 0) return reading;
   const names = listed(
     rivals.map((store) =>
@@ -75,5 +97,9 @@ export function readMemory(
     ],
     likely: [reading, ...rivals.map(readStore)].flatMap(({ likely }) => likely ?? []),
     isComplete: reading.isComplete,
+    isGuess: reading.isGuess,
+    title: rivals.every(({ kind }) => kind === best.kind)
+      ? reading.title?.replace(/ the (\w+) \S+$/, ' $1s')
+      : undefined,
   };
 }

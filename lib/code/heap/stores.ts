@@ -1,9 +1,9 @@
 /** Follows allocated memory to where it is kept, through whatever is built around it. */
-import { hasNoCondition, loopAround } from '../go/loops';
-import type { Stack } from '../go/origins';
+import { loopAround } from '../go/loops';
+import { originsOf, type Stack } from '../go/origins';
+import { aliasesOf } from '../go/reach';
 import { importedCall, importOf } from '../go/scope';
 import {
-  ancestorsInFunction,
   argumentsOf,
   assignedTo,
   calledName,
@@ -13,9 +13,10 @@ import {
   isBuiltinCall,
   isFunction,
   isTransparent,
+  loopOver,
   methodCallOn,
   operands,
-  rangedOver,
+  operatorOf,
   receiverName,
   receiverOf,
   resultsOf,
@@ -28,6 +29,7 @@ import {
 import { ancestors, contains, textOf, type Node } from '../go/syntax';
 import { definitionOf, functionsCalled, typeName, typeOf, underlying } from '../go/types';
 import { callsOf, isLocal, parametersFor, readsOf } from '../go/uses';
+import { lifetimeOf, type Lifetime } from './lifetimes';
 
 /** What happened to the memory on its way. */
 interface Trail {
@@ -59,11 +61,12 @@ export interface Store extends Trail {
   /** The statement or call that stores it. */
   at: Node;
   container: Node;
-  /** Set where the container is a local variable, which its function may soon drop. */
-  isPassing?: boolean;
+  lasts: Lifetime['lasts'];
 }
 
 const MOST_VISITS = 1500;
+/** A channel with room for fewer values than this is full before any growth shows. */
+const SMALL_BUFFER = 1024;
 /** Their results do not refer to their arguments. */
 const COPIES =
   /^(len|cap|copy|string|min|max|delete|clear|close|panic|print(ln)?|u?int\d*|float\d+|byte|rune)$/;
@@ -71,44 +74,9 @@ const COPYING_IMPORTS =
   /^(fmt|strconv|log|log\/slog|errors|math.*|crypto\/.*|hash.*|encoding\/.*|sort|os)\.|\.(Clone|Join|Repeat|Equal|Contains|Index\w*|Has\w+|KeepAlive)$/;
 /** Their results are parts of their first argument. */
 const CUTS = /^(bytes|strings)\.(Split\w*|Fields\w*|Cut\w*)$|^Find\w*$/;
-const SCALAR = /^(bool|byte|rune|u?int\w*|float\d+|time\.(Time|Duration))$/;
+const SCALAR = /^(bool|byte|rune|u?int\w*|float\d+|time\.(Time|Duration)|)$/;
 const KEEPING_METHOD =
-  /^(Add|Set|Put|Push|Insert|Store|Register|Subscribe|Append|Enqueue|Submit|On[A-Z]|LoadOrStore|ReplaceOrInsert|Handle)/;
-
-/** Whether a container outlives the call that stores into it. */
-function isLasting(container: Node, at: Node): boolean {
-  const root = definitionOf(rootOf(container));
-  if (!root || !isLocal(root)) return true;
-  const isPart = unwrap(container) !== rootOf(container);
-  const fn = functionAround(at);
-  if (fn && !contains(fn, root)) return true;
-  if (root.parent!.kind === 'Parameter')
-    return (
-      !resultsOf(fn!).includes(root) &&
-      (isPart || underlying(typeOf(container))?.kind !== 'SliceType')
-    );
-  const value = assignedTo(root)?.node;
-  const isFresh =
-    !value ||
-    unwrap(value).kind === 'TypedLiteral' ||
-    /^(make|new\w*|append)$/i.test(calledName(value) ?? '') ||
-    /^(String|Nil)$/.test(value.kind);
-  return (
-    root.parent!.kind === 'RangeClause' ||
-    !isFresh ||
-    ancestorsInFunction(at).some(
-      (loop) => loop.kind === 'ForStatement' && !contains(loop, root) && runsOn(loop),
-    )
-  );
-}
-
-/** Whether a loop goes on for as long as the program gives it work. */
-export function runsOn(loop: Node): boolean {
-  const over = rangedOver(loop);
-  if (!over) return hasNoCondition(loop) || loop.children[1].kind !== 'ForClause';
-  const type = underlying(typeOf(over));
-  return type ? type.kind === 'ChannelType' : /\.C$|^time\.Tick/.test(textOf(over));
-}
+  /^(Add|Set|Put|Push|Insert|Store|Register|Subscribe|Append|Enqueue|Submit|On[A-Z]|LoadOrStore|ReplaceOrInsert|Handle(Func)?$)/;
 
 export function storesOf(starts: Node[], stack: Stack): Store[] {
   const stores: Store[] = [];
@@ -121,11 +89,29 @@ export function storesOf(starts: Node[], stack: Stack): Store[] {
     ]);
 
   function keep(kind: Store['kind'], at: Node, container: Node, trail: Trail): void {
-    const isPassing = !/^(defer|finalizer|timer)$/.test(kind) && !isLasting(container, at);
-    stores.push({ ...trail, kind, at, container, isPassing });
-    // What holds the local container holds this too.
-    if (isPassing)
-      intoVariable(definitionOf(rootOf(container))!, { ...trail, appended: undefined });
+    const isByRuntime = /^(defer|finalizer|timer)$/.test(kind);
+    const lifetime = isByRuntime
+      ? ({ lasts: 'long' } as const)
+      : lifetimeOf(container, trail.entered, stack);
+    stores.push({ ...trail, kind, at, container, lasts: lifetime.lasts });
+    // What holds the container's owner holds this too.
+    if (lifetime.lasts === 'call') intoVariable(lifetime.owner, { ...trail, appended: undefined });
+  }
+
+  /** A channel hands a value on, and keeps it only if its buffer is large. */
+  function intoChannel(send: Node, trail: Trail): void {
+    const [channel] = send.children;
+    const origins = originsOf(channel, stack);
+    const isSmall = ({ node }: Value): boolean =>
+      isBuiltinCall(node, 'make') &&
+      Number(textOf(argumentsOf(node)[1] ?? node).replace(/^make.*|_/gs, '')) < SMALL_BUFFER;
+    if (origins.length === 0 || !origins.every(isSmall)) keep('channel', send, channel, trail);
+    for (const use of aliasesOf(channel, origins).uses) {
+      const received = loopOver(use)
+        ? sidesOf(use.parent)?.left[0]
+        : operatorOf(use.parent!) === '<-' && use.parent;
+      if (received) next(received, { ...trail, entered: [] });
+    }
   }
 
   function intoVariable(definition: Node, trail: Trail, after?: Node): void {
@@ -180,12 +166,8 @@ export function storesOf(starts: Node[], stack: Stack): Store[] {
     if (grows) return keep('slice', statement, target, trail);
     if (definition && isLocal(definition) && unwrap(target) === target) {
       intoVariable(definition, { ...trail, appended: undefined }, statement);
-      if (
-        !isLasting(target, statement) ||
-        (contains(functionAround(statement)!, definition) && !loopAround(statement))
-      )
-        return;
-      if (target.kind === 'DefName') return;
+      const isCaptured = functionAround(definition) !== functionAround(statement);
+      if (!isCaptured && !linksToItself(target)) return;
     }
     keep(linksToItself(target) ? 'list' : 'variable', statement, target, trail);
   }
@@ -212,7 +194,8 @@ export function storesOf(starts: Node[], stack: Stack): Store[] {
     if (receiver && !importOf(receiver) && KEEPING_METHOD.test(name)) {
       const type = typeName(typeOf(receiver));
       const kind = type === 'sync.Map' ? 'map' : /^Push(Back|Front)$/.test(name) ? 'list' : 'call';
-      if (!/^(sync\.Pool|atomic\.\w+)$/.test(type)) keep(kind, call, receiver, trail);
+      const isTooFar = kind === 'call' && trail.through;
+      if (!isTooFar && !/^(sync\.Pool|atomic\.\w+)$/.test(type)) keep(kind, call, receiver, trail);
     }
     const cut = CUTS.test(imported || name) ? call : trail.cut;
     next(call, {
@@ -227,6 +210,7 @@ export function storesOf(starts: Node[], stack: Stack): Store[] {
     const member = definitionOf(selector);
     if (!call && member && isFunction(member.parent!))
       return next(selector, { ...trail, closure: selector });
+    // A field whose type is not known is more often a number than the memory.
     if (!call)
       return SCALAR.test(typeName(typeOf(selector))) || assignedTo(selector)
         ? undefined
@@ -265,8 +249,7 @@ export function storesOf(starts: Node[], stack: Stack): Store[] {
     else if (parent.kind === 'Key') next(parent.parent!.parent!, trail);
     else if (parent.kind === 'Element') next(parent.parent!, { ...trail, appended: undefined });
     else if (parent.kind === 'SelectorExpr') intoSelector(parent, trail);
-    else if (parent.kind === 'SendStatement' && !isFirst)
-      keep('channel', parent, parent.children[0], trail);
+    else if (parent.kind === 'SendStatement' && !isFirst) intoChannel(parent, trail);
     else if (parent.kind === 'ReturnStatement')
       outOf(functionAround(node)!, operands(parent).indexOf(node) + index, trail);
     else if (parent.kind === 'IndexExpr' && !isFirst && isWritten(parent))
