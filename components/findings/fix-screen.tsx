@@ -28,6 +28,7 @@ import {
   sideOf,
   type FixQuery,
 } from '@/components/verdict/fix-sides';
+import { distinctTitles } from '@/lib/advice';
 
 const PARAMS = {
   beforeVersion: parseAsString,
@@ -51,6 +52,7 @@ function frozen(query: FixQuery, { before, after }: FixReport): FixQuery {
 function Outcome(props: { service: ServiceJson; query: FixQuery; report: FixReport }): ReactNode {
   const { service, query, report } = props;
   const { status, headline, results, before, after } = report;
+  const titles = distinctTitles(results.map(({ finding }) => finding));
   const sides = frozen(query, report);
   const { kind = 'heap', site } = results[0]?.finding ?? {};
   const comparison = compareLink(sideOf(sides, 'before'), sideOf(sides, 'after'), {
@@ -67,13 +69,19 @@ function Outcome(props: { service: ServiceJson; query: FixQuery; report: FixRepo
   );
   return (
     <Answer label="Outcome" status={status} sentence={headline} actions={actions}>
-      {results.map((result) => {
+      {results.map((result, index) => {
         const { window } =
           result.status === 'new' || result.status === 'still-leaking' ? after : before;
         const { finding } = result;
         const href = findingLink(service.name, finding.key, { ...window });
         return (
-          <FindingRow key={finding.key} finding={finding} status={result.status} href={href}>
+          <FindingRow
+            key={finding.key}
+            finding={finding}
+            title={titles[index]}
+            status={result.status}
+            href={href}
+          >
             <FixFacts result={result} query={query} />
           </FindingRow>
         );

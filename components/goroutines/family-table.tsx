@@ -7,10 +7,11 @@ import { Answer, RowButton } from '@/components/view/parts';
 import { useViewApi } from '@/components/view/use-view-api';
 import { useSubject, useView } from '@/components/view/view-state';
 import layout from '@/components/view/view.module.css';
-import { formatCount, shortFunction } from '@/lib/util/display';
+import { formatCount } from '@/lib/util/display';
 import type { FamilyRow } from '@/lib/views/goroutines';
 import { goroutineFilterQuery } from '@/lib/views/settings';
-import { GroupName } from './group-table';
+import styles from './goroutines.module.css';
+import { GroupName, originWords } from './group-table';
 
 type Row = FamilyRow & { index: number };
 
@@ -23,7 +24,7 @@ export function FamilyTable({ selected }: { selected?: string }): ReactNode {
       key: 'group',
       header: 'Group, under the one that started it',
       grow: true,
-      cell: ({ key, frame, entry, depth }) =>
+      cell: ({ key, depth, ...row }) =>
         key === undefined ? (
           <span className="muted">Parents that have exited or are filtered out</span>
         ) : (
@@ -37,10 +38,8 @@ export function FamilyTable({ selected }: { selected?: string }): ReactNode {
                 └{' '}
               </span>
             )}
-            <GroupName frame={frame} name={key} />
-            {entry && entry.function !== frame?.function && (
-              <span className="muted"> in {shortFunction(entry.function)}</span>
-            )}
+            <GroupName frame={row.frame} name={key} />
+            <span className={styles.subtitle}>{originWords(row).join(' · ')}</span>
           </RowButton>
         ),
     },

@@ -53,14 +53,27 @@ function Trend({ values }: { values: number[] | undefined }): ReactNode {
 }
 
 /** Several groups may wait on one line, and where they started tells them apart. */
-export function groupSubtitle({ states, creator, entry, frame }: GroupRow): string {
+export function originWords(
+  row: Pick<GroupRow, 'frame' | 'entry' | 'creator' | 'creators' | 'via'>,
+): string[] {
+  const { frame, entry, creator, creators, via } = row;
+  const place = (name: string, line: number): string =>
+    shortFunction(name) + (line > 0 ? `:${line}` : '');
+  // A profile has no creators, but the wrapper of a go statement has its function's name and its line.
+  const starter = via && /^(.*)\.gowrap\d+$/.exec(via.function)?.[1];
   return [
-    states[0].name + (states.length > 1 ? ` and ${states.length - 1} more` : ''),
     entry && entry.function !== frame?.function && `in ${shortFunction(entry.function)}`,
-    creator && `created by ${shortFunction(creator.function)}`,
-  ]
-    .filter(Boolean)
-    .join(' · ');
+    creator &&
+      `created by ${place(creator.function, creator.line)}${creators ? ` and ${creators - 1} more` : ''}`,
+    via &&
+      (starter ? `created by ${place(starter, via.line)}` : `via ${place(via.function, via.line)}`),
+  ].filter((words): words is string => !!words);
+}
+
+export function groupSubtitle(row: GroupRow): string {
+  const { states } = row;
+  const state = states[0].name + (states.length > 1 ? ` and ${states.length - 1} more` : '');
+  return [state, ...originWords(row)].join(' · ');
 }
 
 export function GroupTable(props: {

@@ -14,6 +14,7 @@ import { findingLink } from '@/lib/model/links';
 import type { ServiceJson } from '@/lib/views/service-json';
 import type { PanelGroup } from './panels';
 import type { Scope } from '@/components/view/range';
+import styles from './service.module.css';
 import { siteSeries } from './timeline-series';
 import { useServiceData } from './use-service-data';
 
@@ -25,6 +26,7 @@ export function PanelCard({ group: { key, label, panels } }: { group: PanelGroup
     series,
     unit,
     limit,
+    note,
   } = panels.find((one) => one.key === chosen) ?? panels[0];
   const options = panels.map((panel) => ({ value: panel.key, label: panel.tab }));
   return (
@@ -34,6 +36,7 @@ export function PanelCard({ group: { key, label, panels } }: { group: PanelGroup
       actions={panels.length > 1 && <Segmented {...{ label, options, value }} onChange={choose} />}
     >
       <TimeChart label={title} {...{ series, unit, limit }} />
+      {note && <p className={styles.chartNote}>{note}</p>}
     </Card>
   );
 }

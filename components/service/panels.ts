@@ -11,6 +11,8 @@ export interface Panel {
   unit: ChartUnit;
   series: Series[];
   limit?: Limit;
+  /** Where the figure comes from, for one that a reader would take for another. */
+  note?: string;
 }
 
 /** Charts that take turns in one card. */
@@ -27,6 +29,11 @@ interface Facts {
   /** The instance whose memory matters most. */
   worst?: string;
 }
+
+const LIVE_HEAP_NOTE =
+  "Live heap comes from the runtime's own figures for its last collection. Heap in use is an estimate from samples, so the two differ.";
+const HEAP_IN_USE_NOTE =
+  "The total of the heap profile, which samples one allocation in about 512 KiB and can be two collections old. So it differs from Live heap, which comes from the runtime's own figures.";
 
 type Track = Timeline['instances'][number];
 
@@ -72,6 +79,8 @@ export function panelGroups(timeline: Timeline, facts: Facts): PanelGroup[] {
     ...line('rss_bytes', 'By instance', 'Resident memory', 'bytes', 'heap'),
     limit,
   };
+  const inUse = line('heap_profile_bytes', 'In use', 'Heap in use', 'bytes', 'heap');
+  const hasBoth = parts.length > 0 && inUse.series.length > 0;
   const hasProcess = parts.length > 0 || resident.series.length > 0;
   const groups: PanelGroup[] = [
     {
@@ -85,6 +94,7 @@ export function panelGroups(timeline: Timeline, facts: Facts): PanelGroup[] {
           unit: 'bytes',
           series: parts,
           limit,
+          note: hasBoth ? LIVE_HEAP_NOTE : undefined,
         },
         { ...resident, ...(resident.series.length === 1 && { tab: 'Resident' }) },
       ],
@@ -94,7 +104,8 @@ export function panelGroups(timeline: Timeline, facts: Facts): PanelGroup[] {
       label: 'Heap',
       panels: [
         {
-          ...line('heap_profile_bytes', 'In use', 'Heap in use', 'bytes', 'heap'),
+          ...inUse,
+          note: hasBoth ? HEAP_IN_USE_NOTE : undefined,
           limit: hasProcess ? undefined : limit,
         },
         line('heap_alloc_bytes', 'With garbage', 'Heap with garbage', 'bytes', 'heap'),

@@ -5,20 +5,22 @@ import { parseAsString, parseAsStringLiteral, useQueryStates } from 'nuqs';
 import type { ReactNode } from 'react';
 import { apiUrl } from '@/components/ui/api';
 import { Button } from '@/components/ui/button';
+import { classes } from '@/components/ui/classes';
 import { Segmented, Select } from '@/components/ui/fields';
 import { Card } from '@/components/ui/page';
 import { usePreferences } from '@/components/ui/preferences';
 import { EmptyState, Loaded } from '@/components/ui/states';
 import { Table, type Column } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
-import { hasStacks, kindLabel, KINDS } from '@/lib/profile/kinds';
-import { formatTime } from '@/lib/util/display';
+import { countsGoroutines, hasStacks, kindLabel, KINDS } from '@/lib/profile/kinds';
+import { formatTime, plural } from '@/lib/util/display';
 import { snapshotLink } from '@/lib/model/links';
 import type { SnapshotJson } from '@/lib/profile/series/summary';
 import type { ServiceJson } from '@/lib/views/service-json';
 import type { Scope } from '@/components/view/range';
 import styles from './service.module.css';
 import { totalText } from '@/components/view/snapshot-words';
+import { snapshotRows } from './snapshot-rows';
 import { usePicks } from './use-picks';
 import { useServiceData } from './use-service-data';
 
@@ -49,33 +51,57 @@ function PickBox({ snapshot }: { snapshot: SnapshotJson }): ReactNode {
   );
 }
 
-function columnsFor(snapshots: SnapshotJson[]): Column<SnapshotJson>[] {
+function Entry({ snapshot }: { snapshot: SnapshotJson }): ReactNode {
+  const { id, kind, fileName } = snapshot;
+  const total = totalText(snapshot);
+  return (
+    <span>
+      <PickBox snapshot={snapshot} />
+      <Link href={snapshotLink(id)} prefetch={false} title={fileName ?? undefined}>
+        {kindLabel(kind)}
+      </Link>
+      {countsGoroutines(kind) ? total.replace(/ goroutines?$/, '') : total}
+    </span>
+  );
+}
+
+function sourceOf(row: SnapshotJson[]): string {
+  const names = new Set(row.flatMap(({ fileName }) => fileName ?? []));
+  if (names.size > 1) return plural(names.size, 'file');
+  return [...names][0] ?? { upload: 'uploaded', poll: 'polled', push: 'pushed' }[row[0].origin];
+}
+
+function columnsFor(rows: SnapshotJson[][]): Column<SnapshotJson[]>[] {
   const optional = (['Instance', 'Version'] as const)
     .map((header) => ({ header, key: header.toLowerCase() as Lowercase<typeof header> }))
-    .filter(({ key }) => snapshots.some((snapshot) => snapshot[key]))
-    .map((column) => ({ ...column, wideOnly: true, cell: (row: SnapshotJson) => row[column.key] }));
+    .filter(({ key }) => rows.some(([first]) => first[key]))
+    .map((column) => ({
+      ...column,
+      wideOnly: true,
+      cell: ([first]: SnapshotJson[]) => first[column.key],
+    }));
   return [
-    { key: 'pick', header: 'Pick', hideHeader: true, cell: (row) => <PickBox snapshot={row} /> },
+    { key: 'time', header: 'Captured', cell: ([first]) => <Time value={first.capturedAt} /> },
     {
-      key: 'time',
-      header: 'Captured',
-      cell: ({ id, capturedAt }) => (
-        <Link href={snapshotLink(id)} prefetch={false}>
-          <Time value={capturedAt} />
-        </Link>
+      key: 'snapshots',
+      header: 'Snapshots',
+      grow: true,
+      cell: (row) => (
+        <div className={styles.poll}>
+          {row.map((snapshot) => (
+            <Entry key={snapshot.id} snapshot={snapshot} />
+          ))}
+        </div>
       ),
     },
-    { key: 'kind', header: 'Kind', wideOnly: true, cell: ({ kind }) => kindLabel(kind) },
-    { key: 'total', header: 'Total', numeric: true, cell: totalText },
     ...optional,
     {
       key: 'source',
       header: 'Source',
-      grow: true,
       wideOnly: true,
-      cell: ({ fileName, origin }) => (
-        <span className="muted">
-          {fileName ?? { upload: 'uploaded', poll: 'polled', push: 'pushed' }[origin]}
+      cell: (row) => (
+        <span className={classes('muted', styles.source)} title={sourceOf(row)}>
+          {sourceOf(row)}
         </span>
       ),
     },
@@ -95,7 +121,8 @@ export function SnapshotsCard({
     ...scope.query,
     from: new Date(scope.span.from).toISOString(),
     ...params,
-    limit: PAGE_SIZE,
+    // Twice what the rows can hold, so that the reply does not end inside the last of them.
+    limit: 2 * PAGE_SIZE * (kind ? 1 : Math.max(1, service.kinds.length)),
   };
   const result = useServiceData<{ snapshots: SnapshotJson[]; next: string | null }>(
     apiUrl(['services', service.name, 'snapshots'], query),
@@ -125,36 +152,40 @@ export function SnapshotsCard({
   return (
     <Card flush title="Snapshots" actions={actions}>
       <Loaded result={result}>
-        {({ snapshots, next }) => (
-          <>
-            {snapshots.length > 0 ? (
-              <Table
-                label="Snapshots"
-                columns={columnsFor(snapshots)}
-                rows={snapshots}
-                rowKey={({ id }) => id}
-              />
-            ) : (
-              <EmptyState title="No snapshots match">
-                Choose another kind, or a wider range.
-              </EmptyState>
-            )}
-            {(cursor || next) && (
-              <div className={styles.pager}>
-                <Button small disabled={!cursor} onClick={() => setParams({ cursor: null })}>
-                  Back to the {order}
-                </Button>
-                <Button
-                  small
-                  disabled={!next}
-                  onClick={() => setParams({ cursor: next }, { history: 'push' })}
-                >
-                  {order === 'newest' ? 'Older' : 'Newer'}
-                </Button>
-              </div>
-            )}
-          </>
-        )}
+        {(reply) => {
+          const { rows, next } = snapshotRows(reply, PAGE_SIZE);
+          return (
+            <>
+              {' '}
+              {rows.length > 0 ? (
+                <Table
+                  label="Snapshots"
+                  columns={columnsFor(rows)}
+                  rows={rows}
+                  rowKey={([{ id }]) => id}
+                />
+              ) : (
+                <EmptyState title="No snapshots match">
+                  Choose another kind, or a wider range.
+                </EmptyState>
+              )}
+              {(cursor || next) && (
+                <div className={styles.pager}>
+                  <Button small disabled={!cursor} onClick={() => setParams({ cursor: null })}>
+                    Back to the {order}
+                  </Button>
+                  <Button
+                    small
+                    disabled={!next}
+                    onClick={() => setParams({ cursor: next }, { history: 'push' })}
+                  >
+                    {order === 'newest' ? 'Older' : 'Newer'}
+                  </Button>
+                </div>
+              )}
+            </>
+          );
+        }}
       </Loaded>
     </Card>
   );

@@ -37,7 +37,9 @@ interface FindingFactsProps {
 export function FindingFacts({ service, finding, standing }: FindingFactsProps): ReactNode {
   const canEdit = useCanEdit();
   const hasNoLimit = useService(service)?.memoryLimitBytes === null;
-  const setLimit = canEdit && hasNoLimit && standing === 'leak' && finding.ratePerHour !== null && (
+  // A trace alone has no series of memory to forecast from.
+  const canForecast = finding.ratePerHour !== null && !(finding.trace && !finding.afterSnapshotId);
+  const setLimit = canEdit && hasNoLimit && standing === 'leak' && canForecast && (
     <Link href={settingsLink(service)} prefetch={false}>
       Set a memory limit
     </Link>

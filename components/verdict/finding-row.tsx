@@ -2,7 +2,7 @@ import { ArrowRight } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Sparkline } from '@/components/charts/sparkline';
 import { LinkButton } from '@/components/ui/button';
-import { adviceOf } from '@/lib/advice';
+
 import type { Finding } from '@/lib/model/report';
 import { shortFunction, shortLocation } from '@/lib/util/display';
 import type { Frame } from '@/lib/profile/model';
@@ -10,10 +10,12 @@ import { StatusBadge } from './answer';
 import styles from './findings.module.css';
 import { LOOKS, toneColor } from './words';
 
-export function Site({ frame }: { frame: Frame }): ReactNode {
+/** `besides` is text next to it, which may already name the function. */
+export function Site({ frame, besides = '' }: { frame: Frame; besides?: string }): ReactNode {
+  const name = shortFunction(frame.function);
   return (
     <span className="mono wrap" title={`${frame.function}\n${frame.file}`}>
-      <strong>{shortFunction(frame.function)}</strong>{' '}
+      {!besides.split(/,? /).includes(name) && <strong>{name} </strong>}
       <span className="muted">{shortLocation(frame)}</span>
     </span>
   );
@@ -21,6 +23,8 @@ export function Site({ frame }: { frame: Frame }): ReactNode {
 
 interface FindingRowProps {
   finding: Finding;
+  /** From `distinctTitles`, for the whole list. */
+  title: string;
   status: keyof typeof LOOKS;
   href: string;
   /** The one to read first. */
@@ -29,7 +33,7 @@ interface FindingRowProps {
 }
 
 export function FindingRow(props: FindingRowProps): ReactNode {
-  const { finding, status, href, isLeading, children } = props;
+  const { finding, title, status, href, isLeading, children } = props;
   const { site, ownCaller, trend } = finding;
   const { tone } = LOOKS[status];
   return (
@@ -37,8 +41,8 @@ export function FindingRow(props: FindingRowProps): ReactNode {
       <div className={styles.about}>
         <div className="row">
           <StatusBadge status={status} />
-          <h3>{adviceOf(finding).title}</h3>
-          {site && <Site frame={site} />}
+          <h3 className="wrap">{title}</h3>
+          {site && <Site frame={site} besides={title} />}
           {ownCaller && (
             <span className="muted">
               from <Site frame={ownCaller} />

@@ -4,6 +4,7 @@ import { Info, TriangleAlert } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { classes } from '@/components/ui/classes';
+import { distinctTitles } from '@/lib/advice';
 import { growthWords } from '@/lib/detect/findings/words';
 import type { Report } from '@/lib/model/report';
 import { plural } from '@/lib/util/display';
@@ -28,6 +29,7 @@ interface VerdictCardProps {
 export function VerdictCard({ service, report, range, children }: VerdictCardProps): ReactNode {
   const [showsAll, setShowsAll] = useState(false);
   const all = standingsIn(report);
+  const titles = distinctTitles(all.map(({ finding }) => finding));
   const shown = showsAll ? all : all.slice(0, FIRST_FINDINGS);
   const { verdict, notes, growth = [] } = report;
   const reasons = [...growth.map(growthWords), ...report.reasons];
@@ -38,6 +40,7 @@ export function VerdictCard({ service, report, range, children }: VerdictCardPro
         <FindingRow
           key={finding.key}
           finding={finding}
+          title={titles[index]}
           status={standing}
           href={findingLink(service, finding.key, { ...range })}
           isLeading={index === 0 && standing === finding.verdict}

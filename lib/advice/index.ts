@@ -2,9 +2,10 @@ import type { Frame } from '@/lib/profile/model';
 import { shortFunction, shortLocation } from '@/lib/util/display';
 import { CAUSES, type PatternId } from './causes';
 import { libraryOfFunction } from './known-libraries';
+import { distinctTitles, TITLES } from './titles';
 import type { Cause, CodeFact, Lead } from './types';
 
-export { CAUSES, type Cause, type CodeFact, type Lead, type PatternId };
+export { CAUSES, distinctTitles, TITLES, type Cause, type CodeFact, type Lead, type PatternId };
 
 /** What the detector makes of a finding's stacks. Findings stored by 0.1.0 have no more than ids. */
 export interface Diagnosis {
@@ -47,11 +48,6 @@ export interface Advice {
   aboutDependency?: string;
 }
 
-export const TITLES = {
-  heap: 'Heap that keeps growing',
-  goroutine: 'Goroutines that pile up',
-  native: 'Memory growing outside Go',
-};
 export const CAUSE_HEADINGS: Record<Advice['certainty'], string> = {
   proved: 'The cause',
   likely: 'The usual cause',

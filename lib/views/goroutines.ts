@@ -3,19 +3,8 @@ import { labelMatcher } from '@/lib/profile/filter';
 import { familyTree, type FamilyNode } from '@/lib/profile/goroutines/family';
 import { creatorOf } from '@/lib/profile/goroutines/keys';
 import { stateReader } from '@/lib/profile/goroutines/state';
-import {
-  describeGroups,
-  groupGoroutines,
-  pairGroups,
-  tallyBy,
-} from '@/lib/profile/goroutines/groups';
-import type {
-  GroupChange,
-  GroupDescription,
-  Grouped,
-  GroupPair,
-  Tally,
-} from '@/lib/profile/goroutines/groups';
+import { groupGoroutines, pairGroups, tallyBy } from '@/lib/profile/goroutines/groups';
+import type { GroupChange, Grouped, GroupPair, Tally } from '@/lib/profile/goroutines/groups';
 import { stackFrames, type Frame } from '@/lib/profile/model';
 import { OwnCode } from '@/lib/profile/own-code';
 import { sharedTypes } from '@/lib/profile/sample-type';
@@ -24,6 +13,7 @@ import type { Store } from '@/lib/store/store';
 import { loadSides, type Sides } from './load';
 import type { GoroutinesQuery, GroupQuery } from './queries';
 import { countsGoroutines } from '@/lib/profile/kinds';
+import { describeDistinctly, type DistinctDescription } from './goroutine-twins';
 
 const STACKS_OF_A_GROUP = 5;
 const FRAMES_OF_A_STACK = 300;
@@ -71,7 +61,7 @@ export function sortedPairs({ target, base }: Groups, query: GoroutinesQuery): G
   return query.reverse ? pairs.reverse() : pairs;
 }
 
-export interface GroupRow extends GroupDescription {
+export interface GroupRow extends DistinctDescription {
   key: string;
   count: number;
   baseCount: number;
@@ -79,11 +69,13 @@ export interface GroupRow extends GroupDescription {
 }
 
 export function describePairs({ target, base }: Groups, pairs: GroupPair[]): GroupRow[] {
-  const described = new Map<GroupPair, GroupDescription>();
+  const described = new Map<GroupPair, DistinctDescription>();
   for (const side of base ? [target, base] : [target]) {
     const own = pairs.filter((pair) => pair.side === side);
     const groups = own.map((pair) => pair.group);
-    describeGroups(side, groups).forEach((description, i) => described.set(own[i], description));
+    describeDistinctly(side, groups).forEach((description, i) =>
+      described.set(own[i], description),
+    );
   }
   return pairs.map((pair) => {
     const { key, count, baseCount, change } = pair;
@@ -185,6 +177,8 @@ export interface FamilyRow extends Pick<FamilyNode, 'count' | 'total'> {
   key?: string;
   frame?: Frame;
   entry?: Frame;
+  creator?: Frame;
+  via?: Frame;
 }
 
 /** The target's tree as an outline, each parent before its children. */
@@ -203,7 +197,10 @@ export async function familyView(
   const kept = all.filter((node) => largest.has(node));
   const groups = [...new Set(kept.flatMap((node) => node.group ?? []))];
   const names = new Map(
-    describeGroups(target, groups).map(({ frame, entry }, i) => [groups[i], { frame, entry }]),
+    describeDistinctly(target, groups).map(({ frame, entry, creator, via }, i) => [
+      groups[i],
+      { frame, entry, creator, via },
+    ]),
   );
   return {
     rowCount: all.length,

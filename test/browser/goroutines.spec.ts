@@ -25,7 +25,7 @@ test('a dump is grouped, filtered, traced to its parents and compared', async ({
   const groups = rows(page, 'Goroutine groups');
   const detail = page.getByRole('region', { name: 'Chosen group' });
   await expect(groups.first()).toHaveText(
-    /1,200main\.send:10chan send · created by main\.start7 min/,
+    /1,200main\.send:10chan send · created by main\.start:\d+7 min/,
   );
   await expect(detail).toContainText('created by main.start');
   await expect(groups.first().getByRole('img', { name: 'From 2 to 1,200' })).toBeVisible();

@@ -191,6 +191,13 @@ test('the example shows a leak, a restart and a fix that worked', async ({ page 
   await expect(verdict(page)).toContainText('the 256 MiB soft limit (GOMEMLIMIT) is about');
   await expect(page.getByText('GOMEMLIMIT 256 MiB')).toBeVisible();
   await expect(chart(page, 'GC pause')).toBeVisible();
+  await expect(page.getByText('So it differs from Live heap')).toBeVisible();
+  await expect(rows(page, 'Snapshots')).toHaveCount(12);
+  await expect(rows(page, 'Snapshots').nth(1).getByRole('link')).toHaveText([
+    'Heap',
+    'Goroutines',
+    'Metrics',
+  ]);
 
   await follow(page, 'Evidence and fix');
   await expect(page.getByText('Fixed', { exact: true })).toBeVisible();
@@ -204,6 +211,7 @@ test('the example shows a leak, a restart and a fix that worked', async ({ page 
   await follow(page, 'Choose what to compare');
   const outcome = page.getByRole('region', { name: 'Outcome' });
   await expect(outcome).toContainText('The fix worked');
+  await expect(page.getByText('Restart', { exact: true })).toBeVisible();
   await expectAccessible(page);
   await choose(page, 'Ranges');
   await page.getByLabel('Before: to').fill('2026-03-02T01:46');
