@@ -2,6 +2,7 @@ import { sharpenFinding } from '@/lib/code/sharpen';
 import type { Finding, FixReport, Report } from '@/lib/model/report';
 import type { FindingSources, SourceExcerpt, SourceGap } from '@/lib/model/source';
 import type { Frame } from '@/lib/profile/model';
+import { isApplication } from '@/lib/profile/origin';
 import { sightingsOf } from './check-line';
 import { AROUND_OTHERS, AROUND_SITE, excerptAround } from './excerpt';
 import { FindingFiles, lackFrom, SourceFinder } from './finder';
@@ -46,7 +47,9 @@ export async function fixWithSource(fix: FixReport, add: AddSource): Promise<Fix
 async function addSource(finding: Finding, finder: SourceFinder): Promise<Finding> {
   const { site, stack, creator, ownCaller, state } = finding;
   if (!site) return finding;
-  const files = new FindingFiles(finder, sightingsOf(stack, creator, state));
+  // A trace names the call of a helper such as errgroup's `Go`, and the runtime starts coroutines.
+  const isGoStatement = creator && !finding.trace && isApplication(creator);
+  const files = new FindingFiles(finder, sightingsOf(stack, isGoStatement ? creator : undefined, state));
   const gaps: SourceGap[] = [];
   async function around(
     frame: Frame | undefined,

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { sightingsOf } from '@/lib/source/check-line';
 import { FindingFiles, SourceFinder } from '@/lib/source/finder';
+import { sourceAdder } from '@/lib/source/findings';
 import { parseGoMod } from '@/lib/source/places/go-mod';
 import { folderTree } from '@/lib/source/trees/folder';
 import { findGoFolders } from '@/lib/source/trees/go-folders';
@@ -93,6 +94,13 @@ describe('a file of another revision', () => {
     expect(noteOf(await source.find(OWN, sightingsOf([], OWN)))).toBe('mismatch');
     const later = { ...OWN, line: 5 };
     expect(await source.find(later, sightingsOf([send, later]))).toHaveProperty('text');
+  });
+
+  it("must have a dump's go statement, where a trace may name a helper's call", async () => {
+    const add = sourceAdder({ checkouts: [writeFiles(SHOP)], moduleCache: NOTHING, goRoots: [] }, () => null);
+    const finding = { kind: 'native', site: OWN, stack: [OWN], creator: { ...OWN, line: 5 } };
+    expect((await add(finding as never)).creatorSource).toBeUndefined();
+    expect((await add({ ...finding, trace: {} } as never)).creatorSource).toBeDefined();
   });
 
   it('is refused where another frame of the stack does not fit it', async () => {
