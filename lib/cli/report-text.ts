@@ -1,4 +1,4 @@
-import { adviceOf } from '@/lib/advice';
+import { adviceOf, distinctTitles } from '@/lib/advice';
 import type { FindingHolder } from '@/lib/model/finding-holder';
 import { MEMORY_PARTS } from '@/lib/profile/memory-breakdown';
 import type {
@@ -51,17 +51,14 @@ export function describeReport(report: Report, style: PageStyle, fix?: FixReport
   const page = new Page(style);
   if (fix) addFix(page, fix);
   page.paragraph(report.headline, TONES[report.verdict]);
+  const titles = distinctTitles(report.findings);
   report.findings.forEach((finding, i) => {
     if (i <= FINDINGS_IN_FULL) page.gap();
     const label = `${i + 1}. `;
     if (i >= FINDINGS_IN_FULL)
       return page.paragraph(`${finding.verdict}: ${finding.summary}`, undefined, label);
     const advice = adviceOf(finding);
-    page.paragraph(
-      `${finding.verdict.toUpperCase()}  ${advice.title}`,
-      TONES[finding.verdict],
-      label,
-    );
+    page.paragraph(`${finding.verdict.toUpperCase()}  ${titles[i]}`, TONES[finding.verdict], label);
     addEvidence(page, finding, i === 0);
     const earlier = report.findings.slice(0, i);
     addObservations(page, advice);
