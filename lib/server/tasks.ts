@@ -5,6 +5,7 @@ import { pushTasks } from '@/lib/collect/push/tasks';
 import { applyRetention } from '@/lib/collect/retention';
 import { ingestExample } from '@/lib/collect/example';
 import { previewUpload } from '@/lib/collect/preview';
+import { applyBinary } from '@/lib/collect/symbols';
 import { ingestUpload } from '@/lib/collect/upload';
 import { fixReport, latestReport, rangeReport, sitesOverTime } from '@/lib/findings/reports';
 import { investigationTasks } from '@/lib/investigations/tasks';
@@ -27,6 +28,7 @@ export const tasks = {
   upload: task('upload', ingestUpload),
   storeAgentCapture: task('upload', storeAgentCapture),
   previewUpload: task('upload', previewUpload),
+  applyBinary: task('upload', applyBinary),
   example: task('upload', ingestExample),
   retention: task('upkeep', applyRetention),
   deleteService: task('upkeep', ({ store }, id: string) => deleteService(store, id)),
