@@ -4,6 +4,7 @@ import type { SourceGap } from '@/lib/model/source';
 import type { Frame } from '@/lib/profile/model';
 import { isUserError, messageOf } from '@/lib/util/errors';
 import { mismatchOf, type Sighting } from './check-line';
+import { nearestGoMod } from './places/go-mod';
 import type { Build, Place, Roots } from './places/place';
 import { Places } from './places/search';
 import { folderOf, joinPath, nameOf } from './trees/tree';
@@ -120,6 +121,14 @@ export class FindingFiles implements CodeFiles {
 
   async siblings(frame: Frame): Promise<{ file: string; text: string }[]> {
     return (await this.nearby(frame, '.')).filter(({ file }) => file !== frame.file);
+  }
+
+  async importPath(frame: Frame): Promise<string | undefined> {
+    const own = await this.find(frame);
+    if (!('text' in own)) return undefined;
+    const folder = folderOf(own.path);
+    const goMod = await nearestGoMod(own.tree, folder);
+    return goMod && posix.join(goMod.module, folder.slice(goMod.folder.length));
   }
 
   async nearby(frame: Frame, relative: string): Promise<{ file: string; text: string }[]> {
