@@ -49,7 +49,10 @@ async function addSource(finding: Finding, finder: SourceFinder): Promise<Findin
   if (!site) return finding;
   // A trace names the call of a helper such as errgroup's `Go`, and the runtime starts coroutines.
   const isGoStatement = creator && !finding.trace && isApplication(creator);
-  const files = new FindingFiles(finder, sightingsOf(stack, isGoStatement ? creator : undefined, state));
+  const files = new FindingFiles(
+    finder,
+    sightingsOf(stack, isGoStatement ? creator : undefined, state),
+  );
   const gaps: SourceGap[] = [];
   async function around(
     frame: Frame | undefined,

@@ -97,7 +97,10 @@ describe('a file of another revision', () => {
   });
 
   it("must have a dump's go statement, where a trace may name a helper's call", async () => {
-    const add = sourceAdder({ checkouts: [writeFiles(SHOP)], moduleCache: NOTHING, goRoots: [] }, () => null);
+    const add = sourceAdder(
+      { checkouts: [writeFiles(SHOP)], moduleCache: NOTHING, goRoots: [] },
+      () => null,
+    );
     const finding = { kind: 'native', site: OWN, stack: [OWN], creator: { ...OWN, line: 5 } };
     expect((await add(finding as never)).creatorSource).toBeUndefined();
     expect((await add({ ...finding, trace: {} } as never)).creatorSource).toBeDefined();
