@@ -98,12 +98,17 @@ const TEXT_CAUSES: [RegExp, ErrorCode, string][] = [
     'This is part of a heap profile. Its first line, "heap profile: …", is needed too: it holds the sampling rate.',
   ],
   [
+    / \(flat, cum\) |^ *\. +\. +\d{1,9}:/m,
+    'unknown_format',
+    'This is source annotated by pprof, without the "ROUTINE" line that names its function. Paste all that "list" prints in a terminal.',
+  ],
+  [
     /\bOOMKilled\b/,
     'unknown_format',
     "This says that a container was killed for want of memory, but has no figures. The kernel's report has them: run dmesg on the node. To find the cause, capture heap profiles while memory grows.",
   ],
   [
-    /^(?=.{0,1024}(?:goroutine|memory|heap|rss))(?:.{0,1024}[,;\t])?[" ]{0,2}time(?:stamp)?[" ]{0,2}(?:[,;\t]|\r?\n|$)/i,
+    /^(?=[^]{0,1024}(?:goroutine|memory|heap|rss))(?:.{0,1024}[,;\t])?[" ]{0,2}time(?:stamp)?[" ]{0,2}(?:[,;\t]|\r?\n|$)/i,
     'unknown_format',
     'This resembles the CSV of a graph, but no row of it could be read. Its first column must be the time, as in 2026-03-02 09:05:07.',
   ],

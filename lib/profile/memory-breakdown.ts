@@ -73,7 +73,9 @@ export function memoryBreakdown(metrics: Metrics): MemoryBreakdown | null {
   const liveHeap = take(live);
   const stackBytes = take(stacks);
   const runtimeBytes = take(mapped === undefined ? 0 : mapped - heapMapped - stacks);
-  const gcHeadroomBytes = take(heapMapped - releasedBytes - live);
+  // Go counts what it gave back with MADV_FREE as released, but it is still resident.
+  const lazyBytes = rss === undefined ? 0 : Math.min(releasedBytes, metrics.lazy_free_bytes ?? 0);
+  const gcHeadroomBytes = take(heapMapped - releasedBytes + lazyBytes - live);
   return {
     liveHeapBytes: liveHeap,
     gcHeadroomBytes,

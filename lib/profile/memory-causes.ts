@@ -57,7 +57,7 @@ export function memoryCauses(metrics: Metrics): MemoryCause[] {
     rss_shared_bytes: shared = 0,
     lazy_free_bytes: lazy = 0,
   } = metrics;
-  const parts = memoryBreakdown(metrics);
+  const parts = memoryBreakdown({ ...metrics, lazy_free_bytes: 0 });
   const hasGoAccounts = metrics.sys_bytes !== undefined || metrics.heap_sys_bytes !== undefined;
   // The kernel's figures are measured and Go's count untouched pages, so the kernel's go first.
   let left = (parts?.totalBytes ?? metrics.rss_bytes ?? 0) - (parts?.liveHeapBytes ?? 0);

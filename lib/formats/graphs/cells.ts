@@ -28,11 +28,6 @@ export function parseCell(cell: string, headingUnit?: string): number {
 /** A date with the year first or the month in letters, or an epoch time. */
 export function parseTimeCell(cell: string): number | null {
   if (/^[\d.]+$/.test(cell)) return timeFromEpoch(Number(cell));
-  if (/[AP]M/i.test(cell)) return null;
-  const time = timeInStamp(
-    cell
-      .replace(/(?<=[T ]\d\d?:\d\d)(?=$|Z| ?[+-])/, ':00')
-      .replace(/^\d{4}-\d\d-\d\d$/, '$& 00:00:00'),
-  );
+  const time = timeInStamp(cell.replace(/^\d{4}-\d\d-\d\d$/, '$& 00:00:00'));
   return time?.since === 'epoch' ? time.ms : null;
 }

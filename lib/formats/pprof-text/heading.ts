@@ -75,7 +75,7 @@ const ZONE = String.raw`([+-]\d{2,4}|[A-Za-z]{1,5})`;
 const ISO_TIME = new RegExp(
   String.raw`^(\d{4})-(\d\d)-(\d\d) (\d\d):(\d\d):(\d\d)(?:\.(\d{1,9}))? ${ZONE}`,
 );
-/** Until Go 1.23. */
+/** As older releases print it. */
 const OLD_TIME = new RegExp(
   String.raw`^(${MONTH_NAME}) (\d\d?), (\d{4}) at (\d\d?):(\d\d)([ap])m \(${ZONE}\)`,
 );

@@ -36,7 +36,7 @@ const LONGEST_NAME = 4096;
 /** A node's name: a function, with an address and a place where `-addresses` or `-lines` adds them. */
 export function parseNode(text: string): Frame | null {
   if (text.length > LONGEST_NAME || text.includes('\\n') || text.includes('#012')) return null;
-  const bare = text.replace(/[\s|*`]{1,16}$/, '').replace(INLINE, '');
+  const bare = text.replace(/^[*`]{1,3}|[\s|*`]{1,16}$/g, '').replace(INLINE, '');
   const name = bare.replace(ADDRESS, '');
   if (!name)
     return bare ? { function: `0x${BigInt(`0x${bare}`).toString(16)}`, file: '', line: 0 } : null;

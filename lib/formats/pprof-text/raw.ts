@@ -13,7 +13,7 @@ const SETTING = /^(Period|Time|Duration): ([\w :.+µ-]{1,64})$/;
 const SAMPLE = /^([-\d\s]{1,512}):([\d\s]*)$/;
 const LABEL = /(\S{1,128}?):\[([^\]]{0,1024})\]/g;
 const LOCATION = /^(\d{1,10}): 0x([\da-f]{1,16})(?: M=(\d{1,10}))?(?: \[F\])?(?: (.+))?$/;
-/** Since Go 1.22 a column follows the line. */
+/** Newer releases put a column after the line. */
 const LINE =
   /^(.{1,4096}?) ((?:[A-Za-z]:)?[^\s:]{0,1024}):(\d{1,9})(?::\d{1,9})? s=\d{1,9}(?:\(.*\))?$/;
 const MAPPING =

@@ -17,6 +17,7 @@ const COMMAND = /^(?:go tool pprof|pprof(?= -)|jeprof)(\s[^\\]{0,2048})$/;
 const PROMPT = /^(?:\(pprof\)\s{0,64}){1,64}/;
 /** The Perl pprof of Go 1.3, jeprof and gperftools put a space before the unit, and none in the rows. */
 const TOTAL = new RegExp(String.raw`^Total: (${AMOUNT})(?: (B|MB|objects|samples))?$`);
+const USUAL_TYPE = /space$|objects$|^(?:goroutine|cpu|samples|delay|contentions|threadcreate)/;
 const GO_NAME = /^[\w./-]+\.[\w(]/;
 
 /** What `go tool pprof` prints for `top`, `peek`, `tree`, `list` and `traces`, with its prompts. */
@@ -130,10 +131,12 @@ class ReportReader implements LineReader {
   }
 
   private file(listing: Listing, unit: Unit, origin: Origin, isNative: boolean): void {
-    const stated = this.heading.type ?? this.command.type;
+    const { time, program, buildId } = this.heading;
+    // An issue form's "Type: bug" stands alone, and pprof's own line seldom does.
+    const isPprofs = !!(time ?? program ?? buildId) || USUAL_TYPE.test(this.heading.type ?? '');
+    const stated = (isPprofs ? this.heading.type : undefined) ?? this.command.type;
     const type = stated && fitsUnit(stated, unit) ? stated : this.guessType(listing, unit);
     if (!type) return;
-    const { time, program, buildId } = this.heading;
     const key = time && `${time} ${program} ${buildId}`;
     let capture =
       this.headed ?? (key ? this.byTime.get(key) : undefined) ?? this.continued(listing, type);

@@ -92,13 +92,11 @@ export class TableReader implements ListingReader {
     this.isDifference ||= flat.value < 0;
     const whole = wholeOf(cum, cumShare);
     const known = this.total ?? this.derivedTotal;
-    // With its heading gone, the next table shows in a row that cannot belong to this one.
-    const restarts = own > 0 && own === sum && this.sumPercent > SUM_ROUNDING && !this.isDifference;
-    if (
-      this.nodes.length > 0 &&
-      (restarts || this.names.has(name) || (whole && known && !agree(whole, known)))
-    )
-      return false;
+    // With its heading gone, the next table shows in a name that repeats, or in a sum that starts
+    // again with shares of another total. People edit rows, so neither of the last two does alone.
+    const restarts = !this.isDifference && (sum < this.sumPercent || (own > 0 && own === sum));
+    const isOfAnother = !!whole && !!known && !agree(whole, known);
+    if (this.nodes.length > 0 && (this.names.has(name) || (restarts && isOfAnother))) return false;
     this.names.add(name);
     if (whole && whole.slack < (this.derivedTotal?.slack ?? Infinity)) this.derivedTotal = whole;
     this.hasGaps ||=

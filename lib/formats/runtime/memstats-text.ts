@@ -19,6 +19,8 @@ const FIELD = new RegExp(
     String.raw`(${NUMBER})(?: ?\(?(${SIZE_UNIT}))?(?![\w%µ]|[.,'\s]\d{3}\b(?![:=])|[.,]\d)`,
   'gi',
 );
+/** What may follow a line's last figure: a mark, or the same figure in another unit. */
+const ENDING = /^(?:.| \([\w. ]{1,32}\))?$/;
 const STACK = /^(?:# ?)?Stack = \d{1,20} \/ (\d{1,20})$/;
 const PAUSES = /\bPauseNs ?[:=] ?\[([\d ]{1,5500})\]/;
 /** `%v` prints the fields in their order, with no names. */
@@ -77,10 +79,7 @@ class MemStatsTextReader implements LineReader {
     const { fields, start, end } = fieldsIn(line);
     if (fields.length === 0) return false;
     // Amid other words, "sys" and "goroutines" may be anybody's.
-    if (
-      !fields.some(({ name }) => isDistinctive(name)) &&
-      (end < line.length - 1 || line.includes('-rss:'))
-    )
+    if (!fields.some(({ name }) => isDistinctive(name)) && !ENDING.test(line.slice(end)))
       return false;
     const origin = this.context.origin();
     const stamp = `${line.slice(0, Math.min(start, 256))} ${origin.stamp}`;

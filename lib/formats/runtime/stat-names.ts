@@ -1,3 +1,5 @@
+import { detach } from '../text/format';
+
 /** The fields of MemStats that are read, and figures that programs print beside them, as words. */
 const FIELDS: Record<string, string[]> = {
   TotalAlloc: ['total alloc', 'total heap alloc', 'total allocated'],
@@ -41,10 +43,18 @@ export function fieldNamed(name: string): string {
   return BY_LETTERS.get(name.toLowerCase().replace(/[ ._-]/g, '')) ?? '';
 }
 
+/** A log repeats its few keys on every line. */
+const fieldsByKey = new Map<string, string>();
+const MOST_KEYS = 1024;
+
 /** The field that a log record's key stands for, or ''. */
 export function fieldOfKey(key: string): string {
-  const name = WHOLE_NAME.exec(key)?.[1];
-  return name ? fieldNamed(name) : '';
+  let field = fieldsByKey.get(key);
+  if (field === undefined) {
+    field = fieldNamed(WHOLE_NAME.exec(key)?.[1] ?? '');
+    if (fieldsByKey.size < MOST_KEYS && key.length <= 64) fieldsByKey.set(detach(key), field);
+  }
+  return field;
 }
 
 /** Whether the field alone shows that these are Go's figures. Any program may print the others. */

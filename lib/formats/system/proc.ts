@@ -119,7 +119,9 @@ class ProcReader implements LineReader {
       page_table_bytes: size('VmPTE'),
       threads: Number(words.get('Threads')),
     };
-    const name = { name: words.get('Name') ?? '', pid: words.get('Pid') };
+    // grep puts the file's name before each line.
+    const pid = words.get('Pid') ?? /\/proc\/(\d{1,10})\//.exec(origin.stamp)?.[1];
+    const name = { name: words.get('Name') ?? '', pid };
     this.processes.add(
       name,
       sizes.has('Rss') && !sizes.has('VmRSS') ? 'smaps' : 'proc-status',

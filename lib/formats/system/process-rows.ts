@@ -33,7 +33,7 @@ const HEADLESS: [RegExp, string[]][] = [
   ],
 ];
 const KUBECTL = new RegExp(
-  String.raw`^((?:${KUBE_NAME}\s+|POD\s+){1,3})\d{1,6}m\s+(\d{1,9})([KMG]i)[*\x60]{0,3}$`,
+  String.raw`^((?:${KUBE_NAME}\s+|POD\s+){1,3})\d{1,6}m?\s+(\d{1,9})([KMG]i)[*\x60]{0,3}$`,
 );
 const DOCKER = new RegExp(
   String.raw`^(?:[\da-f]{12}\s+)?(\w[\w.-]{0,252})\s+\d{1,5}\.\d\d%\s+${DOCKER_SIZE} / ${DOCKER_SIZE}(?:\s|$)`,

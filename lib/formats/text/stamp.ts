@@ -47,8 +47,9 @@ export interface StampTime {
 }
 
 /** The most complete time in a line's wrapping. */
-export function timeInStamp(stamp: string): StampTime | null {
-  if (!stamp) return null;
+export function timeInStamp(text: string): StampTime | null {
+  if (!text) return null;
+  const stamp = withFullClock(text);
   for (const [pattern, groups] of FULL_DATES) {
     const match = pattern.exec(stamp);
     const ms = match && timeFromParts(groups.map((group) => match[group]));
@@ -65,11 +66,24 @@ export function timeInStamp(stamp: string): StampTime | null {
   return { ms: seconds * 1000 + fractionMs(clock[4]), since: 'midnight' };
 }
 
+/** Turns a clock of 12 hours into one of 24, and gives seconds to a date that has none. */
+function withFullClock(text: string): string {
+  return text
+    .replace(/(?<=\d{4}-\d\d-\d\d[T ]\d\d?:\d\d)(?![\d:])/, ':00')
+    .replace(
+      /\b(0?[1-9]|1[0-2])(:\d\d:\d\d) ([AP])M\b/,
+      (_, hour: string, rest: string, half: string) =>
+        `${(Number(hour) % 12) + (half === 'P' ? 12 : 0)}${rest}`,
+    );
+}
+
+/** What `date` prints in most locales, and with -R. */
+const DAY_FIRST = String.raw`${WEEKDAY}\d\d? ${MONTH_NAME} \d{4} ${CLOCK}(?: (?:${ZONE}|[A-Z]{3,5}))?`;
 const HEADING = new RegExp(
-  String.raw`^[\s#=*>[-]{0,40}(?:Every [\d.,]{1,8}s: .{0,256}\s)?(?:${LEADING_STAMP})[\s#=*\]-]{0,40}$`,
+  String.raw`^[\s#=*>[-]{0,40}(?:Every [\d.,]{1,8}s: .{0,256}\s)?(?:${LEADING_STAMP}|${DAY_FIRST})[\s#=*\]-]{0,40}$`,
 );
 
 /** A date on a line of its own, as `watch` or a loop of `date; curl …` writes above each capture. */
 export function isDateHeading(line: string): boolean {
-  return line.length < 320 && HEADING.test(line);
+  return line.length < 320 && HEADING.test(line.length < 64 ? withFullClock(line) : line);
 }

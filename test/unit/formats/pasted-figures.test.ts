@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
 import { memoryCauses } from '@/lib/profile/memory-causes';
 import { PASTED } from './samples';
 import { fixtureText, NINE, read, refusal } from './support';
@@ -113,6 +114,21 @@ describe('the kernel’s figures', () => {
       [0, 5000],
       [60_000, 6000],
     ]);
+  });
+
+  test.each([
+    ['Mon 02 Mar 2026 09:00:00 PM UTC\n', 12],
+    ['Mon, 02 Mar 2026 10:00:00 +0100\n', 0],
+    ['2026-03-02 09:00 ', 0],
+    ['Every 2.0s: grep VmRSS status     host: Mon Mar  2 09:00:00 2026\n\n', 0],
+  ])('%j dates what follows', async (date, hours) => {
+    expect((await read(`${date}VmRSS: 5000 kB\n`)).first.capturedAt).toBe(NINE + hours * 3_600_000);
+  });
+
+  test('the files of two processes are not a series', async () => {
+    expect(await sourcesOf('/proc/12/status:VmRSS: 5 kB\n/proc/13/status:VmRSS: 900 kB\n')).toEqual(
+      ['12', '13'],
+    );
   });
 
   test('memory.stat of version 2, with the files beside it', async () => {
@@ -397,6 +413,7 @@ describe('why a process is larger than its heap', () => {
         ([name, size]) => [name, size * MIB],
       ),
     );
+    expect(memoryBreakdown(metrics)!.outsideGoBytes).toBe(20 * MIB);
     expect(inMib(metrics, 'rss')).toEqual({
       'lazy-free': 800,
       fragmentation: 30,

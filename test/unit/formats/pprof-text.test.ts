@@ -137,6 +137,13 @@ Showing top 2 nodes out of 30 (cum >= 512kB)
     });
   });
 
+  test('rows that were rounded by hand, below an issue form, are one heap', async () => {
+    const { snapshots, totals } = await read(
+      'Type: bug\n600MB 60% 60% 600MB 60% main.a\n250MB 30% 90% 250MB 30% main.b\n',
+    );
+    expect([snapshots[0].kind, totals]).toEqual(['heap', [{ inuse_space: 850 * MIB }]]);
+  });
+
   test('jeprof’s listing is native memory', async () => {
     const [text, heap] = await Promise.all(
       ['top.txt', 'heap'].map((end) => read(fixture(`native/jemalloc.${end}`))),
