@@ -17,6 +17,7 @@ export interface Named {
  * another build of it, the runtime's callers may still do so, since the linker puts them first.
  */
 const [MOST_STRAY_SHARE, MOST_STRAYS] = [0.01, 1];
+const RUNTIME = /^(?:runtime\.|internal\/runtime\/)/;
 const INTERRUPTS = /^runtime\.(?:asyncPreempt|sigpanic|systemstack)/;
 
 /** Names the address-only frames that lie in `binaries`. Throws if one is of another build. */
@@ -67,9 +68,12 @@ export async function nameAddresses(snapshot: Snapshot, binaries: Binary[]): Pro
     }
   }
   if (symbols.size === 0) return result;
-  const named = replaceStacks(snapshot, (stack) =>
-    expand(stackFrames(snapshot.stacks, stack), symbols),
-  );
+  const named = replaceStacks(snapshot, (stack) => {
+    const frames = expand(stackFrames(snapshot.stacks, stack), symbols);
+    // Go starts a heap's stacks at the first frame outside the runtime, if they have one.
+    const first = frames.findIndex((frame) => !RUNTIME.test(frame.function));
+    return snapshot.kind === 'heap' && first > 0 ? frames.slice(first) : frames;
+  });
   named.goVersion ??= goVersionOf(named.stacks.frames);
   return { ...result, snapshot: named, isVerified: !!matching };
 }
