@@ -23,10 +23,7 @@ import styles from './upload.module.css';
 import { useUpload } from './use-upload';
 
 const DAY_MS = 86_400_000;
-const CAPTURE = `for i in $(seq 20); do
-  for p in heap goroutine; do curl -so $p-$i.pb.gz http://localhost:6060/debug/pprof/$p; done
-  sleep 60
-done`;
+const CAPTURE = 'leakscope watch localhost:6060 --for 20m --save profiles';
 
 /** The files cannot be kept in the address, but what they were judged over can. */
 const OUTCOME = { judged: parseAsString, from: parseAsString, to: parseAsString };

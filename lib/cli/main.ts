@@ -12,6 +12,7 @@ import { register as registerBackup } from './backup';
 import { register as registerMove } from './move';
 import { register as registerRestore } from './restore';
 import { register as registerToken } from './token';
+import { register as registerWatch } from './watch';
 import { register as registerServe } from './serve';
 
 const BAD_USAGE = 2;
@@ -25,6 +26,7 @@ registerServe(program);
 registerInspect(program);
 registerDiff(program);
 registerAnalyze(program);
+registerWatch(program);
 registerHolders(program);
 registerPush(program);
 registerAgent(program);

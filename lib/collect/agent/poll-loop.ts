@@ -12,27 +12,32 @@ export interface LocalProcess {
   /** Gives null once the process has ended. */
   measure?: () => Promise<Metrics | null>;
   intervalSeconds: number;
+  /** A failure of the first poll is thrown, as a mistake in the address would be. */
+  mustAnswerFirst?: boolean;
 }
 
 /** Polls until the process ends or `stopping` fires. A problem is told once, when it begins. */
 export async function pollProcess(
-  { endpoint, measure, intervalSeconds }: LocalProcess,
-  onReport: (report: Report) => void,
+  { endpoint, measure, intervalSeconds, mustAnswerFirst = false }: LocalProcess,
+  onReport: (report: Report) => void | Promise<void>,
   warn: (message: string) => void,
   stopping: AbortSignal,
 ): Promise<void> {
   const reach = { allowList: [], maxBytes: LARGEST_REPLY_BYTES, signal: stopping };
   let learned: Learned = {};
   let lastProblem = '';
+  let mustAnswer = mustAnswerFirst;
 
   async function fetchParts(spec: EndpointSpec): Promise<FetchedPoll['parts']> {
     const poll = await withEndpoint(spec, reach, (one) =>
       fetchPoll(one, learned, intervalSeconds),
     ).catch((error: unknown) => {
-      if (!isUserError(error) && !stopping.aborted) throw error;
+      if ((mustAnswer || !isUserError(error)) && !stopping.aborted) throw error;
       return { parts: [], learned: {}, problems: isUserError(error) ? [error.message] : [] };
     });
-    const problem = poll.problems.join(' ');
+    mustAnswer = false;
+    // What the stop itself cut off is no fault of the process.
+    const problem = stopping.aborted ? '' : poll.problems.join(' ');
     if (problem && problem !== lastProblem) warn(problem);
     [learned, lastProblem] = [poll.learned, problem];
     return poll.parts;
@@ -45,7 +50,7 @@ export async function pollProcess(
     if (figures === null) return warn('The process has ended.');
     const parts: Report['parts'] = endpoint ? await fetchParts(endpoint) : [];
     if (figures) parts.push({ name: 'figures', bytes: Buffer.from(JSON.stringify(figures)) });
-    if (parts.length > 0) onReport({ at, parts });
+    if (parts.length > 0) await onReport({ at, parts });
     // A timer can fire a hair early, which must not bring a second poll in the same interval.
     const wait = interval - ((performance.now() - start) % interval) + 2;
     await sleep(wait, undefined, { signal: stopping }).catch(() => undefined);

@@ -10,7 +10,7 @@ const PPROF = 'http://HOST:6060/debug/pprof';
 const DUMP = `curl -o dump.txt '${PPROF}/goroutine?debug=2'`;
 
 export const CAPTURE = {
-  series: `Capture ${DATA.snapshots} or more heap and goroutine profiles from one process, a minute apart: for i in $(seq 30); do for p in heap goroutine; do curl -so $p-$i.pb.gz ${PPROF}/$p; done; sleep 60; done`,
+  series: `Watch the process for half an hour, or capture ${DATA.snapshots} or more profiles of it a minute apart: leakscope watch http://HOST:6060 --for 30m --save profiles`,
   heap: `Capture a heap profile while the process is large. It shows which lines hold the memory: curl -o heap.pb.gz ${PPROF}/heap`,
   laterHeap: `Capture the same process's heap again in an hour, and analyze both. A leak will have grown: curl -o heap-later.pb.gz ${PPROF}/heap`,
   heapWithFigures: `Capture the heap as text. It ends with Go's own accounts, which tell free heap from memory outside Go: curl -o heap.txt '${PPROF}/heap?debug=1'`,
