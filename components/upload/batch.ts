@@ -16,6 +16,8 @@ export interface Entry extends PickedFile, Partial<Placement> {
   canRetry?: boolean;
   /** The time that the user gave its last snapshot. */
   at?: number;
+  /** Set for a program or library: how many snapshots' addresses it named. */
+  named?: number;
 }
 
 /** Files that were handed over together. It outlives the page, so that moving on does not end it. */

@@ -4,6 +4,7 @@ import type { UploadReply } from '@/lib/collect/upload';
 import { messageOf } from '@/lib/util/errors';
 import type { SnapshotJson } from '@/lib/profile/series/summary';
 import { change, currentBatch, lastTimeOf, snapshotsOf, type Batch, type Entry } from './batch';
+import { applyBinaries } from './binaries';
 import { busy, inTurn, post, serviceNames } from './send';
 
 export interface Correction extends Partial<Placement> {
@@ -92,7 +93,7 @@ async function move(
 export function correct({ service, ...labels }: Correction, only?: Entry): void {
   const batch = currentBatch();
   if (!batch) return;
-  const entries = only ? [only] : batch.entries.filter(({ state }) => state === 'stored');
+  const entries = only ? [only] : batch.entries.filter(({ snapshots }) => snapshots.length > 0);
   const markAll = (state: Entry['state']): void =>
     entries.forEach((entry) => change(entry, { state, progress: 0 }));
   void busy(batch, service ? 'Moving' : 'Correcting', async () => {
@@ -100,6 +101,7 @@ export function correct({ service, ...labels }: Correction, only?: Entry): void 
       if (service) {
         markAll('waiting');
         await move(batch, entries, service, labels);
+        await applyBinaries(batch);
       }
       if (Object.values(labels).some((value) => value !== undefined)) {
         markAll('waiting');

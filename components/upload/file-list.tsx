@@ -35,6 +35,7 @@ function Result({ entry: { state, progress, snapshots } }: { entry: Entry }): Re
   if (state === 'sending') {
     return <Badge tone="accent">{progress < 1 ? formatPercent(progress) : 'Reading'}</Badge>;
   }
+  if (snapshots.length === 0) return <Badge tone="ok">Used</Badge>;
   const isRepeat = snapshots.every(({ duplicate }) => duplicate);
   return isRepeat ? <Badge>Already stored</Badge> : <Badge tone="ok">Stored</Badge>;
 }
@@ -61,7 +62,8 @@ function FileCell({ entry: { path, error, warnings, snapshots } }: { entry: Entr
   );
 }
 
-function contentText({ snapshots }: Entry): string {
+function contentText({ snapshots, named }: Entry): string {
+  if (named) return `Named the addresses of ${plural(named, 'snapshot')}`;
   const kinds = [...new Set(snapshots.map(({ kind }) => kindLabel(kind)))].join(', ');
   if (snapshots.length === 0) return '';
   if (snapshots.length === 1 && snapshots[0].kind === 'goroutine') return totalText(snapshots[0]);
@@ -113,7 +115,8 @@ export function FileList({ batch }: { batch: Batch }): ReactNode {
       header: 'Correct',
       hideHeader: true,
       cell: ({ entry }) =>
-        entry.state === 'stored' && (
+        entry.state === 'stored' &&
+        entry.snapshots.length > 0 && (
           <IconButton
             small
             label={`Correct ${entry.path}`}

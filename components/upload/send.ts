@@ -4,6 +4,7 @@ import type { Placement } from '@/lib/profile/placing/instances';
 import type { UploadReply } from '@/lib/collect/upload';
 import { messageOf } from '@/lib/util/errors';
 import { change, currentBatch, redraw, showBatch, type Batch, type Entry } from './batch';
+import { applyBinaries, withoutBinaries } from './binaries';
 import type { PickedFile } from './files';
 import { fileQuery, labelEntries } from './instances';
 import { refuseMemoryImages } from './memory-images';
@@ -74,7 +75,8 @@ export async function serviceNames(): Promise<string[]> {
 }
 
 async function sendWaiting(batch: Batch): Promise<void> {
-  const waiting = (): Entry[] => batch.entries.filter(({ state }) => state === 'waiting');
+  const waiting = (): Entry[] =>
+    batch.entries.filter(({ state, named }) => state === 'waiting' && named === undefined);
   if (!batch.service) {
     const known = await serviceNames().catch(() => null);
     for (const entry of waiting().sort((a, b) => namingPower(b) - namingPower(a))) {
@@ -84,6 +86,7 @@ async function sendWaiting(batch: Batch): Promise<void> {
     change(batch, { isNewService: known?.includes(batch.service ?? '') === false });
   }
   await inTurn.map(waiting(), (entry) => send(batch, entry));
+  await applyBinaries(batch);
 }
 
 /** Uploads at once, to `service` or else to the one that the files suggest. */
@@ -106,7 +109,7 @@ export function startBatch(files: PickedFile[] | Promise<PickedFile[]>, service?
     }));
     if (entries.length === 0) throw new Error('There are no files in what was dropped or chosen.');
     change(batch, { entries });
-    await labelEntries(entries);
+    await labelEntries(await withoutBinaries(entries));
     await sendWaiting(batch);
   });
 }

@@ -33,7 +33,7 @@ export interface InputOptions {
 export function binaryOption(): Option {
   return new Option(
     '--binary <file>',
-    'resolve address-only stacks with this program or library (repeatable; needs addr2line)',
+    'name bare addresses with this program or library (repeatable)',
   ).argParser((file, files: string[] = []) => [...files, file]);
 }
 
@@ -116,7 +116,7 @@ export async function readPath(
   ]);
   const result = await readInput(input.bytes, { name: path, limits }).catch(withPath);
   if (!options.binary?.length) return { ...input, ...result };
-  const { resolveAddresses } = await import('./addr2line');
+  const { resolveAddresses } = await import('./binaries');
   return { ...input, ...(await resolveAddresses(result, options.binary)) };
 }
 

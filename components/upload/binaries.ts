@@ -1,0 +1,32 @@
+import { isBinary, sendBinary } from '@/components/symbols/send-binary';
+import { messageOf } from '@/lib/util/errors';
+import { change, snapshotsOf, type Batch, type Entry } from './batch';
+
+/** Sets programs and libraries apart, and returns the other files. */
+export async function withoutBinaries(entries: Entry[]): Promise<Entry[]> {
+  for (const entry of entries) if (await isBinary(entry.file)) change(entry, { named: 0 });
+  return entries.filter(({ named }) => named === undefined);
+}
+
+/** Names the addresses in the batch's snapshots, or with none, in those of its service. */
+export async function applyBinaries(batch: Batch): Promise<void> {
+  const times = snapshotsOf(batch)
+    .map(({ capturedAt }) => capturedAt)
+    .sort();
+  for (const entry of batch.entries.filter(({ named }) => named !== undefined)) {
+    change(entry, { state: 'sending', progress: 0, error: undefined });
+    try {
+      if (!batch.service)
+        throw new Error(
+          'This is a program. Drop it together with the profiles whose addresses it names.',
+        );
+      const filter = { name: entry.path.split('/').at(-1), from: times[0], to: times.at(-1) };
+      const reply = await sendBinary(entry.file, batch.service, filter, (progress) =>
+        change(entry, { progress }),
+      );
+      change(entry, { state: 'stored', ...reply });
+    } catch (error) {
+      change(entry, { state: 'failed', error: messageOf(error) });
+    }
+  }
+}
