@@ -19,7 +19,7 @@ export const CAPTURE = {
   wholeDump: `Capture a dump of all goroutines. It shows how many there are at each line, and how long they have waited: ${DUMP}`,
   laterDump: `Capture another dump of the same process in ten minutes, and analyze both. A leak will have grown: ${DUMP}`,
   names:
-    'The stacks are bare addresses. Give the program that wrote them, to get functions and lines: leakscope analyze FILES --binary ./app',
+    'The stacks are bare addresses. To get functions and lines, drop the program that wrote them on the upload page, or pass it: leakscope analyze FILES --binary ./app',
   native:
     "Capture native stacks with cgoleak, with bcc's memleak (memleak -p PID 60), or with jemalloc (MALLOC_CONF=prof:true,lg_prof_interval:26), and analyze their output.",
 };

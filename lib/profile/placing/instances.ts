@@ -128,7 +128,7 @@ function likeness(a: Group, b: Group): number {
 
 /** What each instance's groups share, without the folders that all instances share. */
 function namesOf(instances: Group[][]): string[] {
-  if (instances.length === 1) return [''];
+  if (instances.length < 2) return [''];
   const namesBy = (labelOf: (group: Group) => string[]): string[] =>
     shortNames(instances.map((own) => sharedStart(own.map(labelOf))));
   const machineOf = (group: Group): string[] =>

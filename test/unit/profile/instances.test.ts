@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { inferInstances, placeFiles, type Located } from '@/lib/profile/placing/instances';
 import { compareCaptureNames } from '@/lib/profile/placing/path-words';
@@ -188,6 +189,29 @@ it.each([
   const heaps = singles(...paths);
   const placed = inferInstances([...heaps, { path, kind: 'holders', form: 'holders', at: 0 }]);
   expect(placed).toEqual([...inferInstances(heaps), { instance }]);
+});
+
+it('places every snapshot of any batch, an empty one too', () => {
+  const part = fc.constantFrom(
+    '',
+    'heap',
+    'pod-1',
+    'nodes',
+    '2',
+    'v1',
+    'before',
+    'a',
+    '2026-03-02',
+    '.',
+  );
+  const file = fc.tuple(fc.array(part, { maxLength: 4 }), fc.nat(100));
+  fc.assert(
+    fc.property(fc.array(file, { maxLength: 6 }), (files) => {
+      const placed = inferInstances(files.map(([parts, at]) => located(parts.join('/'), at)));
+      expect(placed.map(({ instance }) => typeof instance)).toEqual(files.map(() => 'string'));
+    }),
+    { seed: 1, numRuns: 500, examples: [[[]]] },
+  );
 });
 
 it('leaves an archive of several instances to the server', () => {
