@@ -16,6 +16,8 @@ export interface CodeFiles {
   siblings(frame: Frame): Promise<{ file: string; text: string }[]>;
   /** The Go files of another folder, such as `../store`, from the folder of the frame's file. */
   nearby?(frame: Frame, folder: string): Promise<{ file: string; text: string }[]>;
+  /** The import path of the frame's folder, from go.mod. A frame of package main does not hold it. */
+  importPath?(frame: Frame): Promise<string | undefined>;
 }
 
 /** A value is seldom handed through more, and each may have to be fetched. */
@@ -29,11 +31,8 @@ function folderOf(file: string): string {
   return file.slice(0, Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1);
 }
 
-/** Where an import lies, seen from a frame's folder. Undefined for another repository's. */
-function folderOfImport(from: Frame, path: string): string | undefined {
-  const named = importPathOf(from.function);
-  // Package main has no path in its name. With -trimpath, its files have one.
-  const own = named === 'main' ? folderOf(from.file).replace(/@[^/]*|\/$/g, '') : named;
+/** Where an import lies, seen from the package `own`. Undefined for another repository's. */
+function folderOfImport(own: string, path: string): string | undefined {
   // A module whose name has no host is one word.
   const root = (each: string): string =>
     /^[^/]*\./.test(each) ? repositoryOf(each) : each.split('/')[0];
@@ -49,6 +48,7 @@ export class Program {
 
   /** For each package, a frame that `files` can find, from which its imports are reached. */
   private readonly anchors = new Map<GoPackage, Frame>();
+  private readonly paths = new Map<Frame, string>();
   private readonly tried = new Set<string>();
 
   private constructor(private readonly files: CodeFiles) {}
@@ -96,6 +96,15 @@ export class Program {
     return goPackage;
   }
 
+  private async importPathOf(frame: Frame): Promise<string> {
+    const named = importPathOf(frame.function);
+    if (named !== 'main') return named;
+    // With -trimpath, a file's folder is its import path.
+    return (
+      (await this.files.importPath?.(frame)) ?? folderOf(frame.file).replace(/@[^/]*|\/$/g, '')
+    );
+  }
+
   /** Reads the packages of the same repository that were missed so far. True if there were any. */
   async readImports(): Promise<boolean> {
     const before = this.packages.length;
@@ -105,7 +114,8 @@ export class Program {
     for (const { from, path } of wanted) {
       if (this.tried.has(path) || this.tried.size >= MOST_IMPORTS) continue;
       const anchor = this.anchors.get(from)!;
-      const relative = folderOfImport(anchor, path);
+      if (!this.paths.has(anchor)) this.paths.set(anchor, await this.importPathOf(anchor));
+      const relative = folderOfImport(this.paths.get(anchor)!, path);
       if (relative === undefined || this.packages.some(({ importPath }) => importPath === path))
         continue;
       this.tried.add(path);

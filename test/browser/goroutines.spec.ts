@@ -44,8 +44,8 @@ test('a dump is grouped, filtered, traced to its parents and compared', async ({
   await choose(page, 'Parents and children');
   await expect(rows(page, 'Parents and children')).toHaveText([
     /main\.main:1011,204/,
-    /main\.send:101,2001,203/,
-    /main\.nap:1033/,
+    /main\.send:10created by main\.start:51,2001,203/,
+    /main\.nap:10created by main\.start:533/,
   ]);
 
   await page.goto(`/compare?base=${base}&target=${target}`);

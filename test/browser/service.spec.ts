@@ -77,7 +77,7 @@ test('ranges, picks and the keyboard, all restored by reload and Back', async ({
   await uploadLeak(server, 'api', Date.parse('2021-06-01T12:19:00Z'));
   await page.goto('/services/api');
   const heap = chart(page, 'Heap in use');
-  await expect(verdict(page)).toContainText('Examined 20 heap snapshots');
+  await expect(verdict(page)).toContainText('Examined 20 heap captures');
   await expect(chart(page, 'Top sites')).toBeVisible();
 
   await heap.focus();
@@ -104,10 +104,10 @@ test('ranges, picks and the keyboard, all restored by reload and Back', async ({
   await expectAccessibleInBothThemes(page);
   await press(page, 'Clear the picks');
   await press(page, 'Zoom in');
-  await expect(verdict(page)).toContainText('Examined 11 heap snapshots');
+  await expect(verdict(page)).toContainText('Examined 11 heap captures');
   await expect(page.getByText('This is an earlier range')).toBeVisible();
   await page.goBack();
-  await expect(verdict(page)).toContainText('Examined 20 heap snapshots');
+  await expect(verdict(page)).toContainText('Examined 20 heap captures');
 
   await heap.hover(await along(heap, 14.5 / 19));
   await page.mouse.down();
@@ -118,17 +118,17 @@ test('ranges, picks and the keyboard, all restored by reload and Back', async ({
   await page.goBack();
 
   await choose(page, '15m');
-  await expect(verdict(page)).toContainText('Examined 16 heap snapshots');
+  await expect(verdict(page)).toContainText('Examined 16 heap captures');
   await press(page, 'Save view');
   await press(page, 'Save');
   const link = await page.getByLabel('Link to this view').inputValue();
   await server.upload(files[0], { service: 'api', instance: 'pod-1', at: '2021-06-02T00:00:00Z' });
   await page.goto(link);
-  await expect(verdict(page)).toContainText('Examined 16 heap snapshots');
+  await expect(verdict(page)).toContainText('Examined 16 heap captures');
 
   await page.goto('/services/api?from=2020-01-01&to=2020-01-02');
   await press(page, 'Show everything');
-  await expect(verdict(page)).toContainText('Examined 21 heap snapshots');
+  await expect(verdict(page)).toContainText('Examined 21 heap captures');
   await expectFitsPhone(page);
   expectedErrors.push(/status of 404/);
   await page.goto('/services/gone');

@@ -6,6 +6,7 @@ import {
   argumentsOf,
   calledName,
   callOf,
+  callTaking,
   functionAround,
   receiverOf,
   targetOf,
@@ -44,7 +45,10 @@ export function isContext(node: Node): boolean {
 export function readCancel(call: Node, via: Node[] = []): ContextReading {
   const target = targetOf({ node: call, index: 1 });
   const { uses, exits } = reachOf({ node: call, index: 1 }, via);
-  const calls = uses.flatMap((use) => callOf(use) ?? []);
+  // `once.Do(cancel)` is a call of it too.
+  const calls = uses.flatMap(
+    (use) => callOf(use) ?? (calledName(callTaking(use)) === 'Do' ? callTaking(use)! : []),
+  );
   if (calls.length > 0) {
     const facts = endingFacts('Its cancel function is called', calls, call);
     const isOwned = calls.every((each) => receiverOf(each));

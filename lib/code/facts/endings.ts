@@ -53,7 +53,11 @@ export function callerFacts(fn: Node): CodeFact[] {
       fact(`\`${name}\` is called in ${callers}${condition ? `, ${condition}` : ''}.`, calls[0]),
     ];
   }
-  if (/^(main|init)$/.test(name) || (isOpen && !isExported(name)) || hasDoubtfulUses(definition))
+  if (
+    /^(main|init)$/.test(name) ||
+    (isOpen && !(isExported(name) && ENDING_NAME.test(name))) ||
+    hasDoubtfulUses(definition)
+  )
     return [];
   const rest = isOpen ? ', so that is up to the code that uses it' : '';
   return [fact(`${nothing(fn, isOpen ? [fn] : [])} calls \`${name}\`${rest}.`, fn)];

@@ -109,6 +109,14 @@ export function nothing(near: Node, exits: Node[]): string {
       : 'nothing in this file';
 }
 
+function wayOut(exit: Node): string {
+  const call = callTaking(exit);
+  if (call) return `passes it to ${quote(calleeOf(call))}, which was not read`;
+  return exit.parent!.kind === 'ReturnStatement'
+    ? 'returns it, so that is up to its callers'
+    : 'shares it in a way that was not followed';
+}
+
 /** That no code does `what` to a thing, and where it goes out of sight if it does. */
 export function nothingDoes(what: string, near: Node, exits: Node[]): CodeFact {
   const isName = ({ kind }: Node): boolean => kind === 'DefName' || kind === 'FieldName';
@@ -116,13 +124,10 @@ export function nothingDoes(what: string, near: Node, exits: Node[]): CodeFact {
     return fact(`No code was found that ${what}, though not every use of it could be followed.`);
   }
   const exit = exits.find((each) => !isName(each));
-  const call = exit && callTaking(exit);
-  const beyond = call
-    ? ` But ${who(call)} passes it to ${quote(calleeOf(call))}, which was not read.`
-    : exit
-      ? ` But ${who(exit)} shares it in a way that was not followed.`
-      : exits.length > 0
-        ? ' Other packages may.'
-        : '';
+  const beyond = exit
+    ? ` But ${who(exit)} ${wayOut(exit)}.`
+    : exits.length > 0
+      ? ' Other packages may.'
+      : '';
   return fact(`${nothing(near, exits)} ${what}.${beyond}`, exit);
 }

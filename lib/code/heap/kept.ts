@@ -92,7 +92,9 @@ function holdsListeners({ container, closure, at }: Store): 'named' | 'likely' |
 function trailFacts({ cut, closure, through, entered }: Store): CodeFact[] {
   const facts: CodeFact[] = [];
   if (cut)
-    facts.push(fact(`${quote(cut)} is a part of this memory, and keeps all of it alive.`, cut));
+    facts.push(
+      fact(`${quote(cut)} takes a part of this memory, which keeps all of it alive.`, cut),
+    );
   if (closure) {
     const what =
       closure.kind === 'FunctionLiteral'

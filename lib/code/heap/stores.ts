@@ -75,6 +75,7 @@ const COPYING_IMPORTS =
 /** Their results are parts of their first argument. */
 const CUTS = /^(bytes|strings)\.(Split\w*|Fields\w*|Cut\w*)$|^Find\w*$/;
 const SCALAR = /^(bool|byte|rune|u?int\w*|float\d+|time\.(Time|Duration)|)$/;
+const BUFFER = /^(bytes\.Buffer|strings\.Builder)$/;
 const KEEPING_METHOD =
   /^(Add|Set|Put|Push|Insert|Store|Register|Subscribe|Append|Enqueue|Submit|On[A-Z]|LoadOrStore|ReplaceOrInsert|Handle(Func)?$)/;
 
@@ -269,6 +270,11 @@ export function storesOf(starts: Node[], stack: Stack): Store[] {
     const receiver = node.kind === 'CallExpr' ? receiverOf(node) : undefined;
     const kind = receiver && growingKind(node, receiver);
     if (kind) keep(kind, node, receiver, { entered: [], steps: 0 });
+    const [written] = /^(fmt\.Fprint|io\.(Copy|WriteString))/.test(importedCall(node))
+      ? argumentsOf(node)
+      : [];
+    if (written && BUFFER.test(typeName(typeOf(written))))
+      keep('slice', node, unwrap(written), { entered: [], steps: 0 });
   }
   // The nearest stores are found first.
   for (let i = 0; i < queue.length && seen.size < MOST_VISITS; i++) {
@@ -284,9 +290,7 @@ function growingKind(call: Node, receiver: Node): Store['kind'] | undefined {
   const [type, name] = [typeName(typeOf(receiver)), calledName(call)!];
   if (type === 'sync.Map') return 'map';
   if (/^Push(Back|Front)$/.test(name) && functionsCalled(call).length === 0) return 'list';
-  return /^(bytes\.Buffer|strings\.Builder)$/.test(type) && /^(Write|ReadFrom|Grow)/.test(name)
-    ? 'slice'
-    : undefined;
+  return BUFFER.test(type) && /^(Write|ReadFrom|Grow)/.test(name) ? 'slice' : undefined;
 }
 
 function isWritten(index: Node): boolean {

@@ -137,7 +137,7 @@ describe('a select', () => {
       'context-not-cancelled',
     ],
     [
-      'type Feed struct{ end func() }\n func open(f *Feed) { c, end := context.WithCancel(nil); f.end = end; go watch(c, nil) }\n func (f *Feed) Close() { f.end() }',
+      'type Feed struct{ end func() }\n func open(f *Feed) { c, end := context.WithCancel(nil); f.end = end; go watch(c, nil) }\n func (f *Feed) Close() { once.Do(f.end) }',
       'called in `(*Feed).Close`. Nothing in package shop calls `Close`',
       'not-stopped',
     ],

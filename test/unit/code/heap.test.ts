@@ -42,7 +42,11 @@ describe('an allocated value is followed up the stack', () => {
     ],
     ['s.any.Store(id, it)', 'unbounded-map', 'Nothing deletes from `s.any`'],
     ['s.log = append(s.log, it)', 'growing-slice', 'Nothing shortens or replaces `s.log`'],
-    ['s.heads[id] = it.body[:16]', 'subslice-retention', '`it.body[:16]` is a part of this memory'],
+    [
+      's.heads[id] = it.body[:16]',
+      'subslice-retention',
+      '`it.body[:16]` takes a part of this memory',
+    ],
     [
       's.hooks = append(s.hooks, it.onChange)',
       'listener-not-removed',
@@ -157,4 +161,21 @@ it.each([
     }`,
   );
   expect(causes).toEqual([cause]);
+});
+
+it('follows what a decoder fills in', async () => {
+  const { finding, said } = await sharpened(
+    'heap',
+    ['encoding/json.Unmarshal'],
+    `
+    type order struct{ id string }
+    var orders = map[string]*order{}
+    func save(data []byte) {
+      var o order
+      json.Unmarshal(data, &o) // 0 save
+      orders[o.id] = &o
+    }`,
+  );
+  expect(finding.pattern).toBe('unbounded-map');
+  expect(said).toContain('Nothing deletes from `orders`');
 });
