@@ -7,6 +7,8 @@ export type Action = 'go' | 'send' | 'receive' | 'select';
 /** A frame, with all that is known of its line. */
 export interface Sighting extends Frame {
   action?: Action;
+  /** The last part of the name of the function that it calls. */
+  callee?: string;
 }
 
 /** A select with one case is compiled to that case, and waits on the line of either. */
@@ -28,7 +30,11 @@ export function sightingsOf(stack: Frame[], creator?: Frame, state = ''): Sighti
   const frames = stack.map((frame, index): Sighting => {
     const callee =
       stack[index - 1]?.function ?? (/^(runtime|reflect)\./.test(frame.function) ? '' : state);
-    return { ...frame, action: RUNTIME_ACTIONS.find(([pattern]) => pattern.test(callee))?.[1] };
+    return {
+      ...frame,
+      action: RUNTIME_ACTIONS.find(([pattern]) => pattern.test(callee))?.[1],
+      callee: /^(?!runtime\.).*\.(\w+)(\[.*\])?$/.exec(stack[index - 1]?.function ?? '')?.[1],
+    };
   });
   return creator ? [...frames, { ...creator, action: 'go' }] : frames;
 }
@@ -37,9 +43,20 @@ export function sightingsOf(stack: Frame[], creator?: Frame, state = ''): Sighti
 export function mismatchOf(text: string, sighting: Sighting): string | undefined {
   const match = matchFrame(text, sighting);
   if (!match.matches) return match.reason;
-  const { action, line } = sighting;
-  if (!action || line <= 0) return undefined;
-  const { code, words } = ACTIONS[action];
-  if (code.test(text.split('\n', line)[line - 1].replace(/\/\/[^"`]*$/, ''))) return undefined;
-  return `In the profile line ${line} ${words}, and in the file it does not.`;
+  const { action, callee, line } = sighting;
+  if (line <= 0) return undefined;
+  const lines = text.split('\n', match.lastLine).map((each) => each.replace(/\/\/[^"`]*$/, ''));
+  const own = lines[line - 1] ?? '';
+  if (action && !ACTIONS[action].code.test(own)) {
+    return `In the profile line ${line} ${ACTIONS[action].words}, and in the file it does not.`;
+  }
+  if (!callee || own.includes(callee)) return undefined;
+  // A line may call through a variable, so the name must also be called on another line.
+  const body = lines.slice(match.firstLine);
+  const call = new RegExp(`\\b${callee}\\(`);
+  const other = body.findIndex((each) => call.test(each));
+  // Deferred calls are made on the line where the function returns.
+  const mayBeDeferred = /^\s*(return\b|\})/.test(own) && body.some((each) => /\bdefer\b/.test(each));
+  if (other < 0 || mayBeDeferred) return undefined;
+  return `In the profile line ${line} calls ${callee}, and in the file line ${match.firstLine + other + 1} does.`;
 }

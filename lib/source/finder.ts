@@ -34,7 +34,9 @@ export class SourceFinder {
       return { frame, reason: 'missing', message: 'This frame is not in a file of Go source.' };
     }
     const inFile = others.filter(({ file }) => file === frame.file);
-    const own = [frame, ...inFile.filter(({ line }) => line === frame.line)];
+    // The check of a callee can err, so it is kept for files that nothing else vouches for.
+    const same = inFile.filter(({ line }) => line === frame.line);
+    const own = [frame, ...same].map((each) => ({ ...each, callee: undefined }));
     const { attempts, missing } = this.places.attemptsFor({ ...frame, file: slashed(frame.file) });
     const lacks: Lack[] = [];
     for (const attempt of attempts) {

@@ -7,12 +7,13 @@ import { leaklabDir } from '../support/leaklab';
 import { startMockServer } from '../support/mock-server';
 import { needsCommand } from '../support/needs';
 import { runCli, scratchDir, startServer, type Server } from '../support/server';
-import { fixture, recorded, truthOf } from '../support/snapshots';
+import { recorded, truthOf } from '../support/snapshots';
 import { commit, writeFiles } from '../support/source';
 
 const hasGo = needsCommand('go');
 const { site } = truthOf('heap-leak');
 const SITE_FILE = site.file.replace('leaklab/', '');
+const heaps = recorded('heap-leak', 'heap');
 const MARKER = `// leak:${site.scenario}`;
 
 const lineAt = (source, number: number) => source.lines.find((line) => line.number === number).text;
@@ -34,11 +35,11 @@ function moveLines(root: string) {
 
 describe('analyze --source', () => {
   it('shows the marked line, and without the flag says how to get it', async () => {
-    const { source } = await firstFinding([fixture('heap-leak'), '--source', leaklabDir]);
+    const { source } = await firstFinding([...heaps, '--source', leaklabDir]);
     expect(source.file).toBe(SITE_FILE);
     expect(lineAt(source, site.line)).toContain(MARKER);
     const text = async (...flags: string[]) =>
-      (await runCli(['analyze', fixture('heap-leak'), ...flags])).stdout;
+      (await runCli(['analyze', ...heaps, ...flags])).stdout;
     expect(await text('--source', leaklabDir)).toMatch(new RegExp(`> ${site.line} .*${MARKER}`));
     expect(await text()).toContain('Add --source DIR');
   });
@@ -49,7 +50,7 @@ describe('analyze --source', () => {
       const root = copyOfLeaklab();
       commit(root, 'v1.0.0');
       moveLines(root);
-      const args = [fixture('heap-leak'), '--source', root];
+      const args = [...heaps, '--source', root];
       const { stdout } = await runCli(['analyze', ...args]);
       expect(stdout.replace(/\s+/g, ' ')).toMatch(/does not match the profile.*--revision/);
       expect(stdout).not.toContain('← allocated here');
@@ -139,7 +140,6 @@ describe("a service's source", () => {
   const TOKEN = 'an-admin-token-of-some-length';
   const allowed = scratchDir();
   const checkout = copyOfLeaklab(join(allowed, 'leaklab'));
-  const heaps = recorded('heap-leak', 'heap');
   const ids: string[] = [];
   let server: Server;
   const put = (body: object, service = 'shop') =>
@@ -175,7 +175,7 @@ describe("a service's source", () => {
   it('gives the list, the finding and the command one answer', async () => {
     const [finding] = (await server.get('/api/v1/services/shop/findings')).findings;
     const { pattern, code, source } = await firstFinding([
-      fixture('heap-leak'),
+      ...heaps,
       '--source',
       checkout,
     ]);

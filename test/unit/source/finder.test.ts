@@ -106,6 +106,16 @@ describe('a file of another revision', () => {
     expect((await add({ ...finding, trace: {} } as never)).creatorSource).toBeDefined();
   });
 
+  it.each([
+    ['prepare()', 'store()', 'mismatch'],
+    ['handler()', 'prepare()', 'fits'],
+    ['return', 'defer store()', 'fits'],
+  ])('with "%s" where the profile calls store, and "%s" after it: %s', async (own, next, note) => {
+    const source = moved(`package work // fits\n\nfunc Run() {\n\t${own}\n\t${next}\n}\n`);
+    const callee = { function: 'example.com/shop/db.(*Table).store', file: 'db/db.go', line: 1 };
+    expect(noteOf(await source.find(OWN, sightingsOf([callee, OWN])))).toBe(note);
+  });
+
   it('is refused where another frame of the stack does not fit it', async () => {
     const caller = { ...OWN, function: 'example.com/shop/work.Start', line: 5 };
     expect(noteOf(await inCheckout(SHOP).find(OWN, [OWN, caller]))).toBe('mismatch');
