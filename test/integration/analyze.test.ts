@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } f
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
-import { parseSize } from '@/lib/cli/analyze';
+import { parseSize } from '@/lib/cli/verdict';
 import { readSeries } from '@/lib/cli/read-series';
 import { describeReport } from '@/lib/cli/report-text';
 import { analyze } from '@/lib/detect/analyze';
