@@ -56,7 +56,8 @@ export function mismatchOf(text: string, sighting: Sighting): string | undefined
   const call = new RegExp(`\\b${callee}\\(`);
   const other = body.findIndex((each) => call.test(each));
   // Deferred calls are made on the line where the function returns.
-  const mayBeDeferred = /^\s*(return\b|\})/.test(own) && body.some((each) => /\bdefer\b/.test(each));
+  const mayBeDeferred =
+    /^\s*(return\b|\})/.test(own) && body.some((each) => /\bdefer\b/.test(each));
   if (other < 0 || mayBeDeferred) return undefined;
   return `In the profile line ${line} calls ${callee}, and in the file line ${match.firstLine + other + 1} does.`;
 }

@@ -174,11 +174,7 @@ describe("a service's source", () => {
 
   it('gives the list, the finding and the command one answer', async () => {
     const [finding] = (await server.get('/api/v1/services/shop/findings')).findings;
-    const { pattern, code, source } = await firstFinding([
-      ...heaps,
-      '--source',
-      checkout,
-    ]);
+    const { pattern, code, source } = await firstFinding([...heaps, '--source', checkout]);
     expect([finding.pattern, finding.code, finding.source.lines]).toEqual([
       pattern,
       code,
