@@ -320,6 +320,7 @@ export const DUMPS = {
   operation: { pileUp: 100, longWaits: 2 },
   brief: { pileUp: 20, longWaits: 2 },
   supervising: { pileUp: 20, longWaits: 2 },
+  exchange: { pileUp: 100, longWaits: 2 },
   idle: { pileUp: 100, longWaits: 25 },
   /** Beyond usual time-outs and long polls. */
   longMinutes: 10,
@@ -354,6 +355,8 @@ export const STANDING = {
   /** One function's bytes and share of its heap. Healthy heaps are seldom both large and lopsided. */
   leastBytes: 100 * MIB,
   dominantShare: 0.4,
+  /** The runtime's records of about 10,000 goroutines. */
+  recordBytes: 4 * MIB,
   /** Beside the leanest process: this many times as much, by bytes or goroutines beyond any noise. */
   factor: 3,
   leastExcess: { heap: 16 * MIB, native: 16 * MIB, goroutine: 50 },

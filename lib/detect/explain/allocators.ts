@@ -4,7 +4,7 @@ import { isApplication } from '@/lib/profile/origin';
 import type { StackGain } from '../input/stack-gains';
 import { gainOf, type GrowingSite } from './growing-site';
 import { allocatorNames } from './known-stacks';
-import { KNOWN_ALLOCATIONS } from './known/allocations';
+import { GOROUTINE_RECORDS, KNOWN_ALLOCATIONS } from './known/allocations';
 
 /** A call beneath the user's code that says what the memory is. */
 export interface Allocator {
@@ -146,4 +146,8 @@ export function mainAllocator({ kind, stacks }: GrowingSite): Allocator | undefi
   const [first] = kind === 'heap' ? allocatorShares(stacks) : [];
   if (!first || first.share < TELLING_SHARE) return undefined;
   return { pattern: first.allocator.causes[0], ...first.allocator };
+}
+
+export function areGoroutineRecords(stacks: StackGain[]): boolean {
+  return allocatorShares(stacks)[0]?.allocator.id === GOROUTINE_RECORDS;
 }

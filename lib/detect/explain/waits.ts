@@ -73,17 +73,22 @@ export function waitOf({ frames, state = '' }: Pick<StackGain, 'frames' | 'state
 const OPERATION =
   /^database\/sql\.(?!.*connection(Opener|Cleaner|Resetter))|^net\.\(\*(Dialer|Resolver)\)\.|^google\.golang\.org\/grpc\.invoke$|\/pgxpool\.\(\*Pool\)\.Acquire$/;
 
+/** Serving a request, or reading a response. Either may be a stream, which is seldom silent for long. */
+const EXCHANGE =
+  /^net\/http\.(serverHandler\.ServeHTTP|HandlerFunc\.ServeHTTP|\(\*bodyEOFSignal\)\.Read)$|[tT]ransportResponseBody\.Read$/;
+
 /** How long a healthy program stays in a wait. Workers and connections are idle for ever. */
 export function patienceOf(
   stack: Pick<StackGain, 'frames' | 'state'>,
-): 'operation' | 'brief' | 'supervising' | 'idle' {
+): 'operation' | 'brief' | 'supervising' | 'exchange' | 'idle' {
   const wait = waitOf(stack);
   if (wait === 'send' || wait === 'mutex') return 'brief';
   if (wait === 'request' || stack.frames.some((frame) => OPERATION.test(frame.function))) {
     return 'operation';
   }
   // These last as long as the workers or the streamed response that they wait for.
-  return wait === 'waitgroup' || wait === 'body' ? 'supervising' : 'idle';
+  if (wait === 'waitgroup' || wait === 'body') return 'supervising';
+  return stack.frames.some((frame) => EXCHANGE.test(frame.function)) ? 'exchange' : 'idle';
 }
 
 /** The `debug=1` text has neither states nor the runtime's frames, so a wait may not show in it. */

@@ -1,8 +1,7 @@
 /** What to capture next, each as a sentence that ends in a command. */
 import { isBareAddress } from '@/lib/profile/names';
 import type { Evidence } from '../evidence/evidence';
-import { allocatorShares } from '../explain/allocators';
-import { GOROUTINE_RECORDS } from '../explain/known/allocations';
+import { areGoroutineRecords } from '../explain/allocators';
 import { DATA } from '../thresholds';
 import { last } from '../trend/series';
 
@@ -42,7 +41,7 @@ export function nextStepsOf(evidence: Evidence): string[] {
 
 /** For growth whose line is still unknown. */
 function placingStep({ kind, frame, stacks, subject }: Evidence): string | undefined {
-  if (kind === 'heap' && allocatorShares(stacks)[0]?.allocator.id === GOROUTINE_RECORDS) {
+  if (kind === 'heap' && areGoroutineRecords(stacks)) {
     return `Goroutines are piling up. A goroutine dump shows where: ${DUMP}`;
   }
   if (frame) return undefined;

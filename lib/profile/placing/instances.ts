@@ -19,15 +19,18 @@ export interface Placement {
   version?: string;
 }
 
-/** Taking one capture from each of several pods leaves at most this long between two. */
-const SWEEP_MS = 30_000;
+/** Visiting several pods in turn leaves at most this long between two, with a 30 s CPU profile of each. */
+const SWEEP_MS = 45_000;
+
+/** More would be enough for a trend, which is the likelier reason to take so many. */
+const MOST_NUMBERED_PODS = 9;
 
 /** Files whose paths differ only in what they hold and when. */
 interface Group extends PathWords {
   name: string;
   members: number[];
-  /** How many folders deep its files lie. */
-  depth: number;
+  /** Of its first file. */
+  folder: string[];
   /** By form: the first and last time. */
   ranges: Map<string, [number, number]>;
 }
@@ -70,7 +73,13 @@ function groupsOf(snapshots: readonly Located[], indexes: number[]): Group[] {
       const [from, to] = ranges.get(form) ?? [at, at];
       ranges.set(form, [Math.min(from, at), Math.max(to, at)]);
     }
-    return { ...readPathWords(path), name, members, ranges, depth: path.split(/[/\\]/).length };
+    return {
+      ...readPathWords(path),
+      name,
+      members,
+      ranges,
+      folder: path.split(/[/\\]/).slice(0, -1),
+    };
   });
 }
 
@@ -103,15 +112,21 @@ function sweeps(groups: Group[]): Set<Group>[] {
       from === to ? { group, form, at: from } : [],
     ),
   );
-  return [...groupBy(singles, ({ group, form }) => `${group.depth} ${form}`).values()].flatMap(
-    (own) => {
-      const times = own.map(({ at }) => at).sort((a, b) => a - b);
-      const quick = times.filter((at, i) => at - times[i - 1] <= SWEEP_MS).length;
-      return quick > 0 && 2 * quick >= times.length - 1
-        ? new Set(own.map(({ group }) => group))
-        : [];
-    },
-  );
+  return [
+    ...groupBy(singles, ({ group, form }) => `${group.folder.length} ${form}`).values(),
+  ].flatMap((own) => {
+    const times = own.map(({ at }) => at).sort((a, b) => a - b);
+    const quick = times.filter((at, i) => at - times[i - 1] <= SWEEP_MS).length;
+    const members = own.map(({ group }) => group);
+    const isSweep = quick > 0 && 2 * quick >= times.length - 1 && !isNumberedSeries(members);
+    return isSweep ? new Set(members) : [];
+  });
+}
+
+/** `api-1-heap` and `api-2-heap` are two pods, but thirty such files in one folder are a series. */
+function isNumberedSeries(groups: Group[]): boolean {
+  const shapes = new Set(groups.map(({ folder, name }) => `${folder} ${name.replace(/\d+/g, '')}`));
+  return shapes.size === 1 && groups.length > MOST_NUMBERED_PODS;
 }
 
 function unversioned({ label }: Group): string[] {

@@ -17,9 +17,10 @@ const TIMESTAMP = new RegExp(
 );
 /** `snap-3`, `t0`, `15min`. */
 const NUMBERED_CAPTURE =
-  /(?<![a-z\d])(?:(?:snap(?:shot)?|capture|sample|iter(?:ation)?|round|step|day|t)[-_ ]?\d+|(?<=^|[-_. ])\d{1,4}(?:s|secs?|m|mins?|h|hours?|d|days?)(?=$|[-_. ]))(?![a-z\d])/gi;
-const EARLIER = 'before|pre|start|begin|initial|first|base(?:line)?|old|early';
-const LATER = 'after|post|end|final|last|second|new|later?';
+  /(?<![a-z\d])(?:(?:snap(?:shot)?|run|capture|sample|iter(?:ation)?|round|step|day|t)[-_ ]?\d+|(?<=^|[-_. ])\d{1,4}(?:s|secs?|m|mins?|h|hours?|d|days?)(?=$|[-_. ]))(?![a-z\d])/gi;
+const EARLIER =
+  'before|pre|start|begin|initial|first|base(?:line)?|old|early|earlier|prev(?:ious)?|morning|yesterday|1st';
+const LATER = 'after|post|end|final|last|second|new|later?|now|current|evening|today|2nd';
 const ORDER = word(`${EARLIER}|${LATER}`, 'gi');
 const COUNTER = /(?<!\d)\d+\W*$/;
 const VERSION = /^(v\d+(\.\d+){0,2}|(?!20\d\d\.)\d+\.\d+\.\d+)([-+][\w.+-]+)?$/;
@@ -77,9 +78,9 @@ function nameIn(
       .replace(NUMBERED_CAPTURE, '')
       .replace(ORDER, ''),
   );
-  // In `pod-1-heap` and `heap-pod-1` the number is the pod's. In `heap-1` and `server.1` it counts captures.
+  // In `api-1-heap` and `heap-pod-1` the number is part of a name. In `heap-1` it counts captures.
   const isOwnNumber =
-    isDated || isListed || (MACHINE.test(named) && (!/\d$/.test(part) || endsInMachine(named)));
+    isDated || isListed || endsInMachine(named) || (/[a-z]/i.test(named) && !/\d$/.test(part));
   const isCounter = isFile ? !isOwnNumber : /^\d+$/.test(part) && !isDated;
   return isCounter ? trimmed(named.replace(COUNTER, '')) : named;
 }

@@ -91,6 +91,22 @@ describe('long waits', () => {
     expect(analyze(await dump(waiting)).findings).toHaveLength(count);
   });
 
+  it.each([
+    [190, 1],
+    [20, 0],
+  ])('%i minutes in a few HTTP handlers give %i findings', async (minutes, count) => {
+    const handlers = copies(3, {
+      id: 700,
+      status: `select, ${minutes} minutes`,
+      function: 'main.handle',
+    });
+    const text = String(dumpOf([WRITER, MAIN, ...handlers])).replace(
+      /main\.handle.*\n.*\n/g,
+      '$&net/http.serverHandler.ServeHTTP(0x1)\n\t/go/src/net/http/server.go:3301 +0x8e\n',
+    );
+    expect(analyze(await read(Buffer.from(text))).findings).toHaveLength(count);
+  });
+
   it('are not hidden by a later panic', async () => {
     const stuck = await dump(
       copies(3, { id: 20, status: 'chan send, 90 minutes', function: 'main.work' }),
@@ -191,6 +207,16 @@ describe('size alone', () => {
     [Array.from({ length: 10 }, (_, i): Row => [[`main.f${i}`], 200 * MIB]), []],
   ])('names what dominates one large heap (%#)', (rows, sites) => {
     expect(sitesOf(one('heap', rows))).toEqual(sites);
+  });
+
+  it("reads the runtime's records as goroutines, and asks for a dump", () => {
+    const [{ summary, nextSteps }] = analyze(
+      one('heap', heap(9, ['runtime.malg', 'runtime.newproc1'])),
+    ).findings;
+    expect([summary, nextSteps[0]]).toEqual([
+      expect.stringMatching(/^Goroutines have piled up.* 9 MiB/),
+      expect.stringContaining('goroutine?debug=2'),
+    ]);
   });
 
   it('says what a heap holds where nothing is suspect, and what to capture', () => {

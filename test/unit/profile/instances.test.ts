@@ -101,6 +101,12 @@ it.each([
   [['heap_before.txt', 'heap_after.txt'], ['']],
   [['x/before/heap', 'x/after/heap|5'], ['']],
   [['heap_10s.pb', 'heap_20s.pb|10', 'heap-1h.pb|3600'], ['']],
+  [['run-1-heap.pb', 'run-2-heap.pb|10'], ['']],
+  [['heap-morning.txt', 'heap-evening.txt'], ['']],
+  [
+    ['api-1-heap.pb', 'api-2-heap.pb|3'],
+    ['api-1', 'api-2'],
+  ],
   [['run/1/heap', 'run/2/heap|10'], ['']],
   [['bloated.pb.gz', 'restarted.pb.gz|600'], ['']],
   [['case/status', 'case/memory.stat', 'case/heap.pb'], ['']],
@@ -212,6 +218,14 @@ it('places every snapshot of any batch, an empty one too', () => {
     }),
     { seed: 1, numRuns: 500, examples: [[[]]] },
   );
+});
+
+it('takes many numbered files for a series, and many numbered folders for a fleet', () => {
+  const twenty = (pattern: string) =>
+    singles(...Array.from({ length: 20 }, (_, i) => `${pattern.replace('#', `${i}`)}|${5 * i}`));
+  expect([labels(twenty('api-#-heap.pb')).length, labels(twenty('api-#/heap.pb')).length]).toEqual([
+    1, 20,
+  ]);
 });
 
 it('leaves an archive of several instances to the server', () => {

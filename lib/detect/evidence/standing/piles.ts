@@ -72,12 +72,14 @@ function groundsAgainst(
   const limits = DUMPS[patience];
   const isBrief = patience === 'brief' || patience === 'operation';
   const isLarge = amount > DUMPS.largestPool || amount >= DUMPS.largeShare * sum(digest.values);
-  const [long, late] = [sum(countOf(dumped, 'long')), sum(countOf(dumped, 'late'))];
+  // The dump may be older, and some of its goroutines gone.
+  const long = Math.min(amount, sum(countOf(dumped, 'long')));
+  const late = sum(countOf(dumped, 'late'));
   const longest = Math.max(0, highest(countOf(dumped, 'longestMinutes')));
   const hasWaited =
     longest >= DUMPS.stuckMinutes
       ? long >= (patience === 'operation' ? 1 : limits.longWaits)
-      : long >= limits.longWaits && !isWatched;
+      : !isWatched && long >= (patience === 'exchange' ? DUMPS.idle : limits).longWaits;
   const isStuck = hasWaited && (isBrief || (!isPool(dumped) && (isLarge || 2 * late >= long)));
   const isPile = isWatched
     ? amount >= DUMPS.hugePile && (isBrief || !hasSettled)

@@ -1,6 +1,7 @@
 /** Memory that is suspect by its size alone, where nothing has been watched for long enough. */
 import { isBareAddress } from '@/lib/profile/names';
 import { formatBytes, formatPercent } from '@/lib/util/display';
+import { areGoroutineRecords } from '../../explain/allocators';
 import { statedTotal } from '../../input/digest';
 import type { Stream } from '../../input/runs';
 import { DATA, STANDING } from '../../thresholds';
@@ -18,6 +19,12 @@ export function examineSize(kind: 'heap' | 'native', streams: Stream[]): Evidenc
     const total = statedTotal(digest);
     return functionsOf(digest).flatMap((group): Sighting[] => {
       const { amount, site } = group;
+      if (amount >= STANDING.recordBytes && areGoroutineRecords(stacksOf(group))) {
+        const grounds = [
+          'The runtime keeps them for reuse, so the goroutines may have ended since.',
+        ];
+        return [{ stream, group, grounds, basis: 'state' }];
+      }
       if (!total || amount < Math.max(STANDING.leastBytes, STANDING.dominantShare * total))
         return [];
       // Without names, all stacks end at the allocator's one address.
