@@ -59,6 +59,7 @@ function graphTable(context: ReadContext, legends: string[], delimiter: string):
     String.raw`(?<![\w./-])(?:"${TIME}"|${TIME}) {0,8}(?:${delimiter}${cell})+$`,
   );
   let rows = 0;
+ let lastCellLength = 0;
   let fault: string | undefined;
 
   function readRow(line: string): boolean {
@@ -78,6 +79,11 @@ function graphTable(context: ReadContext, legends: string[], delimiter: string):
     else if (cells.slice(columns.length).some(Boolean))
       fault ??= `The row at ${time} has more cells than the heading.`;
     else columns.forEach((column, i) => column.named && readCell(column, ms, cells[i] ?? ''));
+    // Grafana writes no final line end, so only a last cell that is shorter than usual shows a cut.
+    const last = cells[cells.length - 1];
+    if (context.atRaggedEnd() && last.length < lastCellLength)
+      context.warn('The CSV has no final line end. If it was cut short, its last figure is wrong.');
+    lastCellLength = last.length || lastCellLength;
     if (cells.length < columns.length) context.warn('Some rows of the CSV are cut short.');
     return true;
   }

@@ -148,12 +148,10 @@ class RawReader implements LineReader {
       return (
         this.periodType && context.warn('The pprof -raw output is cut short before its samples.')
       );
-    if (
-      this.part !== 'Mappings' &&
-      this.samples.some((sample) => sample.locations.some((id) => !locations.has(id)))
-    )
+    const lacksLocations = this.samples.some((sample) => sample.locations.some((id) => !locations.has(id)));
+ if (this.part === 'Samples:' || (this.part === 'Locations' && lacksLocations))
       return context.warn(
-        'The pprof -raw output is cut short: its samples refer to locations that are missing.',
+        'The pprof -raw output is cut short: it lacks locations that its samples need.',
       );
     const builder = new SnapshotBuilder(types);
     const frameIds = new Map(

@@ -7,6 +7,8 @@ import type { Frame } from '@/lib/profile/model';
 import { baseName } from '../addresses';
 import { readElfLayout, type ElfLayout, type FunctionSymbol } from './elf-layout';
 
+const PAGE_BYTES = 4096;
+
 /** Names addresses from debugging information. Each gives its calls, innermost first. */
 export type LineFinder = (addresses: number[]) => Promise<Map<number, Frame[]>>;
 
@@ -66,6 +68,17 @@ export class Binary {
     return [0, 1].some(
       (i) => code[i] === 0xe8 || (code[i + 3] === 0xff && (code[i + 4] & 0xf8) === 0xd0),
     );
+  }
+
+  /**
+   * How far a position-independent Go program was moved, where the profile has no memory map.
+   * Stacks start in runtime.goexit, and the loader moves a program by whole pages.
+   */
+  loadBias(roots: number[]): number {
+    const go = this.goTables();
+    const start = go?.executable.elf.isMovable && go.functions.named('runtime.goexit')?.entry;
+    const root = start && roots.find((address) => (address - start) % PAGE_BYTES === 0);
+    return start && root ? root - start : 0;
   }
 
   private goFrames(address: number): Frame[] {

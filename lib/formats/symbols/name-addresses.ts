@@ -42,7 +42,7 @@ export async function nameAddresses(snapshot: Snapshot, binaries: Binary[]): Pro
         `Its build id is ${binary.layout.buildIds[0]}, and the profile of ${program} has ${buildId}.`,
       );
     }
-    const addresses = addressesIn(binary, module, unnamed);
+    const addresses = addressesIn(binary, module, unnamed, binary.loadBias(rootsOf(snapshot)));
     const framesAt = await binary.resolve([...addresses.values()]);
     const found = [...addresses].filter(([, address]) => framesAt(address).length > 0);
     // A CPU profile's stacks are taken in a signal handler, and some are unwound wrongly.
@@ -82,14 +82,23 @@ function wrongBuild({ name }: Binary, evidence: string): UserError {
   return new UserError('incomparable', `${name} is not the build that was profiled. ${evidence}`);
 }
 
+/** The addresses, in no module, at which stacks start. */
+function rootsOf({ stacks, sampleStacks }: Snapshot): number[] {
+  const roots = new Set(sampleStacks.map((stack) => stacks.frameIds[stacks.offsets[stack + 1] - 1]));
+  return [...roots].flatMap((id) => {
+    const place = stacks.frames[id] && parseAddressFrame(stacks.frames[id]);
+    return place && !place.module ? Number(place.value) : [];
+  });
+}
+
 /** By `frameKey`. Profiles give offsets into the file and binaries go by address; segments join the two. */
-function addressesIn({ layout }: Binary, module: string, frames: Frame[]): Map<string, number> {
+function addressesIn({ layout }: Binary, module: string, frames: Frame[], bias: number): Map<string, number> {
   const addresses = new Map<string, number>();
   for (const frame of frames) {
     const place = parseAddressFrame(frame);
     if (!place || (place.module && place.module !== module)) continue;
     for (const { offset, address, size } of layout.segments) {
-      const within = Number(place.value) - (place.module ? offset : address);
+      const within = Number(place.value) - (place.module ? offset : address + bias);
       if (within >= 0 && within < size) addresses.set(frameKey(frame), address + within);
     }
   }

@@ -58,7 +58,7 @@ class ProcReader implements LineReader {
     // /proc/meminfo has some of the same names, but never these two before them.
     if (!key || (smaps && key !== 'Size' && key !== 'Rss' && !this.sizes.has('Rss'))) return false;
     if (!unit) {
-      if (status) this.context.warn(`The ${key} line is cut short, and was left out.`);
+      if (status || this.sizes.has('Rss')) this.context.warn(`The ${key} line is cut short, and was left out.`);
       return false;
     }
     if (key === 'Size') this.smaps ??= { start: 0n, hasStack: false };

@@ -96,11 +96,12 @@ export class Unwrapper {
     const lead = this.quoted?.depth === outer.depth && this.quoted.prefix?.of(line);
     if (lead && lead.endsWith('"')) return this.takeQuoted(line, lead.length, wrapping);
     const messages = this.records.read(line);
+ const { ragged } = this;
     if (!messages) return this.deliver(line, wrapping, !prefix);
     for (const message of messages) {
       const inner = within(wrapping, message.stamp, message.source);
       if (message.piece) this.takePiece(message.text, message.piece, inner);
-      else this.takeInner(message.text, inner);
+      else this.takeInner(message.text, inner, ragged && endsAlike(line, message.text));
     }
   }
 
@@ -246,4 +247,9 @@ function within(outer: Wrapping, prefix: string, source = ''): Wrapping {
     record: outer.record,
     depth: outer.depth,
   };
+}
+
+/** Whether a record's last field, with no closing quote, is the last word of its message. */
+function endsAlike(line: string, message: string): boolean {
+  return /\w$/.test(line) && line.endsWith(message.slice(message.lastIndexOf(' ') + 1));
 }
