@@ -1,1 +1,0 @@
-export { resolveAddresses } from './binaries';
