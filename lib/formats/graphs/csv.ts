@@ -59,7 +59,7 @@ function graphTable(context: ReadContext, legends: string[], delimiter: string):
     String.raw`(?<![\w./-])(?:"${TIME}"|${TIME}) {0,8}(?:${delimiter}${cell})+$`,
   );
   let rows = 0;
- let lastCellLength = 0;
+  let lastCellLength = 0;
   let fault: string | undefined;
 
   function readRow(line: string): boolean {

@@ -148,8 +148,10 @@ class RawReader implements LineReader {
       return (
         this.periodType && context.warn('The pprof -raw output is cut short before its samples.')
       );
-    const lacksLocations = this.samples.some((sample) => sample.locations.some((id) => !locations.has(id)));
- if (this.part === 'Samples:' || (this.part === 'Locations' && lacksLocations))
+    const lacksLocations = this.samples.some((sample) =>
+      sample.locations.some((id) => !locations.has(id)),
+    );
+    if (this.part === 'Samples:' || (this.part === 'Locations' && lacksLocations))
       return context.warn(
         'The pprof -raw output is cut short: it lacks locations that its samples need.',
       );

@@ -93,12 +93,8 @@ class MemStatsTextReader implements LineReader {
       this.fields.set(field.name, field);
     }
     const last = fields[fields.length - 1];
-    if (
-      this.context.atRaggedEnd() &&
-      end === line.length &&
-      !last.hasUnit &&
-      last.name !== 'MaxRSS'
-    )
+    const mayBeCut = end >= line.length - 1 && !/(?:B|bytes|[^\w.])$/.test(line);
+    if (this.context.atRaggedEnd() && mayBeCut && last.name !== 'MaxRSS')
       this.context.warn(
         `The text ends at ${last.name} with no line end. If it was cut short, that figure is wrong.`,
       );

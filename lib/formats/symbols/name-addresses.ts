@@ -84,7 +84,9 @@ function wrongBuild({ name }: Binary, evidence: string): UserError {
 
 /** The addresses, in no module, at which stacks start. */
 function rootsOf({ stacks, sampleStacks }: Snapshot): number[] {
-  const roots = new Set(sampleStacks.map((stack) => stacks.frameIds[stacks.offsets[stack + 1] - 1]));
+  const roots = new Set(
+    sampleStacks.map((stack) => stacks.frameIds[stacks.offsets[stack + 1] - 1]),
+  );
   return [...roots].flatMap((id) => {
     const place = stacks.frames[id] && parseAddressFrame(stacks.frames[id]);
     return place && !place.module ? Number(place.value) : [];
@@ -92,7 +94,12 @@ function rootsOf({ stacks, sampleStacks }: Snapshot): number[] {
 }
 
 /** By `frameKey`. Profiles give offsets into the file and binaries go by address; segments join the two. */
-function addressesIn({ layout }: Binary, module: string, frames: Frame[], bias: number): Map<string, number> {
+function addressesIn(
+  { layout }: Binary,
+  module: string,
+  frames: Frame[],
+  bias: number,
+): Map<string, number> {
   const addresses = new Map<string, number>();
   for (const frame of frames) {
     const place = parseAddressFrame(frame);

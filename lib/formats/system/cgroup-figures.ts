@@ -30,7 +30,8 @@ export function cgroupFigures(stats: ReadonlyMap<string, number>): Metrics {
     stat('kernel_stack') + stat('slab') + (stat('pagetables') || 0) + (stat('percpu') || 0);
   return {
     // This line comes after all the parts of the sum, so with it none is missing.
- cgroup_usage_bytes: stat('inactive_file') >= 0 ? anonymous + files + (kernel || 0) + (sockets || 0) : NaN,
+    cgroup_usage_bytes:
+      stat('inactive_file') >= 0 ? anonymous + files + (kernel || 0) + (sockets || 0) : NaN,
     cgroup_limit_bytes: limitOrNone(stat('hierarchical_memory_limit')),
     cgroup_anon_bytes: anonymous,
     cgroup_cache_bytes: Math.max(0, files - (shared || 0)),

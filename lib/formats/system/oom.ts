@@ -104,8 +104,10 @@ class OomReader implements LineReader {
     const [anonymous, file, shared, tables] = sizes.map((size) => Number(size) * KIB);
     const rss = anonymous + file + (shared || 0);
     if (this.context.atRaggedEnd() && Number.isNaN(shared))
- this.context.warn('The "Killed process" line may be cut short, so shared memory may be missing from RSS.');
- const before = this.report?.victim;
+      this.context.warn(
+        'The "Killed process" line may be cut short, so shared memory may be missing from RSS.',
+      );
+    const before = this.report?.victim;
     if (before && before.pid !== pid && !this.report?.killsGroup) this.flush();
     const report = this.open(line);
     if (rss < (report.victim?.metrics.rss_bytes ?? 0)) return true;

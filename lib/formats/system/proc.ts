@@ -10,7 +10,7 @@ import { Processes } from './processes';
 const STATUS_SIZES = 'VmPeak|VmSize|VmHWM|VmRSS|RssAnon|RssFile|RssShmem|VmPTE|VmSwap';
 const SMAPS_SIZES = 'Size|Rss|Pss|Pss_Shmem|Anonymous|LazyFree|AnonHugePages|Swap';
 const SIZE = new RegExp(
-  String.raw`^(?:(${STATUS_SIZES})|(${SMAPS_SIZES})):\s{0,32}(\d{1,15})(\s{1,8}[kK]B)?[*\x60]{0,3}$`,
+  String.raw`^(?:(${STATUS_SIZES})|(${SMAPS_SIZES})):\s{0,32}(\d{1,15})(?:(\s{1,8}[kK]B)| k)?[*\x60]{0,3}$`,
 );
 const WORD = /^(Name|Pid|Threads):\s{1,32}([^\s\\]{1,64})$/;
 const RANGE = String.raw`[\da-f]{8,16}-[\da-f]{8,16} [r-][w-][x-][ps] `;
@@ -58,7 +58,8 @@ class ProcReader implements LineReader {
     // /proc/meminfo has some of the same names, but never these two before them.
     if (!key || (smaps && key !== 'Size' && key !== 'Rss' && !this.sizes.has('Rss'))) return false;
     if (!unit) {
-      if (status || this.sizes.has('Rss')) this.context.warn(`The ${key} line is cut short, and was left out.`);
+      if (status || this.sizes.has('Rss'))
+        this.context.warn(`The ${key} line is cut short, and was left out.`);
       return false;
     }
     if (key === 'Size') this.smaps ??= { start: 0n, hasStack: false };

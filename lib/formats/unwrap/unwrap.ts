@@ -96,7 +96,7 @@ export class Unwrapper {
     const lead = this.quoted?.depth === outer.depth && this.quoted.prefix?.of(line);
     if (lead && lead.endsWith('"')) return this.takeQuoted(line, lead.length, wrapping);
     const messages = this.records.read(line);
- const { ragged } = this;
+    const { ragged } = this;
     if (!messages) return this.deliver(line, wrapping, !prefix);
     for (const message of messages) {
       const inner = within(wrapping, message.stamp, message.source);

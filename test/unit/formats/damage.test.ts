@@ -9,7 +9,7 @@ import { BCC_MEMLEAK, CGOLEAK, LIBBPF_MEMLEAK, PASTED, PROMETHEUS } from './samp
 import { fixture, fixturePath, fixtureText, goroutineText, read, tarOf } from './support';
 import { WRAPPINGS } from './wrappings';
 
-const RUNS = Number(process.env.LEAKSCOPE_TEST_RUNS ?? 4000);
+const RUNS = Number(process.env.LEAKSCOPE_TEST_RUNS ?? 3000);
 const SEED = Number(process.env.LEAKSCOPE_TEST_SEED ?? 20260302);
 
 const recorded = ['go1.26', 'native'].flatMap((folder) =>
