@@ -35,8 +35,9 @@ export async function sharpenFinding(finding: Finding, files: CodeFiles): Promis
       if (round === MOST_ROUNDS || !(await program.readImports())) break;
     }
   } catch (error) {
-    // The last whole round stands. It says itself what it did not read.
-    if (!(error instanceof TooMuchCode)) throw error;
+    // A working copy may parse and yet not compile, as with a call that lacks an argument. That
+    // must not cost the report. The last whole round stands, and says what it did not read.
+    if (!(error instanceof TooMuchCode || error instanceof TypeError)) throw error;
   }
   return sharpened;
 }

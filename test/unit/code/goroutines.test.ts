@@ -238,6 +238,14 @@ describe('the finding stays as it was', () => {
     expect(finding).toBe(before);
   });
 
+  it('where the code parses and does not compile', async () => {
+    const { before, finding } = await waiting(
+      ['time.Sleep'],
+      'func nap() {\n time.Sleep() // 0 nap\n}',
+    );
+    expect(finding).toBe(before);
+  });
+
   it('in a cause that a dump has ruled out', async () => {
     const finding = { pattern: 'unbounded-spawn', candidates: [] };
     const { causes } = await waiting(SEND, 'func put(c chan int) {\n c <- 1 // 0 put\n}', {
