@@ -64,6 +64,9 @@ class ProcReader implements LineReader {
     }
     if (key === 'Size') this.smaps ??= { start: 0n, hasStack: false };
     const adds = smaps && this.smaps;
+    // A whole one ends with a line that is not read.
+    if (adds && this.context.atRaggedEnd())
+      this.context.warn('The smaps file is cut short, so its sums may be too low.');
     if (this.sizes.has(key) && !adds) this.flush();
     this.origin ??= this.mappingOrigin ?? kept(this.context.origin());
     this.mappingOrigin = null;
