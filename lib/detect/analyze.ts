@@ -82,7 +82,9 @@ export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions)
   const resolved = foldCauses(gone)
     .active.filter(({ verdict, lead }) => verdict === 'leak' && !openKeys.has(lead.key))
     .map((cause) => toFinding(cause, { timeToLimit: null, consequence: null }));
-  const verdict = findings.at(0)?.verdict ?? (isWatched(runs) ? 'healthy' : 'insufficient-data');
+  // A leak that is gone has been watched for as long as its own rate asks.
+  const isClear = isWatched(runs) || resolved.length > 0;
+  const verdict = findings.at(0)?.verdict ?? (isClear ? 'healthy' : 'insufficient-data');
   const soonest = limitFor(active.filter((cause) => cause.verdict === verdict));
   const glimpse = verdict === 'insufficient-data' && runs.length > 0 ? glimpseOf(runs) : null;
   const { reasons, nextSteps } = coverage(verdict, runs);

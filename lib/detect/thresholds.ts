@@ -27,8 +27,6 @@ export const DATA = {
   pooledIntervals: 15,
   /** No growth in less time than this is no sign of health. It is two forced collections and more. */
   healthMs: 5 * MINUTE,
-  /** Unless it was watched this closely, as beside a load test. The headline then says how briefly. */
-  denseSnapshots: 20,
 };
 
 /** When two snapshots are one capture. */

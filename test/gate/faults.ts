@@ -1,6 +1,7 @@
 import { replay } from '@/lib/alerts/replay';
 import { analyze } from '@/lib/detect/analyze';
 import type { Digest } from '@/lib/detect/input/digest';
+import { DATA } from '@/lib/detect/thresholds';
 import type { Frame } from '@/lib/profile/model';
 import type { Truth } from './runs';
 
@@ -16,7 +17,10 @@ export function verdictFault(truth: Truth, digests: Digest[]): string | null {
   const [first] = findings;
   const place = first?.site?.function ?? `the ${first?.kind} total`;
   if (!truth.leak) {
-    return verdict === 'healthy' || truth.growsByDesign ? null : `${verdict} at ${place}`;
+    const isBrief = digests.at(-1)!.at - digests[0].at < DATA.healthMs;
+    return verdict === (isBrief ? 'insufficient-data' : 'healthy') || truth.growsByDesign
+      ? null
+      : `${verdict} at ${place}`;
   }
   if (verdict !== 'leak' && !(verdict === 'suspect' && truth.suspectIsEnough)) return verdict;
   if (!isRightSite(truth, first.site)) return `wrong site: ${place}`;

@@ -8,8 +8,7 @@ export function haveBeenWatched(all: Stream[]): boolean {
   const streams = all.filter(({ digests }) => digests.some((each) => !each.isExcerpt));
   const steps = ({ t }: Stream): number =>
     t.length >= RESTARTS.fewestSnapshots ? t.length - 1 : 0;
-  const isEnough = (own: Stream[]): boolean =>
-    sum(own.map(span)) >= DATA.healthMs || sum(own.map(steps)) + 1 >= DATA.denseSnapshots;
+  const isEnough = (own: Stream[]): boolean => sum(own.map(span)) >= DATA.healthMs;
   return (
     streams.some((stream) => isLongEnough(stream) && isEnough([stream])) ||
     lineages(streams)

@@ -120,7 +120,9 @@ function goroutines(runs: Run[]): Sight | undefined {
   if (!digest) return undefined;
   const largest = functionsOf(digest).slice(0, MOST_NAMED);
   const total = statedTotal(digest);
-  const notes = largest.map((group) => noteOf(group, groupWords(group)));
+  const notes = largest
+    .filter(({ amount }) => amount > 1)
+    .map((group) => noteOf(group, groupWords(group)));
   if (largest[0] && hasNoNames(largest[0])) {
     const count = plural(total ?? sum(digest.values), 'goroutine');
     return { sentence: `The profile has ${count}, at bare addresses.`, step: CAPTURE.names };

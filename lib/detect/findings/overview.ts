@@ -41,9 +41,7 @@ export function headlineOf(
     const [{ site }] = resolved;
     return `No leak shows now: the one that earlier runs had${site ? ` at ${siteWords(site)}` : ''} is gone${apart}.`;
   }
-  const brief =
-    length > 0 && length < DATA.healthMs ? ' That is too short to show a slow one.' : '';
-  if (findings.length === 0) return `No leak shows in ${seen}${apart}.${brief}`;
+  if (findings.length === 0) return `No leak shows in ${seen}${apart}.`;
   const [{ summary }] = findings;
   const others = findings.filter((each) => each.verdict === verdict).length - 1;
   return [

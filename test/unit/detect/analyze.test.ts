@@ -168,7 +168,7 @@ describe('little data', () => {
     (length) => {
       const report = analyze(quietHeap({ length }));
       expect(report.verdict).toBe('insufficient-data');
-      expect(report.nextSteps[0]).toContain('/debug/pprof/');
+      expect(report.nextSteps[0]).toContain('http://HOST:6060');
     },
   );
 });

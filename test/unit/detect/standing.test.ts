@@ -170,7 +170,7 @@ describe('health', () => {
       'insufficient-data',
       'healthy',
     ]);
-    expect(level(60, 2000).headline).toContain('too short to show a slow one');
+    expect(level(60, 2000).headline).toContain('No clear growth shows in 60 captures over 1 min');
   });
 
   it('is not shown by a log of panics', async () => {

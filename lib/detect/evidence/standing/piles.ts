@@ -22,9 +22,7 @@ import {
 export function examinePiles(streams: Stream[], settled: Settled[]): Evidence[] {
   const isWatched = haveBeenWatched(streams);
   // Idle goroutines that stay as many for this long are a pool, or connections, however many.
-  const isLongWatched = streams.some(
-    (each) => span(each) >= DATA.sparseMs || each.t.length >= DATA.denseSnapshots,
-  );
+  const isLongWatched = streams.some((each) => span(each) >= DATA.sparseMs);
   const sightings = newestStreams(streams).flatMap((stream) => {
     const newest = last(stream.digests);
     const dump = newestDump(stream.run);
