@@ -11,6 +11,7 @@ import {
 import { useParams, useRouter, useSearchParams } from 'next/navigation';
 import { useState, type ReactNode } from 'react';
 import { useService } from '@/components/source/source-link';
+import { BareAddresses } from '@/components/symbols/bare-addresses';
 import { apiUrl, refresh, request } from '@/components/ui/api';
 import { Badge, Notice } from '@/components/ui/badge';
 import { Button, IconButton, LinkButton } from '@/components/ui/button';
@@ -83,6 +84,7 @@ export function SnapshotPage(): ReactNode {
       {snapshot.warnings && (
         <Notice tone="warning">About its file: {snapshot.warnings.join(' ')}</Notice>
       )}
+      <BareAddresses about={about} />
       <Workbench sides={sides} />
     </Page>
   );

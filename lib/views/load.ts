@@ -48,7 +48,11 @@ function sizeOf(snapshot: Snapshot): number {
 /** Stands for what a selection holds now, so an edit or a new snapshot changes it. */
 export function stampOf(summaries: SnapshotSummary[]): string {
   return createHash('sha256')
-    .update(JSON.stringify(summaries.map((s) => [s.id, s.capturedAt, s.instance, s.version])))
+    .update(
+      JSON.stringify(
+        summaries.map((s) => [s.id, s.capturedAt, s.instance, s.version, s.warnings?.length]),
+      ),
+    )
     .digest('base64url')
     .slice(0, 16);
 }
