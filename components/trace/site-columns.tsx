@@ -3,7 +3,7 @@ import { FunctionName } from '@/components/source/function-name';
 import { Badge } from '@/components/ui/badge';
 import { classes } from '@/components/ui/classes';
 import type { Column } from '@/components/ui/table';
-import { entryWords, frameWords, lineWords, startWords, wakerWords } from '@/lib/trace/words';
+import { entryWords, lineWords, startWords, wakerWords } from '@/lib/trace/words';
 import { formatChange, formatCount, formatDuration, shortFunction } from '@/lib/util/display';
 import type { TraceViewRow } from '@/lib/views/trace-replies';
 import styles from './trace.module.css';
@@ -27,7 +27,7 @@ function SiteName({ row }: { row: TraceViewRow }): ReactNode {
   const { kind, creator, via } = row;
   const start =
     creator && via
-      ? `started at ${lineWords(creator)}, through ${frameWords(via)}`
+      ? `started at ${lineWords(creator)}, through ${lineWords(via)}`
       : `started ${startWords(kind, creator)}`;
   return (
     <span className={styles.lines}>

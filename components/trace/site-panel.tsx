@@ -7,7 +7,7 @@ import { Notice } from '@/components/ui/badge';
 import { Facts } from '@/components/ui/page';
 import { useSource, useSubject } from '@/components/view/view-state';
 import { findingLink } from '@/lib/model/links';
-import { wakerWords } from '@/lib/trace/words';
+import { lineWords, wakerWords } from '@/lib/trace/words';
 import { formatCount, formatDuration, plural } from '@/lib/util/display';
 import { sumOf } from '@/lib/util/collections';
 import type { ChosenSite } from '@/lib/views/trace-replies';
@@ -90,8 +90,9 @@ function Survivors({ site: { groups, alive } }: { site: ChosenSite }): ReactNode
         <details key={i} open={i === 0} className={styles.group}>
           <summary>
             {formatCount(count)} in {state}
+            {site && ` at ${lineWords(site)}`}
             {longestWaitMs > 0 && (
-              <span className="muted">, the longest seen for {formatDuration(longestWaitMs)}</span>
+              <span className="muted">, up to {formatDuration(longestWaitMs)}</span>
             )}
           </summary>
           {stack.length > 0 ? (

@@ -8,7 +8,7 @@ const stackIndex = count;
 
 export const frameSchema = z.object({ function: z.string(), file: z.string(), line: z.number() });
 
-/** The survivors of one site that are in one state, with one stack. */
+/** The survivors of one site that are in one state, at one place. */
 const survivors = z.object({
   /** As a goroutine dump words it. */
   state: z.string(),

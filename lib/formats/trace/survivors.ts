@@ -16,6 +16,11 @@ const DUMP_WORDS = new Map([
 ]);
 const VAGUE_REASONS = ['', 'sync', 'unspecified'];
 
+function obtain<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {
+  if (!map.has(key)) map.set(key, make());
+  return map.get(key)!;
+}
+
 function stateOf({ status, reason }: Goroutine, frames: Frame[]): string {
   if (status === Status.syscall) return 'syscall';
   if (status !== Status.waiting) return status === Status.running ? 'running' : 'runnable';
@@ -45,8 +50,7 @@ class Places {
     const frames = this.census.frames(stack);
     const first = frames.findIndex((frame) => !WAIT_MACHINERY.test(frame.function));
     const key = frames.slice(Math.max(0, first)).map(frameKey).join('\n');
-    if (!this.ids.has(key)) this.ids.set(key, this.released.push(0) - 1);
-    return this.ids.get(key)!;
+    return obtain(this.ids, key, () => this.released.push(0) - 1);
   }
 }
 
@@ -58,22 +62,23 @@ export function groupSurvivors(
 ): Map<SiteTally, Survivors[]> {
   const places = new Places(census, oldMs);
   const bySite = new Map<SiteTally, Map<string, Survivors>>();
-  const newGroup = (goroutine: Goroutine): Survivors => {
-    const { stack, site } = goroutine;
-    const place = places.of(stack);
-    return {
-      ...{ state: stateOf(goroutine, census.frames(stack)), stack, place },
-      ...{ count: 0, parked: 0, inUse: 0, longestWaitMs: 0, released: places.released[place] },
+  const spots = new Map<string, Pick<Survivors, 'state' | 'stack' | 'place'>>();
+  const groupOf = (goroutine: Goroutine): Survivors => {
+    const { site, stack, status, reason } = goroutine;
+    const spot = obtain(spots, `${stack} ${status} ${reason}`, () => ({
+      ...{ stack, place: places.of(stack) },
+      state: stateOf(goroutine, census.frames(stack)),
+    }));
+    const groups = obtain(bySite, site, () => new Map<string, Survivors>());
+    return obtain(groups, `${spot.place} ${spot.state}`, () => ({
+      ...spot,
+      ...{ count: 0, parked: 0, inUse: 0, longestWaitMs: 0, released: places.released[spot.place] },
       born: site.kind === 'earlier' ? [] : new Array<number>(BIRTH_SLICES).fill(0),
-    };
+    }));
   };
   for (const goroutine of census.live.values()) {
-    const { site, stack, status, reason, sinceMs, bornMs, fedMs } = goroutine;
-    if (!bySite.has(site)) bySite.set(site, new Map());
-    const groups = bySite.get(site)!;
-    const key = `${stack} ${status} ${status === Status.waiting ? reason : ''}`;
-    if (!groups.has(key)) groups.set(key, newGroup(goroutine));
-    const group = groups.get(key)!;
+    const { status, sinceMs, bornMs, fedMs } = goroutine;
+    const group = groupOf(goroutine);
     const waitMs = status >= Status.syscall ? durationMs - sinceMs : 0;
     group.count++;
     group.longestWaitMs = Math.max(group.longestWaitMs, waitMs);
