@@ -158,6 +158,14 @@ describe.runIf(needsTracing())('leakscope holders', () => {
     }
   });
 
+  it('flags what is shared within a value that has no name', () => {
+    expect(capture.holders.find(({ type }) => type === '*main.mark')).toMatchObject({
+      path: expect.stringContaining(': ?.(*main.tally)'),
+      objects: 140,
+      shared: true,
+    });
+  });
+
   it('names allocation stacks as the program’s heap profile does', () => {
     const {
       sample,

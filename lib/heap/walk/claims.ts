@@ -85,7 +85,8 @@ export class Claims {
     if (path.quiet || owner === path.owner || owner.root === 'runtime') return;
     const fork = commonAncestor(owner, path);
     const bits = upTo(owner.depth) & ~upTo(fork.depth);
-    if (bits === 0 || (path.isCopy && fork.parent)) return;
+    // Ways that part inside what a copy leads to are the program's own.
+    if (bits === 0 || (path.isCopy && fork.parent && !fork.parent.isCopy)) return;
     this.bypasses[object] |= bits;
     this.states[object] |= ENTERED;
     owner.enteredBy ??= new Map();

@@ -123,10 +123,22 @@ type tally struct {
 	total int
 	names map[string]bool
 	kept  []*Blob
+	order []*mark
+	byID  map[int]*mark
 }
 
+// Each mark is in both of a tally's collections.
+type mark [8]int
+
 //go:noinline
-func (t *tally) add() { t.kept = append(t.kept, newBlob()) }
+func (t *tally) add() {
+	t.kept = append(t.kept, newBlob())
+	t.order = append(t.order, &mark{})
+	if t.byID == nil {
+		t.byID = map[int]*mark{}
+	}
+	t.byID[len(t.order)] = t.order[len(t.order)-1]
+}
 
 // tallier's struct does not escape, and the compiler keeps no name for it.
 func tallier() {
