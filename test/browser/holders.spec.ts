@@ -1,6 +1,8 @@
 import { spawn } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { zipSync } from 'fflate';
 import { bytesOf, coreHead, madeCapture } from '../support/captures';
 import { leakingLine, startLeaklab } from '../support/leaklab';
 import { needs, needsCommand } from '../support/needs';
@@ -71,8 +73,13 @@ test('a dropped core stays on this machine, and names in a capture stay text', a
 }) => {
   const core = join(scratchDir(), 'core.4711');
   writeFileSync(core, coreHead());
+  const zip = join(scratchDir(), 'incident.zip');
+  writeFileSync(zip, zipSync({ 'pod/memory.gz': gzipSync(coreHead()) }));
   const posted: string[] = [];
   page.on('request', (request) => request.method() === 'POST' && posted.push(request.url()));
+  await page.goto('/');
+  await drop(page, [zip]);
+  await expect(page.getByText('pod/memory.gz: This is a core dump').first()).toBeVisible();
   await page.goto('/');
   await drop(page, [core]);
   await expect(page.getByText('leakscope holders FILE --binary PROGRAM').first()).toBeVisible();
