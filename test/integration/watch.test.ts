@@ -105,7 +105,7 @@ describe.runIf(needsCommand('go'))('watching services unattended', () => {
     expect(events('cgo')).toEqual(['firing']);
     expect(await alertsOf('leaking')).toHaveLength(1);
     expect(receiver.posts.filter(({ json }) => json.alert.service === 'healthy')).toEqual([]);
-    expect((await server.get('/api/v1/services/healthy/findings')).verdict).toBe('healthy');
+    expect((await server.get('/api/v1/services/healthy/findings')).findings).toEqual([]);
     expect((await server.get('/api/v1/investigations')).investigations).toHaveLength(2);
   });
 });
