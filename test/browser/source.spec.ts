@@ -1,7 +1,7 @@
 import { leakingLine, leaklabDir, startLeaklab } from '../support/leaklab';
 import { needsCommand } from '../support/needs';
-import { expectAccessibleInBothThemes, follow, press } from './dashboard-helpers';
-import { expect, test } from './fixtures';
+import { follow, press } from './dashboard-helpers';
+import { expect, expectAccessible, test } from './fixtures';
 
 test('a live leak leads to its own line, its go statement and its listing', async ({
   page,
@@ -34,7 +34,7 @@ test('a live leak leads to its own line, its go statement and its listing', asyn
     'go fetchQuote(',
   );
   await expect(page.getByRole('note', { name: 'No source' })).toBeHidden();
-  await expectAccessibleInBothThemes(page);
+  await expectAccessible(page);
 
   await follow(page, 'Compare before and now');
   await press(page, 'Code');

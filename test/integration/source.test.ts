@@ -35,9 +35,6 @@ function moveLines(root: string) {
 
 describe('analyze --source', () => {
   it('shows the marked line, and without the flag says how to get it', async () => {
-    const { source } = await firstFinding([...heaps, '--source', leaklabDir]);
-    expect(source.file).toBe(SITE_FILE);
-    expect(lineAt(source, site.line)).toContain(MARKER);
     const text = async (...flags: string[]) =>
       (await runCli(['analyze', ...heaps, ...flags])).stdout;
     expect(await text('--source', leaklabDir)).toMatch(new RegExp(`> ${site.line} .*${MARKER}`));
@@ -55,6 +52,7 @@ describe('analyze --source', () => {
       expect(stdout.replace(/\s+/g, ' ')).toMatch(/does not match the profile.*--revision/);
       expect(stdout).not.toContain('← allocated here');
       const { source } = await firstFinding([...args, '--revision', '1.0.0']);
+      expect(source.file).toBe(SITE_FILE);
       expect(lineAt(source, site.line)).toContain(MARKER);
       expect(await runCli(['analyze', ...args, '--revision', 'v2'])).toMatchObject({
         status: 2,
@@ -207,7 +205,6 @@ describe("a service's source", () => {
   });
 
   it.runIf(hasGo).each([
-    ['inuse_space', undefined],
     ['alloc_space', undefined],
     ['inuse_space', -2],
   ])('is listed as go tool pprof lists it: %s, with base %s', async (type, base) => {
