@@ -48,21 +48,22 @@ function build(cursor: TreeCursor, file: GoFile, depth: number): Node {
     } while (cursor.nextSibling());
     cursor.parent();
   }
-  return POSTFIX.test(node.kind) && node.children[0]?.kind === 'UnaryExp' ? liftUnary(node) : node;
+  return POSTFIX.test(node.kind) ? liftOperator(node) : node;
 }
 
-/** The grammar reads `<-a.b` as `(<-a).b`. In Go, a prefix operator binds less tightly. */
-function liftUnary(postfix: Node): Node {
-  const unary = postfix.children[0];
-  const operand = unary.children.pop()!;
+/** The grammar reads `<-a.b` as `(<-a).b`, and `n < len(s)` as `(n < len)(s)`. Go binds the other way. */
+function liftOperator(postfix: Node): Node {
+  const [operation] = postfix.children;
+  if (operation?.kind !== 'UnaryExp' && operation?.kind !== 'BinaryExp') return postfix;
+  const operand = operation.children.pop()!;
   postfix.children[0] = operand;
   operand.parent = postfix;
   postfix.from = operand.from;
-  const inner = operand.kind === 'UnaryExp' ? liftUnary(postfix) : postfix;
-  unary.children.push(inner);
-  inner.parent = unary;
-  unary.to = inner.to;
-  return unary;
+  const inner = liftOperator(postfix);
+  operation.children.push(inner);
+  inner.parent = operation;
+  operation.to = inner.to;
+  return operation;
 }
 
 export function textOf({ file, from, to }: Node): string {

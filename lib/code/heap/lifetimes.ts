@@ -31,11 +31,10 @@ export type Lifetime =
 /** No chain of names and calls on one stack is longer. */
 const MOST_STEPS = 40;
 
+const WAITING_CALL = /^(Sleep|Scan|Decode|Wait|(Accept|Recv|Receive)\w*|Read(?!Rune|Byte$)\w*)$/;
+
 function waits(node: Node): boolean {
-  return (
-    operatorOf(node) === '<-' ||
-    /^(Sleep|Accept|Read|Recv|Receive|Scan|Decode|Wait)/.test(calledName(node) ?? '')
-  );
+  return operatorOf(node) === '<-' || WAITING_CALL.test(calledName(node) ?? '');
 }
 
 /** Whether a loop goes on for as long as the program gives it work. */

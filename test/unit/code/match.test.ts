@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { parseGo } from '@/lib/code/go/syntax';
+import { findAll, parseGo, textOf } from '@/lib/code/go/syntax';
 import { highlightLines } from '@/lib/code/highlight';
 import { matchFrame } from '@/lib/code/match';
 import { needsCommand, projectRoot } from '../../support/needs';
@@ -69,6 +69,20 @@ describe('matchFrame', () => {
 });
 
 describe('the parser', () => {
+  it('binds calls and selectors more tightly than operators', () => {
+    const { root } = parseGo('package p\nvar ok = n < len(s.all) && !<-s.done() || a.b[0] == c.d');
+    const postfix = findAll(root, ({ kind }) => /^(Call|Selector|Index)Expr$/.test(kind));
+    expect(postfix.map(textOf)).toEqual([
+      'len(s.all)',
+      's.all',
+      's.done()',
+      's.done',
+      'a.b[0]',
+      'a.b',
+      'c.d',
+    ]);
+  });
+
   it.each([
     'for range ticks {\n}',
     'ok := true\nok = false\nprint(ok)',
