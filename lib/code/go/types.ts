@@ -1,6 +1,6 @@
 /** As much of Go's types as declarations spell out. Where they do not, the answer is undefined. */
 import { receiverType } from './function-name';
-import { packageAround, spendStep } from './packages';
+import { packageAround, remembered, spendStep } from './packages';
 import { declarationOf, importedDeclaration, importOf } from './scope';
 import {
   argumentsOf,
@@ -72,12 +72,15 @@ export function fieldsOf(type: Node | undefined): Node[] {
   });
 }
 
+const receiverOfMethod = remembered(receiverType);
+
 /** The name of a field or a method, at its declaration. */
 export function memberOf(type: Node | undefined, name: string, steps: number): Node | undefined {
   const spec = specOf(type);
+  if (spec) spendStep(spec);
   const fields = fieldsOf(type);
   const isMethod = ({ parent }: Node): boolean =>
-    receiverType(parent!) === textOf(spec!.children[0]);
+    receiverOfMethod(parent!) === textOf(spec!.children[0]);
   const own =
     fields.find((field) => field.kind === 'FieldName' && textOf(field) === name) ??
     (spec && packageAround(spec).named(name).find(isMethod));
@@ -144,14 +147,23 @@ export function functionsCalled(call: Node, steps: number = 0): Node[] {
 export function methodsBehind(selector: Node, steps: number = 0): Node[] {
   const owner = underlying(typeOf(selector.children[0], 0, steps + 1));
   if (owner?.kind !== 'InterfaceType') return [];
-  const required = findAll(owner, ({ kind }) => kind === 'MethodElem').map(({ children }) =>
+  const [known, name] = [implementations(owner), lastName(selector)];
+  if (!known.has(name)) known.set(name, methodsFitting(owner, name));
+  return known.get(name)!;
+}
+
+/** An interface's methods by name. One with hundreds of types behind it is asked about often. */
+const implementations = remembered(() => new Map<string, Node[]>());
+
+function methodsFitting(interfaceType: Node, name: string): Node[] {
+  const required = findAll(interfaceType, ({ kind }) => kind === 'MethodElem').map(({ children }) =>
     textOf(children[0]),
   );
   const fits = (method: Node): boolean => {
     const [type] = findAll(child(method, 'Parameters')!, ({ kind }) => kind === 'TypeName');
-    return required.every((name) => memberOf(type, name, steps + 1));
+    return required.every((each) => memberOf(type, each, 0));
   };
-  return membersNamed(owner, lastName(selector))
+  return membersNamed(interfaceType, name)
     .map(({ parent }) => parent!)
     .filter(isFunction)
     .filter(fits);

@@ -24,11 +24,17 @@ import {
   receiverOf,
 } from '../go/shapes';
 import { contains, firstLine, type Node } from '../go/syntax';
+import { functionsCalled } from '../go/types';
 
 /** A return that `lock` comes before, and none of `releases` on the way to it. */
 function returnHolding(lock: Node, releases: Node[]): Node | undefined {
   const fn = functionAround(lock)!;
-  const later = releases.filter((each) => contains(fn, each) && each.from > lock.from);
+  const unlocksIn = (call: Node): boolean =>
+    functionsCalled(call).some((callee) => releases.some((each) => contains(callee, each)));
+  const helpers = findOwn(fn, (each) => each.kind === 'CallExpr' && unlocksIn(each));
+  const later = [...releases, ...helpers].filter(
+    (each) => contains(fn, each) && each.from > lock.from,
+  );
   // A function with no release at all is meant to return with the lock held.
   if (later.length === 0) return undefined;
   const blockOf = (node: Node): Node =>

@@ -81,11 +81,10 @@ function holdsListeners({ container, closure, at }: Store): 'named' | 'likely' |
             : 'pointer';
   if (!isData && SUBSCRIBING.test(declaredName(declarationAround(at)))) return 'named';
   const name = nameOfContainer(container);
-  return listenerSigns({
-    key: name ? textOf(name) : '',
-    elementKind,
-    elementType: typeName(entries[1]),
-  });
+  const key = name ? textOf(name) : '';
+  return /cache$/i.test(key)
+    ? undefined
+    : listenerSigns({ key, elementKind, elementType: typeName(entries[1]) });
 }
 
 /** The steps that a reader could not guess from the two ends. */
@@ -135,7 +134,10 @@ function readContainer(store: Store, kind: keyof typeof CONTAINERS): Reading {
   ];
   const removals = removalsOf(store);
   const places = removals?.places ?? [];
-  if (places.length > 0) facts.push(...endingFacts(words.removed, places, at));
+  const isReplaced =
+    kind !== 'slice' && places.some((place) => place.kind !== 'IndexExpr' && assignedTo(place));
+  const removed = isReplaced ? `${words.removed}, or it is replaced,` : words.removed;
+  if (places.length > 0) facts.push(...endingFacts(removed, places, at));
   else if (removals)
     facts.push(nothingDoes(`${words.removes} ${quote(container)}`, at, removals.exits));
 

@@ -214,7 +214,8 @@ describe('a lock', () => {
       t.Lock() // 0 (*till).read
       defer t.Unlock()
     }
-    func (t *till) write(bad bool) { t.Lock()\n ${other}\n t.Unlock() }`,
+    func (t *till) write(bad bool) { t.Lock()\n ${other}\n t.Unlock() }
+    func (t *till) leave() { t.Unlock() }`,
     );
 
   it('shows a return that keeps it, in another method', async () => {
@@ -223,8 +224,9 @@ describe('a lock', () => {
     );
   });
 
-  it('accepts a return that releases it', async () => {
-    expect((await locking('if bad { t.Unlock(); return }')).said).not.toContain('no unlock');
+  it.each(['t.Unlock(); return', 't.leave(); return'])('accepts %s', async (exit) => {
+    const { said } = await locking(`if bad { ${exit} }`);
+    expect(said).toBe('They wait to lock `t`. It is also locked in `(*till).write`.');
   });
 });
 
