@@ -1,9 +1,9 @@
 'use client';
 
-import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { StackTrace } from '@/components/source/stack-trace';
 import { Notice } from '@/components/ui/badge';
+import { LinkButton } from '@/components/ui/button';
 import { Facts } from '@/components/ui/page';
 import { useSource, useSubject } from '@/components/view/view-state';
 import { findingLink } from '@/lib/model/links';
@@ -68,14 +68,16 @@ function Grounds({ site: { grounds, verdict, findingKey } }: { site: ChosenSite 
   // The service's newest report may rest on other data, so the link names this trace's moment.
   const scope = { from: capturedAt, to: capturedAt, instance: instance || undefined };
   return (
-    <Notice tone={verdict ? VERDICT_TONES[verdict] : 'neutral'}>
-      {grounds.join(' ')}{' '}
+    <>
+      <Notice tone={verdict ? VERDICT_TONES[verdict] : 'neutral'}>{grounds.join(' ')}</Notice>
       {findingKey && !readOnly && (
-        <Link href={findingLink(target.service, findingKey, scope)} prefetch={false}>
-          See the finding and how to fix it
-        </Link>
+        <div>
+          <LinkButton small href={findingLink(target.service, findingKey, scope)}>
+            See how to fix it
+          </LinkButton>
+        </div>
       )}
-    </Notice>
+    </>
   );
 }
 
