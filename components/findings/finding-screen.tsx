@@ -65,6 +65,9 @@ function ProfileLinks({ finding, isOver }: { finding: Finding; isOver: boolean }
   const { beforeSnapshotId: before, afterSnapshotId: after, site } = finding;
   if (!site || !after) return null;
   const view = { fn: site.function };
+  // Without a start, the other snapshot may be a peer's, or from after a restart.
+  const isGrowth = finding.startedAt !== null;
+  const compareGrowth = isOver ? 'Compare its start and end' : 'Compare before and now';
   return (
     <>
       {before && (
@@ -73,7 +76,7 @@ function ProfileLinks({ finding, isOver }: { finding: Finding; isOver: boolean }
           icon={<GitCompareArrows />}
           href={compareLink(before, after, view)}
         >
-          {isOver ? 'Compare its start and end' : 'Compare before and now'}
+          {isGrowth ? compareGrowth : 'Compare the two snapshots'}
         </LinkButton>
       )}
       <LinkButton icon={<Flame />} href={snapshotLink(after, view)}>

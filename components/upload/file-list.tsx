@@ -62,6 +62,11 @@ function FileCell({ entry: { path, error, warnings, snapshots } }: { entry: Entr
   );
 }
 
+function labelText({ snapshots }: Entry, key: 'instance' | 'version'): string | undefined {
+  const values = [...new Set(snapshots.map((snapshot) => snapshot[key]))];
+  return values.length > 1 ? plural(values.length, key) : values[0];
+}
+
 function contentText({ snapshots, named }: Entry): string {
   if (named) return `Named the addresses of ${plural(named, 'snapshot')}`;
   const kinds = [...new Set(snapshots.map(({ kind }) => kindLabel(kind)))].join(', ');
@@ -102,7 +107,7 @@ export function FileList({ batch }: { batch: Batch }): ReactNode {
     ...labels.map((column) => ({
       ...column,
       wideOnly: true,
-      cell: ({ entry }: { entry: Entry }) => entry.snapshots[0]?.[column.key],
+      cell: ({ entry }: { entry: Entry }) => labelText(entry, column.key),
     })),
     {
       key: 'time',

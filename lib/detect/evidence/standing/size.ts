@@ -31,7 +31,7 @@ export function examineSize(kind: 'heap' | 'native', streams: Stream[]): Evidenc
       if (isBareAddress(digest.catalog.sites[site].frame)) return [];
       if (stacksOf(group)[0].frames.some((frame) => INITIALISER.test(frame.function))) return [];
       const grounds = [
-        `That is ${formatPercent(amount / total)} of the ${formatBytes(total)} in the profile.`,
+        `It holds ${formatPercent(amount / total)} of the ${formatBytes(total)} in the profile.`,
         'Size alone does not prove a leak: a cache or an index that is meant to be large looks the same.',
       ];
       return [{ stream, group, grounds, basis: 'state' }];
