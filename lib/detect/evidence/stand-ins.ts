@@ -6,7 +6,7 @@ import type { Evidence } from './evidence';
 const RUNTIME_MAPPING =
   /^(x_cgo_mmap|_cgo_mmap|runtime\.(callCgoMmap|sys(Alloc|Map|Reserve|Mmap)))/;
 
-export function isGoMapping({ kind, stacks }: Evidence): boolean {
+export function isGoMapping({ kind, stacks }: Pick<Evidence, 'kind' | 'stacks'>): boolean {
   return (
     kind === 'native' && !!stacks[0]?.frames.some((frame) => RUNTIME_MAPPING.test(frame.function))
   );

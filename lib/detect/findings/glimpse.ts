@@ -8,6 +8,7 @@ import {
   formatPercent,
   plural,
 } from '@/lib/util/display';
+import { isGoMapping } from '../evidence/stand-ins';
 import { isPool } from '../evidence/standing/piles';
 import { functionsOf, stacksOf, type SiteGroup } from '../evidence/standing/sighting';
 import { waitWords } from '../explain/patterns';
@@ -100,6 +101,10 @@ function memory(kind: 'heap' | 'native'): (runs: Run[]) => Sight | undefined {
     if (largest.length === 0) return { sentence: `${holds}.`, step };
     if (hasNoNames(largest[0]))
       return { sentence: `${holds}, at bare addresses.`, step: CAPTURE.names };
+    if (isGoMapping({ kind, stacks: stacksOf(largest[0]) })) {
+      const sentence = `The largest part of what the tracer saw, ${formatBytes(largest[0].amount)}, is the Go runtime mapping its own heap, and not C memory.`;
+      return { sentence, step: CAPTURE.heap };
+    }
     const share = ({ amount }: SiteGroup): string =>
       formatPercent(amount / (total ?? sum(digest.values)));
     return {

@@ -44,11 +44,10 @@ function isCopied(batch: Digest[]): boolean {
   return 2 * clocked.length < gaps.length && median(gaps) < COPY_SPACING_MS;
 }
 
-/** Where names say nothing, a heap's allocation counter does. */
+/** Where names say nothing, a counter does. Files with no names stay in the order of their arrival. */
 function byCaptureOrder(a: Digest, b: Digest): number {
-  return (
-    compareCaptureNames(a.path ?? '', b.path ?? '') ||
-    (a.path && b.path && a.totals.alloc_space - b.totals.alloc_space) ||
-    0
-  );
+  if (!a.path || !b.path) return 0;
+  const counterOf = ({ totals, waits }: Digest): number =>
+    totals.alloc_space ?? waits?.newestId ?? 0;
+  return compareCaptureNames(a.path, b.path) || counterOf(a) - counterOf(b);
 }

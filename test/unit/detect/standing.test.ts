@@ -347,6 +347,7 @@ it("does not call the runtime's own mappings C memory", () => {
   const kinds = (digests: Digest[]) =>
     analyze(digests).findings.map(({ kind, site }) => [kind, site?.function]);
   const heap = profiles('heap', () => [[['main.index'], 50 * MIB]]);
+  expect(analyze(one('native', rows(50))).headline).toContain('200 MiB, is the Go runtime mapping');
   expect(kinds(profiles('native', rows))).toEqual([
     ['native', 'open_codec'],
     ['heap', undefined],
