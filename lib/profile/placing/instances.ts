@@ -37,7 +37,8 @@ interface Group extends PathWords {
 
 /** Paths with one key are always one instance, so the first and last of them speak for all. */
 export function groupKeyOf(path: string): string {
-  return readPathWords(path).label.join('/');
+  const { bundle, label } = readPathWords(path);
+  return `${bundle}\0${label.join('/')}`;
 }
 
 /**
@@ -64,7 +65,8 @@ export function inferInstances(snapshots: readonly Located[]): Placement[] {
 
 function groupsOf(snapshots: readonly Located[], indexes: number[]): Group[] {
   const files = [...groupBy(indexes, (i) => snapshots[i].path)];
-  return [...groupBy(files, ([path]) => groupKeyOf(path))].map(([name, own]) => {
+  return [...groupBy(files, ([path]) => groupKeyOf(path)).values()].map((own) => {
+    const words = own.map(([path]) => readPathWords(path));
     const [[path]] = own;
     const members = own.flatMap(([, each]) => each);
     const ranges: Group['ranges'] = new Map();
@@ -74,8 +76,9 @@ function groupsOf(snapshots: readonly Located[], indexes: number[]): Group[] {
       ranges.set(form, [Math.min(from, at), Math.max(to, at)]);
     }
     return {
-      ...readPathWords(path),
-      name,
+      ...words[0],
+      spelling: spellingOf(words),
+      name: words[0].label.join('/'),
       members,
       ranges,
       folder: path.split(/[/\\]/).slice(0, -1),
@@ -86,7 +89,9 @@ function groupsOf(snapshots: readonly Located[], indexes: number[]): Group[] {
 function joinGroups(groups: Group[]): Group[][] {
   const swept = sweeps(groups);
   const conflict = (a: Group, b: Group): boolean =>
-    a.machine !== b.machine || overlap(a, b) || swept.some((set) => set.has(a) && set.has(b));
+    a.machine !== b.machine ||
+    overlap(a, b) ||
+    (a.name !== b.name && swept.some((set) => set.has(a) && set.has(b)));
   const instances: Group[][] = [];
   for (const group of groups) {
     const closeness = instances.map((own) => Math.max(...own.map((each) => likeness(each, group))));
@@ -141,25 +146,32 @@ function likeness(a: Group, b: Group): number {
   return length;
 }
 
-/** What each instance's groups share, without the folders that all instances share. */
+/** What each instance's paths share, without the folders that all instances share. */
 function namesOf(instances: Group[][]): string[] {
   if (instances.length < 2) return [''];
-  const namesBy = (labelOf: (group: Group) => string[]): string[] =>
-    shortNames(instances.map((own) => sharedStart(own.map(labelOf))));
-  const machineOf = (group: Group): string[] =>
-    group.machine
-      ? group.machine.split('/').filter((part) => !isVersion(part))
-      : unversioned(group);
-  const attempts = [namesBy(machineOf), namesBy(unversioned), namesBy(({ label }) => label)];
+  const shared = instances.map(sharedSpelling);
+  const plain = shared.map((parts) => parts.filter((part) => !isVersion(part)));
+  const machines = plain.map((parts, i) => {
+    const [{ machine }] = instances[i];
+    return machine ? parts.slice(0, machine.split('/').length) : parts;
+  });
+  const attempts = [machines, plain, shared].map(shortNames);
   return (
     attempts.find((names) => new Set(names).size === names.length) ??
-    shortNames(instances.map(([{ label }]) => label))
+    attempts[0].map((name, i) => `${name}#${i + 1}`)
   );
 }
 
-function sharedStart([first, ...others]: string[][]): string[] {
-  const differs = first.findIndex((part, i) => others.some((other) => other[i] !== part));
-  return differs > 0 ? first.slice(0, differs) : first;
+function sharedSpelling([first, ...others]: Group[]): string[] {
+  const differs = first.label.findIndex((part, i) => others.some(({ label }) => label[i] !== part));
+  return differs > 0 ? spellingOf([first, ...others]).slice(0, differs) : first.spelling;
+}
+
+/** A folder keeps its whole name where all the paths agree on it. */
+function spellingOf([first, ...others]: PathWords[]): string[] {
+  return first.spelling.map((part, i) =>
+    others.every(({ spelling }) => spelling[i] === part) ? part : first.label[i],
+  );
 }
 
 function shortNames(labels: string[][]): string[] {

@@ -38,7 +38,11 @@ const LONGEST_PATH = 1024;
 export interface PathWords {
   /** The parts of the path, without the words that tell one capture or kind from another. */
   label: string[];
-  /** The label up to its last part that names a machine. Empty where none does. */
+  /** The same parts, with each folder's name whole. */
+  spelling: string[];
+  /** The dated folders or archives that hold the capture's own. */
+  bundle: string;
+  /** The label up to its last part that names a machine, without versions. Empty where none does. */
   machine: string;
   /** From a folder named like `v1.4.0`. */
   version?: string;
@@ -49,20 +53,23 @@ export function readPathWords(path: string): PathWords {
     .slice(-LONGEST_PATH)
     .split(/[/\\]/)
     .map((part) => part.replace(EXTENSIONS, ''));
-  // Only the innermost time dates the capture. One further out names a whole bundle.
-  const dated = parts.findLastIndex((part) => part.search(TIMESTAMP) >= 0);
-  const label: string[] = [];
-  let machineParts = 0;
-  parts.forEach((part, i) => {
+  const isDated = (part: string): boolean => part.search(TIMESTAMP) >= 0;
+  const named = parts.flatMap((part, i) => {
     const isListed = i > 0 && MACHINE_LIST.test(parts[i - 1]);
-    const name = nameIn(part, { isDated: i === dated, isFile: i === parts.length - 1, isListed });
-    if (!name) return;
-    label.push(name);
-    if (isListed || MACHINE.test(name)) machineParts = label.length;
+    const isFile = i === parts.length - 1;
+    const name = nameIn(part, { isDated: isDated(part), isFile, isListed });
+    return name
+      ? { name, whole: isFile ? name : part, isMachine: isListed || MACHINE.test(name) }
+      : [];
   });
+  const label = named.map(({ name }) => name);
+  const machine = label.slice(0, named.findLastIndex(({ isMachine }) => isMachine) + 1);
   return {
     label,
-    machine: label.slice(0, machineParts).join('/'),
+    spelling: named.map(({ whole }) => whole),
+    // Only the innermost time dates the capture.
+    bundle: parts.filter(isDated).slice(0, -1).join('/'),
+    machine: machine.filter((part) => !isVersion(part)).join('/'),
     version: parts.slice(0, -1).findLast(isVersion),
   };
 }

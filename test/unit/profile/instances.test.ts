@@ -107,6 +107,7 @@ it.each([
     ['api-1-heap.pb', 'api-2-heap.pb|3'],
     ['api-1', 'api-2'],
   ],
+  [['20260302T090000/heap-20260302T090000.pb', '20260302T090010/heap-20260302T090010.pb|10'], ['']],
   [['run/1/heap', 'run/2/heap|10'], ['']],
   [['bloated.pb.gz', 'restarted.pb.gz|600'], ['']],
   [['case/status', 'case/memory.stat', 'case/heap.pb'], ['']],
@@ -164,7 +165,10 @@ describe('support bundles', () => {
         `debug/nodes/${id}/goroutines/goroutine_dump.2026-03-02T08_10_00.498.double_since_last_dump.000001137.txt.gz|980`,
         `debug/nodes/${id}/goroutines/goroutine_dump.2026-03-02T08_10_10.002.num_exceed_threshold.000002400.txt.gz|990`,
       );
-    expect(labels([1, 2, 10].flatMap(node))).toEqual(['nodes/1', 'nodes/2', 'nodes/10']);
+    const files = [1, 2, 10].flatMap(node);
+    const inDatedZip = files.map((file) => ({ ...file, path: `debug-20260302.zip/${file.path}` }));
+    for (const each of [files, inDatedZip])
+      expect(labels(each)).toEqual(['nodes/1', 'nodes/2', 'nodes/10']);
   });
 
   it.each([[['minio1:9000', 'minio2:9000']], [['127.0.0.1:9001', '127.0.0.1:9002']]])(
@@ -227,6 +231,21 @@ it('takes many numbered files for a series, and many numbered folders for a flee
     1, 20,
   ]);
 });
+
+it.each([
+  [
+    ['metrics-api/#', 'new-york/#'],
+    ['metrics-api', 'new-york'],
+  ],
+  [
+    ['heap-a/#', 'goroutine-a/#', 'heap-b/#', 'goroutine-b/#'],
+    ['a', 'b'],
+  ],
+  [
+    ['v1/pod-1/#', 'v1/pod-2/#', 'v2/pod-1/#|600'],
+    ['pod-1@v1', 'pod-2@v1', 'pod-1@v2'],
+  ],
+])('names %j as %j', (patterns, names) => expect(labels(series(...patterns))).toEqual(names));
 
 it('leaves an archive of several instances to the server', () => {
   const archive = singles('all.zip/pod-1/heap', 'all.zip/pod-2/heap');
