@@ -29,12 +29,13 @@ async function watchUntil(sign: string, args: string[]) {
 }
 
 describe.runIf(needsCommand('go'))('a real leak', () => {
-  test('ends with its line and status 1, and the saved captures say the same', async () => {
+  test('ends with its site and status 1, and the saved captures say the same', async () => {
     const lab = await startLeaklab({ scenario: 'held-buffers', tick: '250ms' });
     onTestFinished(() => lab.stop());
     const folder = join(scratchDir(), 'new/profiles');
     const { report, status } = await watchUntil('So far: Leak', [lab.url, '--save', folder]);
-    const site = { line: leakingLine('held-buffers').line };
+    // The goroutine's send or the buffer that it holds may be the first to show.
+    const site = { function: leakingLine('held-buffers').function };
     expect([status, report.findings[0].site]).toMatchObject([1, site]);
 
     const saved = JSON.parse((await runCli(['analyze', folder, '--json'])).stdout);
