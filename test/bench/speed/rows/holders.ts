@@ -41,10 +41,10 @@ function check(stdout: string, liveBytes: number, records: number): void {
   }
 }
 
-async function capture(zoo: Running, records: number, rounds: number): Promise<Measured> {
+async function capture(zoo: Running, records: number): Promise<Measured> {
   const liveBytes = Number(await zoo.ask('live'));
   const all = [];
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < ROUNDS; round++) {
     await zoo.ask('stall');
     const cost = runTimed(leakscope('holders', `--pid=${zoo.pid}`, '--max-pause=1m', '--json'));
     all.push({ ...cost, stallMs: Number(await zoo.ask('stall')) });
@@ -70,7 +70,7 @@ function spentText(spent: Spent): string {
 
 export const holders: Row = () =>
   withZoo(RECORDS, false, async (zoo, binary) => {
-    const ours = await capture(zoo, RECORDS, ROUNDS);
+    const ours = await capture(zoo, RECORDS);
     const dump = join(scratchDir(), 'heap.dump');
     const stalls: number[] = [];
     for (let round = 0; round < ROUNDS; round++) {
@@ -116,18 +116,18 @@ function scaling(work: string, large: Spent | Measured, small: Spent | Measured)
 
 /** With a pointer in every object, the larger heap's copy is past Node.js 20's 4 GiB buffers. */
 export const holdersScale: Row = async () => {
-  const mixed = (records: number, rounds: number): Promise<Measured> =>
-    withZoo(records, false, (zoo) => capture(zoo, records, rounds));
-  const linked = (records: number, rounds: number): Promise<{ process: Measured; core: Spent }> =>
+  const mixed = (records: number): Promise<Measured> =>
+    withZoo(records, false, (zoo) => capture(zoo, records));
+  const linked = (records: number): Promise<{ process: Measured; core: Spent }> =>
     withZoo(records, true, async (zoo, binary) => {
-      const process = await capture(zoo, records, rounds);
+      const process = await capture(zoo, records);
       const core = await gcore(zoo.pid);
       await zoo.stop();
       return { process, core: readFile(core, binary, process.liveBytes, records) };
     });
 
-  const [small, large] = [await mixed(RECORDS, ROUNDS), await mixed(10 * RECORDS, 1)];
-  const [smallLinked, largeLinked] = [await linked(RECORDS, ROUNDS), await linked(10 * RECORDS, 1)];
+  const [small, large] = [await mixed(RECORDS), await mixed(10 * RECORDS)];
+  const [smallLinked, largeLinked] = [await linked(RECORDS), await linked(10 * RECORDS)];
   return [
     scaling(
       `Holders of 50 million objects (${formatBytes(large.liveBytes)}), against 5 million`,
