@@ -2,7 +2,7 @@
 
 // Every request that the browser makes goes through this module.
 
-import { useState } from 'react';
+import { useEffect, useState } from 'react';
 import useSWR, { mutate, type SWRResponse } from 'swr';
 import { withQuery, type Query } from '@/lib/util/url';
 
@@ -40,6 +40,10 @@ function readReply<T>(status: number, text: string): T {
   throw new ApiError(status, code, message);
 }
 
+/** Counts the requests that may have changed something. A reply from before one is out of date. */
+let writeCount = 0;
+const writeCountAtRead = new Map<string, number>();
+
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 
 /** Sends `body` as JSON. Throws an `ApiError` whose message is fit to show. */
@@ -51,6 +55,7 @@ export async function request<T = void>(method: Method, url: string, body?: unkn
   const [status, text] = await fetch(url, { method, ...json })
     .then(async (reply) => [reply.status, await reply.text()] as const)
     .catch(() => Promise.reject(unreachable()));
+  if (method !== 'GET') writeCount++;
   return readReply(status, text);
 }
 
@@ -81,6 +86,7 @@ export async function upload<T>(
     xhr.open('POST', url);
     xhr.send(body);
   });
+  writeCount++;
   return readReply(xhr.status, xhr.responseText);
 }
 
@@ -94,15 +100,25 @@ export interface ApiOptions {
 
 export type ApiResult<T> = SWRResponse<T, ApiError>;
 
+function read<T>(url: string): Promise<T> {
+  writeCountAtRead.set(url, writeCount);
+  return request<T>('GET', url);
+}
+
 /** Reads `url`, or nothing while it is null. */
 export function useApi<T>(url: string | null, options: ApiOptions = {}): ApiResult<T> {
-  return useSWR<T, ApiError>(url, (key: string) => request<T>('GET', key), {
+  const result = useSWR<T, ApiError>(url, read, {
     refreshInterval: options.refreshMs,
     keepPreviousData: options.keepPrevious,
     revalidateOnFocus: !options.immutable,
     revalidateIfStale: !options.immutable,
     shouldRetryOnError: ({ status }) => status === 0 || status === 429 || status >= 500,
   });
+  useEffect(() => {
+    // SWR reuses any reply of the last two seconds, even one that a write has since outdated.
+    if (url && (writeCountAtRead.get(url) ?? writeCount) < writeCount) void mutate(url);
+  }, [url]);
+  return result;
 }
 
 /** Reads again everything on screen whose URL starts with `prefix`. */
