@@ -7,6 +7,7 @@ import { AppShell } from '@/components/ui/app-shell';
 import { readPreferences } from '@/components/ui/preference-cookies';
 import { PreferencesProvider } from '@/components/ui/preferences';
 import { DropAnywhere } from '@/components/upload/drop-anywhere';
+import { withPrefix } from '@/lib/util/path-prefix';
 import './globals.css';
 
 export const metadata: Metadata = {
@@ -25,7 +26,7 @@ export default async function RootLayout({
     <html lang="en" data-theme={preferences.theme}>
       <head>
         {/* In public/, since Next.js would write an app/icon route's cache into the installed package. */}
-        <link rel="icon" href="/icon.svg" />
+        <link rel="icon" href={withPrefix('/icon.svg')} />
       </head>
       <body>
         <NuqsAdapter defaultOptions={{ history: 'push' }}>

@@ -5,14 +5,18 @@ import type { ReactNode } from 'react';
 import { apiUrl, request, useAction } from '@/components/ui/api';
 import { Notice } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
+import { dashboardUrl } from '@/components/ui/dashboard-url';
 import { Field, Input } from '@/components/ui/fields';
 import { Card, Page } from '@/components/ui/page';
 import { ErrorNotice } from '@/components/ui/states';
+import { withPrefix } from '@/lib/util/path-prefix';
 
 /** A link to this page must not be able to send someone on to another site. */
 function ownUrl(path: string | null): string {
-  const url = URL.canParse(path ?? '/', location.origin) && new URL(path ?? '/', location.origin);
-  return url && url.origin === location.origin ? url.href : '/';
+  const home = `${dashboardUrl()}/`;
+  const address = withPrefix(path ?? '/');
+  const url = URL.canParse(address, home) ? new URL(address, home).href : home;
+  return url.startsWith(home) ? url : home;
 }
 
 export default function LoginPage(): ReactNode {

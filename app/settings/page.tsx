@@ -7,6 +7,7 @@ import { apiUrl, useApi } from '@/components/ui/api';
 import { Card, Page } from '@/components/ui/page';
 import { Loaded } from '@/components/ui/states';
 import type { Caller } from '@/lib/platform/access/caller';
+import { withPrefix } from '@/lib/util/path-prefix';
 
 export default function SettingsPage(): ReactNode {
   const session = useApi<Caller>(apiUrl(['session']));
@@ -23,7 +24,7 @@ export default function SettingsPage(): ReactNode {
       <Card title="API">
         <p>
           All that the dashboard does, a program can do. The{' '}
-          <a href="/openapi.json">OpenAPI document</a> lists the routes.
+          <a href={withPrefix('/openapi.json')}>OpenAPI document</a> lists the routes.
         </p>
       </Card>
     </Page>

@@ -6,12 +6,13 @@ import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/page';
 import { ErrorNotice } from '@/components/ui/states';
 import type { Caller } from '@/lib/platform/access/caller';
+import { withPrefix } from '@/lib/util/path-prefix';
 
 export function Account({ caller }: { caller: Caller }): ReactNode {
   const signOut = useAction(async () => {
     await request('DELETE', apiUrl(['session']));
     // A full load drops all that the browser has cached.
-    location.assign('/login');
+    location.assign(withPrefix('/login'));
   });
   if (!('via' in caller)) return null;
   return (

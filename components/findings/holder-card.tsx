@@ -17,6 +17,7 @@ import type { FindingHolder } from '@/lib/model/finding-holder';
 import { holderLink } from '@/lib/model/links';
 import type { Finding } from '@/lib/model/report';
 import { formatBytes } from '@/lib/util/display';
+import { dashboardUrl } from '@/components/ui/dashboard-url';
 import { CaptureButton, CaptureStatus, useAgents } from './capture-button';
 
 export function isCaptureStep(step: string): boolean {
@@ -72,7 +73,7 @@ function CaptureStep({ service, finding }: HolderCardProps): ReactNode {
   const step = finding.nextSteps.find(isCaptureStep);
   if (!step) return null;
   const instance = finding.instance && ` --instance ${quoted(finding.instance)}`;
-  const command = `leakscope holders --pid PID --json | leakscope push - --url ${quoted(location.origin)} --service ${quoted(service)}${instance}`;
+  const command = `leakscope holders --pid PID --json | leakscope push - --url ${quoted(dashboardUrl())} --service ${quoted(service)}${instance}`;
   const words = step.startsWith('To name')
     ? 'A heap profile shows where memory was allocated, not what keeps it. To name the variable, run this beside the process, twice, some minutes apart. It pauses the process briefly, and sends only names and sizes: '
     : step.slice(0, -CAPTURE_COMMAND.length);

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import ReactMarkdown, { type Components } from 'react-markdown';
+import { withPrefix } from '@/lib/util/path-prefix';
 import styles from './investigations.module.css';
 
 // An image would be fetched from wherever its author chose, so it becomes a link.
@@ -14,7 +15,7 @@ const COMPONENTS: Components = {
 /** An unsafe address arrives empty, and leaves plain text. */
 function Anchor({ href, children }: { href?: string; children: ReactNode }): ReactNode {
   return href ? (
-    <a href={href} rel="noreferrer">
+    <a href={withPrefix(href)} rel="noreferrer">
       {children}
     </a>
   ) : (

@@ -1,11 +1,12 @@
 'use client';
 
 import { Bookmark } from 'lucide-react';
-import { useSearchParams } from 'next/navigation';
+import { usePathname, useSearchParams } from 'next/navigation';
 import { useState, type ReactNode } from 'react';
 import { apiUrl, refresh, request, useApi } from '@/components/ui/api';
 import { Button, LinkButton } from '@/components/ui/button';
 import { CopyButton } from '@/components/ui/copy-button';
+import { dashboardUrl } from '@/components/ui/dashboard-url';
 import { Dialog, FormDialog } from '@/components/ui/dialog';
 import { Field, Input, Select, TextArea } from '@/components/ui/fields';
 import { useCanEdit } from '@/components/ui/session';
@@ -38,6 +39,7 @@ export function SaveViewButton(props: SaveViewProps): ReactNode {
 function SaveDialog(
   props: SaveViewProps & { onSaved: (saved: Investigation) => void; onClose: () => void },
 ): ReactNode {
+  const pathname = usePathname();
   const params = useSearchParams();
   const list = useApi<{ investigations: Investigation[] }>(apiUrl(['investigations'])).data;
   const [chosen, setChosen] = useState(params.get(SAVED_PARAM)?.split('.')[0] ?? '');
@@ -48,7 +50,7 @@ function SaveDialog(
 
   async function save(form: FormData): Promise<void> {
     const [title, note] = [String(form.get('title')), String(form.get('note'))];
-    const path = withQuery(location.pathname, { ...queryOf(params), ...props.query });
+    const path = withQuery(pathname, { ...queryOf(params), ...props.query });
     const saved = await (into
       ? request<Investigation>('POST', apiUrl(['investigations', into, 'views']), {
           title,
@@ -95,7 +97,7 @@ function SaveDialog(
 
 function SavedDialog(props: { investigation: Investigation; onClose: () => void }): ReactNode {
   const { id, title, views } = props.investigation;
-  const link = location.origin + savedViewLink(id, views[views.length - 1]);
+  const link = dashboardUrl() + savedViewLink(id, views[views.length - 1]);
   return (
     <Dialog title="Saved" description={`It is in “${title}”.`} onClose={props.onClose}>
       <Field label="Link to this view">

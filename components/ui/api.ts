@@ -4,6 +4,7 @@
 
 import { useEffect, useState } from 'react';
 import useSWR, { mutate, type SWRResponse } from 'swr';
+import { withPrefix } from '@/lib/util/path-prefix';
 import { withQuery, type Query } from '@/lib/util/url';
 
 export class ApiError extends Error {
@@ -52,7 +53,7 @@ export async function request<T = void>(method: Method, url: string, body?: unkn
     headers: { 'content-type': 'application/json' },
     body: JSON.stringify(body),
   };
-  const [status, text] = await fetch(url, { method, ...json })
+  const [status, text] = await fetch(withPrefix(url), { method, ...json })
     .then(async (reply) => [reply.status, await reply.text()] as const)
     .catch(() => Promise.reject(unreachable()));
   if (method !== 'GET') writeCount++;
@@ -61,8 +62,8 @@ export async function request<T = void>(method: Method, url: string, body?: unkn
 
 /** Posts `body` as JSON, and has the browser save the file that comes back. */
 export async function saveReply(url: string, body: unknown): Promise<void> {
-  const reply = await fetch(url, { method: 'POST', body: JSON.stringify(body) }).catch(() =>
-    Promise.reject(unreachable()),
+  const reply = await fetch(withPrefix(url), { method: 'POST', body: JSON.stringify(body) }).catch(
+    () => Promise.reject(unreachable()),
   );
   if (!reply.ok) return readReply(reply.status, await reply.text());
   const link = document.createElement('a');
@@ -83,7 +84,7 @@ export async function upload<T>(
     xhr.upload.onprogress = ({ loaded, total }) => onProgress?.(total ? loaded / total : 0);
     xhr.onload = resolve;
     xhr.onerror = () => reject(unreachable());
-    xhr.open('POST', url);
+    xhr.open('POST', withPrefix(url));
     xhr.send(body);
   });
   writeCount++;

@@ -4,6 +4,7 @@ import { Clock, Monitor, Moon, Sun, Upload } from 'lucide-react';
 import Link from 'next/link';
 import { usePathname } from 'next/navigation';
 import type { ReactNode } from 'react';
+import { withPrefix } from '@/lib/util/path-prefix';
 import styles from './app-shell.module.css';
 import { Button, IconButton, LinkButton } from './button';
 import { usePreferences } from './preferences';
@@ -35,7 +36,7 @@ export function AppShell({ children }: { children: ReactNode }): ReactNode {
           Skip to content
         </a>
         <Link href="/" prefetch={false} className={styles.brand}>
-          <img src="/icon.svg" alt="" width={20} height={20} />
+          <img src={withPrefix('/icon.svg')} alt="" width={20} height={20} />
           Leakscope
         </Link>
         <nav aria-label="Main" className={styles.nav}>

@@ -1,5 +1,6 @@
 import Link from 'next/link';
 import type { ComponentProps, ReactNode } from 'react';
+import { withPrefix } from '@/lib/util/path-prefix';
 import styles from './button.module.css';
 import { classes } from './classes';
 
@@ -49,7 +50,9 @@ export function LinkButton(props: ButtonLook & ComponentProps<'a'> & { href: str
     </>
   );
   return rest.download ? (
-    <a {...anchor}>{content}</a>
+    <a {...anchor} href={withPrefix(rest.href)}>
+      {content}
+    </a>
   ) : (
     <Link prefetch={false} {...anchor}>
       {content}

@@ -1,4 +1,5 @@
 import type { TimeZone } from '@/lib/util/display';
+import { pathPrefix } from '@/lib/util/path-prefix';
 
 export interface Preferences {
   theme: 'system' | 'light' | 'dark';
@@ -15,7 +16,7 @@ export function readPreferences(cookie: (name: string) => string | undefined): P
 }
 
 export function writePreferences({ theme, timeZone }: Preferences): void {
-  const attributes = 'path=/; max-age=31536000; samesite=lax';
+  const attributes = `path=${pathPrefix() || '/'}; max-age=31536000; samesite=lax`;
   document.cookie = `leakscope-theme=${theme}; ${attributes}`;
   document.cookie = `leakscope-time-zone=${timeZone}; ${attributes}`;
   document.documentElement.dataset.theme = theme;

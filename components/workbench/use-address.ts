@@ -3,6 +3,7 @@
 import { usePathname, useSearchParams } from 'next/navigation';
 import { useState } from 'react';
 import { formatSelection, type Selection } from '@/lib/profile/series/selection';
+import { withPrefix } from '@/lib/util/path-prefix';
 import { queryOf, withQuery, type Query } from '@/lib/util/url';
 import { paramName, sidesAt, type AddressedSide } from '@/lib/views/address';
 import type { Sides } from '@/lib/views/settings';
@@ -26,7 +27,7 @@ export function useAddress(): Address {
   const [now, setNow] = useState(() => Date.now());
 
   function change(query: Query): void {
-    const url = withQuery(pathname, { ...queryOf(params), ...query });
+    const url = withQuery(withPrefix(pathname), { ...queryOf(params), ...query });
     if (url !== location.pathname + location.search) history.pushState(null, '', url);
     setNow(Date.now());
   }

@@ -1,9 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { pathPrefix } from '@/lib/util/path-prefix';
 import { identify } from './access/caller';
 import { checkOrigin } from './access/origin';
 import { PEER_HEADER } from './access/peer';
 import type { App } from './app';
+import { hidePathPrefix, openApiAt } from './path-prefix';
 import { errorReply, redirect } from './replies';
 
 /** Routes authorise themselves. The rest is what the sign-in page needs. */
@@ -29,6 +31,7 @@ export async function admit(
   request: IncomingMessage,
   response: ServerResponse,
 ): Promise<boolean> {
+  hidePathPrefix(request, response);
   const policy = contentSecurityPolicy(randomBytes(16).toString('base64'));
   const [path] = (request.url ?? '/').split('?');
   // Next.js takes the nonce for its own scripts from the request's copy of the policy.
@@ -41,18 +44,24 @@ export async function admit(
   response.setHeader('cross-origin-opener-policy', 'same-origin');
   if (!path.startsWith('/_next/static/')) response.setHeader('cache-control', 'no-store');
 
-  const refusal = await refuse(app, request, path).catch((error) => errorReply(app.log, error));
-  if (!refusal) return true;
-  response.writeHead(refusal.status, Object.fromEntries(refusal.headers));
-  response.end(await refusal.text());
+  const reply = await ownReply(app, request, path).catch((error) => errorReply(app.log, error));
+  if (!reply) return true;
+  response.setHeaders(reply.headers).writeHead(reply.status);
+  response.end(await reply.text());
   return false;
 }
 
-async function refuse(app: App, request: IncomingMessage, path: string): Promise<Response | null> {
+async function ownReply(
+  app: App,
+  request: IncomingMessage,
+  path: string,
+): Promise<Response | null> {
   const headers = new Headers(request.headers as Record<string, string>);
   checkOrigin(app.config, request.method ?? 'GET', headers);
   if (NOT_A_GUARDED_PAGE.test(path)) return null;
   const { role } = await identify(app, headers);
-  if (role !== 'anonymous' && role !== 'ingest') return null;
-  return redirect(`/login?next=${encodeURIComponent(request.url ?? '/')}`);
+  if (role === 'anonymous' || role === 'ingest') {
+    return redirect(`/login?next=${encodeURIComponent(request.url ?? '/')}`);
+  }
+  return path === '/openapi.json' && pathPrefix() ? openApiAt(app.url) : null;
 }

@@ -1,5 +1,6 @@
 import { parseCookie, stringifySetCookie } from 'cookie';
 import { UserError } from '@/lib/util/errors';
+import { pathPrefix } from '@/lib/util/path-prefix';
 import { findSessionToken, findToken, type Role, type Token } from '@/lib/store/access/credentials';
 import { findShareLink } from '@/lib/store/access/share-links';
 import type { App } from '../app';
@@ -80,7 +81,7 @@ export function cookie(app: App, name: string, value: string, lifeMs: number): s
   return stringifySetCookie({
     name,
     value,
-    path: '/',
+    path: pathPrefix() || '/',
     httpOnly: true,
     sameSite: 'lax',
     secure: app.url.startsWith('https:'),

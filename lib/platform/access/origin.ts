@@ -18,7 +18,7 @@ export function checkOrigin(config: Config, method: string, headers: Headers): v
   const origin = headers.get('origin');
   const isOwnOrigin =
     origin === null ||
-    origin === config.publicUrl ||
+    (!!config.publicUrl && origin === new URL(config.publicUrl).origin) ||
     (!!host && hostOf(origin)?.host === host.host);
   const site = headers.get('sec-fetch-site') ?? 'none';
   const followsLink = method === 'GET' && headers.get('sec-fetch-dest') === 'document';
