@@ -1,27 +1,57 @@
-import { chmodSync, rmSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { projectRoot } from './run.js';
 
+/** These hold native code or look for their own files, so they are loaded from node_modules. */
+const NOT_BUNDLED = ['next', 'better-sqlite3', 'koffi', 'piscina', 'pg-native'];
+
+/** Bundled CommonJS libraries call `require` for Node's own modules. */
+const BANNER = `#!/usr/bin/env node
+import { createRequire as createBundleRequire } from 'node:module';
+const require = createBundleRequire(import.meta.url);`;
+
 /**
- * Bundles the command line and the server's worker. Splitting keeps Next.js and Prisma out of
- * the commands that do not serve.
+ * Bundles the command line and the server's worker, with their libraries, which then load in a
+ * fraction of the time. Splitting keeps Next.js and Prisma out of the commands that do not serve.
  * @returns {Promise<void>}
  */
 export async function bundle() {
   const outdir = join(projectRoot, 'dist');
   rmSync(outdir, { recursive: true, force: true });
-  await build({
+  const { metafile } = await build({
     absWorkingDir: projectRoot,
     entryPoints: { cli: 'lib/cli/main.ts', worker: 'lib/server/worker.ts' },
     outdir,
     bundle: true,
     splitting: true,
-    packages: 'external',
+    external: NOT_BUNDLED,
     platform: 'node',
     format: 'esm',
     target: 'node20',
-    banner: { js: '#!/usr/bin/env node' },
+    banner: { js: BANNER },
+    legalComments: 'none',
+    metafile: true,
   });
   chmodSync(join(outdir, 'cli.js'), 0o755);
+  writeFileSync(join(outdir, 'LICENSES.txt'), licensesOf(Object.keys(metafile.inputs)));
+}
+
+/**
+ * @param {string[]} inputs The paths of the bundled files.
+ * @returns {string}
+ */
+function licensesOf(inputs) {
+  const folders = inputs.flatMap(
+    (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
+  );
+  const notices = [...new Set(folders)].sort().map((folder) => {
+    /** @type {(name: string) => string} */
+    const read = (name) => readFileSync(join(projectRoot, folder, name), 'utf8');
+    const { name, version, license } = JSON.parse(read('package.json'));
+    const files = readdirSync(join(projectRoot, folder));
+    const texts = files.filter((file) => /^(licen[cs]e|notice)/i.test(file)).map(read);
+    return [`${name} ${version} (${license})`, ...texts].join('\n\n');
+  });
+  return notices.join(`\n\n${'-'.repeat(80)}\n\n`);
 }

@@ -22,7 +22,14 @@ function importRecorder() {
     preload,
     `import { register } from 'node:module'; register('./hooks.mjs', import.meta.url);`,
   );
-  return { env: { NODE_OPTIONS: `--import=${preload}` }, imports: () => readFileSync(log, 'utf8') };
+  /** With the files that were bundled into them, which esbuild names in comments. */
+  const imports = () =>
+    readFileSync(log, 'utf8').replace(/^file:.*\/dist\/[^/]*\.js$/gm, (url) =>
+      [url, ...(readFileSync(new URL(url), 'utf8').match(/^\/\/ node_modules\/.*/gm) ?? [])].join(
+        '\n',
+      ),
+    );
+  return { env: { NODE_OPTIONS: `--import=${preload}` }, imports };
 }
 
 it.each([
