@@ -12,7 +12,7 @@ import { onDisk } from './on-disk';
 
 /** A command has no later verdict to leave a download to. */
 const WAIT_MS = 120_000;
-const SOURCE_SETTING = /^LEAKSCOPE_(GOPROXY|OUTBOUND_ALLOW|SOURCE_CACHE_BYTES)$/;
+const SOURCE_SETTING = /^LEAKSCOPE_(GOPROXY|OUTBOUND_ALLOW|MAX_SOURCE_DOWNLOAD_BYTES)$/;
 
 /** What `--source` and `--revision` name. A wrong one is refused before any profile is read. */
 export async function commandRoots(folders: string[], revision?: string): Promise<Roots> {

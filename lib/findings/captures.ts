@@ -1,4 +1,4 @@
-import { LRUCache } from 'lru-cache';
+import { Cache } from '@/lib/util/cache';
 import { SourceCatalog } from '@/lib/detect/input/catalog';
 import { digest, digestBytes, type Digest } from '@/lib/detect/input/digest';
 import { kindsWith } from '@/lib/profile/kinds';
@@ -13,10 +13,7 @@ export const CAPTURE_BUDGET = {
   history: { inAll: 12, fewest: 2, most: 4 },
 };
 
-const cache = new LRUCache<string, Digest>({
-  maxSize: 64 * 1024 * 1024,
-  sizeCalculation: digestBytes,
-});
+const cache = new Cache<Digest>(digestBytes);
 
 /** The digests of the window's captures of holders, and of its execution traces. */
 export async function loadCaptures(

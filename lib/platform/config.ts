@@ -3,7 +3,8 @@ import envPaths from 'env-paths';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import { UserError } from '@/lib/util/errors';
-import { readLimits, type Limits } from '@/lib/formats/limits';
+import { DEFAULT_LIMITS, readLimits, type Limits } from '@/lib/formats/limits';
+import { availableMemory, planMemory, type MemoryPlan } from './memory';
 import { isAllowListEntry } from './outbound/guard';
 
 const list = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
@@ -36,6 +37,7 @@ export const settingsSchema = z.object({
   LEAKSCOPE_OUTBOUND_ALLOW: list
     .refine((hosts) => hosts.every(isAllowListEntry), 'must list hosts, *.domains or CIDR ranges')
     .default([]),
+  LEAKSCOPE_MAX_MEMORY_BYTES: z.coerce.number().int().min(268_435_456).optional(),
   LEAKSCOPE_TARGETS_FILE: z.string().optional(),
   LEAKSCOPE_POLL_CONCURRENCY: z.coerce.number().int().min(2).default(256),
   LEAKSCOPE_MAX_POLL_BYTES: z.coerce.number().int().positive().default(67_108_864),
@@ -45,7 +47,11 @@ export const settingsSchema = z.object({
     .url({ protocol: /^https?$/, error: 'must be one http or https URL' })
     .refine((url) => !/[,|]/.test(url), 'must be one http or https URL')
     .optional(),
-  LEAKSCOPE_SOURCE_CACHE_BYTES: z.coerce.number().int().min(65_536).default(67_108_864),
+  LEAKSCOPE_MAX_SOURCE_DOWNLOAD_BYTES: z.coerce.number().int().min(65_536).default(67_108_864),
+  LEAKSCOPE_PROMETHEUS_URL: z
+    .url({ protocol: /^https?$/, error: 'must be an http or https URL' })
+    .optional(),
+  LEAKSCOPE_PROMETHEUS_DAYS: z.coerce.number().positive().max(400).default(30),
   LEAKSCOPE_RETENTION_DAYS: z.coerce.number().positive().default(7),
   LEAKSCOPE_TOTALS_RETENTION_DAYS: z.coerce.number().positive().default(400),
   LEAKSCOPE_MAX_DISK_BYTES: z.coerce.number().int().positive().optional(),
@@ -56,6 +62,7 @@ export type Settings = z.output<typeof settingsSchema>;
 export interface Config {
   settings: Settings;
   limits: Limits;
+  memory: MemoryPlan;
   dataDir: string;
   databaseUrl: string;
   /** With no trailing slash. */
@@ -99,9 +106,15 @@ export function readConfig(environment: Record<string, string | undefined>, flag
   const dataDir = resolve(settings.LEAKSCOPE_DATA_DIR);
   const publicUrl = settings.LEAKSCOPE_PUBLIC_URL && new URL(settings.LEAKSCOPE_PUBLIC_URL).origin;
   const isProxied = !!publicUrl || settings.LEAKSCOPE_TRUSTED_PROXIES.length > 0;
+  const memory = planMemory(settings.LEAKSCOPE_MAX_MEMORY_BYTES ?? availableMemory());
+  const uploadBytes = Math.min(DEFAULT_LIMITS.uploadBytes, memory.largestUploadBytes);
   return {
     settings,
-    limits: readLimits(environment),
+    limits: readLimits({
+      ...environment,
+      LEAKSCOPE_MAX_UPLOAD_BYTES: environment.LEAKSCOPE_MAX_UPLOAD_BYTES || String(uploadBytes),
+    }),
+    memory,
     dataDir,
     databaseUrl: settings.DATABASE_URL ?? `file:${join(dataDir, 'leakscope.db')}`,
     publicUrl,

@@ -13,7 +13,7 @@ export interface TaskContext {
 }
 
 /**
- * Each lane has its own thread and queue, so a large upload delays neither a poll nor a page.
+ * Each lane has its own queue, and gets its own thread when another lane keeps it waiting.
  * - `upload`: files from people. `collect`: polled and pushed snapshots.
  * - `view`: what a page waits for. `analysis`: verdicts. `upkeep`: retention.
  */

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { createServer, type RequestListener, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
+import { setCacheBudget } from '@/lib/util/cache';
 import { messageOf, UserError } from '@/lib/util/errors';
 import { packageRoot } from '@/lib/util/package-root';
 import { newId } from '@/lib/store/ids';
@@ -20,14 +21,13 @@ import { createLog } from '@/lib/platform/log';
 import { createPool } from '@/lib/platform/pool';
 import { loadSecrets } from '@/lib/platform/secrets';
 
-const BODIES_IN_MEMORY_BYTES = 512 * 1024 * 1024;
-
 /** Under the 30 s that Kubernetes and systemd setups usually allow. */
 const DRAIN_MS = 25_000;
 
 /** Serves until SIGTERM or SIGINT, and then finishes what it has begun. */
 export async function serve(config: Config): Promise<void> {
   const log = createLog(config);
+  setCacheBudget(config.memory.cacheBytesAThread);
   mkdirSync(config.dataDir, { recursive: true, mode: 0o700 });
   await migrate(config.databaseUrl);
   // The key's file must be there before a thread looks for it.
@@ -41,7 +41,7 @@ export async function serve(config: Config): Promise<void> {
     log,
     secrets,
     attempts: new Attempts(),
-    bodies: new BodyBudget(BODIES_IN_MEMORY_BYTES),
+    bodies: new BodyBudget(config.memory.waitingBytes),
     run: pool.run,
     queueLengths: pool.queueLengths,
   };
@@ -49,6 +49,7 @@ export async function serve(config: Config): Promise<void> {
   await ensureAdmin(app);
 
   const server = createServer({ requestTimeout: 900_000 }, await requestListener(app));
+  server.on('request', ({ headers }) => headers.accept?.includes('text/html') && pool.prepare());
   // Longer than a proxy's usual 60 s, so that the proxy is the one to close an idle connection.
   server.keepAliveTimeout = 75_000;
   const address = await listen(server, config);

@@ -1,5 +1,6 @@
 import { getPriority, setPriority } from 'node:os';
 import { workerData } from 'piscina';
+import { setCacheBudget } from '@/lib/util/cache';
 import { openStore } from '@/lib/store/connection/open';
 import { isReachable } from '@/lib/store/store';
 import type { Config } from '@/lib/platform/config';
@@ -10,6 +11,7 @@ import { tasks } from './tasks';
 
 const { config, niceness } = workerData as { config: Config; niceness: number };
 const { databaseUrl, limits, settings } = config;
+setCacheBudget(config.memory.cacheBytesAThread);
 try {
   // Only on Linux is a priority the thread's own, and not the whole process's.
   if (process.platform === 'linux') setPriority(Math.min(19, getPriority() + niceness));

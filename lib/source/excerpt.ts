@@ -1,4 +1,4 @@
-import { LRUCache } from 'lru-cache';
+import { Cache } from '@/lib/util/cache';
 import { highlightLines, type Token } from '@/lib/code/highlight';
 import type { ColorSpan, SourceExcerpt } from '@/lib/model/source';
 import type { Frame } from '@/lib/profile/model';
@@ -11,11 +11,12 @@ export const AROUND_OTHERS = { before: 4, after: 3 };
 /** Generated code can hold a whole table on one line. */
 const LONGEST_LINE = 400;
 
-/** A service is judged again after each poll, and its files stay the same. Sizes are in characters. */
-const highlighted = new LRUCache<string, ColorSpan[][]>({
-  maxSize: 2_000_000,
-  sizeCalculation: (_, text) => text.length + 1,
-});
+const BYTES_A_SPAN = 64;
+
+/** A service is judged again after each poll, and its files stay the same. */
+const highlighted = new Cache<ColorSpan[][]>((lines) =>
+  lines.reduce((bytes, spans) => bytes + (1 + spans.length) * BYTES_A_SPAN, 0),
+);
 
 /** The lines around a frame. They stop at the ends of its declaration, as gofmt lays that out. */
 export function excerptAround(
@@ -59,7 +60,9 @@ export function excerptOf(
 }
 
 function colorsOf(text: string): ColorSpan[][] {
-  const colors = highlighted.get(text) ?? highlightLines(text).map(spansOf);
+  const known = highlighted.get(text);
+  if (known) return known;
+  const colors = highlightLines(text).map(spansOf);
   highlighted.set(text, colors);
   return colors;
 }

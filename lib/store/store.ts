@@ -1,4 +1,4 @@
-import type { LRUCache } from 'lru-cache';
+import type { Cache } from '@/lib/util/cache';
 import type { Dictionary } from './encoding/dictionary';
 import type { Prisma, PrismaClient } from './generated/sqlite/client';
 
@@ -12,7 +12,7 @@ export interface Store {
   provider: Provider;
   /** Within `$transaction`, use only the transaction: on SQLite, `db` waits for it to end. */
   db: PrismaClient;
-  dictionaries: LRUCache<string, Dictionary>;
+  dictionaries: Cache<Dictionary>;
 }
 
 /** Both databases cap the parameters of one statement, so long lists go in batches. */

@@ -21,9 +21,8 @@ const TICK_MS = 200;
 /** Polls are claimed a little early and then wait, so the tick's length does not show in them. */
 const LOOK_AHEAD_MS = 300;
 const MOST_CLAIMS_A_TICK = 32;
-/** Past these, the worker is behind, and more polls would only fill memory. */
+/** Past this, the worker is behind, and more polls would only fill memory. */
 const MOST_WAITING_TO_BE_STORED = 64;
-const MOST_HELD_BYTES = 512 * 1024 * 1024;
 
 export function startPolling(app: App): Job {
   const poller = new Poller(app);
@@ -71,7 +70,8 @@ class Poller {
     const { store, config } = this.app;
     const slots = config.settings.LEAKSCOPE_POLL_CONCURRENCY;
     const isBehind =
-      this.waitingToBeStored >= MOST_WAITING_TO_BE_STORED || this.heldBytes > MOST_HELD_BYTES / 2;
+      this.waitingToBeStored >= MOST_WAITING_TO_BE_STORED ||
+      this.heldBytes > config.memory.waitingBytes / 2;
     const room = Math.min(slots - this.open.size, MOST_CLAIMS_A_TICK);
     if (isBehind || room <= 0) return [];
 
@@ -111,7 +111,7 @@ class Poller {
     const onBytes = (count: number): void => {
       held += count;
       this.heldBytes += count;
-      if (this.heldBytes > MOST_HELD_BYTES && this.heldBytes > held) {
+      if (this.heldBytes > app.config.memory.waitingBytes && this.heldBytes > held) {
         throw new UserError('overloaded', 'Leakscope had too many large profiles in memory.');
       }
     };

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { LRUCache } from 'lru-cache';
+import { Cache, cacheBudget } from '@/lib/util/cache';
 import pLimit from 'p-limit';
 import type { Settings } from '@/lib/platform/config';
 import { sendOutbound, type OutboundReply } from '@/lib/platform/outbound';
@@ -7,7 +7,7 @@ import { isUserError, UserError } from '@/lib/util/errors';
 
 export type DownloadSettings = Pick<
   Settings,
-  'LEAKSCOPE_OUTBOUND_ALLOW' | 'LEAKSCOPE_SOURCE_CACHE_BYTES'
+  'LEAKSCOPE_OUTBOUND_ALLOW' | 'LEAKSCOPE_MAX_SOURCE_DOWNLOAD_BYTES'
 >;
 
 export interface Download {
@@ -26,27 +26,18 @@ type Outcome = { body: Buffer | null } | { error: UserError };
 const TIMEOUT_MS = 60_000;
 /** A branch moves and a tag may be pushed later. Asking more often would spend a host's rate limit. */
 const KEPT_MS = { changing: 5 * 60_000, failure: 30_000 };
-/** For an entry's key and bookkeeping, so that replies with no body count too. */
-const ENTRY_BYTES = 1024;
 /** GitHub answers 422 for a name that is no commit, and a module proxy 410 for a withheld module. */
 const ABSENT = [404, 410, 422];
 
 const atOnce = pLimit(6);
 const underWay = new Map<string, Promise<Outcome>>();
-let cache: LRUCache<string, Outcome> | undefined;
+const kept = new Cache<Outcome>((outcome) => ('body' in outcome && outcome.body?.length) || 0);
 
 /**
  * Downloads through the outbound guard and this thread's cache. All of them together wait for
  * `waitMs`. One that takes longer goes on, and is there for the next caller.
  */
 export function fetcher(settings: DownloadSettings, waitMs: number): Fetch {
-  const maxSize = settings.LEAKSCOPE_SOURCE_CACHE_BYTES;
-  if (cache?.maxSize !== maxSize) {
-    const sizeCalculation = (outcome: Outcome): number =>
-      ENTRY_BYTES + (('body' in outcome && outcome.body?.length) || 0);
-    cache = new LRUCache<string, Outcome>({ maxSize, sizeCalculation });
-  }
-  const kept = cache;
   let timeIsUp: Promise<undefined> | undefined;
 
   function start(key: string, download: Download): Promise<Outcome> {
@@ -54,7 +45,7 @@ export function fetcher(settings: DownloadSettings, waitMs: number): Fetch {
       .then((outcome) => {
         const isForEver = download.isFixed && 'body' in outcome && outcome.body;
         const ttl = 'error' in outcome ? KEPT_MS.failure : isForEver ? 0 : KEPT_MS.changing;
-        kept.set(key, outcome, { ttl });
+        kept.set(key, outcome, ttl);
         return outcome;
       })
       .finally(() => underWay.delete(key));
@@ -86,11 +77,11 @@ async function send(
   settings: DownloadSettings,
   { url, headers, maxBytes }: Download,
 ): Promise<Outcome> {
-  // What the cache cannot keep would be fetched again for every verdict.
-  const room = settings.LEAKSCOPE_SOURCE_CACHE_BYTES - ENTRY_BYTES;
+  // What the cache cannot keep beside other things would be downloaded for every verdict.
+  const room = Math.min(settings.LEAKSCOPE_MAX_SOURCE_DOWNLOAD_BYTES, cacheBudget() / 2);
   const limit =
     room < maxBytes
-      ? { maxBytes: room, maxBytesSetting: 'LEAKSCOPE_SOURCE_CACHE_BYTES' }
+      ? { maxBytes: room, maxBytesSetting: 'LEAKSCOPE_MAX_SOURCE_DOWNLOAD_BYTES' }
       : { maxBytes };
   try {
     const options = { allowList: settings.LEAKSCOPE_OUTBOUND_ALLOW };

@@ -1,13 +1,14 @@
 import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { isAbsolute, join, relative, sep } from 'node:path';
-import { LRUCache } from 'lru-cache';
+import { Cache } from '@/lib/util/cache';
 import { guarded, isSkippedFolder, isSourcePath, joinPath, MAX_FILE_BYTES } from './tree';
 import { tooLarge, type Tree } from './tree';
 
 /** Someone may name a home folder. The search is breadth first, so the nearest modules are found. */
 const MOST_FOLDERS_SEARCHED = 10_000;
 
-const searches = new LRUCache<string, Promise<string[]>>({ max: 100, ttl: 60_000 });
+const SEARCH_KEPT_MS = 60_000;
+const searches = new Cache<string[]>((folders) => 2 * folders.join().length);
 
 /** `path` as seen from `root`, with links followed. Null where it leaves `root` or is not there. */
 export async function realPathWithin(root: string, path: string): Promise<string | null> {
@@ -36,9 +37,12 @@ export function folderTree(root: string, name: string): Tree {
       const real = await realPathWithin(root, join(root, folder));
       return real === null ? [] : readdir(join(root, real)).catch(() => []);
     },
-    moduleFolders() {
-      if (!searches.has(root)) searches.set(root, findModules(root));
-      return searches.get(root)!;
+    async moduleFolders() {
+      const known = searches.get(root);
+      if (known) return known;
+      const folders = await findModules(root);
+      searches.set(root, folders, SEARCH_KEPT_MS);
+      return folders;
     },
   });
 }

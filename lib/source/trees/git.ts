@@ -1,18 +1,17 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
-import { LRUCache } from 'lru-cache';
+import { Cache } from '@/lib/util/cache';
 import { UserError } from '@/lib/util/errors';
 import { folderOf, guarded, isSkippedFolder, isSourcePath, MAX_FILE_BYTES } from './tree';
 import { nameOf, namesIn, type Tree } from './tree';
 
 const GIT_TIMEOUT_MS = 10_000;
 const MAX_LISTING_BYTES = 256 * 1024 * 1024;
+/** A path, an object's name and their entry in a map. */
+const BYTES_A_LISTED_FILE = 250;
 
-/** For each commit, the object of each source file by its path. The size counts files. */
-const listings = new LRUCache<string, Map<string, string>>({
-  maxSize: 200_000,
-  sizeCalculation: (files) => files.size + 1,
-});
+/** For each commit, the object of each source file by its path. */
+const listings = new Cache<Map<string, string>>((files) => files.size * BYTES_A_LISTED_FILE);
 
 /** Null when git refuses, or is not installed. */
 async function git(

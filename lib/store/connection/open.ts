@@ -1,9 +1,8 @@
-import { LRUCache } from 'lru-cache';
+import { Cache } from '@/lib/util/cache';
 import type { Dictionary } from '../encoding/dictionary';
 import type { PrismaClient } from '../generated/sqlite/client';
 import type { Provider, Store } from '../store';
 
-const DICTIONARY_CACHE_BYTES = 256 * 1024 * 1024;
 const clientOptions = {
   transactionOptions: { maxWait: 120_000, timeout: 600_000 },
   // Some queries get a new plan each time, and the default 1,000 would hold megabytes of them.
@@ -22,10 +21,7 @@ export function sqlitePath(databaseUrl: string): string {
 export async function openStore(databaseUrl: string): Promise<Store> {
   const provider = providerOf(databaseUrl);
   const db = await (provider === 'sqlite' ? sqliteClient : postgresClient)(databaseUrl);
-  const dictionaries = new LRUCache<string, Dictionary>({
-    maxSize: DICTIONARY_CACHE_BYTES,
-    sizeCalculation: (dictionary) => dictionary.byteSize,
-  });
+  const dictionaries = new Cache<Dictionary>((dictionary) => dictionary.byteSize);
   return { provider, db, dictionaries };
 }
 

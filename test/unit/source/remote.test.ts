@@ -1,3 +1,4 @@
+import { cacheBudget, setCacheBudget } from '@/lib/util/cache';
 import { zipSync } from 'fflate';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { readConfig } from '@/lib/platform/config';
@@ -154,9 +155,12 @@ it('keeps downloads within the size of the cache', async () => {
   const host = await serve(({ url }, reply) =>
     reply.end(Buffer.alloc(url === '/large' ? 200_000 : 40_000)),
   );
-  const fetch = fetcher(settingsWith({ LEAKSCOPE_SOURCE_CACHE_BYTES: '100000' }), 60_000);
+  const budget = cacheBudget();
+  onTestFinished(() => setCacheBudget(budget));
+  setCacheBudget(100_000);
+  const fetch = fetcher(settingsWith({}), 60_000);
   const get = (path: string) => fetch({ url: `${host.url}/${path}`, maxBytes: 1e6, isFixed: true });
   for (const path of ['a', 'b', 'a', 'c', 'a', 'b']) await get(path);
   expect(host.requests.map(({ url }) => url)).toEqual(['/a', '/b', '/c', '/b']);
-  await expect(get('large')).rejects.toThrow('LEAKSCOPE_SOURCE_CACHE_BYTES');
+  await expect(get('large')).rejects.toThrow('LEAKSCOPE_MAX_SOURCE_DOWNLOAD_BYTES');
 });

@@ -1,0 +1,45 @@
+import { join } from 'node:path';
+import { Piscina } from 'piscina';
+import { packageRoot } from '@/lib/util/package-root';
+import type { Config } from '../config';
+import type { TaskName, TaskResult } from '../task';
+import type { Thread } from './scheduler';
+
+/** Node.js would let each thread's young generation grow to 48 MiB, and never shrink it. */
+const YOUNG_GENERATION_MIB = 12;
+
+export class WorkerThread implements Thread {
+  private readonly piscina: Piscina;
+  /** The process's resident memory when the last task began. */
+  residentAtStart = 0;
+  /** Its task took the process too near to its memory limit. */
+  ranOutOfMemory = false;
+
+  constructor(config: Config, niceness: number) {
+    this.piscina = new Piscina({
+      filename: join(packageRoot, 'dist/worker.js'),
+      workerData: { config, niceness },
+      minThreads: 1,
+      maxThreads: 1,
+      // With atomics an idle thread blocks, and its database connections cannot be looked after.
+      atomics: 'disabled',
+      recordTiming: false,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MIB },
+    });
+    // A thread that fails with no task is replaced, and the next task meets the same fault.
+    this.piscina.on('error', () => undefined);
+  }
+
+  run(name: TaskName, input: unknown, move: Uint8Array[]): Promise<TaskResult> {
+    this.residentAtStart = process.memoryUsage.rss();
+    // A small Buffer is a window on memory that others share, which must stay here.
+    const transferList = move
+      .filter((bytes) => bytes.byteLength === bytes.buffer.byteLength)
+      .map((bytes) => bytes.buffer as ArrayBuffer);
+    return this.piscina.run({ name, input }, { transferList });
+  }
+
+  stop(): Promise<void> {
+    return this.piscina.destroy();
+  }
+}
