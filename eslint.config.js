@@ -8,7 +8,15 @@ import { oneWayImports } from './test/lint/one-way-imports.js';
 const FLOORS = [
   ['app', 'components'],
   ['lib/cli', 'lib/server', 'lib/setup'],
-  ['lib/alerts', 'lib/collect', 'lib/findings', 'lib/investigations', 'lib/source', 'lib/views'],
+  [
+    'lib/alerts',
+    'lib/archive',
+    'lib/collect',
+    'lib/findings',
+    'lib/investigations',
+    'lib/source',
+    'lib/views',
+  ],
   ['lib/platform'],
   ['lib/store'],
   ['lib/code', 'lib/detect', 'lib/formats', 'lib/heap'],

@@ -21,7 +21,10 @@ export const settingsSchema = z.object({
     .optional(),
   LEAKSCOPE_PUBLIC_URL: z
     .url({ protocol: /^https?$/, abort: true, error: 'must be an http or https URL' })
-    .refine((url) => new URL(url).pathname === '/', 'must have no path')
+    .refine(
+      (url) => /^(\/[\w.~-]+)*\/?$/.test(new URL(url).pathname),
+      'must have only letters, digits and - _ . ~ between the slashes of its path',
+    )
     .optional(),
   LEAKSCOPE_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
   LEAKSCOPE_SECRET_KEY: z.string().min(32).optional(),
@@ -55,6 +58,18 @@ export const settingsSchema = z.object({
   LEAKSCOPE_RETENTION_DAYS: z.coerce.number().positive().default(7),
   LEAKSCOPE_TOTALS_RETENTION_DAYS: z.coerce.number().positive().default(400),
   LEAKSCOPE_MAX_DISK_BYTES: z.coerce.number().int().positive().optional(),
+  LEAKSCOPE_ARCHIVE_URL: z
+    .string()
+    .regex(
+      /^s3:\/\/[\w.-]+(\/[\w=-][\w.=-]*)*\/?$/,
+      'must be like s3://bucket or s3://bucket/prefix',
+    )
+    .optional(),
+  LEAKSCOPE_ARCHIVE_ENDPOINT: z
+    .url({ protocol: /^https?$/, error: 'must be an http or https URL' })
+    .optional(),
+  LEAKSCOPE_ARCHIVE_PATH_STYLE: z.stringbool().optional(),
+  LEAKSCOPE_ARCHIVE_CACHE_BYTES: z.coerce.number().int().min(65_536).default(268_435_456),
 });
 
 export type Settings = z.output<typeof settingsSchema>;
@@ -65,7 +80,7 @@ export interface Config {
   memory: MemoryPlan;
   dataDir: string;
   databaseUrl: string;
-  /** With no trailing slash. */
+  /** With any path prefix, and no trailing slash. */
   publicUrl?: string;
   /** False only where nothing but this machine can reach the server. */
   requiresLogin: boolean;
@@ -104,7 +119,8 @@ export function readConfig(environment: Record<string, string | undefined>, flag
     );
   }
   const dataDir = resolve(settings.LEAKSCOPE_DATA_DIR);
-  const publicUrl = settings.LEAKSCOPE_PUBLIC_URL && new URL(settings.LEAKSCOPE_PUBLIC_URL).origin;
+  const url = settings.LEAKSCOPE_PUBLIC_URL && new URL(settings.LEAKSCOPE_PUBLIC_URL);
+  const publicUrl = url && url.origin + url.pathname.replace(/\/$/, '');
   const isProxied = !!publicUrl || settings.LEAKSCOPE_TRUSTED_PROXIES.length > 0;
   const memory = planMemory(settings.LEAKSCOPE_MAX_MEMORY_BYTES ?? availableMemory());
   const uploadBytes = Math.min(DEFAULT_LIMITS.uploadBytes, memory.largestUploadBytes);

@@ -18,6 +18,7 @@ import { BodyBudget } from '@/lib/platform/body';
 import type { Config } from '@/lib/platform/config';
 import { admit } from '@/lib/platform/gate';
 import { createLog } from '@/lib/platform/log';
+import { setPathPrefix } from '@/lib/platform/path-prefix';
 import { createPool } from '@/lib/platform/pool';
 import { loadSecrets } from '@/lib/platform/secrets';
 
@@ -72,6 +73,7 @@ async function requestListener(app: App): Promise<RequestListener> {
   if (!existsSync(join(packageRoot, '.next/BUILD_ID'))) {
     throw new UserError('bad_request', 'The dashboard is not built. Run "npm run build".');
   }
+  setPathPrefix(app.config);
   Object.assign(process.env, { NODE_ENV: 'production', NEXT_TELEMETRY_DISABLED: '1' });
   const { default: next } = await import('next');
   const pages = next({ dir: packageRoot, dev: false });

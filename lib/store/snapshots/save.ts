@@ -118,6 +118,8 @@ async function saveOne(
     totals: JSON.stringify(totalsOf(snapshot)),
     info: JSON.stringify(info),
     fileName: upload?.name ?? null,
+    segmentId: null,
+    isFetched: null,
     fileId,
     fileIndex: upload?.index ?? null,
     goroutines: goroutines ? encodeInOrder(goroutines, order, sampleStacks.length) : extra,
