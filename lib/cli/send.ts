@@ -4,6 +4,12 @@ import { messageOf, UserError, type ErrorCode } from '@/lib/util/errors';
 
 const TRIES_WHEN_BUSY = 5;
 
+/** As long as the server waits for an upload. */
+const EXCHANGE_MS = 900_000;
+
+/** A reply lists each snapshot of an archive, in a few hundred bytes. */
+const LARGEST_REPLY_BYTES = 256 * 1024 * 1024;
+
 export interface Destination {
   /** The server's address. `host:port` will do. */
   url: string;
@@ -33,29 +39,54 @@ export async function post<Reply>(
   { route, query, body, replyHas, signal }: Posting<Reply>,
 ): Promise<Reply> {
   const address = apiAddress(url, route, query);
-  const headers = token ? { authorization: `Bearer ${token}` } : undefined;
+  // Loaded late, so that the commands that send nothing start sooner.
+  const { sendOutbound } = await import('@/lib/platform/outbound');
+  const content = await encode(body);
+  const request = {
+    url: address,
+    method: 'POST' as const,
+    headers: { ...content.headers, ...(token && { authorization: `Bearer ${token}` }) },
+    body: content.bytes,
+    timeoutMs: EXCHANGE_MS,
+    maxBytes: LARGEST_REPLY_BYTES,
+    readsErrors: true,
+    signal,
+  };
   for (let tries = 1; ; tries++) {
-    const request = { method: 'POST', headers, body: body as BodyInit, signal };
-    const response = await fetch(address, request).catch((error: Error) => {
-      const cause = messageOf(error.cause ?? error) || 'the connection failed';
-      throw new UserError('target_failed', `Cannot reach ${address.origin}: ${cause}.`);
+    const response = await sendOutbound({ allowList: [] }, request).catch((error: unknown) => {
+      throw new UserError('target_failed', `Cannot reach ${address.origin}: ${messageOf(error)}`);
     });
-    const reply = (await response.json().catch(() => null)) as
-      (Partial<Reply> & { error?: { code: ErrorCode; message: string } }) | null;
-    if (response.ok && reply?.[replyHas]) return reply as Reply;
+    const reply = parseReply<Reply>(response.body);
+    if (response.status < 300 && reply?.[replyHas]) return reply as Reply;
     if (response.status === 503 && tries < TRIES_WHEN_BUSY) {
-      await sleep(
-        1000 * Math.min(Number(response.headers.get('retry-after')) || 1, 30),
-        undefined,
-        { signal },
-      );
+      const waitSeconds = Math.min(Number(response.headers['retry-after']) || 1, 30);
+      await sleep(1000 * waitSeconds, undefined, { signal });
       continue;
     }
     if (reply?.error?.message) throw new UserError(reply.error.code, reply.error.message);
-    throw new UserError(
-      'target_failed',
-      `${address.origin} answered with status ${response.status}, and not as Leakscope does.`,
-    );
+    const answer = `${address.origin} answered with status ${response.status}, and not as Leakscope does.`;
+    throw new UserError('target_failed', `${answer} ${response.proxyHint ?? ''}`.trim());
+  }
+}
+
+async function encode(
+  body: Uint8Array | FormData,
+): Promise<{ bytes: Uint8Array; headers: Record<string, string> }> {
+  if (body instanceof Uint8Array) return { bytes: body, headers: {} };
+  const form = new Response(body);
+  return {
+    bytes: Buffer.from(await form.arrayBuffer()),
+    headers: Object.fromEntries(form.headers),
+  };
+}
+
+function parseReply<Reply>(
+  body: Buffer,
+): (Partial<Reply> & { error?: { code: ErrorCode; message: string } }) | null {
+  try {
+    return JSON.parse(body.toString());
+  } catch {
+    return null;
   }
 }
 

@@ -11,6 +11,7 @@ export type OutboundReason =
   | 'tls'
   | 'closed'
   | 'not-http'
+  | 'proxy'
   | 'redirect'
   | 'too-large'
   | 'status'

@@ -24,6 +24,10 @@ const IPV4_CARRIERS: [range: string, offset: number][] = [
   ['2002::/16', 2],
 ];
 
+/** The names of metadata services, which a proxy in the same cloud would resolve. */
+const FORBIDDEN_NAMES =
+  /^(metadata|instance-data)(\.|\.([\w-]+\.)+internal\.?)?$|^metadata\.(goog|tencentyun\.com|platformequinix\.com)\.?$/i;
+
 const HOST_PATTERN = /^(\*\.)?[\w-]+(\.[\w-]+)*\.?$/;
 
 export type Refusal = 'forbidden' | 'not-allowed';
@@ -68,4 +72,11 @@ export function refusalOf(host: string, address: string, allowList: string[]): R
       ? isInRanges(address, [entry])
       : !ipaddr.isValid(host) && matchesHost(host, entry);
   return allowList.length === 0 || allowList.some(isListed) ? null : 'not-allowed';
+}
+
+/** The same for a name that only a proxy can resolve, so that no range can vouch for it. */
+export function refusalOfName(host: string, allowList: string[]): Refusal | null {
+  if (FORBIDDEN_NAMES.test(host)) return 'forbidden';
+  const isListed = allowList.some((entry) => !isRange(entry) && matchesHost(host, entry));
+  return allowList.length === 0 || isListed ? null : 'not-allowed';
 }

@@ -1,49 +1,19 @@
-import { once } from 'node:events';
-import { isIP, type Socket } from 'node:net';
-import { unescape } from 'node:querystring';
-import { Client, type Dispatcher } from 'undici';
+import { isIP } from 'node:net';
+import type { Client, Dispatcher } from 'undici';
 import { formatBytes, formatDuration } from '@/lib/util/display';
+import { clientOver, connectDirectly, connectThrough, connectToProxy } from './connect';
+import { proxiedHost, proxyCredentials, proxyRefusal, type Connecting } from './connect';
+import { basicHeader } from './credentials';
 import { explainFailure, OutboundError, refusalError } from './errors';
 import { bareHost, refusalOf } from './guard';
-import { systemNetwork, type Network, type TlsOptions } from './network';
+import type { OutboundOptions, OutboundReply, OutboundRequest } from './options';
+import { chooseProxy } from './proxy-choice';
+
+export { basicAuthorization } from './credentials';
+export type { OutboundOptions, OutboundReply, OutboundRequest };
 
 const MOST_REDIRECTS = 5;
 const HARMLESS_HEADERS = /^(accept|content-type)$/i;
-
-export interface OutboundOptions {
-  /** LEAKSCOPE_OUTBOUND_ALLOW. */
-  allowList: string[];
-  tls?: TlsOptions;
-  /** Stands in for the lookup of one name, to reach one of its many addresses. */
-  pin?: { host: string; address: string };
-  network?: Network;
-}
-
-export interface OutboundRequest {
-  /** A user and password in it are sent as Basic credentials. */
-  url: string | URL;
-  method?: 'GET' | 'POST';
-  headers?: Record<string, string>;
-  body?: string | Uint8Array;
-  /** For the whole exchange, lookups and redirects included. 10 s unless told. */
-  timeoutMs?: number;
-  /** The largest body to accept. Without it, or on a status outside 2xx, the body is not read. */
-  maxBytes?: number;
-  /** The setting that raises it, for the error to name. */
-  maxBytesSetting?: string;
-  /** Hears of each piece of the body as it arrives, and may throw a `UserError` to end it. */
-  onBytes?: (count: number) => void;
-  /** With false, a redirect is the reply. */
-  followRedirects?: boolean;
-  signal?: AbortSignal;
-}
-
-export interface OutboundReply {
-  status: number;
-  /** With lower-case names. */
-  headers: Record<string, string | string[] | undefined>;
-  body: Buffer;
-}
 
 /** Throws unless `url` is http(s) and, where its host is an address, one that may be reached. */
 export function checkOutboundUrl(url: string | URL, allowList: string[]): URL {
@@ -112,16 +82,32 @@ export class Outbound {
   private async follow(first: URL, request: OutboundRequest): Promise<OutboundReply> {
     const { method = 'GET', body, followRedirects = true } = request;
     const given = Object.entries({ ...basicHeader(first), ...request.headers });
+    const closing = this.closing.signal;
     let isTrusted = true;
     for (let url = first, hops = 0; hops <= MOST_REDIRECTS; hops++) {
       isTrusted &&= url.origin === first.origin;
       const sent = given.filter(([name]) => isTrusted || HARMLESS_HEADERS.test(name));
       const headers = { 'user-agent': 'leakscope', ...Object.fromEntries(sent) };
-      const path = url.pathname + url.search;
-      const reply = await this.clientFor(url, isTrusted).request({ path, method, headers, body });
-      const content = await readBody(reply, request, url.host);
+      const proxy = await chooseProxy(url, this.options, closing);
+      closing.throwIfAborted();
+      // A proxy tunnels TLS, but makes a plain request itself, from the whole URL.
+      const relay = url.protocol === 'http:' ? proxy : null;
+      const reply = await this.clientFor(url, isTrusted, proxy).request({
+        method,
+        body,
+        // Some proxies close the connection after each reply, and do not say so.
+        ...(relay && { reset: true }),
+        path: (relay ? this.relayedOrigin(url) : '') + url.pathname + url.search,
+        headers: relay ? { host: url.host, ...headers, ...proxyCredentials(relay) } : headers,
+      });
+      const { statusCode: status } = reply;
+      const content = await readBody(reply, method === 'HEAD' ? {} : request, url.host);
+      if (relay && status === 407) throw proxyRefusal(relay, status);
       const location = followRedirects && redirectOf(reply, method);
-      if (!location) return { status: reply.statusCode, headers: reply.headers, body: content };
+      const hint = relay && {
+        proxyHint: `It may be the proxy ${relay.host} that answered. To go around it, add the host to NO_PROXY.`,
+      };
+      if (!location) return { status, headers: reply.headers, body: content, ...hint };
       url = this.redirected(url, location);
     }
     throw new OutboundError('redirect', `${first.host} redirects too many times.`);
@@ -133,59 +119,29 @@ export class Outbound {
     throw new OutboundError('redirect', `${from.host} redirects to a URL that is not http(s).`);
   }
 
-  private clientFor(url: URL, isTrusted: boolean): Client {
-    const key = `${isTrusted} ${url.origin}`;
+  private relayedOrigin(url: URL): string {
+    return `http://${proxiedHost(url, this.options.pin)}${url.port && `:${url.port}`}`;
+  }
+
+  private clientFor(url: URL, isTrusted: boolean, proxy: URL | null): Client {
+    const key = `${isTrusted} ${url.origin} ${!!proxy}`;
+    const { tls = {} } = this.options;
+    const options: Connecting = {
+      ...this.options,
+      // A client certificate is a credential too.
+      tls: isTrusted ? tls : { ca: tls.ca },
+      signal: this.closing.signal,
+    };
     const client =
       this.clients.get(key) ??
-      new Client(url.origin, {
-        headersTimeout: 0,
-        bodyTimeout: 0,
-        connect: (_, done) =>
-          void this.connect(url, isTrusted).then(
-            (socket) => done(null, socket),
-            (error: unknown) => done(explainFailure(error, url.host), null),
-          ),
+      clientOver(url, () => {
+        if (!proxy) return connectDirectly(url, options);
+        const isTls = url.protocol === 'https:';
+        return isTls ? connectThrough(proxy, url, options) : connectToProxy(proxy, options);
       });
     this.clients.set(key, client);
     return client;
   }
-
-  private async connect(url: URL, isTrusted: boolean): Promise<Socket> {
-    const { allowList, pin, tls = {}, network = systemNetwork } = this.options;
-    const { signal } = this.closing;
-    const host = bareHost(url.hostname);
-    const known = isIP(host) ? host : pin?.host === host && pin.address;
-    const found = known ? [known] : await network.resolve(host);
-    const addresses = found.filter((address) => !refusalOf(host, address, allowList));
-    if (addresses.length === 0) {
-      throw refusalError(refusalOf(host, found[0] ?? '', allowList) ?? 'forbidden', host);
-    }
-    signal.throwIfAborted();
-    const isTls = url.protocol === 'https:';
-    const socket = network.dial({
-      host,
-      addresses,
-      port: Number(url.port) || (isTls ? 443 : 80),
-      // A client certificate is a credential too.
-      tls: isTls ? (isTrusted ? tls : { ca: tls.ca }) : undefined,
-    });
-    try {
-      await once(socket, isTls ? 'secureConnect' : 'connect', { signal });
-      return socket;
-    } catch (error) {
-      socket.destroy();
-      throw error;
-    }
-  }
-}
-
-export function basicAuthorization(user: string, password: string): string {
-  return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
-}
-
-function basicHeader({ username, password }: URL): Record<string, string> {
-  if (!username && !password) return {};
-  return { authorization: basicAuthorization(unescape(username), unescape(password)) };
 }
 
 /** A POST that became a GET would be answered, but not delivered. */
@@ -196,11 +152,16 @@ function redirectOf({ statusCode, headers }: Dispatcher.ResponseData, method: st
 
 async function readBody(
   { statusCode, headers, body }: Dispatcher.ResponseData,
-  { maxBytes, maxBytesSetting, onBytes }: OutboundRequest,
+  { maxBytes, maxBytesSetting, readsErrors, onBytes, onChunk }: Partial<OutboundRequest>,
   host: string,
 ): Promise<Buffer> {
   const discard = (): void => void body.on('error', () => undefined).destroy();
-  if (!maxBytes || statusCode >= 300) {
+  const isWanted = statusCode < 300 || (readsErrors && statusCode >= 400);
+  if (isWanted && onChunk) {
+    for await (const chunk of body as AsyncIterable<Buffer>) await onChunk(chunk, statusCode);
+    return Buffer.alloc(0);
+  }
+  if (!maxBytes || !isWanted) {
     discard();
     return Buffer.alloc(0);
   }

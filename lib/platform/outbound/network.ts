@@ -1,6 +1,6 @@
 import { lookup, resolveSrv } from 'node:dns/promises';
 import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
-import { connect as connectTls } from 'node:tls';
+import { connect as connectTls, type ConnectionOptions } from 'node:tls';
 
 /** PEM text, but for `serverName`: the name that the certificate must carry. */
 export interface TlsOptions {
@@ -25,6 +25,8 @@ export interface Network {
   resolve(host: string): Promise<string[]>;
   resolveSrv(name: string): Promise<{ name: string; port: number }[]>;
   dial(to: Dial): Socket;
+  /** Holds the proxy's variables. Without it, nothing is proxied. */
+  environment?: Record<string, string | undefined>;
 }
 
 /** A lookup holds one of Node's few helper threads and cannot be cancelled, so callers share it. */
@@ -46,15 +48,22 @@ function dial({ host, port, addresses, tls }: Dial): Socket {
   const checkedOnly: LookupFunction = (_host, _options, done) =>
     process.nextTick(done, null, found);
   const options = { host, port, lookup: checkedOnly, autoSelectFamily: true, noDelay: true };
-  if (!tls) return connect(options);
+  return tls ? connectTls({ ...options, ...handshake(host, tls) }) : connect(options);
+}
+
+/** TLS with `host`, over a socket that is already open. */
+export function startTls(socket: Socket, host: string, tls: TlsOptions): Socket {
+  return connectTls({ socket, host, ...handshake(host, tls) });
+}
+
+function handshake(host: string, tls: TlsOptions): ConnectionOptions {
   const { serverName, insecureSkipVerify, ...pem } = tls;
-  return connectTls({
-    ...options,
+  return {
     ...pem,
     servername: serverName ?? (isIP(host) ? undefined : host),
     rejectUnauthorized: !insecureSkipVerify,
     ALPNProtocols: ['http/1.1'],
-  });
+  };
 }
 
-export const systemNetwork: Network = { resolve, resolveSrv, dial };
+export const systemNetwork: Network = { resolve, resolveSrv, dial, environment: process.env };
