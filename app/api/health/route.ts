@@ -1,7 +1,9 @@
 import { z } from 'zod';
-import { UserError } from '@/lib/util/errors';
 import { route } from '@/lib/platform/route';
+import { databaseDown, promptly } from '@/lib/store/connection/prompt';
 import { isReachable } from '@/lib/store/store';
+
+const DATABASE_WAIT_MS = 3000;
 
 export const GET = route(
   {
@@ -10,7 +12,8 @@ export const GET = route(
     reply: z.object({ status: z.literal('ok') }),
   },
   async ({ app }) => {
-    if (await isReachable(app.store)) return { status: 'ok' };
-    throw new UserError('overloaded', 'The database does not answer.');
+    if (await promptly(app.store, isReachable(app.store), DATABASE_WAIT_MS))
+      return { status: 'ok' };
+    throw databaseDown();
   },
 );

@@ -1,11 +1,15 @@
 import { collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import type { App } from '@/lib/platform/app';
+import { promptly } from '@/lib/store/connection/prompt';
 import { listAnalyses } from '@/lib/store/findings';
 import type { Store } from '@/lib/store/store';
 import { serviceNames } from '../replies';
 import { family, type Family } from './family';
 import { findingFamilies } from './findings';
 import { alertFamilies, analysisFamily, queueFamily, targetFamilies } from './health';
+
+/** Prometheus waits 10 s for a scrape unless told. */
+const DATABASE_WAIT_MS = 4000;
 
 let processMetrics: Registry | undefined;
 
@@ -23,7 +27,8 @@ function processRegistry(): Registry {
 
 /** The process's own figures are still given when the database fails, which is when they matter. */
 export async function scrape(app: App): Promise<{ text: string; contentType: string }> {
-  const stored = await storedFamilies(app.store).catch((err: unknown) => {
+  const reading = promptly(app.store, storedFamilies(app.store), DATABASE_WAIT_MS);
+  const stored = await reading.catch((err: unknown) => {
     app.log.error({ err }, 'Metrics could not be read from the database');
   });
   const up = family('database_up', '1 when the database answers.', [[{}, stored ? 1 : 0]]);

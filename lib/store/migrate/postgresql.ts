@@ -1,5 +1,6 @@
-import pg from 'pg';
+import type pg from 'pg';
 import { messageOf, UserError } from '@/lib/util/errors';
+import { WatchedClient } from '../connection/postgres-client';
 import { CREATE_HISTORY, RECORD_APPLIED, SELECT_APPLIED } from './history';
 import { pendingMigrations, type Migration } from './history';
 
@@ -11,7 +12,7 @@ export async function withPostgres<T>(
   url: string,
   use: (client: pg.Client) => Promise<T>,
 ): Promise<T> {
-  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000 });
+  const client = new WatchedClient({ connectionString: url });
   await client.connect().catch((error: unknown) => {
     throw new UserError('bad_request', `Cannot connect to PostgreSQL: ${messageOf(error)}`);
   });
