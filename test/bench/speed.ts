@@ -11,6 +11,7 @@ import { diffCommand } from './speed/rows/diff-command';
 import { diffHttp } from './speed/rows/diff-http';
 import { dump } from './speed/rows/dump';
 import { holders, holdersScale } from './speed/rows/holders';
+import { push } from './speed/rows/push';
 import { servicePage } from './speed/rows/service-page';
 import { sizing } from './speed/rows/sizing';
 import { soak } from './speed/rows/soak';
@@ -26,6 +27,7 @@ const ROWS: Record<string, Row> = {
   'day-verdict': dayVerdict,
   'day-disk': dayDisk,
   'service-page': servicePage,
+  push,
   targets,
   'browser-flame': browserFlame,
   holders,
