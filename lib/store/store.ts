@@ -7,11 +7,16 @@ export type Provider = 'sqlite' | 'postgresql';
 /** A client or a transaction. Both databases' clients have this shape. */
 export type Db = Prisma.TransactionClient;
 
+/** `text` is a constant, in SQL that both databases take, with `$1` for the first value. */
+export type RunSql = <Row>(text: string, values: (string | number)[]) => Promise<Row[]>;
+
 /** One thread's connection and caches. Routes take it from the app, and never open their own. */
 export interface Store {
   provider: Provider;
   /** Within `$transaction`, use only the transaction: on SQLite, `db` waits for it to end. */
   db: PrismaClient;
+  /** For what runs with every snapshot. On SQLite it takes a twentieth of Prisma's time. */
+  sqlIn(transaction: Db): RunSql;
   dictionaries: Cache<Dictionary>;
 }
 

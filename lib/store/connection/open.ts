@@ -1,7 +1,9 @@
 import { Cache } from '@/lib/util/cache';
 import type { Dictionary } from '../encoding/dictionary';
 import type { PrismaClient } from '../generated/sqlite/client';
-import type { Provider, Store } from '../store';
+import type { Provider, RunSql, Store } from '../store';
+
+type Client = Pick<Store, 'db' | 'sqlIn'>;
 
 const clientOptions = {
   transactionOptions: { maxWait: 120_000, timeout: 600_000 },
@@ -20,25 +22,32 @@ export function sqlitePath(databaseUrl: string): string {
 /** The database must have been migrated. */
 export async function openStore(databaseUrl: string): Promise<Store> {
   const provider = providerOf(databaseUrl);
-  const db = await (provider === 'sqlite' ? sqliteClient : postgresClient)(databaseUrl);
+  const client = await (provider === 'sqlite' ? sqliteClient : postgresClient)(databaseUrl);
   const dictionaries = new Cache<Dictionary>((dictionary) => dictionary.byteSize);
-  return { provider, db, dictionaries };
+  return { provider, ...client, dictionaries };
 }
 
 export async function closeStore(store: Store): Promise<void> {
   await store.db.$disconnect();
 }
 
-async function sqliteClient(url: string): Promise<PrismaClient> {
+async function sqliteClient(url: string): Promise<Client> {
   const { PrismaClient } = await import('../generated/sqlite/client');
   const { sqliteAdapter } = await import('./sqlite-adapter');
-  return new PrismaClient({ adapter: sqliteAdapter(url), ...clientOptions });
+  const { statementsOf } = await import('./sqlite-statements');
+  let sql: RunSql;
+  const adapter = sqliteAdapter(url, (connection) => (sql = statementsOf(connection)));
+  return { db: new PrismaClient({ adapter, ...clientOptions }), sqlIn: () => sql };
 }
 
-async function postgresClient(connectionString: string): Promise<PrismaClient> {
+async function postgresClient(connectionString: string): Promise<Client> {
   const postgres = await import('../generated/postgresql/client');
   const { PrismaPg } = await import('@prisma/adapter-pg');
   const adapter = new PrismaPg({ connectionString, max: 5 });
   // Generated from the same schema, so it differs only in features that the store does not use.
-  return new postgres.PrismaClient({ adapter, ...clientOptions }) as unknown as PrismaClient;
+  const db = new postgres.PrismaClient({ adapter, ...clientOptions }) as unknown as PrismaClient;
+  return {
+    db,
+    sqlIn: (transaction) => (text, values) => transaction.$queryRawUnsafe(text, ...values),
+  };
 }

@@ -23,7 +23,10 @@ const PRAGMAS = `
  * - A transaction takes the write lock as it begins, since a later upgrade can fail for good.
  * - Waiting for another thread's lock yields to the event loop. SQLite's own wait blocks it.
  */
-export function sqliteAdapter(url: string): SqlDriverAdapterFactory {
+export function sqliteAdapter(
+  url: string,
+  onConnect: (connection: SqlDriverAdapter) => void,
+): SqlDriverAdapterFactory {
   const factory = new PrismaBetterSqlite3({ url, timeout: 0, fileMustExist: true });
   return {
     provider: factory.provider,
@@ -31,6 +34,7 @@ export function sqliteAdapter(url: string): SqlDriverAdapterFactory {
     async connect() {
       const connection = await factory.connect();
       await whenUnlocked(() => connection.executeScript(PRAGMAS));
+      onConnect(connection);
       return serialize(connection);
     },
   };

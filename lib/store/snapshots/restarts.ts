@@ -3,8 +3,13 @@ import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import type { RestartMark } from '@/lib/profile/series/timeline';
 import type { Restart } from '../generated/sqlite/client';
 import type { RollupRange } from './rollups';
-import { findNeighbours, listSummaries } from './rows';
-import type { Db, Store } from '../store';
+import { findNeighbours, listSummaries, SUMMARY_COLUMNS, toSummary, type SummaryRow } from './rows';
+import type { Db, RunSql, Store } from '../store';
+
+const NEWEST = `
+  SELECT "${Object.keys(SUMMARY_COLUMNS).join('", "')}" FROM "Snapshot"
+  WHERE "serviceId" = $1 AND "instance" = $2 AND "kind" = $3
+  ORDER BY "capturedAt" DESC, "id" DESC LIMIT $4`;
 
 /** Looks again for restarts around snapshots, of one instance and kind, that came or went. */
 export async function refreshRestarts(db: Db, changed: SnapshotSummary[]): Promise<void> {
@@ -23,10 +28,10 @@ export async function refreshRestarts(db: Db, changed: SnapshotSummary[]): Promi
 }
 
 /** The same for snapshots just added. Nearly always they carry on a run, which one query shows. */
-export async function extendRestarts(db: Db, added: SnapshotSummary[]): Promise<void> {
+export async function extendRestarts(db: Db, sql: RunSql, added: SnapshotSummary[]): Promise<void> {
   const { serviceId, instance, kind } = added[0];
-  const page = { limit: added.length + 1, newestFirst: true };
-  const newest = await listSummaries(db, serviceId, { instance, kind }, page);
+  const rows = await sql<SummaryRow>(NEWEST, [serviceId, instance, kind, added.length + 1]);
+  const newest = rows.map(toSummary);
   const ids = new Set(added.map(({ id }) => id));
   const areNewest = newest.slice(0, added.length).every(({ id }) => ids.has(id));
   if (!areNewest || restartsIn(newest.toReversed()).length > 0) await refreshRestarts(db, added);

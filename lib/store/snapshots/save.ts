@@ -10,16 +10,17 @@ import type { Snapshot as SnapshotRow } from '../generated/sqlite/client';
 import { newId } from '../ids';
 import { encodeAlone, encodeInSeries } from './keyframes';
 import { extendRestarts } from './restarts';
-import { extendRollups } from './rollups';
-import { extendSeries } from './series';
+import { extendRollups, extendSeries } from './extend';
 import { changeService } from '../services';
 import { SUMMARY_COLUMNS, toSummary } from './rows';
-import { batches, type Db, type Store } from '../store';
+import { batches, type Db, type RunSql, type Store } from '../store';
 
 /** Bounds how long one transaction keeps other writers waiting. */
 const SNAPSHOTS_A_TRANSACTION = 50;
 
 export interface NewSnapshot {
+  /** A new one unless given. Saving one that is taken is a unique violation. */
+  id?: string;
   snapshot: Snapshot;
   instance: string;
   version: string;
@@ -70,16 +71,17 @@ async function saveBatch(
   batch: NewSnapshot[],
 ): Promise<SavedSnapshot[]> {
   const dictionary = await loadDictionary(store, serviceId, db);
+  const sql = store.sqlIn(db);
   const saved: SavedSnapshot[] = [];
-  for (const item of batch) saved.push(await saveOne(db, serviceId, dictionary, item));
+  for (const item of batch) saved.push(await saveOne(db, sql, serviceId, dictionary, item));
   if (dictionary.hasUnstoredEntries) await appendChunk(db, serviceId, dictionary);
 
   const added = saved.filter(({ duplicate }) => !duplicate).map(({ summary }) => summary);
   for (const ofInstance of groupBy(added, ({ instance }) => instance).values()) {
-    await extendSeries(db, ofInstance);
-    await extendRollups(db, ofInstance);
+    await extendSeries(sql, ofInstance);
+    await extendRollups(sql, ofInstance);
     for (const ofKind of groupBy(ofInstance, ({ kind }) => kind).values()) {
-      await extendRestarts(db, ofKind);
+      await extendRestarts(db, sql, ofKind);
     }
   }
   return saved;
@@ -87,6 +89,7 @@ async function saveBatch(
 
 async function saveOne(
   db: Db,
+  sql: RunSql,
   serviceId: string,
   dictionary: Dictionary,
   { snapshot, upload, ...fields }: NewSnapshot,
@@ -110,7 +113,7 @@ async function saveOne(
   const extra = detail === undefined ? null : encodeDetail(detail);
   const row: SnapshotRow = {
     ...fields,
-    id: newId(),
+    id: fields.id ?? newId(),
     serviceId,
     kind,
     capturedAt: time,
@@ -125,7 +128,7 @@ async function saveOne(
     goroutines: goroutines ? encodeInOrder(goroutines, order, sampleStacks.length) : extra,
     ...(upload
       ? encodeAlone(samples)
-      : await encodeInSeries(db, { serviceId, instance, kind }, samples)),
+      : await encodeInSeries(db, sql, { serviceId, instance, kind }, samples)),
   };
   // Prisma keeps the query plan of a create, but compiles a createMany anew each time.
   await db.snapshot.create({ data: row, select: { id: true } });
