@@ -39,7 +39,7 @@ function allocationRate(digests: Digest[], read: Counter): number {
   const covered = last(points).at - points[0].at;
   if (covered < (last(digests).at - digests[0].at) / 2) return NaN;
   // Deltas come at the sender's own fixed interval, so their mean compares as a rate does.
-  if (digests[0].deltaTypes?.includes('alloc_space')) {
+  if (last(digests).deltaTypes?.includes('alloc_space')) {
     const interval = median(digests.slice(1).map(({ at }, i) => at - digests[i].at));
     return mean(points.map(({ bytes }) => bytes)) / interval;
   }
@@ -119,7 +119,7 @@ function turnover(digests: Digest[], stacks: StackGain[]): { allocated: number; 
 function beganEvicting({ worst, growth, stacks, scale }: Evidence): boolean {
   if (growth?.shape !== 'steady') return false;
   const digests = worst.stream.digests.slice(indexAt(worst.series, growth.start));
-  if (digests[0].deltaTypes?.includes('alloc_space')) return false;
+  if (last(digests).deltaTypes?.includes('alloc_space')) return false;
   const early = turnover(digests.slice(0, digests.length >> 1), stacks);
   const late = turnover(digests.slice(-Math.ceil(digests.length / 3)), stacks);
   const [keptEarly, keptLate] = [early, late].map(({ allocated, freed }) => 1 - freed / allocated);
