@@ -33,8 +33,9 @@ export const DEFAULT_GOGC = 100;
  * goal = live + (live + stacks in use) * GOGC / 100, which is solved here for `live`.
  */
 export function liveHeapBytes(metrics: Metrics): number | undefined {
-  const { heap_live_bytes: live, heap_alloc_bytes: allocated, heap_goal_bytes: goal } = metrics;
+  const { heap_live_bytes: live, heap_goal_bytes: goal } = metrics;
   if (live) return live;
+  const allocated = metrics.heap_floor_bytes ?? metrics.heap_alloc_bytes;
   const headroom = (metrics.gogc_percent ?? DEFAULT_GOGC) / 100;
   if (!goal || headroom < 0 || isHeldByLimit(metrics)) return allocated;
   const stacks = Math.min(metrics.stack_scan_bytes ?? 0, goal / (1 + headroom));

@@ -1,3 +1,6 @@
+/** The format of a snapshot whose figures were read from Prometheus, and not from the process. */
+export const HISTORY_FORMAT = 'prometheus-history';
+
 /** The figures that charts and the detector understand, whichever source they were read from. */
 export interface Metrics {
   rss_bytes?: number;
@@ -18,6 +21,8 @@ export interface Metrics {
   max_rss_bytes?: number;
   /** MemStats.HeapAlloc: live objects, and garbage that is not yet swept. */
   heap_alloc_bytes?: number;
+  /** The least that HeapAlloc has been in the last five minutes: the foot of its sawtooth. */
+  heap_floor_bytes?: number;
   /** The heap that the last collection marked as live. */
   heap_live_bytes?: number;
   heap_inuse_bytes?: number;
@@ -67,6 +72,8 @@ export interface Metrics {
   cgroup_socket_bytes?: number;
   /** 1 where these are the figures with which the kernel killed the process for want of memory. */
   oom_killed?: number;
+  /** How often Kubernetes has restarted the container. */
+  container_restarts?: number;
   /** Seconds since the epoch. */
   start_time_seconds?: number;
   uptime_seconds?: number;

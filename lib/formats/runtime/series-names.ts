@@ -82,10 +82,19 @@ const SERIES: Partial<Record<keyof Metrics, string[]>> = {
 };
 export const LAST_GC = 'go_memstats_last_gc_time_seconds';
 const KNOWN = new Set([...Object.values(SERIES).flat(), USED, USED_OTHER, LAST_GC, 'go_info']);
+/** The series that a process reports of itself. */
+export const RUNTIME_SERIES = [...new Set([...Object.values(SERIES).flat(), USED])].filter((name) =>
+  /^(go|process)_\w+$/.test(name),
+);
 /** What an exporter adds to OpenTelemetry's names, unless it is told not to. */
 const SUFFIXES = ['', '_bytes', '_total', '_bytes_total', '_percent'];
 /** With no GOMEMLIMIT the runtime reports the largest int64, and for GOGC=off the largest uint64. */
 const NO_LIMIT = 2 ** 62;
+
+/** The series that give a figure, best first. */
+export function namesOf(figure: keyof Metrics): string[] {
+  return SERIES[figure] ?? [];
+}
 
 /** The name under which `figuresOf` wants a series, or undefined for one that is not read. */
 export function seriesKey(

@@ -30,10 +30,12 @@ export function restartBetween(earlier: RunMarks, later: RunMarks): string | nul
   if (differs(earlier.run, later.run)) return 'the sender began a new run';
   const before = { ...earlier.totals, ...earlier.metrics } as Metrics;
   const after = { ...later.totals, ...later.metrics } as Metrics;
-  const startShift = Math.abs(
-    (after.start_time_seconds ?? NaN) - (before.start_time_seconds ?? NaN),
-  );
-  if (startShift > START_TIME_SLACK_SECONDS) return 'the start time changed';
+  const [started, startedNow] = [before.start_time_seconds, after.start_time_seconds];
+  if (started !== undefined && startedNow !== undefined && !isSameStart(started, startedNow)) {
+    return 'the start time changed';
+  }
+  if ((after.container_restarts ?? 0) > (before.container_restarts ?? Infinity))
+    return 'the container restarted';
   if (fell(before.uptime_seconds, after.uptime_seconds)) return 'the uptime fell';
   if (CUMULATIVE_METRICS.some((name) => fell(before[name], after[name]))) {
     return "the runtime's counters fell";
@@ -43,6 +45,10 @@ export function restartBetween(earlier: RunMarks, later: RunMarks): string | nul
   );
   const counterFell = cumulative.some((type) => fell(earlier.totals[type], later.totals[type]));
   return counterFell ? "the profile's cumulative totals fell" : null;
+}
+
+export function isSameStart(seconds: number, otherSeconds: number): boolean {
+  return Math.abs(seconds - otherSeconds) <= START_TIME_SLACK_SECONDS;
 }
 
 function differs(a: string | null | undefined, b: string | null | undefined): boolean {
