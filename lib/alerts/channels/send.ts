@@ -45,7 +45,7 @@ async function post(app: Sender, request: Post, bearerToken?: string): Promise<O
     ...(bearerToken && { authorization: `Bearer ${bearerToken}` }),
     ...request.headers,
   };
-  const { status, headers: replied } = await sendOutbound(
+  const reply = await sendOutbound(
     { allowList: app.config.settings.LEAKSCOPE_OUTBOUND_ALLOW },
     { ...request, method: 'POST', headers, timeoutMs: SEND_TIMEOUT_MS, followRedirects: false },
   ).catch((error: unknown) => {
@@ -53,9 +53,11 @@ async function post(app: Sender, request: Post, bearerToken?: string): Promise<O
     if (isUserError(error)) error.message = error.message.replace(hostIn(request), 'The receiver');
     throw error;
   });
+  const { status, headers: replied, proxyHint = '' } = reply;
   if (status >= 200 && status < 300) return { error: null, status };
   const [wait, date] = [replied['retry-after'], replied.date].map((value) => [value].flat()[0]);
-  return { error: statusWords(status), status, retryAfterMs: retryAfterMs(wait, date, Date.now()) };
+  const error = `${statusWords(status)} ${proxyHint}`.trim();
+  return { error, status, retryAfterMs: retryAfterMs(wait, date, Date.now()) };
 }
 
 function hostIn({ url }: Post): RegExp {

@@ -48,6 +48,7 @@ export class Endpoint {
     this.outbound = new Outbound({
       allowList: reach.allowList,
       network: reach.network,
+      isNearby: true,
       tls: { ca, cert, key, serverName, insecureSkipVerify },
       pin: address ? { host: new URL(spec.url).hostname, address } : undefined,
     });
@@ -65,7 +66,8 @@ export class Endpoint {
     const reply = await this.outbound.send({ url, headers, timeoutMs, ...limits });
     if (reply.status === 200) return reply.body;
     const hasCredentials = Object.keys(headers).length > 0 || !!credentials.query;
-    throw new StatusError(reply.status, explainStatus(url, reply.status, hasCredentials));
+    const explanation = explainStatus(url, reply.status, hasCredentials);
+    throw new StatusError(reply.status, `${explanation} ${reply.proxyHint ?? ''}`.trim());
   }
 
   /** A path under the pprof root, once that is known. */
