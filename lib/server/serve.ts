@@ -38,7 +38,7 @@ export async function serve(config: Config): Promise<void> {
     config,
     url: '',
     replica: newId(),
-    store: await openStore(config.databaseUrl),
+    store: await openStore(config.databaseUrl, log),
     log,
     secrets,
     attempts: new Attempts(),

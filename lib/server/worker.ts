@@ -5,6 +5,7 @@ import { openStore } from '@/lib/store/connection/open';
 import { isReachable } from '@/lib/store/store';
 import type { Config } from '@/lib/platform/config';
 import { asUserError } from '@/lib/platform/failures';
+import { createLog } from '@/lib/platform/log';
 import { loadSecrets } from '@/lib/platform/secrets';
 import type { Task, TaskName, TaskResult } from '@/lib/platform/task';
 import { tasks } from './tasks';
@@ -19,7 +20,7 @@ try {
   // A sandbox may refuse it. The thread then competes with pages as an equal.
 }
 const context = {
-  store: await openStore(databaseUrl),
+  store: await openStore(databaseUrl, createLog(config)),
   limits,
   settings,
   secrets: loadSecrets(config),

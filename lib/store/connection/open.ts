@@ -1,6 +1,7 @@
 import { Cache } from '@/lib/util/cache';
 import type { Dictionary } from '../encoding/dictionary';
 import type { PrismaClient } from '../generated/sqlite/client';
+import type { ConnectionLog } from './postgres-adapter';
 import type { Provider, RunSql, Store } from '../store';
 
 type Client = Pick<Store, 'db' | 'sqlIn'>;
@@ -20,9 +21,9 @@ export function sqlitePath(databaseUrl: string): string {
 }
 
 /** The database must have been migrated. */
-export async function openStore(databaseUrl: string): Promise<Store> {
+export async function openStore(databaseUrl: string, log?: ConnectionLog): Promise<Store> {
   const provider = providerOf(databaseUrl);
-  const client = await (provider === 'sqlite' ? sqliteClient : postgresClient)(databaseUrl);
+  const client = await (provider === 'sqlite' ? sqliteClient : postgresClient)(databaseUrl, log);
   const dictionaries = new Cache<Dictionary>((dictionary) => dictionary.byteSize);
   return { provider, ...client, dictionaries };
 }
@@ -40,10 +41,10 @@ async function sqliteClient(url: string): Promise<Client> {
   return { db: new PrismaClient({ adapter, ...clientOptions }), sqlIn: () => sql };
 }
 
-async function postgresClient(connectionString: string): Promise<Client> {
+async function postgresClient(url: string, log?: ConnectionLog): Promise<Client> {
   const postgres = await import('../generated/postgresql/client');
-  const { PrismaPg } = await import('@prisma/adapter-pg');
-  const adapter = new PrismaPg({ connectionString, max: 5 });
+  const { postgresAdapter } = await import('./postgres-adapter');
+  const adapter = postgresAdapter(url, log);
   // Generated from the same schema, so it differs only in features that the store does not use.
   const db = new postgres.PrismaClient({ adapter, ...clientOptions }) as unknown as PrismaClient;
   return {
