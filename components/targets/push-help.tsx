@@ -3,13 +3,14 @@
 import type { ReactNode } from 'react';
 import { CopyButton } from '@/components/ui/copy-button';
 import { Card } from '@/components/ui/page';
+import { dashboardUrl } from '@/components/ui/dashboard-url';
 import styles from './targets.module.css';
 
-function sdkCode(origin: string): string {
+function sdkCode(url: string): string {
   return `host, _ := os.Hostname()
 pyroscope.Start(pyroscope.Config{
 	ApplicationName: "checkout",
-	ServerAddress:   "${origin}",
+	ServerAddress:   "${url}",
 	Tags:            map[string]string{"instance": host},
 	ProfileTypes: []pyroscope.ProfileType{
 		pyroscope.ProfileInuseSpace,
@@ -18,20 +19,20 @@ pyroscope.Start(pyroscope.Config{
 })`;
 }
 
-function agentCommand(origin: string): string {
-  return `leakscope agent --url ${origin} \\\n  --service checkout --pprof localhost:6060 --pid "$PID"`;
+function agentCommand(url: string): string {
+  return `leakscope agent --url ${url} \\\n  --service checkout --pprof localhost:6060 --pid "$PID"`;
 }
 
 /** Render it in the browser only: it shows the address that the browser used. */
 export function PushHelp(): ReactNode {
-  const { origin } = window.location;
+  const url = dashboardUrl();
   return (
     <Card title="If Leakscope cannot reach the process">
       <div className={styles.ways}>
-        <Way title="Run the agent beside it" code={agentCommand(origin)}>
+        <Way title="Run the agent beside it" code={agentCommand(url)}>
           It also reads RSS and the cgroup limit, and can run a tracer of native memory.
         </Way>
-        <Way title="Or push with Pyroscope's Go SDK" code={sdkCode(origin)}>
+        <Way title="Or push with Pyroscope's Go SDK" code={sdkCode(url)}>
           Grafana Alloy can write to the same address.
         </Way>
       </div>
