@@ -18,15 +18,25 @@ const SERVICE_LABELS = [
 const INSTANCE_LABELS = ['instance', 'pod', '__meta_kubernetes_pod_name'];
 const VERSION_LABELS = ['version', 'service_version', `${POD_LABEL}app_kubernetes_io_version`];
 
-type Labels = Record<string, string>;
+type Labels = Record<string, string | null>;
 
-const groupsSchema = z.array(
-  z.object({
-    targets: z.array(z.string()).nullable(),
-    // YAML reads `version: 2` as a number.
-    labels: z.record(z.string(), z.coerce.string()).nullish(),
-  }),
-);
+/** Go matches JSON's field names in any case. */
+function withLowerCaseNames(group: unknown): unknown {
+  if (!group || typeof group !== 'object' || Array.isArray(group)) return group;
+  return Object.fromEntries(
+    Object.entries(group).map(([name, value]) => [name.toLowerCase(), value]),
+  );
+}
+
+/** Go writes an empty list or map as null, or leaves it out. */
+const groupSchema = z
+  .looseObject({
+    targets: z.array(z.string().nullable()).nullish(),
+    labels: z.record(z.string(), z.string().nullable()).nullish(),
+  })
+  // A misspelt `targets` must not be read as a group that has none.
+  .refine(({ targets, labels, ...others }) => targets || Object.keys(others).length === 0);
+const groupsSchema = z.array(z.preprocess(withLowerCaseNames, groupSchema)).nullish();
 
 /** Reads a Prometheus `file_sd` or `http_sd` document. Errors never quote it. */
 export function readGroups(document: unknown, options: DiscoveryOptions): Listing {
@@ -40,9 +50,9 @@ export function readGroups(document: unknown, options: DiscoveryOptions): Listin
     );
   }
   const listing: Listing = { found: [], problems: [] };
-  parsed.data.forEach(({ targets, labels }, entry) => {
+  parsed.data?.forEach(({ targets, labels }, entry) => {
     for (const address of targets ?? []) {
-      const found = foundAt(address, labels ?? {}, options, targets?.length === 1);
+      const found = foundAt(address ?? '', labels ?? {}, options, targets?.length === 1);
       if (found) listing.found.push(found);
       else listing.problems.push(`Entry ${entry + 1} has a target that is not a host and port.`);
     }
@@ -56,7 +66,7 @@ function foundAt(
   { scheme, port, prefix = '', metricsUrl }: DiscoveryOptions,
   isAlone: boolean,
 ): Found | null {
-  const protocol = scheme ?? labels.__scheme__ ?? 'http';
+  const protocol = scheme ?? (labels.__scheme__ || 'http');
   const text = address.includes('://') ? address : `${protocol}://${address}`;
   if (!/^https?:\/\/[^/]/.test(text) || !URL.canParse(text)) return null;
   const url = new URL(text);
@@ -64,7 +74,7 @@ function foundAt(
   if (port) url.port = String(port);
   // A document that was written for Prometheus lists the port and path of the metrics page.
   const metricsPort = listedPort && listedPort !== url.port ? `:${listedPort}` : '';
-  const metricsPath = labels.__metrics_path__ ?? (metricsPort && '/metrics');
+  const metricsPath = labels.__metrics_path__ || (metricsPort && '/metrics');
   const listedMetrics = pollOptionsSchema.shape.metricsUrl.safeParse(metricsPort + metricsPath);
   const first = (names: string[]): string | undefined =>
     names.map((name) => toLabel(labels[name] ?? '')).find(Boolean);

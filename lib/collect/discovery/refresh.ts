@@ -5,6 +5,7 @@ import {
   recordRefresh,
   type Discovery,
 } from '@/lib/store/polling/discoveries';
+import { parseJsonAsText } from '../documents';
 import { openCredentials } from '../polling/credentials';
 import { withEndpoint } from '../polling/endpoint';
 import { discoverByDns } from './dns';
@@ -76,7 +77,7 @@ async function fetchDocument(context: RefreshContext, discovery: Discovery): Pro
     (endpoint) => endpoint.get(url),
   );
   try {
-    return JSON.parse(body.toString());
+    return parseJsonAsText(body.toString());
   } catch {
     throw new UserError('target_failed', `${url} answered with something other than JSON.`);
   }

@@ -1,11 +1,11 @@
 import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { isUserError, UserError } from '@/lib/util/errors';
+import { readDocument, readTextFile } from '../documents';
 import { toLabel } from '../names';
 import { defaultInstance, parseTargetUrl } from '../polling/address';
 import { pollOptionsSchema, targetSchema } from '../polling/options';
 import { declareDiscovery, type Declared } from './declare';
-import { readTextFile, readYamlFile } from './files';
 import { discoveryFields, type Found } from './options';
 
 const FILE_FIELD = /^(password|bearerToken|ca|cert|key)File$/;
@@ -21,7 +21,7 @@ export interface TargetsFile {
 
 /** All or nothing: were a faulty entry merely left out, a typo would remove its targets. */
 export async function readTargetsFile(path: string): Promise<TargetsFile> {
-  const parsed = fileSchema.safeParse(await readYamlFile(path));
+  const parsed = fileSchema.safeParse(await readDocument(path));
   if (!parsed.success) {
     throw new UserError('bad_request', `${path} must have "targets:" with a list under it.`);
   }
@@ -41,7 +41,7 @@ async function addEntry(
   given: Record<string, unknown>,
   folder: string,
 ): Promise<void> {
-  const entry = { ...given };
+  const entry = withTypedFields(given);
   for (const name of ['credentials', 'documentCredentials']) {
     if (entry[name]) entry[name] = await withFilesRead(entry[name], folder);
   }
@@ -62,6 +62,19 @@ async function addEntry(
       declareDiscovery({ ...listed, fileSd: fileSd && resolve(folder, fileSd) }),
     );
   }
+}
+
+/** The file is read as text, so a field that takes a number or a flag gets it here. */
+function withTypedFields(entry: Record<string, unknown>): Record<string, unknown> {
+  const typed = { ...entry };
+  for (const [name, field] of Object.entries(listedSchema.shape)) {
+    const text = entry[name];
+    if (typeof text !== 'string' || text === '') continue;
+    const { type } = field.unwrap();
+    if (type === 'number' && !Number.isNaN(Number(text))) typed[name] = Number(text);
+    if (type === 'boolean' && /^(true|false)$/i.test(text)) typed[name] = /^t/i.test(text);
+  }
+  return typed;
 }
 
 /** `passwordFile: x` becomes `password` with the text of x, and so on. */
