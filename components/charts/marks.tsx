@@ -1,4 +1,4 @@
-import { Bell, RotateCw, Tag, TrendingUp } from 'lucide-react';
+import { Bell, OctagonX, RotateCw, Tag, TrendingUp } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { classes } from '@/components/ui/classes';
 import styles from './chart.module.css';
@@ -6,6 +6,7 @@ import { across } from './scales';
 import type { Mark, Span } from './series';
 
 const ICONS = {
+  oom: <OctagonX />,
   alert: <Bell />,
   onset: <TrendingUp />,
   version: <Tag />,

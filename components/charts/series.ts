@@ -30,7 +30,7 @@ export interface Series {
 
 export interface Mark {
   at: number;
-  type: 'restart' | 'version' | 'alert' | 'onset' | 'collection';
+  type: 'oom' | 'restart' | 'version' | 'alert' | 'onset' | 'collection';
   /** Drawn beside the line, where there is room. */
   label?: string;
   text: string;

@@ -5,7 +5,7 @@ import { useMemo, useState, type ReactNode } from 'react';
 import { useAlertMarks } from '@/components/alerts/use-alerts';
 import { ChartGroup } from '@/components/charts/chart-group';
 import { MarkText } from '@/components/charts/marks';
-import { drawable, spanOf, type Mark } from '@/components/charts/series';
+import { drawable, spanOf, type Mark, type Span } from '@/components/charts/series';
 import { Button } from '@/components/ui/button';
 import { ErrorNotice } from '@/components/ui/states';
 import type { FindingKind, Report } from '@/lib/model/report';
@@ -14,6 +14,7 @@ import type { Kind } from '@/lib/profile/model';
 import type { Timeline } from '@/lib/profile/series/timeline';
 import type { ServiceJson } from '@/lib/views/service-json';
 import { PanelCard, SitesCard } from './chart-cards';
+import { useOomMarks } from './oom-kills';
 import { panelGroups } from './panels';
 import type { Scope } from '@/components/view/range';
 import styles from './service.module.css';
@@ -22,7 +23,9 @@ import { usePicks } from './use-picks';
 import { useSelection } from './use-selection';
 import { useSnapshotAt } from './use-snapshot-at';
 
-const MARK_NAMES = { restart: 'Restart', version: 'New version', alert: 'Alert' };
+const MARK_NAMES = { oom: 'OOM kill', restart: 'Restart', version: 'New version', alert: 'Alert' };
+/** As a share of the chart's width, for the mark's icon. */
+const ROOM_AFTER_KILL = 0.04;
 const SITE_GAUGES = {
   heap: 'heap_profile_bytes',
   goroutine: 'goroutines',
@@ -53,8 +56,17 @@ function useMarks({ service, scope, timeline }: ChartsProps): Mark[] {
   const alerts = useAlertMarks(service.name, scope.span).map(({ at, state, text }): Mark => {
     return { at, text, type: 'alert', label: state === 'resolved' ? 'resolved' : 'alert' };
   });
-  const marks = [...restartMarks(timeline, service.versions), ...alerts];
+  const kills = useOomMarks(service.name, scope.query.instance);
+  const marks = [...kills, ...restartMarks(timeline, service.versions), ...alerts];
   return marks.filter(({ at }) => at >= scope.span.from);
+}
+
+/** A container that has not come back was killed after its last snapshot. */
+function withFinalKill({ from, to }: Span, marks: Mark[]): Span {
+  const later = marks.filter(({ type, at }) => type === 'oom' && at > to).map(({ at }) => at);
+  if (later.length === 0) return { from, to };
+  const at = Math.min(...later);
+  return { from, to: at + (at - from) * ROOM_AFTER_KILL };
 }
 
 export function Charts(props: ChartsProps): ReactNode {
@@ -80,7 +92,7 @@ export function Charts(props: ChartsProps): ReactNode {
   if (groups.length === 0 || (extent.from === extent.to && timeline.instances.length === 1))
     return null;
 
-  const span = drawable(scope.query.to === undefined ? extent : scope.span);
+  const span = drawable(scope.query.to === undefined ? withFinalKill(extent, marks) : scope.span);
   const cards = groups.map((group) => <PanelCard key={group.key} group={group} />);
   if (sites.length > 0) {
     const card = <SitesCard key="sites" {...{ service, scope, report }} kinds={sites} />;

@@ -25,6 +25,7 @@ import { Charts } from './charts';
 import { CompareButton, stackKinds } from './compare-dialog';
 import { InstancesCard } from './instances-card';
 import { FEW_SNAPSHOTS, frozenQuery, isoRange } from '@/components/view/range';
+import { OomKillsCard } from './oom-kills';
 import { RangeControls } from './range-controls';
 import { ServicePage, WithService } from './service-page';
 import { verdictQuery } from '@/components/view/range';
@@ -109,6 +110,7 @@ function Overview({ service }: { service: ServiceJson }): ReactNode {
         <ServiceVerdict {...{ service, scope }} result={judged} />
       )}
       <ServiceAlerts service={name} />
+      <OomKillsCard service={name} instance={scope.query.instance} />
       <Loaded result={drawn}>
         {(data) => (
           <>
