@@ -7,7 +7,7 @@ import { Badge, type Tone } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Time, TimeAgo } from '@/components/ui/time';
 import type { TargetJson } from '@/lib/collect/polling/json';
-import { formatCount, formatDuration } from '@/lib/util/display';
+import { formatBytes, formatCount, formatDuration } from '@/lib/util/display';
 import { serviceLink } from '@/lib/model/links';
 import { FIGURE_SOURCES } from './probe-result';
 import { TargetActions } from './target-actions';
@@ -94,6 +94,7 @@ function TargetItem({
 
 function Details({ target }: { target: TargetJson }): ReactNode {
   const { url, diagnostic, figures, firstFailureAt, lastPollAt, durationMs } = target;
+  const { containerLimitBytes } = target;
   const interval = formatDuration((diagnostic ?? target).intervalSeconds * 1000);
   return (
     <p className={styles.details}>
@@ -118,6 +119,7 @@ function Details({ target }: { target: TargetJson }): ReactNode {
           {durationMs !== null && ` in ${formatDuration(durationMs)}`}
         </span>
       )}
+      {containerLimitBytes && <span>limit {formatBytes(containerLimitBytes)}</span>}
       {figures && (
         <span>
           {figures === 'none' ? 'no runtime figures' : `figures from ${FIGURE_SOURCES[figures]}`}

@@ -10,8 +10,9 @@ import { useRole } from '@/components/ui/session';
 import { EmptyState, Loaded } from '@/components/ui/states';
 import type { TargetJson } from '@/lib/collect/polling/json';
 import { formatCount, plural } from '@/lib/util/display';
+import { AddDiscovery } from './add-discovery';
 import { AddTarget } from './add-target';
-import { AddDiscovery, Discoveries } from './discoveries';
+import { Discoveries } from './discoveries';
 import { PushHelp } from './push-help';
 import { STATES, TargetList, useTargets } from './target-list';
 
@@ -37,8 +38,8 @@ export function TargetsPage(): ReactNode {
       <Loaded result={result}>
         {() => (
           <>
-            {targets.length > 0 ? <AllTargets targets={targets} /> : <NoTargets />}
             <Discoveries />
+            {targets.length > 0 ? <AllTargets targets={targets} /> : <NoTargets />}
             <PushHelp />
           </>
         )}

@@ -25,7 +25,8 @@ export function startDiscovery(app: App): Job {
     for (const discovery of await listDueDiscoveries(app.store, Date.now())) {
       const { id } = discovery;
       if (running.has(id)) continue;
-      const refreshed = refreshIfUnclaimed(app, discovery, stopping).catch((err: unknown) => {
+      const work = discovery.type === 'kubernetes' ? follow : refreshIfUnclaimed;
+      const refreshed = work(app, discovery, stopping).catch((err: unknown) => {
         if (!stopping.aborted) app.log.error({ err, discovery: id }, 'Discovery failed');
       });
       running.set(
@@ -47,6 +48,12 @@ async function adoptTargetsFile({ store, config }: App): Promise<void> {
   if (!path) return deleteFileDiscoveries(store, []);
   const file = { type: 'file', source: resolve(path), inFile: true, options: '{}' };
   await putDiscovery(store, { id: TARGETS_FILE_ID, serviceId: null, credentials: null, ...file });
+}
+
+async function follow(app: App, discovery: Discovery, stopping: AbortSignal): Promise<void> {
+  const { followCluster } = await import('./follow-cluster');
+  const allowList = app.config.settings.LEAKSCOPE_OUTBOUND_ALLOW;
+  await followCluster({ ...app, allowList }, discovery, stopping);
 }
 
 /** Does nothing where another replica got there first. */

@@ -1,9 +1,11 @@
 import { z } from 'zod';
+import type { Target } from '@/lib/store/polling/targets';
+import { podSelectionSchema, type PodSelection } from '../kubernetes/selection';
 import { serviceField } from '../names';
 import { credentialsSchema, type Credentials } from '../polling/credentials';
 import { intervalField, pollOptionsSchema, type PollOptions } from '../polling/options';
 
-export type DiscoveryType = 'dns' | 'httpSd' | 'fileSd' | 'file';
+export type DiscoveryType = 'dns' | 'httpSd' | 'fileSd' | 'file' | 'kubernetes';
 
 /** The poll options and the interval are handed to each target that is found. */
 export const discoveryOptionsSchema = pollOptionsSchema.extend({
@@ -17,7 +19,9 @@ export const discoveryOptionsSchema = pollOptionsSchema.extend({
     .optional(),
 });
 
-export type DiscoveryOptions = z.output<typeof discoveryOptionsSchema>;
+export type DiscoveryOptions = z.output<typeof discoveryOptionsSchema> & {
+  kubernetes?: PodSelection;
+};
 
 export const discoveryFields = discoveryOptionsSchema.extend({
   service: serviceField.optional().describe("For a document, in place of its labels' word"),
@@ -27,11 +31,15 @@ export const discoveryFields = discoveryOptionsSchema.extend({
     .optional()
     .describe('A name with many addresses and a port, or an SRV name'),
   httpSd: z.string().max(4000).optional().describe('The URL of a Prometheus http_sd document'),
+  kubernetes: podSelectionSchema.optional().describe('Pods, through the Kubernetes API'),
   credentials: credentialsSchema.optional().describe('For the targets'),
   documentCredentials: credentialsSchema.optional().describe('For the http_sd URL'),
 });
 
-export type DiscoveryInput = z.output<typeof discoveryFields> & { fileSd?: string };
+export type DiscoveryInput = z.output<typeof discoveryFields> & {
+  fileSd?: string;
+  kubernetes?: PodSelection;
+};
 
 export interface DiscoveryCredentials {
   targets?: Credentials;
@@ -52,4 +60,6 @@ export interface Listing {
   found: Found[];
   /** Entries that were left out, and why. */
   problems: string[];
+  /** True of an earlier target whose part of the list could not be read. It stays. */
+  isUnknown?: (target: Target) => boolean;
 }

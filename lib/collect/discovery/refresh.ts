@@ -30,7 +30,10 @@ type Lister = (
   options: DiscoveryOptions,
 ) => Promise<Listing>;
 
-const LISTERS: Record<DiscoveryType, Lister> = {
+/** A cluster is watched, not read again and again. */
+type ListedType = Exclude<DiscoveryType, 'kubernetes'>;
+
+const LISTERS: Record<ListedType, Lister> = {
   dns: async ({ network }, { source }) => ({
     found: await discoverByDns(source, network),
     problems: [],
@@ -48,16 +51,25 @@ const LISTERS: Record<DiscoveryType, Lister> = {
   },
 };
 
-/** Reads the list again. When it cannot be read, its targets stay. Gives what is wrong, if anything. */
-export async function refreshDiscovery(
+export function refreshDiscovery(
   context: RefreshContext,
   discovery: Discovery,
 ): Promise<string | null> {
+  const options = JSON.parse(discovery.options) as DiscoveryOptions;
+  const lister = LISTERS[discovery.type as ListedType];
+  return applyListing(context, discovery, () => lister(context, discovery, options));
+}
+
+/** When the list cannot be read, its targets stay. Gives what is wrong, if anything. */
+export async function applyListing(
+  context: SyncContext,
+  discovery: Discovery,
+  list: () => Promise<Listing>,
+): Promise<string | null> {
   let problems: string[];
   try {
-    const options = JSON.parse(discovery.options) as DiscoveryOptions;
-    const listing = await LISTERS[discovery.type as DiscoveryType](context, discovery, options);
-    problems = [...(await syncTargets(context, discovery, listing.found)), ...listing.problems];
+    const listing = await list();
+    problems = [...(await syncTargets(context, discovery, listing)), ...listing.problems];
   } catch (error) {
     if (!isUserError(error)) throw error;
     problems = [error.message];

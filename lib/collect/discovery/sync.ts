@@ -21,7 +21,7 @@ import { serviceField } from '../names';
 import { openCredentials, sealCredentials } from '../polling/credentials';
 import { DEFAULT_INTERVAL_SECONDS, pollOptionsSchema } from '../polling/options';
 import type { Declared } from './declare';
-import type { DiscoveryCredentials, DiscoveryOptions, Found } from './options';
+import type { DiscoveryCredentials, DiscoveryOptions, Found, Listing } from './options';
 
 const MOST_TARGETS = 10_000;
 
@@ -69,7 +69,7 @@ export async function saveDiscovery(
 export async function syncTargets(
   { store, secrets }: SyncContext,
   discovery: Discovery,
-  found: Found[],
+  { found, isUnknown }: Listing,
 ): Promise<string[]> {
   if (found.length > MOST_TARGETS) {
     throw new UserError('limit_exceeded', `It lists more than ${plural(MOST_TARGETS, 'target')}.`);
@@ -103,7 +103,9 @@ export async function syncTargets(
       else if (differs(wanted, earlier)) await updateTarget(store, earlier.id, wanted);
     }
   }
-  const gone = rivals.filter((one) => one.discoveryId === discovery.id && !kept.has(keyOf(one)));
+  const gone = rivals.filter(
+    (one) => one.discoveryId === discovery.id && !kept.has(keyOf(one)) && !isUnknown?.(one),
+  );
   await deleteTargets(
     store,
     gone.map(({ id }) => id),

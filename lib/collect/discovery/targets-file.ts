@@ -2,6 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { z } from 'zod';
 import { isUserError, UserError } from '@/lib/util/errors';
 import { readDocument, readTextFile } from '../documents';
+import { podSelectionSchema } from '../kubernetes/selection';
 import { toLabel } from '../names';
 import { defaultInstance, parseTargetUrl } from '../polling/address';
 import { pollOptionsSchema, targetSchema } from '../polling/options';
@@ -12,7 +13,13 @@ const FILE_FIELD = /^(password|bearerToken|ca|cert|key)File$/;
 
 const entryList = z.array(z.record(z.string(), z.unknown()));
 const fileSchema = z.object({ targets: entryList.nullable() });
-const listedSchema = discoveryFields.extend({ fileSd: z.string().optional() }).strict();
+/** Only this file may name other files: a kubeconfig can run a command. */
+const listedSchema = discoveryFields
+  .extend({
+    fileSd: z.string().optional(),
+    kubernetes: podSelectionSchema.extend({ kubeconfig: z.string().optional() }).optional(),
+  })
+  .strict();
 
 export interface TargetsFile {
   found: Found[];
@@ -42,6 +49,7 @@ async function addEntry(
   folder: string,
 ): Promise<void> {
   const entry = withTypedFields(given);
+  if (entry.kubernetes === null) entry.kubernetes = {};
   for (const name of ['credentials', 'documentCredentials']) {
     if (entry[name]) entry[name] = await withFilesRead(entry[name], folder);
   }
@@ -58,6 +66,9 @@ async function addEntry(
     });
   } else {
     const { fileSd, ...listed } = listedSchema.parse(entry);
+    if (listed.kubernetes?.kubeconfig) {
+      listed.kubernetes.kubeconfig = resolve(folder, listed.kubernetes.kubeconfig);
+    }
     file.discoveries.push(
       declareDiscovery({ ...listed, fileSd: fileSd && resolve(folder, fileSd) }),
     );

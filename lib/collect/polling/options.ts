@@ -26,6 +26,10 @@ export const pollOptionsSchema = z.object({
 export type PollOptions = z.output<typeof pollOptionsSchema> & {
   /** The one address of the URL's host that this target stands for. */
   address?: string;
+  /** Of a pod. */
+  namespace?: string;
+  /** The memory limit in a pod's spec. Each poll is stored with it. */
+  containerLimitBytes?: number;
 };
 
 export const targetSchema = pollOptionsSchema.extend({
