@@ -5,9 +5,6 @@ import type { Config } from '../config';
 import type { TaskName, TaskResult } from '../task';
 import type { Thread } from './scheduler';
 
-/** Node.js would let each thread's young generation grow to 48 MiB, and never shrink it. */
-const YOUNG_GENERATION_MIB = 12;
-
 export class WorkerThread implements Thread {
   private readonly piscina: Piscina;
   /** The process's resident memory when the last task began. */
@@ -24,7 +21,6 @@ export class WorkerThread implements Thread {
       // With atomics an idle thread blocks, and its database connections cannot be looked after.
       atomics: 'disabled',
       recordTiming: false,
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MIB },
     });
     // A thread that fails with no task is replaced, and the next task meets the same fault.
     this.piscina.on('error', () => undefined);
