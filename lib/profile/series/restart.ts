@@ -28,23 +28,28 @@ export function restartBetween(earlier: RunMarks, later: RunMarks): string | nul
   if (differs(earlier.version, later.version)) return 'the version changed';
   if (differs(earlier.buildId, later.buildId)) return 'the build id changed';
   if (differs(earlier.run, later.run)) return 'the sender began a new run';
-  const before = { ...earlier.totals, ...earlier.metrics } as Metrics;
-  const after = { ...later.totals, ...later.metrics } as Metrics;
-  const [started, startedNow] = [before.start_time_seconds, after.start_time_seconds];
+  const started = figure(earlier, 'start_time_seconds');
+  const startedNow = figure(later, 'start_time_seconds');
   if (started !== undefined && startedNow !== undefined && !isSameStart(started, startedNow)) {
     return 'the start time changed';
   }
-  if ((after.container_restarts ?? 0) > (before.container_restarts ?? Infinity))
-    return 'the container restarted';
-  if (fell(before.uptime_seconds, after.uptime_seconds)) return 'the uptime fell';
-  if (CUMULATIVE_METRICS.some((name) => fell(before[name], after[name]))) {
-    return "the runtime's counters fell";
-  }
-  const cumulative = CUMULATIVE_TOTALS.filter(
-    (type) => !earlier.deltaTypes?.includes(type) && !later.deltaTypes?.includes(type),
+  const restarts = figure(earlier, 'container_restarts') ?? Infinity;
+  if ((figure(later, 'container_restarts') ?? 0) > restarts) return 'the container restarted';
+  const figureFell = (name: keyof Metrics): boolean =>
+    fell(figure(earlier, name), figure(later, name));
+  if (figureFell('uptime_seconds')) return 'the uptime fell';
+  if (CUMULATIVE_METRICS.some(figureFell)) return "the runtime's counters fell";
+  const counterFell = CUMULATIVE_TOTALS.some(
+    (type) =>
+      fell(earlier.totals[type], later.totals[type]) &&
+      !earlier.deltaTypes?.includes(type) &&
+      !later.deltaTypes?.includes(type),
   );
-  const counterFell = cumulative.some((type) => fell(earlier.totals[type], later.totals[type]));
   return counterFell ? "the profile's cumulative totals fell" : null;
+}
+
+function figure({ metrics, totals }: RunMarks, name: keyof Metrics): number | undefined {
+  return metrics?.[name] ?? totals[name];
 }
 
 export function isSameStart(seconds: number, otherSeconds: number): boolean {
