@@ -38,7 +38,7 @@ export function Flag(props: { name: string; label: string; initially?: boolean }
   );
 }
 
-function Section({ title, children }: { title: string; children: ReactNode }): ReactNode {
+export function Section({ title, children }: { title: string; children: ReactNode }): ReactNode {
   return (
     <details className={styles.section}>
       <summary>{title}</summary>
@@ -53,20 +53,7 @@ export function PollFields(props: { saved?: TargetJson; children?: ReactNode }):
   return (
     <>
       <Section title="Credentials and TLS">
-        {saved?.hasCredentials && (
-          <>
-            <p className="muted">
-              Credentials are saved and are never shown. Any that you enter replace them all.
-            </p>
-            <Flag name="removeCredentials" label="Remove the saved credentials" />
-          </>
-        )}
-        <SignInFields />
-        <PemField name="ca" label="CA certificate" />
-        <div className={styles.pair}>
-          <PemField name="cert" label="Client certificate" />
-          <PemField name="key" label="Client key" />
-        </div>
+        <CredentialFields areSaved={saved?.hasCredentials} />
         <TextField
           name="tlsServerName"
           label="Name in the server's certificate"
@@ -113,6 +100,27 @@ export function PollFields(props: { saved?: TargetJson; children?: ReactNode }):
           initially={saved?.goroutineLeaks ?? true}
         />
       </Section>
+    </>
+  );
+}
+
+export function CredentialFields({ areSaved }: { areSaved?: boolean }): ReactNode {
+  return (
+    <>
+      {areSaved && (
+        <>
+          <p className="muted">
+            Credentials are saved and are never shown. Any that you enter replace them all.
+          </p>
+          <Flag name="removeCredentials" label="Remove the saved credentials" />
+        </>
+      )}
+      <SignInFields />
+      <PemField name="ca" label="CA certificate" />
+      <div className={styles.pair}>
+        <PemField name="cert" label="Client certificate" />
+        <PemField name="key" label="Client key" />
+      </div>
     </>
   );
 }
