@@ -10,6 +10,8 @@ import { dayVerdict } from './speed/rows/day-verdict';
 import { diffCommand } from './speed/rows/diff-command';
 import { diffHttp } from './speed/rows/diff-http';
 import { dump } from './speed/rows/dump';
+import { firstMinute } from './speed/rows/first-minute';
+import { fleet, smallContainer } from './speed/rows/fleet';
 import { holders, holdersScale } from './speed/rows/holders';
 import { push } from './speed/rows/push';
 import { servicePage } from './speed/rows/service-page';
@@ -27,7 +29,10 @@ const ROWS: Record<string, Row> = {
   'day-verdict': dayVerdict,
   'day-disk': dayDisk,
   'service-page': servicePage,
+  'first-minute': firstMinute,
   push,
+  fleet,
+  'small-container': smallContainer,
   targets,
   'browser-flame': browserFlame,
   holders,

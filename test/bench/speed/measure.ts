@@ -18,6 +18,8 @@ export interface Finished extends Cost {
 }
 
 const TIMED_OUT = 124;
+/** The status of `leakscope analyze` for a leak. */
+const FOUND_A_LEAK = 1;
 
 /** Runs a whole process under GNU time. */
 export function runTimed(command: string[], capSeconds = 1800): Finished {
@@ -31,7 +33,8 @@ export function runTimed(command: string[], capSeconds = 1800): Finished {
   });
   const ms = performance.now() - startedAt;
   if (error) throw error;
-  if (status !== 0 && status !== TIMED_OUT) throw new Error(`${command[0]} failed: ${stderr}`);
+  const isVerdict = command.includes('analyze') && status === FOUND_A_LEAK;
+  if (status !== 0 && status !== TIMED_OUT && !isVerdict) throw new Error(`${command[0]} failed: ${stderr}`);
   const [kibibytes, user, system] = stderr.trim().split('\n').at(-1)!.split(' ').map(Number);
   const [peakBytes, cpuMs] = [1024 * kibibytes, 1000 * (user + system)];
   return { ms, cpuMs, peakBytes, stdout, capped: status === TIMED_OUT };
@@ -62,8 +65,17 @@ export function medianCost(costs: Cost[]): Cost {
   };
 }
 
+function statusBytes(pid: number, field: string): number {
+  const status = readFileSync(`/proc/${pid}/status`, 'utf8');
+  return 1024 * Number(new RegExp(`${field}:\\s*(\\d+)`).exec(status)![1]);
+}
+
 export function peakBytesOf(pid: number): number {
-  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))![1]);
+  return statusBytes(pid, 'VmHWM');
+}
+
+export function residentBytesOf(pid: number): number {
+  return statusBytes(pid, 'VmRSS');
 }
 
 /** The fields of /proc/PID/stat from the third on. None for a process that has gone. */

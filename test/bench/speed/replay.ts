@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import pLimit from 'p-limit';
 import { startMockServer } from '@/test/support/mock-server';
-import type { Server } from '@/test/support/server';
+import { eventually, type Server } from '@/test/support/server';
 import type { Moment } from './inputs';
 
 const PATHS: Record<string, keyof Moment> = {
@@ -49,3 +49,23 @@ export async function startReplay(server: Server, fleet: Fleet) {
     stop: mock.stop,
   };
 }
+
+/** A poll is missed when a target waits more than one and a half intervals, or is not stored. */
+export async function countMissed(server: Server, { pollTimes, polls }: Replay, intervalSeconds: number, seeded = 0) {
+  const now = Date.now();
+  const gaps = pollTimes.flatMap((times) =>
+    times.length > 0 ? [...times.slice(1), now].map((at, i) => at - times[i]) : Infinity,
+  );
+  const late = gaps.filter((gap) => gap > 1500 * intervalSeconds).length;
+  const served = polls();
+  const unstored = async (): Promise<number> => {
+    const { services } = await server.get('/api/v1/services');
+    const stored = (services as { name: string; snapshots: number }[])
+      .filter(({ name }) => name.startsWith('shop'))
+      .reduce((sum, { snapshots }) => sum + snapshots, -seeded);
+    return Math.max(0, Math.ceil(served - stored / 3));
+  };
+  await eventually('the last polls', async () => (await unstored()) === 0, 10_000).catch(() => {});
+  return { served, missed: late + (await unstored()) };
+}
+

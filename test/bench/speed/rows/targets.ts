@@ -6,7 +6,7 @@ import { eventually, scratchDir, startServer, type Server } from '@/test/support
 import { SERVICE_PAGE_IS_DRAWN, timeOpening, withPage } from '../browser';
 import { goroutineDump, weekOfPolls } from '../inputs';
 import { peakBytesOf, percentile, untilIdle } from '../measure';
-import { startReplay, type Replay } from '../replay';
+import { countMissed, startReplay } from '../replay';
 import { atMost, timeText, type Row } from '../result';
 import { MINUTE_MS, seedInstances, withStore } from '../seed';
 
@@ -48,25 +48,6 @@ async function keepUploading(server: Server, dump: Buffer, until: number): Promi
   return uploads;
 }
 
-/** A poll is missed when a target waits more than one and a half intervals, or is not stored. */
-async function countMissed(server: Server, { pollTimes, polls }: Replay, seeded: number) {
-  const now = Date.now();
-  const gaps = pollTimes.flatMap((times) =>
-    times.length > 0 ? [...times.slice(1), now].map((at, i) => at - times[i]) : Infinity,
-  );
-  const late = gaps.filter((gap) => gap > 1500 * FLEET.intervalSeconds).length;
-  const served = polls();
-  const unstored = async (): Promise<number> => {
-    const { services } = await server.get('/api/v1/services');
-    const stored = (services as { name: string; snapshots: number }[])
-      .filter(({ name }) => name.startsWith('shop'))
-      .reduce((sum, { snapshots }) => sum + snapshots, -seeded);
-    return Math.max(0, Math.ceil(served - stored / 3));
-  };
-  await eventually('the last polls', async () => (await unstored()) === 0, 10_000).catch(() => {});
-  return { served, missed: late + (await unstored()) };
-}
-
 export const targets: Row = async () => {
   const moments = weekOfPolls().slice(-1440);
   const dump = readFileSync(goroutineDump(GOROUTINES_IN_100_MB));
@@ -88,7 +69,7 @@ export const targets: Row = async () => {
     keepUploading(server, dump, until),
     timePages(server, paths, () => Date.now() > until),
   ]);
-  const { served, missed } = await countMissed(server, replay, 3 * 20 * HISTORY_MINUTES);
+  const { served, missed } = await countMissed(server, replay, FLEET.intervalSeconds, 3 * 20 * HISTORY_MINUTES);
   const peak = formatBytes(peakBytesOf(server.pid));
   await server.stop();
   await replay.stop();
