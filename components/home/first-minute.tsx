@@ -1,8 +1,9 @@
 'use client';
 
-import { FlaskConical, Radar, Upload } from 'lucide-react';
+import { FlaskConical, History, Radar, Upload } from 'lucide-react';
 import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
+import { AddPrometheus } from '@/components/prometheus/prometheus-dialog';
 import { AddTarget } from '@/components/targets/add-target';
 import { apiUrl, request, useAction } from '@/components/ui/api';
 import { Button, type ButtonLook } from '@/components/ui/button';
@@ -18,6 +19,11 @@ import styles from './home.module.css';
 export function WatchButton(): ReactNode {
   const router = useRouter();
   return <AddTarget onAdded={(service) => router.push(serviceLink(service))} />;
+}
+
+export function PrometheusButton(): ReactNode {
+  const router = useRouter();
+  return <AddPrometheus onAdded={(service) => router.push(serviceLink(service))} />;
 }
 
 const EXAMPLES: Record<Example, string> = {
@@ -92,6 +98,13 @@ export function FirstMinute(): ReactNode {
           }
         >
           {isMember ? <span>An admin can add one.</span> : <WatchButton />}
+        </Way>
+        <Way
+          icon={<History />}
+          title="Use your Prometheus"
+          text="Get a verdict on the last weeks of memory and goroutines, before there is any profile."
+        >
+          {isMember ? <span>An admin can connect it.</span> : <PrometheusButton />}
         </Way>
         <Way
           icon={<FlaskConical />}

@@ -10,7 +10,7 @@ import { EmptyState, Loaded } from '@/components/ui/states';
 import { useNow } from '@/components/ui/time';
 import type { ServiceOverview } from '@/lib/findings/overview';
 import { formatCount, plural } from '@/lib/util/display';
-import { ExampleButton, FirstMinute, WatchButton } from './first-minute';
+import { ExampleButton, FirstMinute, PrometheusButton, WatchButton } from './first-minute';
 import { ServiceTable } from './service-table';
 import { byUrgency } from './urgency';
 
@@ -40,6 +40,7 @@ function Services({ services }: { services: ServiceOverview[] }): ReactNode {
       <div>
         <SearchInput label="Find a service" value={search} onChange={setSearch} />
       </div>
+      <PrometheusButton />
       <WatchButton />
     </>
   );

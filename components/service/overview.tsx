@@ -5,6 +5,8 @@ import type { ReactNode } from 'react';
 import { ServiceAlerts } from '@/components/alerts/service-alerts';
 import { isFresh } from '@/components/home/urgency';
 import { SaveViewButton } from '@/components/investigations/save-view';
+import { AddPrometheus } from '@/components/prometheus/prometheus-dialog';
+import { PrometheusNotice } from '@/components/prometheus/prometheus-state';
 import { AddTarget } from '@/components/targets/add-target';
 import { ServiceTargets } from '@/components/targets/service-targets';
 import { apiUrl } from '@/components/ui/api';
@@ -54,6 +56,7 @@ function Nothing({ service }: { service: ServiceJson }): ReactNode {
         Upload files
       </LinkButton>
       <AddTarget service={service.name} />
+      <AddPrometheus service={service.name} />
     </>
   );
   return (
@@ -102,6 +105,7 @@ function Overview({ service }: { service: ServiceJson }): ReactNode {
       controls={service.snapshots > 0 && <RangeControls {...{ service, scope }} />}
     >
       {scope.problem && <Notice tone="warning">{scope.problem} The usual range is shown.</Notice>}
+      <PrometheusNotice service={name} />
       {isEmpty ? (
         <Card flush>
           <Nothing service={service} />

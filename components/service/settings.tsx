@@ -4,6 +4,7 @@ import { Trash2 } from 'lucide-react';
 import { useRouter } from 'next/navigation';
 import { useState, type ReactNode } from 'react';
 import { RulesEditor } from '@/components/alerts/rules-editor';
+import { PrometheusCard } from '@/components/prometheus/prometheus-card';
 import { CheckoutCard } from '@/components/source/checkout-settings';
 import { SourceSettings } from '@/components/source/source-settings';
 import { AddTarget } from '@/components/targets/add-target';
@@ -137,6 +138,7 @@ export function SettingsScreen(): ReactNode {
         <ServicePage service={service} actions={<AddTarget service={service.name} />}>
           <div className={styles.settings}>
             <General service={service} />
+            <PrometheusCard service={service.name} />
             <CheckoutCard service={service.name} />
             <Source service={service} />
             <RulesEditor service={service.name} />

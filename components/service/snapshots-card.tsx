@@ -68,7 +68,10 @@ function Entry({ snapshot }: { snapshot: SnapshotJson }): ReactNode {
 function sourceOf(row: SnapshotJson[]): string {
   const names = new Set(row.flatMap(({ fileName }) => fileName ?? []));
   if (names.size > 1) return plural(names.size, 'file');
-  return [...names][0] ?? { upload: 'uploaded', poll: 'polled', push: 'pushed' }[row[0].origin];
+  return (
+    [...names][0] ??
+    { upload: 'uploaded', poll: 'polled', push: 'pushed', prometheus: 'Prometheus' }[row[0].origin]
+  );
 }
 
 function columnsFor(rows: SnapshotJson[][]): Column<SnapshotJson[]>[] {

@@ -112,7 +112,12 @@ function SnapshotFacts({ snapshot }: { snapshot: SnapshotJson }): ReactNode {
         [
           'Source',
           snapshot.fileName ??
-            { upload: 'Uploaded', poll: 'Polled', push: 'Pushed' }[snapshot.origin],
+            {
+              upload: 'Uploaded',
+              poll: 'Polled',
+              push: 'Pushed',
+              prometheus: 'Read from Prometheus',
+            }[snapshot.origin],
         ],
         ['Format', snapshot.format],
       ]}

@@ -68,7 +68,7 @@ const snapshotRecord = z.object({
   version: labelField,
   capturedAt: z.number().min(0).max(Date.UTC(9999, 11)),
   timeSource: z.string().max(40),
-  origin: z.enum(['upload', 'poll', 'push']),
+  origin: z.enum(['upload', 'poll', 'push', 'prometheus']),
   upload: z.object({ file: index, index, name: z.string().nullable() }).optional(),
   info: z.object({
     kind: z.enum(KINDS),

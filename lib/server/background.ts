@@ -2,6 +2,7 @@ import { startDelivery } from '@/lib/alerts/deliver';
 import { startAlertPruning, startAlerts } from '@/lib/alerts/job';
 import { startDiscovery } from '@/lib/collect/discovery/job';
 import { startPolling } from '@/lib/collect/polling/poller';
+import { startPrometheus } from '@/lib/collect/prometheus/job';
 import { startRetention } from '@/lib/collect/retention-job';
 import { startAnalysis } from '@/lib/findings/job';
 import type { App } from '@/lib/platform/app';
@@ -11,6 +12,7 @@ import type { Job } from '@/lib/platform/jobs';
 const JOBS: ((app: App) => Job)[] = [
   startDiscovery,
   startPolling,
+  startPrometheus,
   startAnalysis,
   startRetention,
   startAlerts,

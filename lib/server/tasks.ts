@@ -1,6 +1,7 @@
 import { loadThresholdObservations } from '@/lib/alerts/observe/load';
 import { storeAgentCapture } from '@/lib/collect/holders/results';
 import { pollingTasks } from '@/lib/collect/polling/tasks';
+import { prometheusTasks } from '@/lib/collect/prometheus/tasks';
 import { pushTasks } from '@/lib/collect/push/tasks';
 import { applyRetention } from '@/lib/collect/retention';
 import { ingestExample } from '@/lib/collect/example';
@@ -22,6 +23,7 @@ import { task } from '@/lib/platform/task';
 export const tasks = {
   ...viewTasks,
   ...pollingTasks,
+  ...prometheusTasks,
   ...pushTasks,
   ...investigationTasks,
   listing: task('view', listingView),

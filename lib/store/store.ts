@@ -7,8 +7,10 @@ export type Provider = 'sqlite' | 'postgresql';
 /** A client or a transaction. Both databases' clients have this shape. */
 export type Db = Prisma.TransactionClient;
 
+export type SqlValue = string | number | Uint8Array | null;
+
 /** `text` is a constant, in SQL that both databases take, with `$1` for the first value. */
-export type RunSql = <Row>(text: string, values: (string | number)[]) => Promise<Row[]>;
+export type RunSql = <Row>(text: string, values: SqlValue[]) => Promise<Row[]>;
 
 /** One thread's connection and caches. Routes take it from the app, and never open their own. */
 export interface Store {

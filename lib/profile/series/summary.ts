@@ -1,6 +1,6 @@
 import type { Kind, SnapshotInfo, Totals } from '../model';
 
-export type Origin = 'upload' | 'poll' | 'push';
+export type Origin = 'upload' | 'poll' | 'push' | 'prometheus';
 
 /** A stored snapshot without its samples. */
 export interface SnapshotSummary extends SnapshotInfo {

@@ -1,13 +1,13 @@
 import type { SqlDriverAdapter } from '@prisma/driver-adapter-utils';
 import type { Database, Statement } from 'better-sqlite3';
-import type { RunSql } from '../store';
+import type { RunSql, SqlValue } from '../store';
 
 /** Runs SQL on the adapter's own connection, and prepares each text once. */
 export function statementsOf(connection: SqlDriverAdapter): RunSql {
   // The adapter keeps its connection here, and offers no other way to it.
   const { client } = connection as unknown as { client: Database };
   const prepared = new Map<string, Statement>();
-  return async <Row>(text: string, values: (string | number)[]): Promise<Row[]> => {
+  return async <Row>(text: string, values: SqlValue[]): Promise<Row[]> => {
     // Outside a transaction, nothing would keep other requests off the connection.
     if (!client.inTransaction) throw new Error('The transaction has ended');
     let statement = prepared.get(text);

@@ -32,9 +32,13 @@ export async function extendSeries(sql: RunSql, added: SnapshotSummary[]): Promi
 }
 
 /** `added` are all of one instance. */
-export async function extendRollups(sql: RunSql, added: SnapshotSummary[]): Promise<void> {
+export async function extendRollups(
+  sql: RunSql,
+  added: SnapshotSummary[],
+  periods: number[] = [SHORT_PERIOD_MS, LONG_PERIOD_MS],
+): Promise<void> {
   const { serviceId, instance } = added[0];
-  for (const periodMs of [SHORT_PERIOD_MS, LONG_PERIOD_MS]) {
+  for (const periodMs of periods) {
     const groups = groupBy(added, ({ capturedAt }) => periodStart(capturedAt, periodMs));
     for (const [start, group] of groups) {
       const key = [serviceId, periodMs, start, instance];
