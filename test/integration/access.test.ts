@@ -30,7 +30,7 @@ const ACCESS = {
     GET /api/v1/views/holders/export, GET /api/v1/views/listing`,
   member: `GET /metrics, POST /api/v1/example, GET /api/v1/services, PATCH /api/v1/services/{name},
     GET PATCH /api/v1/services/{name}/findings/{key}, GET POST /api/v1/services/{name}/rules,
-    POST /api/v1/services/{name}/symbols,
+    POST /api/v1/services/{name}/symbols, GET /api/v1/services/{name}/oom-kills,
     PUT DELETE /api/v1/services/{name}/rules/{id}, PATCH DELETE /api/v1/snapshots/{id},
     GET POST /api/v1/investigations, POST /api/v1/investigations/import,
     PATCH DELETE /api/v1/investigations/{id}, POST /api/v1/investigations/{id}/views,

@@ -126,10 +126,12 @@ class Poller {
       const { serviceId, instance } = target;
       const stamp = { serviceId, instance, capturedAt, origin: 'poll' } as const;
       const versions = { version: spec.options.version, lastVersion: learned.version };
+      const limit = spec.options.containerLimitBytes;
+      const figures = limit ? { cgroup_limit_bytes: limit } : undefined;
       const move = parts.map(({ bytes }) => bytes);
       this.waitingToBeStored++;
       const stored = await app
-        .run('storePoll', { ...stamp, ...versions, parts }, { move })
+        .run('storePoll', { ...stamp, ...versions, parts, figures }, { move })
         .finally(() => this.waitingToBeStored--);
       learned.version = stored.version;
       return { durationMs, learned, problems: [...problems, ...stored.problems] };
