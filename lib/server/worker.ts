@@ -8,10 +8,12 @@ import { asUserError } from '@/lib/platform/failures';
 import { createLog } from '@/lib/platform/log';
 import { loadSecrets } from '@/lib/platform/secrets';
 import type { Task, TaskName, TaskResult } from '@/lib/platform/task';
+import { tuneV8ForMemory } from '@/lib/platform/v8-flags';
 import { tasks } from './tasks';
 
 const { config, niceness } = workerData as { config: Config; niceness: number };
 const { databaseUrl, limits, settings } = config;
+tuneV8ForMemory();
 setCacheBudget(config.memory.cacheBytesAThread);
 try {
   // Only on Linux is a priority the thread's own, and not the whole process's.

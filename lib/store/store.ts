@@ -28,6 +28,18 @@ export function batches<T>(items: readonly T[], size = 400): T[][] {
   return Array.from({ length: count }, (_, i) => items.slice(i * size, (i + 1) * size));
 }
 
+/** `table` and the row's keys come from the code, never from a user. */
+export async function insertRow<Row extends Record<keyof Row, SqlValue>>(
+  sql: RunSql,
+  table: Prisma.ModelName,
+  row: Row,
+): Promise<void> {
+  const columns = Object.keys(row);
+  const places = columns.map((_, i) => `$${i + 1}`);
+  const text = `INSERT INTO "${table}" ("${columns.join('", "')}") VALUES (${places.join(', ')})`;
+  await sql(text, Object.values(row));
+}
+
 export function isReachable(store: Store): Promise<boolean> {
   return store.db.$queryRaw`SELECT 1`.then(
     () => true,

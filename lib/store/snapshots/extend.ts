@@ -1,7 +1,7 @@
 import { groupBy } from '@/lib/util/collections';
 import type { SnapshotSummary } from '@/lib/profile/series/summary';
-import { mergePoints, periodStart, pointOf, type Point } from '@/lib/profile/series/timeline';
-import { LONG_PERIOD_MS, SHORT_PERIOD_MS } from './rollups';
+import { periodStart } from '@/lib/profile/series/timeline';
+import { LONG_PERIOD_MS, rollUp, SHORT_PERIOD_MS } from './rollups';
 import type { RunSql } from '../store';
 
 const EXTEND_SERIES = `
@@ -47,16 +47,4 @@ export async function extendRollups(
       await sql(SAVE_ROLLUP, [...key, count, data]);
     }
   }
-}
-
-/** A period's row, with `added` in it. */
-export function rollUp(
-  added: SnapshotSummary[],
-  old?: { count: number; data: string },
-): { count: number; data: string } {
-  const points = added.map(pointOf);
-  if (old) points.unshift(JSON.parse(old.data) as Point);
-  // A rollup outlives its snapshots, so it must not name them.
-  const { snapshots, ...point } = points.reduce(mergePoints);
-  return { count: (old?.count ?? 0) + added.length, data: JSON.stringify(point) };
 }

@@ -1,10 +1,12 @@
 import { createHash } from 'node:crypto';
 import { constants, gunzipSync, gzipSync } from 'node:zlib';
 import { newId } from '../ids';
-import type { Db, Store } from '../store';
+import { insertRow, type RunSql, type Store } from '../store';
 
 /** Parts keep a large upload under the databases' and V8's size limits. */
 const PART_BYTES = 4 * 1024 * 1024;
+
+const FIND_FILE = 'SELECT "id" FROM "File" WHERE "serviceId" = $1 AND "sha256" = $2';
 
 export interface PackedFile {
   sha256: string;
@@ -23,14 +25,18 @@ export function packFile(bytes: Uint8Array): PackedFile {
 }
 
 /** Returns the file's id. Equal bytes are kept once a service. */
-export async function ensureFile(db: Db, serviceId: string, file: PackedFile): Promise<string> {
+export async function ensureFile(
+  sql: RunSql,
+  serviceId: string,
+  file: PackedFile,
+): Promise<string> {
   const { sha256, size, parts } = file;
-  const known = await db.file.findUnique({ where: { serviceId_sha256: { serviceId, sha256 } } });
+  const [known] = await sql<{ id: string }>(FIND_FILE, [serviceId, sha256]);
   if (known) return known.id;
   const fileId = newId();
-  await db.file.create({ data: { id: fileId, serviceId, sha256, size } });
+  await insertRow(sql, 'File', { id: fileId, serviceId, sha256, size });
   for (const [position, data] of parts.entries()) {
-    await db.filePart.create({ data: { fileId, position, data }, select: { position: true } });
+    await insertRow(sql, 'FilePart', { fileId, position, data });
   }
   return fileId;
 }

@@ -7,7 +7,7 @@ import {
 } from '../encoding/samples';
 import type { Samples } from '../encoding/samples';
 import { newId } from '../ids';
-import type { Db, RunSql } from '../store';
+import { insertRow, type RunSql } from '../store';
 
 /** Below this many samples, a keyframe's own row costs more than it saves. */
 const FEWEST_SAMPLES = 64;
@@ -31,7 +31,6 @@ export function encodeAlone(samples: Samples): EncodedSamples {
 
 /** Encodes a collected snapshot as its difference from the keyframe that its series is on. */
 export async function encodeInSeries(
-  db: Db,
   sql: RunSql,
   series: { serviceId: string; instance: string; kind: string },
   samples: Samples,
@@ -49,9 +48,10 @@ export async function encodeInSeries(
     }
   }
   const id = newId();
-  await db.keyframe.create({
-    data: { id, serviceId: series.serviceId, data: encodeSamples(samples) },
-    select: { id: true },
+  await insertRow(sql, 'Keyframe', {
+    id,
+    serviceId: series.serviceId,
+    data: encodeSamples(samples),
   });
   return { keyframeId: id, samples: encodeSamples(combineSamples(samples, samples, -1)) };
 }

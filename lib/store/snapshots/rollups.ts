@@ -1,4 +1,3 @@
-import { groupBy } from '@/lib/util/collections';
 import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import { mergePoints, periodStart, pointOf, type Point } from '@/lib/profile/series/timeline';
 import { listSummaries } from './rows';
@@ -45,27 +44,16 @@ export async function countRolledUp(
   return _sum.count ?? 0;
 }
 
-/** `added` are all of one instance. */
-export async function extendRollups(
-  db: Db,
+/** A period's row, with `added` in it. */
+export function rollUp(
   added: SnapshotSummary[],
-  periods: number[] = [SHORT_PERIOD_MS, LONG_PERIOD_MS],
-): Promise<void> {
-  const { serviceId, instance } = added[0];
-  for (const periodMs of periods) {
-    const groups = groupBy(added, ({ capturedAt }) => periodStart(capturedAt, periodMs));
-    for (const [start, group] of groups) {
-      const key = { serviceId, periodMs, start, instance };
-      const old = await db.rollup.findUnique({ where: { serviceId_periodMs_start_instance: key } });
-      const points = group.map(pointOf);
-      if (old) points.unshift(JSON.parse(old.data) as Point);
-      // A rollup outlives its snapshots, so it must not name them.
-      const { snapshots, ...point } = points.reduce(mergePoints);
-      const row = { count: (old?.count ?? 0) + group.length, data: JSON.stringify(point) };
-      if (old) await db.rollup.updateMany({ where: key, data: row });
-      else await db.rollup.create({ data: { ...key, ...row } });
-    }
-  }
+  old?: { count: number; data: string },
+): { count: number; data: string } {
+  const points = added.map(pointOf);
+  if (old) points.unshift(JSON.parse(old.data) as Point);
+  // A rollup outlives its snapshots, so it must not name them.
+  const { snapshots, ...point } = points.reduce(mergePoints);
+  return { count: (old?.count ?? 0) + added.length, data: JSON.stringify(point) };
 }
 
 /** A floor or a peak cannot be taken back, so the periods around `at` are summed up anew. */
@@ -80,6 +68,9 @@ export async function rebuildRollups(
     await db.rollup.deleteMany({ where: { serviceId, periodMs, start, instance } });
     const filter = { instance, from: start, to: start + periodMs - 1 };
     const remaining = await listSummaries(db, serviceId, filter);
-    if (remaining.length > 0) await extendRollups(db, remaining, [periodMs]);
+    if (remaining.length === 0) continue;
+    await db.rollup.create({
+      data: { serviceId, periodMs, start, instance, ...rollUp(remaining) },
+    });
   }
 }

@@ -12,14 +12,20 @@ import { encodeAlone, encodeInSeries } from './keyframes';
 import { extendRestarts } from './restarts';
 import { extendRollups, extendSeries } from './extend';
 import { changeService } from '../services';
-import { SUMMARY_COLUMNS, toSummary } from './rows';
-import { batches, type Db, type RunSql, type Store } from '../store';
+import { SUMMARY_COLUMNS, toSummary, type SummaryRow } from './rows';
+import { batches, insertRow, type Db, type RunSql, type Store } from '../store';
 
 /** Bounds how long one transaction keeps other writers waiting. */
 const SNAPSHOTS_A_TRANSACTION = 50;
 
+const SELECT_SUMMARY = `SELECT "${Object.keys(SUMMARY_COLUMNS).join('", "')}" FROM "Snapshot"`;
+const FIND_BY_ID = `${SELECT_SUMMARY} WHERE "id" = $1`;
+const FIND_IN_FILE = `${SELECT_SUMMARY}
+  WHERE "fileId" = $1 AND "fileIndex" = $2 AND "instance" = $3 AND "givenAt" BETWEEN $4 AND $5
+  LIMIT 1`;
+
 export interface NewSnapshot {
-  /** A new one unless given. Saving one that is taken is a unique violation. */
+  /** A new one unless given. One that is taken makes the snapshot a duplicate. */
   id?: string;
   snapshot: Snapshot;
   instance: string;
@@ -73,7 +79,7 @@ async function saveBatch(
   const dictionary = await loadDictionary(store, serviceId, db);
   const sql = store.sqlIn(db);
   const saved: SavedSnapshot[] = [];
-  for (const item of batch) saved.push(await saveOne(db, sql, serviceId, dictionary, item));
+  for (const item of batch) saved.push(await saveOne(sql, serviceId, dictionary, item));
   if (dictionary.hasUnstoredEntries) await appendChunk(db, serviceId, dictionary);
 
   const added = saved.filter(({ duplicate }) => !duplicate).map(({ summary }) => summary);
@@ -88,7 +94,6 @@ async function saveBatch(
 }
 
 async function saveOne(
-  db: Db,
   sql: RunSql,
   serviceId: string,
   dictionary: Dictionary,
@@ -96,23 +101,28 @@ async function saveOne(
 ): Promise<SavedSnapshot> {
   const { instance } = fields;
   const time = Math.round(fields.capturedAt);
-  const fileId = upload ? await ensureFile(db, serviceId, upload.file) : null;
-  if (upload) {
-    const givenAt = upload.isUndated ? undefined : time;
-    const earlier = await db.snapshot.findFirst({
-      where: { fileId, fileIndex: upload.index, instance, givenAt },
-      select: SUMMARY_COLUMNS,
-    });
-    if (earlier) return { summary: toSummary(earlier), duplicate: true };
-  }
+  const fileId = upload ? await ensureFile(sql, serviceId, upload.file) : null;
+  const span = upload?.isUndated
+    ? [-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER]
+    : [time, time];
+  const [earlier] = [
+    ...(fields.id ? await sql<SummaryRow>(FIND_BY_ID, [fields.id]) : []),
+    ...(upload
+      ? await sql<SummaryRow>(FIND_IN_FILE, [fileId, upload.index, instance, ...span])
+      : []),
+  ];
+  if (earlier) return { summary: toSummary(earlier), duplicate: true };
 
   const { kind, capturedAt, stacks, traits, sampleStacks, sampleTraits, values, ...rest } =
     snapshot;
   const { goroutines, detail, ...info } = rest;
   const { samples, order } = dictionary.intern(snapshot);
   const extra = detail === undefined ? null : encodeDetail(detail);
-  const row: SnapshotRow = {
-    ...fields,
+  const row: Omit<SnapshotRow, 'segmentId' | 'isFetched'> = {
+    instance,
+    version: fields.version,
+    timeSource: fields.timeSource,
+    origin: fields.origin,
     id: fields.id ?? newId(),
     serviceId,
     kind,
@@ -121,17 +131,14 @@ async function saveOne(
     totals: JSON.stringify(totalsOf(snapshot)),
     info: JSON.stringify(info),
     fileName: upload?.name ?? null,
-    segmentId: null,
-    isFetched: null,
     fileId,
     fileIndex: upload?.index ?? null,
     goroutines: goroutines ? encodeInOrder(goroutines, order, sampleStacks.length) : extra,
     ...(upload
       ? encodeAlone(samples)
-      : await encodeInSeries(db, sql, { serviceId, instance, kind }, samples)),
+      : await encodeInSeries(sql, { serviceId, instance, kind }, samples)),
   };
-  // Prisma keeps the query plan of a create, but compiles a createMany anew each time.
-  await db.snapshot.create({ data: row, select: { id: true } });
+  await insertRow(sql, 'Snapshot', row);
   return { summary: toSummary(row), duplicate: false };
 }
 
