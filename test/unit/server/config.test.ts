@@ -21,7 +21,7 @@ it.each([
   ['LEAKSCOPE_PORT', 'http'],
   ['DATABASE_URL', 'mysql://user:hunter2@db/leakscope'],
   ['LEAKSCOPE_PUBLIC_URL', 'leaks.example.com'],
-  ['LEAKSCOPE_PUBLIC_URL', 'https://example.com/leakscope'],
+  ['LEAKSCOPE_PUBLIC_URL', 'https://example.com/leak scope'],
   ['LEAKSCOPE_SECRET_KEY', 'hunter2'],
   ['LEAKSCOPE_TRUSTED_PROXIES', '10.0.0.0/33'],
   ['LEAKSCOPE_SSO_HEADER', 'X-User'],
