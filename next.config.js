@@ -4,6 +4,8 @@
 /** @type {import('next').NextConfig} */
 const config = {
   poweredByHeader: false,
+  // Loading every route at start takes a second, and memory for pages that nobody may open.
+  experimental: { preloadEntriesOnStart: false },
   images: { unoptimized: true },
   // `npm run typecheck` does this, and a first start should not wait for it.
   typescript: { ignoreBuildErrors: true },
