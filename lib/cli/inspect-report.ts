@@ -1,7 +1,7 @@
 import { formatTime, formatValue, plural, printable, shortLocation } from '@/lib/util/display';
 import type { ReadResult } from '@/lib/formats/read';
 import { stateReader } from '@/lib/profile/goroutines/state';
-import { stackFrames, totalsOf, type Snapshot } from '@/lib/profile/model';
+import { stackFrames, totalsOf, type Frame, type Snapshot } from '@/lib/profile/model';
 import { siteOf } from '@/lib/profile/origin';
 import { chooseType, columnOf } from '@/lib/profile/sample-type';
 import { countsGoroutines } from '@/lib/profile/kinds';
@@ -77,21 +77,29 @@ function siteLines(snapshot: Snapshot): string[] {
   const values = snapshot.values[columnOf(snapshot, type)];
   const stateOf = countsGoroutines(snapshot.kind) ? stateReader(snapshot) : null;
   const sums = new Map<string, number>();
+  // With a label on each goroutine, a great many samples have the same stack and creator.
+  const last: { creator?: Frame; state: string; label: string }[] = [];
   values.forEach((value, sample) => {
     if (value === 0) return;
     const { creator, leaked } = snapshot.traits[snapshot.sampleTraits[sample]];
-    const frames = stackFrames(snapshot.stacks, snapshot.sampleStacks[sample]);
-    const frame = siteOf(frames, snapshot.kind, creator)?.frame;
-    const state = [stateOf?.(sample), leaked && 'leaked'].filter(Boolean).join(', ');
-    const place = frame?.line ? shortLocation(frame) : '';
-    const label = [frame?.function ?? '(no stack)', place, state && `[${state}]`]
-      .filter(Boolean)
-      .join('  ');
+    const stack = snapshot.sampleStacks[sample];
+    const own = stateOf?.(sample) ?? '';
+    const state = leaked ? `${own}${own && ', '}leaked` : own;
+    if (last[stack]?.state !== state || last[stack].creator !== creator) {
+      const frame = siteOf(stackFrames(snapshot.stacks, stack), snapshot.kind, creator)?.frame;
+      last[stack] = { creator, state, label: siteLabel(frame, state) };
+    }
+    const { label } = last[stack];
     sums.set(label, (sums.get(label) ?? 0) + value);
   });
   const largest = [...sums].sort((a, b) => Math.abs(b[1]) - Math.abs(a[1])).slice(0, MOST_SITES);
   const rows = largest.map(([label, sum]): Row => [formatValue(sum, unit), label]);
   return rows.length > 0 ? [`Largest sites by ${type}`, ...aligned(rows)] : [];
+}
+
+function siteLabel(frame: Frame | undefined, state: string): string {
+  const place = frame?.line ? shortLocation(frame) : '';
+  return [frame?.function ?? '(no stack)', place, state && `[${state}]`].filter(Boolean).join('  ');
 }
 
 function aligned(rows: Row[]): string[] {

@@ -33,6 +33,11 @@ export class SnapshotBuilder {
     return this.traitSets.id(traits);
   }
 
+  /** For a reader that tells these apart itself, and never passes their like to `traits`. */
+  newTraits(traits: Traits): number {
+    return this.traitSets.values.push(traits) - 1;
+  }
+
   /** Returns the index of the sample that took the values. */
   add(stack: number, values: ArrayLike<number>, traits: number = NO_TRAITS): number {
     this.pair[0] = stack;

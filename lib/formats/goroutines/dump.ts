@@ -1,23 +1,26 @@
 import type { Frame } from '@/lib/profile/model';
 import { addressFrame } from '../addresses';
 import { checkDepth } from '../limits';
-import { detach, type LineReader, type ReadContext, type TextFormat } from '../text/format';
+import { detach, type LinePrefix, type LineReader } from '../text/format';
+import type { ReadContext, TextFormat } from '../text/format';
 import { CallSites, CREATED_BY, profileName, type Trail } from './call-sites';
+import type { Goroutine } from './dump-builder';
 import { HEADLESS_ANCHOR, HeadlessStacks } from './headless';
 import { Heralds } from './heralds';
+import { KnownStacks } from './known-stacks';
 import {
   digitsAt,
   GOLEAK_HEADER,
   HEADER,
-  HEADER_AFTER_BLANK,
+  HEADER_AT,
   isCall,
   isFunctionName,
   parseLocation,
-  type Status,
 } from './lines';
 import { rejoining } from './rejoin';
-import { DumpSeries, type Goroutine } from './series';
-import { Statuses } from './statuses';
+import { DumpSeries } from './series';
+import { Statuses, type TrailedStatus } from './statuses';
+import { textWindow } from './text-window';
 
 /** Tracebacks: `debug=2`, panics, SIGQUIT, test time-outs and goleak failures. */
 export const goroutineDump: TextFormat = {
@@ -36,12 +39,13 @@ const NATIVE_PLACE = /^(?:non-Go function at |(.{1,4096}):(\d{1,9}) )?pc=(0x[\da
 class DumpReader implements LineReader {
   private readonly series: DumpSeries;
   private readonly sites = new CallSites();
+  private readonly stacks: KnownStacks;
   private readonly heralds = new Heralds();
   private readonly statuses = new Statuses();
   /** Null from the first header on. Stacks before that are the remains of a dump that was cut. */
   private headless: HeadlessStacks | null;
   private goroutine: Goroutine | null = null;
-  private trail: Trail = { followers: [] };
+  private trail: Trail = { follower: null };
   /** A function whose location has not come yet. */
   private name: string | null = null;
   private nameIsCreator = false;
@@ -56,6 +60,7 @@ class DumpReader implements LineReader {
 
   constructor(private readonly context: ReadContext) {
     this.series = new DumpSeries(context);
+    this.stacks = new KnownStacks(this.sites, context.limits.stackDepth);
     this.headless = new HeadlessStacks(context);
   }
 
@@ -73,42 +78,50 @@ class DumpReader implements LineReader {
     return line !== '' && this.readRareLine(line);
   }
 
-  skim(text: string, start: number): number {
-    let at = start;
-    while (this.name === null) {
-      const next = this.goroutine
-        ? this.skimFrame(this.goroutine, text, at)
-        : this.skimHeader(text, at);
-      if (next === at) break;
+  canSkim(): boolean {
+    return this.goroutine === null && this.name === null && !this.headless;
+  }
+
+  skim(text: string, start: number, prefix: LinePrefix | null): number {
+    textWindow.clear();
+    for (let at = start; ;) {
+      const next = this.skimGoroutine(text, at, prefix);
+      if (next === at) return at;
       at = next;
     }
-    return at;
   }
 
   /** Leaves a running goroutine to `read`: it may start a dump, whose place must be known. */
-  private skimHeader(text: string, at: number): number {
-    HEADER_AFTER_BLANK.lastIndex = at;
-    if (!HEADER_AFTER_BLANK.test(text)) return at;
-    const statusAt = HEADER_AFTER_BLANK.lastIndex;
+  private skimGoroutine(text: string, start: number, prefix: LinePrefix | null): number {
+    let lineAt = start;
+    let headerAt = prefix ? prefix.skip(text, lineAt) : lineAt;
+    if (headerAt >= 0 && text.startsWith('\n', headerAt)) {
+      lineAt = headerAt + 1;
+      headerAt = prefix ? prefix.skip(text, lineAt) : lineAt;
+    }
+    HEADER_AT.lastIndex = headerAt;
+    if (headerAt < 0 || !HEADER_AT.test(text)) return start;
+    const statusAt = HEADER_AT.lastIndex;
     const end = text.indexOf('\n', statusAt);
     const status = end < 0 ? null : this.statuses.read(text.slice(statusAt, end));
-    if (!status || status.traits.state === 'running') return at;
-    this.begin(digitsAt(text, at + '\ngoroutine '.length), status);
-    return end + 1;
-  }
-
-  private skimFrame(goroutine: Goroutine, text: string, at: number): number {
-    const site = this.sites.at(this.trail, text, at);
-    if (!site) return at;
-    if (site.isCreator) {
-      const parentAt = at + CREATED_BY.length + site.name.length;
-      if (text[parentAt] === ' ')
-        goroutine.parentId = digitsAt(text, parentAt + IN_GOROUTINE.length);
-      this.nameIsCreator = true;
-    }
-    this.trail = site;
-    this.place(site.frame);
-    return this.sites.end;
+    if (!status || status.traits.state === 'running') return start;
+    const stack = this.stacks.at(text, end + 1, prefix);
+    if (!stack) return start;
+    prefix?.enter(text.slice(lineAt, headerAt));
+    status.trail.follower ??= stack.first;
+    this.skipping = this.fromGoleak = false;
+    this.sawCreator = true;
+    this.series.add({
+      id: digitsAt(text, headerAt + 'goroutine '.length),
+      parentId: this.stacks.parentId,
+      status,
+      frames: stack.frames,
+      sharesFrames: stack.isShared,
+      creator: stack.creator,
+      origin: this.context.origin(),
+      herald: this.heralds.take(status.traits.state),
+    });
+    return this.stacks.end;
   }
 
   end(): void {
@@ -137,7 +150,7 @@ class DumpReader implements LineReader {
     return status !== null;
   }
 
-  private begin(id: number, status: Status & Trail): void {
+  private begin(id: number, status: TrailedStatus): void {
     const open = this.goroutine;
     this.headless = null;
     if (open?.id === id && this.awaitsOwnHeader()) {
@@ -150,12 +163,13 @@ class DumpReader implements LineReader {
         parentId: 0,
         status,
         frames: [],
+        sharesFrames: false,
         creator: null,
         origin,
         herald: this.heralds.take(status.traits.state),
       };
     }
-    this.trail = status;
+    this.trail = status.trail;
     this.skipping = this.fromGoleak = false;
   }
 
@@ -186,7 +200,7 @@ class DumpReader implements LineReader {
   }
 
   private expects(name: string): boolean {
-    return this.trail.followers.some((site) => site.name === name);
+    return this.trail.follower?.name === name;
   }
 
   private readLocation(name: string, line: string): boolean {

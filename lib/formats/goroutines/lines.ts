@@ -3,7 +3,7 @@ import { detach } from '../text/format';
 import { readLabels } from './labels';
 
 export const HEADER = /^goroutine (\d{1,20}) (?:gp=\w+ m=\w+ (?:mp=\w+ )?)?\[/;
-export const HEADER_AFTER_BLANK = new RegExp(HEADER.source.replace('^', '\\n'), 'y');
+export const HEADER_AT = new RegExp(HEADER.source.slice(1), 'y');
 /** goleak's own line, which newer versions print in place of the runtime's. */
 export const GOLEAK_HEADER =
   /^\[?Goroutine (\d{1,20}) in state (.{1,4096}?), with \S+ on top of the stack:/;
@@ -15,22 +15,29 @@ export interface Status {
   waitMinutes: number;
 }
 
-/** Reads what follows a header's opening bracket, such as `select, 3 minutes]:`. */
-export function parseStatus(text: string): Status | null {
-  const words = /^[\w .,?()-]{1,256}?(?=\]| labels:\{)/.exec(text)?.[0];
-  if (!words) return null;
-  let at = words.length;
-  const inside = text[at] === ' ' ? readLabels(text, text.indexOf('{', at)) : null;
-  at = inside?.end ?? at;
-  if (text[at++] !== ']') return null;
-  const after = /^ ?\{/.test(text.slice(at)) ? readLabels(text, text.indexOf('{', at)) : null;
-  // With frames after it, this is a whole dump on one line, for the layer above to take apart.
-  if (/\\n|#012|<br|&#|\.go:/.test(text.slice(after?.end ?? at))) return null;
+const STATUS_WORDS = /[\w .,?()-]{1,256}?(?=\]| labels:\{)/y;
 
+/** Splits what follows a header's opening bracket, such as `select, 3 minutes] {job: a}:`. */
+export function splitStatus(text: string): { words: string; labels?: Traits['labels'] } | null {
+  STATUS_WORDS.lastIndex = 0;
+  if (!STATUS_WORDS.test(text)) return null;
+  const wordsEnd = STATUS_WORDS.lastIndex;
+  const inside = text[wordsEnd] === ' ' ? readLabels(text, text.indexOf('{', wordsEnd)) : null;
+  let at = inside?.end ?? wordsEnd;
+  if (text[at++] !== ']') return null;
+  const brace = text[at] === ' ' ? at + 1 : at;
+  const after = text[brace] === '{' ? readLabels(text, brace) : null;
+  const rest = text.slice(after?.end ?? at);
+  // With frames after it, this is a whole dump on one line, for the layer above to take apart.
+  if (rest !== ':' && /\\n|#012|<br|&#|\.go:/.test(rest)) return null;
+  const found = inside ?? after;
+  return { words: text.slice(0, wordsEnd), labels: found?.count ? found.labels : undefined };
+}
+
+/** Reads the words of a status, such as `select, 3 minutes`. */
+export function parseStatus(words: string): Status {
   const [reason, ...notes] = words.split(', ');
   const traits: Traits = { state: detach(reason.replace(/ \((?:leaked|scan)\)/g, '')) };
-  const labels = (inside ?? after)?.labels;
-  if (labels && Object.keys(labels).length > 0) traits.labels = labels;
   if (reason.includes(' (leaked)')) traits.leaked = true;
   if (notes.includes('locked to thread')) traits.lockedToThread = true;
   const wait = notes.find((note) => /^\d{1,9} minutes?$/.test(note));

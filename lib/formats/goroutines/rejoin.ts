@@ -24,6 +24,7 @@ export function rejoining(reader: LineReader, context: ReadContext): LineReader 
         [fragment, fragmentAt] = [start, context.position()];
       return false;
     },
+    canSkim: reader.canSkim?.bind(reader),
     skim: reader.skim?.bind(reader),
     end: () => reader.end(),
   };

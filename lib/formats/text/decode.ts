@@ -4,7 +4,7 @@ import { asBuffer } from '../bytes';
 import { limitError, type Limits } from '../limits';
 
 /** Small enough to be collected young, and far below the longest string that V8 allows. */
-const CHUNK_BYTES = 64 * 1024;
+const CHUNK_BYTES = 120 * 1024;
 const LF = 10;
 const CR = 13;
 

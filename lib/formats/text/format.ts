@@ -27,6 +27,14 @@ export interface ReadContext {
   noteMisplaced(lines: number): void;
 }
 
+/** What stands before each line of a text that is skimmed. */
+export interface LinePrefix {
+  /** Where the content of the line at `start` begins, or -1 when it has no such prefix. */
+  skip(text: string, start: number): number;
+  /** Makes the line that has this prefix the current one, for `origin`. */
+  enter(prefix: string): void;
+}
+
 /**
  * Lines arrive unwrapped, trimmed and never blank, mixed with whatever else was in the log.
  * So a reader relies on neither indentation nor blank lines.
@@ -34,8 +42,10 @@ export interface ReadContext {
 export interface LineReader {
   /** True when the line belongs to this format. */
   read(line: string): boolean;
-  /** A short cut for text with no wrapping: takes whole lines from `start`, and says up to where. */
-  skim?(text: string, start: number): number;
+  /** Whether `skim` may be tried after the line that it has just read. */
+  canSkim?(): boolean;
+  /** A short cut: takes whole lines from `start`, each with `prefix`, and says up to where. */
+  skim?(text: string, start: number, prefix: LinePrefix | null): number;
   /** For rows that begin with a time, which would be taken for a prefix: the line as it stands. */
   readRaw?(line: string): boolean;
   /** It finds its text anywhere in a line, so it must not see one until the prefixes are off. */

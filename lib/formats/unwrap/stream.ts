@@ -1,4 +1,4 @@
-import type { LineReader, ReadContext, TextFormat } from '../text/format';
+import type { LinePrefix, LineReader, ReadContext, TextFormat } from '../text/format';
 import type { LearnedPrefix } from './learned-prefix';
 
 /** What one process wrote: a reader for each format seen in it. The last to take a line goes first. */
@@ -31,8 +31,12 @@ export class Stream {
     return this.readers.some((reader) => reader.readRaw?.(line));
   }
 
-  skim(text: string, start: number): number {
-    return this.readers[0].skim?.(text, start) ?? start;
+  canSkim(): boolean {
+    return this.readers[0]?.canSkim?.() ?? false;
+  }
+
+  skim(text: string, start: number, prefix: LinePrefix | null): number {
+    return this.readers[0].skim?.(text, start, prefix) ?? start;
   }
 
   readAs(format: TextFormat, line: string): boolean {

@@ -7,6 +7,7 @@ import { findSign, type Sign } from './formats';
 import { LearnedPrefix } from './learned-prefix';
 import { peelPrefixes } from './prefix';
 import { RecordReader, type Message } from './records';
+import { RepeatedPrefixes } from './repeated-prefix';
 import { isDateHeading, timeInStamp } from '../text/stamp';
 import { Stream } from './stream';
 
@@ -39,6 +40,7 @@ export class Unwrapper {
   private readonly found: Found[] = [];
   private readonly streams = new Map<string, Stream>();
   private readonly pieces = new Map<string, { text: string; wrapping: Wrapping }>();
+  private readonly prefixes = new RepeatedPrefixes();
   private readonly records = new RecordReader((text) => findSign(text) !== null);
   /** The stream that last took a line. Lines that name no source continue it. */
   private current: Stream;
@@ -66,8 +68,20 @@ export class Unwrapper {
       this.ragged = mayBeCut && end < 0;
       if (end < 0) end = text.length;
       if (end > start) this.takeLine(text.slice(start, end), wrapping);
-      start = this.isBare(wrapping) ? this.current.skim(text, end + 1) : end + 1;
+      start = this.current.canSkim() ? this.skim(text, start, end + 1, wrapping) : end + 1;
     }
+  }
+
+  /** Lets the reader of the line at `last` take those from `next` on that are wrapped as it was. */
+  private skim(text: string, last: number, next: number, outer: Wrapping): number {
+    if (this.isBare(outer)) return this.current.skim(text, next, null);
+    if (this.settledAt !== this.position || this.pieces.size > 0) return next;
+    const prefix = this.prefixes.of(text.slice(last, next - 1), this.current.prefix);
+    if (!prefix || (outer.source || prefix.source) !== this.current.source) return next;
+    return this.current.skim(text, next, {
+      skip: prefix.skip,
+      enter: (own) => (this.wrapping = within(outer, own, prefix.source)),
+    });
   }
 
   end(): Found[] {

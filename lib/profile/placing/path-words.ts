@@ -106,7 +106,8 @@ export function isVersion(folder: string): boolean {
   return VERSION.test(folder);
 }
 
-const { compare } = new Intl.Collator('en', { numeric: true });
+/** Made when first needed, as that takes a tenth of a command's start. */
+let collator: Intl.Collator | undefined;
 
 function rankOf(path: string): number {
   const words = path.match(ORDER) ?? [];
@@ -117,5 +118,6 @@ function rankOf(path: string): number {
 export function compareCaptureNames(a: string, b: string): number {
   const isNumbered =
     /\d/.test(a) && /\d/.test(b) && a.replace(/\d+/g, '') === b.replace(/\d+/g, '');
-  return rankOf(a) - rankOf(b) || (isNumbered ? compare(a, b) : 0);
+  collator ??= new Intl.Collator('en', { numeric: true });
+  return rankOf(a) - rankOf(b) || (isNumbered ? collator.compare(a, b) : 0);
 }

@@ -1,0 +1,124 @@
+import { SnapshotBuilder } from '@/lib/profile/builder';
+import { Growable } from '@/lib/profile/growable';
+import { Interner } from '@/lib/profile/intern';
+import { frameKey, type Frame, type Traits } from '@/lib/profile/model';
+import type { Origin, ReadContext } from '../text/format';
+import type { Herald } from './heralds';
+import { IdSet } from './id-set';
+import type { Status } from './lines';
+
+export interface Goroutine {
+  id: number;
+  parentId: number;
+  status: Status;
+  /** Equal frames are mostly one object, which makes them quick to look up. */
+  frames: Frame[];
+  /** Other goroutines have this very array. */
+  sharesFrames: boolean;
+  creator: Frame | null;
+  origin: Origin;
+  herald: Herald;
+  isFromGoleak?: true;
+}
+
+const ONE = [1];
+/** What leaktest and gRPC's leakcheck print before each goroutine. */
+const LEAK_CHECK = /leaked goroutine:\s*$/i;
+
+/** Gathers the goroutines of one dump into its snapshot. */
+export class DumpBuilder {
+  readonly ids = new IdSet();
+  private readonly builder = new SnapshotBuilder([{ type: 'goroutine', unit: 'count' }]);
+  private readonly frameIds = new Map<Frame, number>();
+  private readonly stackIds = new Map<Frame[], number>();
+  private readonly traitIds = new Map<Traits, Map<Frame | null, number>>();
+  private readonly labelledIds = new Map<string, number>();
+  private readonly creators = new Interner<Frame>(frameKey);
+  private readonly creatorIds = new Map<Frame, number>();
+  private readonly stack: number[] = [];
+  private readonly list = {
+    ids: new Growable(Float64Array),
+    parentIds: new Growable(Float64Array),
+    waitMinutes: new Growable(Uint32Array),
+    samples: new Growable(Uint32Array),
+  };
+
+  constructor(private readonly first: Goroutine) {}
+
+  add({ id, parentId, status, frames, sharesFrames, creator }: Goroutine): void {
+    const { builder, list } = this;
+    let stack = sharesFrames ? this.stackIds.get(frames) : undefined;
+    if (stack === undefined) {
+      stack = this.internStack(frames);
+      if (sharesFrames) this.stackIds.set(frames, stack);
+    }
+    this.ids.add(id);
+    list.ids.push(id);
+    list.parentIds.push(parentId);
+    list.waitMinutes.push(status.waitMinutes);
+    list.samples.push(builder.add(stack, ONE, this.traitsOf(status, creator)));
+  }
+
+  private internStack(frames: Frame[]): number {
+    const { builder, stack } = this;
+    let depth = frames.length;
+    // Every stack ends there, and only a crash prints it. Profiles leave it out.
+    if (depth > 1 && frames[depth - 1].function === 'runtime.goexit') depth--;
+    for (let i = 0; i < depth; i++) {
+      let frameId = this.frameIds.get(frames[i]);
+      if (frameId === undefined) this.frameIds.set(frames[i], (frameId = builder.frame(frames[i])));
+      stack[i] = frameId;
+    }
+    return builder.stack(stack, depth);
+  }
+
+  private traitsOf({ traits }: Status, creator: Frame | null): number {
+    if (traits.labels) return this.labelledTraitsOf(traits, traits.labels, creator);
+    let byCreator = this.traitIds.get(traits);
+    if (!byCreator) this.traitIds.set(traits, (byCreator = new Map()));
+    let id = byCreator.get(creator);
+    if (id === undefined)
+      byCreator.set(creator, (id = this.builder.traits(withCreator(traits, creator))));
+    return id;
+  }
+
+  /** Labels can differ for every goroutine, so their key must be short and quick to make. */
+  private labelledTraitsOf(
+    traits: Traits,
+    labels: Record<string, string>,
+    creator: Frame | null,
+  ): number {
+    const { creators, labelledIds } = this;
+    let creatorId = creator ? this.creatorIds.get(creator) : -1;
+    if (creatorId === undefined) this.creatorIds.set(creator!, (creatorId = creators.id(creator!)));
+    let key = `${creatorId}${traits.leaked ? '!' : ''}${traits.lockedToThread ? '^' : ''}:${traits.state}`;
+    const names = Object.keys(labels);
+    if (names.length > 1) names.sort();
+    for (const name of names)
+      key += `]${name.length} ${labels[name].length} ${name}${labels[name]}`;
+    let id = labelledIds.get(key);
+    if (id === undefined)
+      labelledIds.set(key, (id = this.builder.newTraits(withCreator(traits, creator))));
+    return id;
+  }
+
+  emit(context: ReadContext): void {
+    const { ids, parentIds, waitMinutes, samples } = this.list;
+    const { origin, isFromGoleak } = this.first;
+    const isLeakCheck = isFromGoleak || LEAK_CHECK.test(origin.stamp);
+    const snapshot = this.builder.build(
+      { kind: 'goroutine', format: 'goroutine-dump', ...(isLeakCheck && { isLeakCheck }) },
+      {
+        ids: ids.view(),
+        parentIds: parentIds.view(),
+        waitMinutes: waitMinutes.view(),
+        samples: samples.view(),
+      },
+    );
+    context.emit(snapshot, origin);
+  }
+}
+
+function withCreator(traits: Traits, creator: Frame | null): Traits {
+  return creator ? Object.assign({ creator }, traits) : traits;
+}
