@@ -1,11 +1,20 @@
-FROM node:20-bookworm AS build
+# The current LTS line. CI reads it here, and tests the package on it.
+ARG NODE=26
+
+FROM node:${NODE}-bookworm AS build
 WORKDIR /src
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts && npm rebuild better-sqlite3 esbuild
 COPY . .
 RUN npm run build && npm prune --omit=dev --ignore-scripts
+# A server never loads Next.js's compiler and optional tools, source maps or SQLite's sources.
+RUN rm -rf .next/cache node_modules/@next/swc-* node_modules/@img node_modules/sharp \
+    node_modules/playwright* node_modules/@playwright \
+    node_modules/next/dist/esm node_modules/next/dist/docs node_modules/better-sqlite3/deps \
+    node_modules/better-sqlite3/build/Release/obj* node_modules/better-sqlite3/build/Release/*.a \
+  && find .next node_modules -name '*.map' -type f -delete
 
-FROM node:20-bookworm-slim
+FROM node:${NODE}-bookworm-slim
 WORKDIR /opt/leakscope
 COPY --from=build /src/package.json /src/next.config.js ./
 COPY --from=build /src/node_modules node_modules

@@ -1,45 +1,46 @@
-import { execFile, execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { execFile } from 'node:child_process';
+import {
+  existsSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  realpathSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { chromium, expect as expectPage } from '@playwright/test';
 import { it, type TestContext } from 'vitest';
 import { launchOptions } from '../playwright.config';
-import { projectRoot } from '../support/needs';
+import { needs, projectRoot } from '../support/needs';
 import { scratchDir, startServer } from '../support/server';
 import { recorded, truthOf } from '../support/snapshots';
 import { buildGo, startGo } from '../support/zoo';
+import { otherRuntime, sqliteLibrary, thisRuntime, type Runtime } from './runtimes';
 
 const SLOW = { timeout: 900_000 };
 
-/**
- * better-sqlite3 downloads its binary or spends minutes compiling it. Its installer also takes one
- * from a folder, so it gets the one that this checkout has.
- */
-function localPrebuild() {
-  const module = join(projectRoot, 'node_modules/better-sqlite3');
-  const { version } = JSON.parse(readFileSync(join(module, 'package.json'), 'utf8'));
-  const name = `better-sqlite3-v${version}-node-v${process.versions.modules}-${process.platform}-${process.arch}.tar.gz`;
-  const folder = scratchDir();
-  execFileSync('tar', [
-    '-czf',
-    join(folder, name),
-    '-C',
-    module,
-    'build/Release/better_sqlite3.node',
-  ]);
-  return { npm_config_better_sqlite3_local_prebuilds: folder };
-}
+const ltsHome = process.env.LEAKSCOPE_TEST_LTS_NODE;
 
-const settings = { ...localPrebuild(), npm_config_audit: 'false', npm_config_fund: 'false' };
-
-async function npm(args: string[], cwd: string) {
+async function npm(args: string[], cwd: string, runtime?: Runtime) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(NODE_ENV|VITEST.*|TEST)$/.test(name),
   );
+  const settings = { npm_config_audit: 'false', npm_config_fund: 'false', ...runtime?.env };
   const env = { ...Object.fromEntries(inherited), ...settings } as NodeJS.ProcessEnv;
   return (await promisify(execFile)('npm', args, { cwd, env, maxBuffer: 1 << 26 })).stdout;
+}
+
+let packing: Promise<string> | undefined;
+
+function tarball() {
+  const folder = scratchDir();
+  packing ??= npm(['pack', '--pack-destination', folder], projectRoot).then(() =>
+    join(folder, readdirSync(folder)[0]),
+  );
+  return packing;
 }
 
 function modifiedTimes(folder: string) {
@@ -47,15 +48,22 @@ function modifiedTimes(folder: string) {
   return paths.map((path) => `${path} ${statSync(join(folder, path)).mtimeMs}`);
 }
 
-async function installAndUse(spec: string, { expect, onTestFinished }: TestContext) {
+async function installAndUse(spec: string, runtime: Runtime, context: TestContext) {
+  const { expect, onTestFinished } = context;
   const project = scratchDir();
   writeFileSync(join(project, 'package.json'), '{}');
-  await npm(['install', '--prefer-offline', spec], project);
-  expect(await npm(['exec', '--no', '--', 'leakscope', '--version'], project)).toMatch(/^\d+\.\d+/);
+  await npm(['install', '--prefer-offline', spec], project, runtime);
+  expect(await npm(['exec', '--no', '--', 'leakscope', '--version'], project, runtime)).toMatch(
+    /^\d+\.\d+/,
+  );
   const installed = join(project, 'node_modules/leakscope');
   const before = modifiedTimes(installed);
 
-  const server = await startServer({ command: [join(project, 'node_modules/.bin/leakscope')] });
+  const server = await startServer({
+    command: [join(project, 'node_modules/.bin/leakscope')],
+    env: runtime.env,
+  });
+  expect(readlinkSync(`/proc/${server.pid}/exe`)).toBe(realpathSync(runtime.node));
   const browser = await chromium.launch(launchOptions);
   onTestFinished(async () => void (await Promise.all([server.stop(), browser.close()])));
   const heaps = recorded('heap-leak', 'heap');
@@ -85,6 +93,7 @@ async function installAndUse(spec: string, { expect, onTestFinished }: TestConte
   const held = await npm(
     ['exec', '--no', '--', 'leakscope', 'holders', `--pid=${zoo.pid}`, '--max-pause=1m'],
     project,
+    runtime,
   );
   expect(held).toContain('main.sessions[].blob');
 
@@ -94,11 +103,26 @@ async function installAndUse(spec: string, { expect, onTestFinished }: TestConte
 
 // Together, as an install mostly waits or keeps one core busy.
 it.concurrent('serves the dashboard from a packed tarball', SLOW, async (context) => {
-  const folder = scratchDir();
-  await npm(['pack', '--pack-destination', folder], projectRoot);
-  await installAndUse(join(folder, readdirSync(folder)[0]), context);
+  await installAndUse(await tarball(), await thisRuntime(), context);
 });
 
 it.concurrent('serves the dashboard when installed from git', SLOW, async (context) => {
-  await installAndUse(`git+${pathToFileURL(projectRoot).href}`, context);
+  await installAndUse(`git+${pathToFileURL(projectRoot).href}`, await thisRuntime(), context);
+});
+
+const hasLts =
+  needs('a second Node.js, at LEAKSCOPE_TEST_LTS_NODE', !!ltsHome) &&
+  needs('a better-sqlite3 that was compiled here', existsSync(sqliteLibrary));
+
+it.runIf(hasLts).concurrent("does so on the Dockerfile's Node.js", SLOW, async (context) => {
+  const [spec, runtime] = await Promise.all([tarball(), otherRuntime(ltsHome!)]);
+  const dockerfile = readFileSync(join(projectRoot, 'Dockerfile'), 'utf8');
+  context.expect(dockerfile).toContain(`ARG NODE=${parseInt(runtime.version)}\n`);
+  await installAndUse(spec, runtime, context);
+});
+
+it('needs no library at run time that an install leaves out', async ({ expect }) => {
+  await tarball();
+  // Next.js links there what it leaves unbundled, and a package cannot hold links.
+  expect(existsSync(join(projectRoot, '.next/node_modules'))).toBe(false);
 });
