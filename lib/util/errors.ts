@@ -15,6 +15,7 @@ const STATUS_BY_CODE = {
   incomparable: 422,
   rate_limited: 429,
   target_failed: 502,
+  archive_failed: 502,
   overloaded: 503,
   disk_full: 507,
 } as const;

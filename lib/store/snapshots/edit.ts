@@ -2,6 +2,7 @@ import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import { refreshRestarts } from './restarts';
 import { rebuildRollups } from './rollups';
 import { recountSeries } from './series';
+import { withdrawSnapshot } from '../segments/withdraw';
 import { changeService } from '../services';
 import { getSummary } from './rows';
 import type { Db, Store } from '../store';
@@ -17,6 +18,7 @@ export async function updateSnapshot(
   const { capturedAt = before.capturedAt, instance = before.instance } = changes;
   const timeSource = capturedAt === before.capturedAt ? before.timeSource : 'corrected';
   await changeService(store, before.serviceId, async (db) => {
+    await withdrawSnapshot(db, id);
     await db.snapshot.updateMany({ where: { id }, data: { ...changes, timeSource } });
     await refreshAround(db, before);
     await refreshAround(db, { ...before, capturedAt, instance });
@@ -31,6 +33,7 @@ export async function deleteSnapshot(store: Store, id: string): Promise<void> {
       where: { id },
       select: { fileId: true, keyframeId: true },
     });
+    await withdrawSnapshot(db, id);
     await db.snapshot.deleteMany({ where: { id } });
     if (row?.fileId)
       await db.file.deleteMany({ where: { id: row.fileId, snapshots: { none: {} } } });

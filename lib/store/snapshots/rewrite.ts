@@ -1,6 +1,7 @@
 import type { Snapshot } from '@/lib/profile/model';
 import { appendChunk, loadDictionary } from './dictionaries';
 import { encodeAlone } from './keyframes';
+import { withdrawSnapshot } from '../segments/withdraw';
 import { changeService } from '../services';
 import type { Store } from '../store';
 
@@ -19,6 +20,7 @@ export async function rewriteStacks(
       for (const [id, snapshot] of snapshots) {
         const row = await db.snapshot.findUnique({ where: { id }, select: { info: true } });
         if (!row) continue;
+        await withdrawSnapshot(db, id);
         const { warnings, goVersion } = snapshot;
         const info = JSON.stringify({ ...JSON.parse(row.info), warnings, goVersion });
         await db.snapshot.updateMany({

@@ -54,10 +54,15 @@ export function noSuchSnapshot(id: string): UserError {
   return new UserError('not_found', `There is no snapshot "${id}". It may have expired.`);
 }
 
-export async function getSummary(store: Store, id: string): Promise<SnapshotSummary> {
+export async function findSummary(store: Store, id: string): Promise<SnapshotSummary | null> {
   const row = await store.db.snapshot.findUnique({ where: { id }, select: SUMMARY_COLUMNS });
-  if (!row) throw noSuchSnapshot(id);
-  return toSummary(row);
+  return row && toSummary(row);
+}
+
+export async function getSummary(store: Store, id: string): Promise<SnapshotSummary> {
+  const summary = await findSummary(store, id);
+  if (!summary) throw noSuchSnapshot(id);
+  return summary;
 }
 
 export interface Page {

@@ -93,6 +93,16 @@ export async function resolveRange(
   if (from !== undefined && to !== undefined && from > to) {
     throw new UserError('bad_request', 'The range ends before it starts. Swap "from" and "to".');
   }
-  const end = to ?? (await findExtent(store, serviceId))?.to ?? Date.now();
+  const end = to ?? (await findNewest(store, serviceId)) ?? Date.now();
   return { from: from ?? end - DEFAULT_RANGE_MS, to: end };
+}
+
+/** The newest snapshot may be in the archive alone. */
+async function findNewest(store: Store, serviceId: string): Promise<number | undefined> {
+  const here = (await findExtent(store, serviceId))?.to;
+  const { _max } = await store.db.archivedSeries.aggregate({
+    where: { serviceId, lastAt: { gt: here } },
+    _max: { lastAt: true },
+  });
+  return _max.lastAt ?? here;
 }

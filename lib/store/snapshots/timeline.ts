@@ -1,5 +1,11 @@
 import { groupBy } from '@/lib/util/collections';
-import { pointOf, pointsByPeriod, type Point, type Timeline } from '@/lib/profile/series/timeline';
+import {
+  periodStart,
+  pointOf,
+  pointsByPeriod,
+  type Point,
+  type Timeline,
+} from '@/lib/profile/series/timeline';
 import { listRestarts } from './restarts';
 import { countRolledUp, listRollups, LONG_PERIOD_MS, SHORT_PERIOD_MS } from './rollups';
 import type { RollupRange } from './rollups';
@@ -16,8 +22,16 @@ const FEWEST_PERIODS = 18;
 /** Points to share among a chart's instances, and the bounds of one instance's share. */
 const POINTS = { inAll: 2400, fewest: 90, most: 600 };
 
+export interface TimelineRange extends RollupRange {
+  /** Set where some snapshots are in the archive alone: the finest rollups that cover the range. */
+  finest?: 'short' | 'long';
+}
+
+/** A longer range is drawn well from long rollups, which outlast every snapshot. */
+export const DETAILED_RANGE_MS = FEWEST_PERIODS * LONG_PERIOD_MS;
+
 /** Totals over time. The work depends on the chart's size, not on the range's length. */
-export async function loadTimeline(store: Store, range: RollupRange): Promise<Timeline> {
+export async function loadTimeline(store: Store, range: TimelineRange): Promise<Timeline> {
   const periodMs = await choosePeriod(store, range);
   const rows = periodMs
     ? await listRollups(store, range, periodMs)
@@ -50,10 +64,12 @@ export async function loadTimeline(store: Store, range: RollupRange): Promise<Ti
 }
 
 /** The rollup period to read, or 0 for the snapshots themselves. */
-async function choosePeriod(store: Store, range: RollupRange): Promise<number> {
+async function choosePeriod(store: Store, range: TimelineRange): Promise<number> {
+  if (range.finest === 'long') return LONG_PERIOD_MS;
   const { thinnedBefore } = await getServiceById(store, range.serviceId);
   const periods = (periodMs: number): number => (range.to - range.from) / periodMs;
-  const isWhole = range.from >= thinnedBefore || (await isMostlyKept(store, range));
+  const isWhole =
+    !range.finest && (range.from >= thinnedBefore || (await isMostlyKept(store, range)));
   if (isWhole && periods(SHORT_PERIOD_MS) < FEWEST_PERIODS) return 0;
   if (isWhole && (await countRolledUp(store, range, LONG_PERIOD_MS)) <= FEW_SNAPSHOTS) return 0;
   const useShort =
@@ -65,9 +81,13 @@ async function choosePeriod(store: Store, range: RollupRange): Promise<number> {
 /** Uploads and pinned snapshots outlast retention, and are then still the better picture. */
 async function isMostlyKept(store: Store, range: RollupRange): Promise<boolean> {
   const isShort = range.to - range.from < SHORT_PERIOD_MS * FEWEST_PERIODS;
-  const arrived = await countRolledUp(store, range, isShort ? SHORT_PERIOD_MS : LONG_PERIOD_MS);
+  const periodMs = isShort ? SHORT_PERIOD_MS : LONG_PERIOD_MS;
+  const arrived = await countRolledUp(store, range, periodMs);
   if (arrived === 0 || (!isShort && arrived > FEW_SNAPSHOTS)) return false;
-  const kept = await store.db.snapshot.count({ where: matching(range.serviceId, range) });
+  // Over the same periods as `arrived`, or a range shorter than one could never be whole.
+  const [from, to] = [range.from, range.to + periodMs].map((at) => periodStart(at, periodMs));
+  const where = matching(range.serviceId, { instance: range.instance, from, to: to - 1 });
+  const kept = await store.db.snapshot.count({ where });
   return kept * 2 > arrived;
 }
 
