@@ -51,6 +51,11 @@ export async function compactDictionary(store: Store, serviceId: string): Promis
     const compacted = (await loadDictionary(store, serviceId, db)).retaining(usedIds);
     await db.dictionaryChunk.deleteMany({ where });
     await appendChunk(db, serviceId, compacted);
+    // Entries keep their ids, so sums stay good.
+    await db.rangeSum.updateMany({
+      where: { serviceId, dictionaryEpoch: compacted.epoch - 1 },
+      data: { dictionaryEpoch: compacted.epoch },
+    });
     await db.service.updateMany({ where: { id: serviceId }, data: { removedSinceCompaction: 0 } });
   });
   store.dictionaries.delete(serviceId);

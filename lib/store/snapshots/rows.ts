@@ -30,8 +30,9 @@ export const SUMMARY_COLUMNS = {
 export type SummaryRow = Prisma.SnapshotGetPayload<{ select: typeof SUMMARY_COLUMNS }>;
 
 export function toSummary(row: SummaryRow): SnapshotSummary {
-  return {
-    ...(JSON.parse(row.info) as Pick<SnapshotSummary, 'format' | 'sampleTypes' | 'metrics'>),
+  const info = JSON.parse(row.info) as Pick<SnapshotSummary, 'format' | 'sampleTypes' | 'metrics'>;
+  // Several times faster than a spread that more fields follow.
+  return Object.assign(info, {
     id: row.id,
     serviceId: row.serviceId,
     instance: row.instance,
@@ -42,7 +43,7 @@ export function toSummary(row: SummaryRow): SnapshotSummary {
     origin: row.origin as Origin,
     fileName: row.fileName,
     totals: JSON.parse(row.totals) as SnapshotSummary['totals'],
-  };
+  });
 }
 
 export function matching(serviceId: string, filter: SnapshotFilter): Prisma.SnapshotWhereInput {
