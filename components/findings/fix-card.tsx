@@ -1,6 +1,7 @@
 'use client';
 
 import type { ReactNode } from 'react';
+import { ArchiveNote } from '@/components/archive/archive-note';
 import { fixLink } from '@/components/verdict/links';
 import { useServiceData } from '@/components/service/use-service-data';
 import { apiUrl } from '@/components/ui/api';
@@ -35,6 +36,7 @@ export function FixCard({ service, finding, report }: FixCardProps): ReactNode {
         </LinkButton>
       }
     >
+      <ArchiveNote reply={fix.data} />
       {query ? (
         <Loaded result={fix} label="Checking">
           {({ results }) => {

@@ -3,6 +3,7 @@
 import { GitCompareArrows } from 'lucide-react';
 import { parseAsString, useQueryStates } from 'nuqs';
 import type { ReactNode } from 'react';
+import { ArchiveNote } from '@/components/archive/archive-note';
 import { spanOf, type Span } from '@/components/charts/series';
 import { SaveViewButton } from '@/components/investigations/save-view';
 import { isoRange } from '@/components/view/range';
@@ -133,6 +134,7 @@ function FixPage({ service }: { service: ServiceJson }): ReactNode {
         <Loaded result={fix} label="Judging both sides">
           {(report) => (
             <>
+              <ArchiveNote reply={report} />
               <Outcome {...{ service, query, report }} />
               {span && <FixChart {...{ service, query, report, span }} />}
             </>

@@ -2,6 +2,7 @@
 
 import { parseAsString, useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
+import { ArchiveNotices } from '@/components/archive/archive-notices';
 import { apiUrl, useApi } from '@/components/ui/api';
 import { Button } from '@/components/ui/button';
 import { SearchInput } from '@/components/ui/fields';
@@ -46,6 +47,7 @@ function Services({ services }: { services: ServiceOverview[] }): ReactNode {
   );
   return (
     <Page title="Services" subtitle={summaryOf(services)} actions={actions}>
+      <ArchiveNotices />
       <Card flush>
         {found.length > 0 ? (
           <ServiceTable services={byUrgency(found, now)} />
@@ -71,7 +73,16 @@ export function HomeScreen(): ReactNode {
   });
   return (
     <Loaded result={result}>
-      {({ services }) => (services.length > 0 ? <Services services={services} /> : <FirstMinute />)}
+      {({ services }) =>
+        services.length > 0 ? (
+          <Services services={services} />
+        ) : (
+          <>
+            <ArchiveNotices />
+            <FirstMinute />
+          </>
+        )
+      }
     </Loaded>
   );
 }

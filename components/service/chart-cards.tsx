@@ -2,6 +2,7 @@
 
 import { useQueryState } from 'nuqs';
 import { useMemo, type ReactNode } from 'react';
+import { ArchiveNote } from '@/components/archive/archive-note';
 import { TimeChart } from '@/components/charts/time-chart';
 import { standingsIn } from '@/components/verdict/words';
 import { apiUrl } from '@/components/ui/api';
@@ -79,6 +80,7 @@ export function SitesCard({ service, scope, kinds, report }: SitesCardProps): Re
         )
       }
     >
+      <ArchiveNote reply={result.data} />
       {/* The last kind's chart must not stand under the new kind's name while that loads. */}
       <Loaded result={result.data?.kind === kind ? result : { ...result, data: undefined }}>
         {({ unit }) =>

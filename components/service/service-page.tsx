@@ -4,6 +4,7 @@ import Link from 'next/link';
 import { usePathname } from 'next/navigation';
 import { parseAsBoolean, useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
+import { ArchiveNotices } from '@/components/archive/archive-notices';
 import { apiUrl, useApi } from '@/components/ui/api';
 import { Page } from '@/components/ui/page';
 import { useRole } from '@/components/ui/session';
@@ -101,6 +102,7 @@ export function ServicePage(props: ServicePageProps): ReactNode {
           {controls}
         </div>
       )}
+      <ArchiveNotices />
       {children}
     </Page>
   );

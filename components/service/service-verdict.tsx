@@ -1,6 +1,7 @@
 'use client';
 
 import type { ReactNode } from 'react';
+import { ArchiveNote } from '@/components/archive/archive-note';
 import { VerdictCard } from '@/components/verdict/verdict-card';
 import type { ApiResult } from '@/components/ui/api';
 import { Button } from '@/components/ui/button';
@@ -45,6 +46,7 @@ export function ServiceVerdict({
     <Loaded result={result}>
       {(report) => (
         <div className="stack" aria-busy={result.isLoading}>
+          <ArchiveNote reply={report} />
           <VerdictCard service={service.name} report={report} range={scope.params}>
             {result.isLoading ? (
               <span className="row muted">

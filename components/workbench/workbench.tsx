@@ -1,6 +1,7 @@
 'use client';
 
 import { useMemo, type ReactNode } from 'react';
+import { ArchiveNote } from '@/components/archive/archive-note';
 import { FlameTab } from '@/components/flame/flame-tab';
 import { GoroutinesTab } from '@/components/goroutines/goroutines-tab';
 import { HoldersFlameTab } from '@/components/holders/holders-flame-tab';
@@ -37,6 +38,7 @@ function Tabs({ sides: { base, target }, about }: Subject): ReactNode {
     tab === 'flame' ? view.by === 'line' : /^(stack|site|creator)$/.test(view.group ?? '');
   return (
     <SubjectContext value={subject}>
+      <ArchiveNote reply={about} />
       {about.note && <Notice tone="warning">{about.note}</Notice>}
       {about.mixesBuilds && byLine && (
         <Notice tone="warning">

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Store } from '@/lib/store/store';
 import type { Attempts } from './access/attempts';
+import type { Archive } from './archive';
 import type { BodyBudget } from './body';
 import type { Config } from './config';
 import type { Secrets } from './secrets';
@@ -25,6 +26,8 @@ export interface App {
   secrets: Secrets;
   attempts: Attempts;
   bodies: BodyBudget;
+  /** Absent where no bucket is set. */
+  archive?: Archive;
   run: RunTask;
   queueLengths(): Record<string, number>;
 }

@@ -1,9 +1,11 @@
 import type { z } from 'zod';
 import { UserError } from '@/lib/util/errors';
 import { limitError } from '@/lib/formats/limits';
+import type { Selection } from '@/lib/profile/series/selection';
 import { requireRole, requireShared, type Access, type Subject } from './access/authorize';
 import { identify, type Caller } from './access/caller';
 import { getApp, type App } from './app';
+import { withArchived, type Archived, type ArchiveRead } from './archive';
 import { errorReply, noContent } from './replies';
 
 const JSON_BODY_BYTES = 2 * 1024 * 1024;
@@ -29,6 +31,8 @@ export interface RouteSpec<Params = unknown, Query = unknown, Body = unknown> {
   reply?: z.ZodType;
   /** All that a request reads. A share link may call the route only if its views show it all. */
   shared?(input: Omit<Input<Params, Query, Body>, 'body'>): Subject[];
+  /** What to bring back from the archive first. Unless told, it is the selections in `shared`. */
+  reads?(input: Input<Params, Query, Body> & { app: App }): ArchiveRead[] | Promise<ArchiveRead[]>;
 }
 
 export interface Call<Params, Query, Body> extends Input<Params, Query, Body> {
@@ -36,6 +40,8 @@ export interface Call<Params, Query, Body> extends Input<Params, Query, Body> {
   request: Request;
   caller: Caller;
   bytes: Uint8Array;
+  /** Absent where the request needs nothing from the archive. */
+  archived?: Archived;
 }
 
 export type Handler = ((
@@ -61,9 +67,15 @@ export function route<Params = undefined, Query = undefined, Body = undefined>(
         spec.shared?.({ params, query }) ?? [],
       );
     }
-    const call = (bytes: Uint8Array): Promise<object | void> => {
+    const call = async (bytes: Uint8Array): Promise<object | void> => {
       const body = parse(spec.body, spec.body && parseJson(bytes), 'body');
-      return handle({ app, request, caller, params, query, body, bytes });
+      const input = { app, request, caller, params, query, body, bytes };
+      if (!app.archive) return handle(input);
+      const reads = (await spec.reads?.(input)) ?? spec.shared?.(input).filter(isSelection) ?? [];
+      const isRepeatable = request.method === 'GET';
+      return withArchived(app.archive, reads, isRepeatable, (archived) =>
+        handle({ ...input, archived }),
+      );
     };
     if (!spec.body && !spec.takesFile) return call(new Uint8Array());
     return app.bodies.with(request, bodyLimit(app, spec), call);
@@ -80,6 +92,10 @@ export function route<Params = undefined, Query = undefined, Body = undefined>(
     }
   }
   return Object.assign(handler, { spec: spec as RouteSpec });
+}
+
+function isSelection(subject: Subject): subject is Selection {
+  return 'snapshot' in subject || 'service' in subject;
 }
 
 function bodyLimit(

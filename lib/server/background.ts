@@ -1,5 +1,6 @@
 import { startDelivery } from '@/lib/alerts/deliver';
 import { startAlertPruning, startAlerts } from '@/lib/alerts/job';
+import { startArchive } from '@/lib/archive/job';
 import { startDiscovery } from '@/lib/collect/discovery/job';
 import { startPolling } from '@/lib/collect/polling/poller';
 import { startPrometheus } from '@/lib/collect/prometheus/job';
@@ -14,7 +15,8 @@ const JOBS: ((app: App) => Job)[] = [
   startPolling,
   startPrometheus,
   startAnalysis,
-  startRetention,
+  // The archive's job applies retention too, after it has written what is due.
+  (app) => (app.archive ? startArchive(app) : startRetention(app)),
   startAlerts,
   startDelivery,
   startAlertPruning,

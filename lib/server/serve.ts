@@ -12,6 +12,7 @@ import { closeStore, openStore } from '@/lib/store/connection/open';
 import { Attempts } from '@/lib/platform/access/attempts';
 import { ensureAdmin } from '@/lib/platform/access/first-admin';
 import { setApp, type App } from '@/lib/platform/app';
+import { createArchive } from '@/lib/archive/reader';
 import { startJobs } from './background';
 import { tasks } from './tasks';
 import { BodyBudget } from '@/lib/platform/body';
@@ -46,6 +47,7 @@ export async function serve(config: Config): Promise<void> {
     run: pool.run,
     queueLengths: pool.queueLengths,
   };
+  if (config.settings.LEAKSCOPE_ARCHIVE_URL) app.archive = createArchive(app);
   setApp(app);
   await ensureAdmin(app);
 

@@ -1,4 +1,5 @@
 import { loadThresholdObservations } from '@/lib/alerts/observe/load';
+import { archiveTasks } from '@/lib/archive/tasks';
 import { storeAgentCapture } from '@/lib/collect/holders/results';
 import { pollingTasks } from '@/lib/collect/polling/tasks';
 import { prometheusTasks } from '@/lib/collect/prometheus/tasks';
@@ -13,9 +14,8 @@ import { investigationTasks } from '@/lib/investigations/tasks';
 import { encodePprof } from '@/lib/profile/encode';
 import { listingView } from '@/lib/source/listing';
 import { loadSnapshot } from '@/lib/store/snapshots/load';
-import type { RollupRange } from '@/lib/store/snapshots/rollups';
 import { deleteService } from '@/lib/store/services';
-import { loadTimeline } from '@/lib/store/snapshots/timeline';
+import { loadTimeline, type TimelineRange } from '@/lib/store/snapshots/timeline';
 import { viewTasks } from '@/lib/views/tasks';
 import { task } from '@/lib/platform/task';
 
@@ -25,6 +25,7 @@ export const tasks = {
   ...pollingTasks,
   ...prometheusTasks,
   ...pushTasks,
+  ...archiveTasks,
   ...investigationTasks,
   listing: task('view', listingView),
   upload: task('upload', ingestUpload),
@@ -39,7 +40,7 @@ export const tasks = {
   rangeReport: task('analysis', rangeReport),
   fixReport: task('analysis', fixReport),
   sitesOverTime: task('view', sitesOverTime),
-  timeline: task('view', ({ store }, range: RollupRange) => loadTimeline(store, range)),
+  timeline: task('view', ({ store }, range: TimelineRange) => loadTimeline(store, range)),
   snapshotPprof: task('view', async ({ store }, id: string) =>
     encodePprof(await loadSnapshot(store, id)),
   ),

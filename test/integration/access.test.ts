@@ -38,6 +38,7 @@ const ACCESS = {
     DELETE /api/v1/investigations/{id}/share-links/{link}, GET /api/v1/alerts,
     GET /api/v1/alerts/{id}, GET /api/v1/alerts/deliveries, GET POST /api/v1/alerts/silences,
     DELETE /api/v1/alerts/silences/{id}, GET /api/v1/channels, GET /api/v1/discoveries,
+    GET /api/v1/archive,
     GET /api/v1/targets, GET /api/v1/targets/{id}, POST /api/v1/targets/{id}/captures,
     GET POST /api/v1/services/{name}/captures, GET /api/v1/services/{name}/source,
     GET /api/v1/prometheus, GET /api/v1/services/{name}/prometheus,

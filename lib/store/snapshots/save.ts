@@ -11,6 +11,7 @@ import { newId } from '../ids';
 import { encodeAlone, encodeInSeries } from './keyframes';
 import { extendRestarts } from './restarts';
 import { extendRollups, extendSeries } from './extend';
+import { withEnding } from './snapshot-id';
 import { changeService } from '../services';
 import { SUMMARY_COLUMNS, toSummary, type SummaryRow } from './rows';
 import { batches, insertRow, type Db, type RunSql, type Store } from '../store';
@@ -123,7 +124,7 @@ async function saveOne(
     version: fields.version,
     timeSource: fields.timeSource,
     origin: fields.origin,
-    id: fields.id ?? newId(),
+    id: fields.id ?? withEnding(newId(), { serviceId, instance, kind, capturedAt: time }),
     serviceId,
     kind,
     capturedAt: time,

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { newInvestigationFields } from '@/lib/investigations/fields';
+import { readsOfView } from '@/lib/investigations/reads';
 import { STATUSES, type Investigation } from '@/lib/model/investigation';
 import { route } from '@/lib/platform/route';
 import { listInvestigations } from '@/lib/store/investigations';
@@ -36,6 +37,7 @@ export const POST = route(
     access: 'member',
     body: newInvestigationFields,
     status: 201,
+    reads: ({ body }) => body.views.flatMap(readsOfView),
   },
   ({ app, body }) => app.run('createInvestigation', body),
 );

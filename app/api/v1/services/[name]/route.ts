@@ -3,7 +3,7 @@ import { serviceField } from '@/lib/collect/names';
 import { serviceParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { serviceJson } from '@/lib/views/service-json';
-import { listSeries } from '@/lib/store/snapshots/series';
+import { listKnownSeries } from '@/lib/store/archive/series';
 import { getService, updateService } from '@/lib/store/services';
 
 export const GET = route(
@@ -15,7 +15,7 @@ export const GET = route(
   },
   async ({ app, params, caller }) => {
     const service = await getService(app.store, params.name);
-    const series = caller.role === 'guest' ? [] : await listSeries(app.store, service.id);
+    const series = caller.role === 'guest' ? [] : await listKnownSeries(app.store, service.id);
     return serviceJson(service, series);
   },
 );
@@ -39,7 +39,7 @@ export const PATCH = route(
   },
   async ({ app, params, body }) => {
     const service = await updateService(app.store, await getService(app.store, params.name), body);
-    return serviceJson(service, await listSeries(app.store, service.id));
+    return serviceJson(service, await listKnownSeries(app.store, service.id));
   },
 );
 

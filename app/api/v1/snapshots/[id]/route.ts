@@ -38,12 +38,18 @@ export const PATCH = route(
       version: labelField.optional(),
     }),
     reply: snapshotReply,
+    reads: ({ params }) => [{ snapshot: params.id, isEdit: true }],
   },
   async ({ app, params, body }) =>
     describe(app.store, await updateSnapshot(app.store, params.id, body)),
 );
 
 export const DELETE = route(
-  { summary: 'Delete a snapshot', access: 'member', params: idParams },
+  {
+    summary: 'Delete a snapshot',
+    access: 'member',
+    params: idParams,
+    reads: ({ params }) => [{ snapshot: params.id, isEdit: true }],
+  },
   ({ app, params }) => deleteSnapshot(app.store, params.id),
 );

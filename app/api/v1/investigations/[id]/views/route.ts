@@ -1,4 +1,5 @@
 import { newViewFields } from '@/lib/investigations/fields';
+import { readsOfView } from '@/lib/investigations/reads';
 import { idParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 
@@ -9,6 +10,7 @@ export const POST = route(
     params: idParams,
     body: newViewFields,
     status: 201,
+    reads: ({ body }) => readsOfView(body),
   },
   ({ app, params, body }) => app.run('addView', { id: params.id, view: body }),
 );

@@ -23,6 +23,10 @@ const finding = z.looseObject({
     .optional(),
 });
 
+function hasScope(scope: object): boolean {
+  return Object.values(scope).some((value) => value !== undefined);
+}
+
 export const GET = route(
   {
     summary: 'Judge a service, by default over the 24 hours that end at its newest snapshot',
@@ -39,13 +43,21 @@ export const GET = route(
       findings: z.array(finding),
     }),
     shared: ({ params, query }) => [{ ...query, service: params.name }],
+    // The verdict that alerts use must be there when the bucket is not.
+    reads: ({ params, query: { stale, retained, ...scope } }) => [
+      {
+        ...scope,
+        service: params.name,
+        endsAtNewest: true,
+        isOptional: retained && !hasScope(scope),
+      },
+    ],
   },
   async ({ app, params, caller, query: { stale, retained, ...scope } }) => {
     const service = await getService(app.store, params.name);
-    const isScoped = Object.values(scope).some((value) => value !== undefined);
     // Stored reports hold source that a share link may not show.
     if (
-      isScoped ||
+      hasScope(scope) ||
       caller.role === 'guest' ||
       !(retained || (await fitsDefaultRange(app.store, service.id)))
     ) {

@@ -13,6 +13,7 @@ export const GET = route(
       top: z.coerce.number().int().min(1).max(30).default(7),
     }),
     shared: ({ params, query }) => [{ ...query, service: params.name }],
+    reads: ({ params, query }) => [{ ...query, service: params.name, endsAtNewest: true }],
   },
   async ({ app, params, query }) => {
     const { id } = await getService(app.store, params.name);

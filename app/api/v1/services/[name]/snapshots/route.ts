@@ -3,7 +3,7 @@ import { snapshotJson } from '@/lib/profile/series/summary';
 import { filterQuery, serviceParams, snapshotReply } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { getService } from '@/lib/store/services';
-import { listSummaries, type Cursor } from '@/lib/store/snapshots/rows';
+import { listSummaries, type Cursor, type Page } from '@/lib/store/snapshots/rows';
 
 const cursor = z
   .string()
@@ -19,6 +19,11 @@ const query = filterQuery.extend({
   order: z.enum(['oldest', 'newest']).default('oldest'),
 });
 
+/** The one snapshot beyond the limit shows whether there is another page. */
+function pageOf({ cursor, limit, order }: z.infer<typeof query>): Page & { limit: number } {
+  return { after: cursor, limit: limit + 1, newestFirst: order === 'newest' };
+}
+
 export const GET = route(
   {
     summary: "List a service's snapshots, oldest first",
@@ -27,14 +32,11 @@ export const GET = route(
     query,
     reply: z.object({ snapshots: z.array(snapshotReply), next: z.string().nullable() }),
     shared: ({ params, query }) => [{ ...query, service: params.name }],
+    reads: ({ params, query }) => [{ ...query, service: params.name, page: pageOf(query) }],
   },
   async ({ app, params, query }) => {
     const service = await getService(app.store, params.name);
-    const found = await listSummaries(app.store.db, service.id, query, {
-      after: query.cursor,
-      limit: query.limit + 1,
-      newestFirst: query.order === 'newest',
-    });
+    const found = await listSummaries(app.store.db, service.id, query, pageOf(query));
     const page = found.slice(0, query.limit);
     const last = page[page.length - 1];
     return {

@@ -10,10 +10,14 @@ export const GET = route(
     params: serviceParams,
     query: rangeQuery.omit({ version: true }),
     shared: ({ params, query }) => [{ ...query, service: params.name }],
+    reads: ({ params, query }) => [
+      { ...query, service: params.name, endsAtNewest: true, isChart: true, isOptional: true },
+    ],
   },
-  async ({ app, params, query }) => {
+  async ({ app, params, query, archived }) => {
     const { id } = await getService(app.store, params.name);
     const range = await resolveRange(app.store, id, query);
-    return app.run('timeline', { serviceId: id, instance: query.instance, ...range });
+    const { instance } = query;
+    return app.run('timeline', { serviceId: id, instance, ...range, finest: archived?.finest });
   },
 );

@@ -13,6 +13,12 @@ export const GET = route(
     query: filterQuery.extend({ at: optionalTime }),
     reply: snapshotReply,
     shared: ({ params, query }) => [{ ...query, service: params.name }],
+    reads: ({ params, query: { at = Date.now(), ...filter } }) =>
+      [true, false].map((newestFirst) => ({
+        ...filter,
+        service: params.name,
+        page: { after: { capturedAt: at, id: '' }, limit: 1, newestFirst },
+      })),
   },
   async ({ app, params, query: { at = Date.now(), ...filter } }) => {
     const service = await getService(app.store, params.name);

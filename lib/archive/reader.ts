@@ -1,0 +1,104 @@
+import type { App } from '@/lib/platform/app';
+import type { Archive, Archived, ArchiveRead, RangeRead } from '@/lib/platform/archive';
+import { periodStart } from '@/lib/profile/series/timeline';
+import type { FetchPlan } from '@/lib/store/archive/plan';
+import { findService, getServiceById, type Service } from '@/lib/store/services';
+import { LONG_PERIOD_MS } from '@/lib/store/snapshots/rollups';
+import { findSummary } from '@/lib/store/snapshots/rows';
+import { resolveRange } from '@/lib/store/snapshots/series';
+import { DETAILED_RANGE_MS } from '@/lib/store/snapshots/timeline';
+import { isUserError } from '@/lib/util/errors';
+import { Bucket } from './bucket';
+import { Fetcher } from './fetcher';
+import type { ResolvedRead } from './plan-read';
+
+const DAY_MS = 86_400_000;
+const END_OF_TIME = 2 ** 50;
+
+const NOTES = {
+  sampled:
+    'This range is too large to fetch whole from the archive, so this comes from a sample of its snapshots. Averages are estimates, and sums such as CPU time cover only the sample. For exact values, choose a shorter range or one instance.',
+  lost: 'Some archived snapshots of this time are no longer in the bucket, and are left out. A lifecycle rule may have removed them.',
+  unreached: 'This leaves out what only the archive has.',
+};
+
+const NOTHING_NEEDED: Archived = { isIntact: async () => true };
+
+/** Brings archived snapshots back into the database for the requests that read them. */
+export function createArchive(app: App, bucket = new Bucket(app.config.settings)): Archive {
+  const { store } = app;
+  const fetcher = new Fetcher(app, bucket);
+
+  async function bringSnapshot(id: string, isEdit: boolean, startedAt: number): Promise<Archived> {
+    const isHere = async (): Promise<boolean> => !!(await findSummary(store, id));
+    const plan = (await isHere()) ? null : await fetcher.fetch({ snapshot: id }, startedAt);
+    const summary = await findSummary(store, id);
+    if (!summary) return { ...NOTHING_NEEDED, note: plan?.lost ? NOTES.lost : undefined };
+    if (isEdit) {
+      const { name: service } = await getServiceById(store, summary.serviceId);
+      const from = periodStart(summary.capturedAt, LONG_PERIOD_MS);
+      const period = { from, to: from + LONG_PERIOD_MS - 1 };
+      await bringRange({ service, instance: summary.instance, ...period }, startedAt);
+    }
+    return { isIntact: isHere };
+  }
+
+  async function bringRange(read: RangeRead, startedAt: number): Promise<Archived> {
+    const service = await findService(store, read.service);
+    if (!service) return NOTHING_NEEDED;
+    const { kind, instance, version, page, isChart } = read;
+    const { from = 0, to = END_OF_TIME } = read.endsAtNewest
+      ? await resolveRange(store, service.id, read)
+      : read;
+    if (from >= service.thinnedBefore) return NOTHING_NEEDED;
+    const shortFrom = Date.now() - app.config.settings.LEAKSCOPE_RETENTION_DAYS * DAY_MS;
+    const rolledUp = { ...NOTHING_NEEDED, finest: from < shortFrom ? 'long' : 'short' } as const;
+    if (isChart && to - from >= DETAILED_RANGE_MS) return rolledUp;
+    const resolved: ResolvedRead = {
+      range: { serviceId: service.id, kind, instance, version, from, to },
+      page,
+      overflow: isChart ? 'skip' : page ? 'refuse' : 'sample',
+    };
+    let plan: FetchPlan;
+    try {
+      plan = await fetcher.fetch(resolved, startedAt);
+    } catch (error) {
+      if (!read.isOptional || !isUserError(error) || error.code !== 'archive_failed') throw error;
+      // A chart from rollups is coarser, but lacks nothing.
+      const note = isChart ? error.message : `${NOTES.unreached} ${error.message}`;
+      return { ...rolledUp, note };
+    }
+    if (isChart && (!plan.isWhole || plan.lost > 0)) return rolledUp;
+    const notes = [plan.isWhole ? [] : NOTES.sampled, plan.lost > 0 ? NOTES.lost : []].flat();
+    return {
+      note: notes.join(' ') || undefined,
+      isIntact: async () =>
+        removalsOf(await getServiceById(store, service.id)) === removalsOf(service) ||
+        (await app.run('planRead', resolved)).fetches.length === 0,
+    };
+  }
+
+  return {
+    async bringBack(reads: ArchiveRead[]) {
+      const startedAt = Date.now();
+      const all: Archived[] = [];
+      for (const read of reads) {
+        all.push(
+          'snapshot' in read
+            ? await bringSnapshot(read.snapshot, !!read.isEdit, startedAt)
+            : await bringRange(read, startedAt),
+        );
+      }
+      return {
+        note: [...new Set(all.flatMap(({ note }) => note ?? []))].join(' ') || undefined,
+        finest: all[0]?.finest,
+        isIntact: async () => (await Promise.all(all.map((one) => one.isIntact()))).every(Boolean),
+      };
+    },
+  };
+}
+
+/** Changes whenever one of the service's snapshots is removed. */
+function removalsOf({ dictionaryEpoch, removedSinceCompaction }: Service): string {
+  return `${dictionaryEpoch} ${removedSinceCompaction}`;
+}
