@@ -1,6 +1,7 @@
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
+import { licensesOf } from './licenses.js';
 import { projectRoot } from './run.js';
 
 /** These hold native code or look for their own files, so they are loaded from node_modules. */
@@ -35,23 +36,4 @@ export async function bundle() {
   });
   chmodSync(join(outdir, 'cli.js'), 0o755);
   writeFileSync(join(outdir, 'LICENSES.txt'), licensesOf(Object.keys(metafile.inputs)));
-}
-
-/**
- * @param {string[]} inputs The paths of the bundled files.
- * @returns {string}
- */
-function licensesOf(inputs) {
-  const folders = inputs.flatMap(
-    (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
-  );
-  const notices = [...new Set(folders)].sort().map((folder) => {
-    /** @type {(name: string) => string} */
-    const read = (name) => readFileSync(join(projectRoot, folder, name), 'utf8');
-    const { name, version, license } = JSON.parse(read('package.json'));
-    const files = readdirSync(join(projectRoot, folder));
-    const texts = files.filter((file) => /^(licen[cs]e|notice)/i.test(file)).map(read);
-    return [`${name} ${version} (${license})`, ...texts].join('\n\n');
-  });
-  return notices.join(`\n\n${'-'.repeat(80)}\n\n`);
 }

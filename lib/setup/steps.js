@@ -56,7 +56,9 @@ export async function build() {
   await step('openapi', { inputs: ['app', 'lib'], output: 'public/openapi.json' }, () =>
     runTool('tsx/dist/cli.mjs', ['lib/setup/write-openapi.ts']),
   );
-  await step('dashboard', { inputs: dashboard, output: '.next/BUILD_ID' }, () =>
-    runTool('next/dist/bin/next', ['build'], { NODE_ENV: 'production' }),
-  );
+  await step('dashboard', { inputs: dashboard, output: '.next/BUILD_ID' }, async () => {
+    runTool('next/dist/bin/next', ['build'], { NODE_ENV: 'production' });
+    const { writeDashboardLicenses } = await import('./licenses.js');
+    await writeDashboardLicenses();
+  });
 }
