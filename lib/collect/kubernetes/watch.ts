@@ -36,6 +36,7 @@ export class PodWatch<Kept> {
   problem: string | null = null;
   private version: string | null = null;
   private failures = 0;
+  private wasGone = false;
 
   constructor(
     private readonly client: PodClient,
@@ -51,6 +52,7 @@ export class PodWatch<Kept> {
       try {
         this.version ??= await this.list();
         await this.watch();
+        this.wasGone = false;
         this.report(null);
       } catch (error) {
         if (signal.aborted) return;
@@ -70,9 +72,11 @@ export class PodWatch<Kept> {
     const status = error instanceof ApiRefusal ? error.httpStatus : undefined;
     const mayResume = isOutboundError(error) || status === 401 || status === 429;
     if (!mayResume) this.version = null;
-    // Versions expire and load balancers hang up all the time. Only a second failure is news.
-    const isRoutine = status === 410 || (isOutboundError(error) && !!this.pods);
-    if (isRoutine && this.failures === 0) this.failures++;
+    // Versions expire and load balancers hang up all the time. Only a repeat is news.
+    const isRoutine =
+      status === 410 ? !this.wasGone : isOutboundError(error) && !!this.pods && this.failures === 0;
+    this.wasGone = status === 410;
+    if (isRoutine) this.failures ||= 1;
     else this.report(error.message);
   }
 
