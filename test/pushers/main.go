@@ -3,8 +3,9 @@
 //
 //	pushers sdk URL APP [KEY=VALUE...]   runs pyroscope-go in a process that leaks
 //	pushers connect URL                  sends the JSON request on standard input as Alloy does
+//	pushers scrapes TURNS                prints the profiles that Alloy would scrape
 //
-// Both take TOKEN from the environment.
+// The first two take TOKEN from the environment.
 package main
 
 import (
@@ -14,9 +15,11 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	run := map[string]func(url string, args []string) error{"sdk": runSDK, "connect": runConnect}
+	run := map[string]func(url string, args []string) error{
+		"sdk": runSDK, "connect": runConnect, "scrapes": runScrapes,
+	}
 	if len(os.Args) < 3 || run[os.Args[1]] == nil {
-		log.Fatal("usage: pushers sdk|connect URL ...")
+		log.Fatal("usage: pushers sdk|connect URL ... | scrapes TURNS")
 	}
 	if err := run[os.Args[1]](os.Args[2], os.Args[3:]); err != nil {
 		log.Fatal(err)

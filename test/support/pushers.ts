@@ -27,3 +27,12 @@ export function startPusher(args: string[], token = '') {
     },
   };
 }
+
+/** What Alloy would scrape from one run of a process that leaks at `main.hold`, turn by turn. */
+export async function scrapeRun(turns: number) {
+  const run = promisify(execFile)(binary, ['scrapes', String(turns)], { maxBuffer: 1 << 28 });
+  return (await run).stdout
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line) as Record<'deltaHeap' | 'deltaBlock' | 'allocs', string>);
+}

@@ -21,7 +21,8 @@ export const POST = withConnectErrors(
         );
       }
       const isJson = contentType.endsWith('json');
-      const push = { body: bytes, isJson, isGzipped: encoding === 'gzip', receivedAt: Date.now() };
+      const sender = { userAgent: headers.get('user-agent') ?? '', receivedAt: Date.now() };
+      const push = { body: bytes, isJson, isGzipped: encoding === 'gzip', ...sender };
       await app.run('storePush', push, { move: [bytes] });
       return new Response(isJson ? '{}' : '', { headers: { 'content-type': contentType } });
     },

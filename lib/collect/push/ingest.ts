@@ -3,11 +3,11 @@ import { UserError } from '@/lib/util/errors';
 import { asBuffer } from '@/lib/formats/bytes';
 import { timeFromEpoch } from '@/lib/formats/dates';
 import type { TaskContext } from '@/lib/platform/task';
-import { saveSnapshots } from '@/lib/store/snapshots/save';
 import { ensureService } from '@/lib/store/services';
 import { isMultipart, readMultipart } from '../multipart';
 import { senderTime } from '../sender-time';
 import { parseName, senderOf } from './labels';
+import { saveOnce } from './once';
 import { placePush } from './place';
 import { tickerWindow } from './process';
 import { readPushed, type Hints } from './profile';
@@ -47,9 +47,9 @@ export async function storeIngest({ store, limits }: TaskContext, ingest: Ingest
     snapshot.kind,
     isOnOwnClock ? window : null,
   );
-  await saveSnapshots(store, id, [
-    { snapshot: { ...snapshot, run }, instance, version: sender.version, origin: 'push', ...time },
-  ]);
+  const sent = end || snapshot.capturedAt ? [name, from, until, hints.typeName, bytes] : null;
+  const place = { instance, version: sender.version, ...time };
+  await saveOnce(store, id, sent, { snapshot: { ...snapshot, run }, origin: 'push', ...place });
 }
 
 async function unwrap({ body, contentType }: Ingest): Promise<Hints & { bytes: Uint8Array }> {

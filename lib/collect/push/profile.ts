@@ -26,12 +26,14 @@ export async function readPushed(
   // Block and mutex profiles have the same sample types, and may well be empty.
   const named = /block|mutex/.exec(hints.typeName)?.[0] as 'block' | 'mutex' | undefined;
   if (named && /^(block|mutex)$/.test(snapshot.kind)) snapshot.kind = named;
-  if (hints.isDelta !== undefined) {
-    const counters = snapshot.sampleTypes
-      .map(({ type }) => type)
-      .filter((type) => COUNTER.test(type));
-    snapshot.deltaTypes = hints.isDelta && counters.length > 0 ? counters : undefined;
-  }
+  if (hints.isDelta !== undefined)
+    snapshot.deltaTypes = hints.isDelta ? countersOf(snapshot) : undefined;
   snapshot.goVersion = hints.goVersion ?? snapshot.goVersion;
   return snapshot;
+}
+
+/** The sample types that a sender of deltas subtracts. */
+export function countersOf({ sampleTypes }: Snapshot): string[] | undefined {
+  const counters = sampleTypes.map(({ type }) => type).filter((type) => COUNTER.test(type));
+  return counters.length > 0 ? counters : undefined;
 }

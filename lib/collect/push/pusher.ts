@@ -1,19 +1,23 @@
 import { isUserError, UserError } from '@/lib/util/errors';
 import { gunzip } from '@/lib/formats/archive/gzip';
 import { Budget } from '@/lib/formats/limits';
+import type { Snapshot } from '@/lib/profile/model';
 import type { TaskContext } from '@/lib/platform/task';
-import { saveSnapshots } from '@/lib/store/snapshots/save';
 import { ensureService } from '@/lib/store/services';
 import { collectedLimits } from '../polling/read-poll';
 import { senderTime } from '../sender-time';
+import { goesBackwards, withoutFalls } from './delta-signs';
+import { runOfDelta, seemsDelta } from './deltas';
 import { senderOf, type Labels } from './labels';
-import { readPushed } from './profile';
+import { saveOnce } from './once';
+import { countersOf, readPushed } from './profile';
 import { decodeJsonRequest, decodeProtobufRequest } from './push-request';
 
 export interface Push {
   body: Uint8Array;
   isJson: boolean;
   isGzipped: boolean;
+  userAgent: string;
   receivedAt: number;
 }
 
@@ -28,7 +32,7 @@ export async function storePush(context: TaskContext, push: Push): Promise<void>
   const all = (push.isJson ? decodeJsonRequest : decodeProtobufRequest)(bytes);
   for (const [index, { labels, profiles }] of all.entries()) {
     for (const profile of profiles) {
-      await storeProfile(context, labels, profile, push.receivedAt).catch((error: unknown) => {
+      await storeProfile(context, labels, profile, push).catch((error: unknown) => {
         if (!isUserError(error) || error.status >= 500) throw error;
         faults.push(`Series ${index + 1}: ${error.message}`);
       });
@@ -41,19 +45,38 @@ async function storeProfile(
   { store, limits }: TaskContext,
   labels: Labels,
   bytes: Uint8Array,
-  receivedAt: number,
+  { userAgent, receivedAt }: Push,
 ): Promise<void> {
   const { service, instance, version, session, goVersion } = senderOf(labels);
   // The label tells Pyroscope not to subtract, because the sender already has.
   const isDelta = labels.__delta__ === undefined ? undefined : labels.__delta__ === 'false';
-  const snapshot = await readPushed(
-    bytes,
-    { typeName: labels.__name__ ?? '', isDelta, goVersion },
-    limits,
-  );
+  const typeName = labels.__name__ ?? '';
+  const snapshot = await readPushed(bytes, { typeName, isDelta, goVersion }, limits);
   const time = senderTime(snapshot.capturedAt, 'content', receivedAt);
-  const { id } = await ensureService(store, service);
-  await saveSnapshots(store, id, [
-    { snapshot: { ...snapshot, run: session }, instance, version, origin: 'push', ...time },
-  ]);
+  const { id: serviceId } = await ensureService(store, service);
+  const arrival = { snapshot, serviceId, instance, version, ...time };
+  if (isDelta === undefined && !snapshot.deltaTypes) {
+    const isUnlabelledDelta =
+      isGodeltaprof(snapshot, typeName, userAgent) || (await seemsDelta(store, arrival));
+    if (isUnlabelledDelta) snapshot.deltaTypes = countersOf(snapshot);
+  }
+  // The change over `?seconds=N` has its gauges subtracted too, and may rightly be below zero.
+  const hasDeltaCounters = snapshot.deltaTypes?.join() === countersOf(snapshot)?.join();
+  const isDeltaHeap = hasDeltaCounters && snapshot.kind === 'heap' && !!snapshot.deltaTypes;
+  snapshot.run = session ?? (isDeltaHeap ? await runOfDelta(store, arrival, !!isDelta) : undefined);
+
+  const sent = snapshot.capturedAt ? [JSON.stringify(Object.entries(labels).sort()), bytes] : null;
+  const whole = hasDeltaCounters && goesBackwards(snapshot) ? withoutFalls(snapshot) : snapshot;
+  const item = { snapshot: whole, instance, version, origin: 'push', ...time } as const;
+  await saveOnce(store, serviceId, sent, item);
+}
+
+/**
+ * Alloy labels all that it scrapes under these names, unless it came from godeltaprof, whose own
+ * names it hides. What it only passes on may be the runtime's `allocs`, which has a default type.
+ */
+function isGodeltaprof({ defaultType }: Snapshot, typeName: string, userAgent: string): boolean {
+  if (/^godeltaprof_/.test(typeName)) return true;
+  const isAlloy = /^(Alloy|GrafanaAgent)\//.test(userAgent);
+  return isAlloy && /^(memory|block|mutex)$/.test(typeName) && !defaultType;
 }

@@ -1,0 +1,24 @@
+import { idFrom } from '@/lib/store/ids';
+import { isUniqueViolation } from '@/lib/store/services';
+import { getSummary } from '@/lib/store/snapshots/rows';
+import { saveSnapshots, type NewSnapshot } from '@/lib/store/snapshots/save';
+import type { Store } from '@/lib/store/store';
+
+/**
+ * A sender tries again when a reply is lost. The snapshot's id is made of `sent`, so the database
+ * refuses the second copy, whichever replica gets it. `sent` is null for a push with no time in
+ * it, which an idle process may rightly send twice.
+ */
+export async function saveOnce(
+  store: Store,
+  serviceId: string,
+  sent: (string | Uint8Array)[] | null,
+  item: NewSnapshot,
+): Promise<void> {
+  const id = sent ? idFrom([serviceId, ...sent]) : undefined;
+  await saveSnapshots(store, serviceId, [{ ...item, id }]).catch(async (error: unknown) => {
+    if (!id || !isUniqueViolation(error)) throw error;
+    // It throws if something else was in the way, so that the sender is not told all is well.
+    await getSummary(store, id);
+  });
+}
