@@ -1,20 +1,18 @@
 import type { Readable } from 'node:stream';
+import { QUIET_MS, reportEndFrom, type ReportEnd } from './report-end';
 
-/** The first line of one of memleak's reports, or the heading of one of cgoleak's tables. */
-const REPORT_START = /Top \d+ stacks with outstanding allocations:|\|\s*SIZE\s*\|\s*STACK TRACE/;
-const QUIET_MS = 500;
 const LONGEST_REPORT = 32 * 1024 * 1024;
 
 /**
- * Cuts a tracer's output into reports, and resolves when it ends. Nothing marks a report's end,
- * so it is the start of the next one, or a pause after a whole line.
+ * Cuts a tracer's output into reports, and resolves when it ends. A report ends at the start of the
+ * next one, or at a pause in a place where it could be whole.
  */
 export async function readReports(
   output: Readable,
   onReport: (text: string, at: number) => void,
   warn: (message: string) => void,
 ): Promise<void> {
-  let report: { text: string; at: number } | null = null;
+  let report: { text: string; at: number; end: ReportEnd } | null = null;
   let lastAt = 0;
   let unfinishedLine = '';
   let quiet: NodeJS.Timeout | undefined;
@@ -24,13 +22,18 @@ export async function readReports(
     report = null;
   }
 
+  function endIfWhole(): void {
+    if (unfinishedLine === '' && report?.end.isPossible()) endReport();
+  }
+
   function takeLine(line: string): void {
-    if (REPORT_START.test(line)) {
+    const end = reportEndFrom(line);
+    if (end) {
       endReport();
       // Reports that arrive together still need times of their own.
       lastAt = Math.max(Date.now(), lastAt + 1);
-      report = { text: '', at: lastAt };
-    }
+      report = { text: '', at: lastAt, end };
+    } else report?.end.take(line);
     if (report) report.text += `${line}\n`;
     if (report && report.text.length > LONGEST_REPORT) {
       warn("Left out a tracer's report that is over 32 MiB.");
@@ -44,11 +47,14 @@ export async function readReports(
       const lines = (unfinishedLine + chunk).split('\n');
       unfinishedLine = (lines.pop() ?? '').slice(0, LONGEST_REPORT);
       lines.forEach(takeLine);
-      if (unfinishedLine === '') quiet = setTimeout(endReport, QUIET_MS);
+      quiet = setTimeout(endIfWhole, QUIET_MS);
     }
+    if (unfinishedLine) takeLine(unfinishedLine);
+    unfinishedLine = '';
   } finally {
     clearTimeout(quiet);
+    endIfWhole();
   }
-  if (unfinishedLine) takeLine(unfinishedLine);
-  endReport();
+  // Stored, it would read as memory that had been freed.
+  if (report) warn("Left out the tracer's last report, which may be cut short.");
 }

@@ -75,6 +75,50 @@ test("a tracer's report ends at the next one or at a pause, but never in the mid
   expect(reports.size).toBe(2);
 });
 
+describe('a tracer that pauses within a report', () => {
+  const heading = (count: number) =>
+    `[11:16:33] Top ${count} stacks with outstanding allocations:\n`;
+  const stack = '\t64 bytes in 2 allocations from stack\n';
+  const bccFrame = '\t\t0x00007f2a5c4a1b2c\tgrow+0x1c [app]\n';
+  const libbpfFrame = '\t0 [<00005a7ea0a34212>] grow+0x1c\n';
+  const rule = '*------*--------------*\n';
+
+  /** After each part and a long pause, how many reports have been sent. */
+  async function feed(parts: string[]) {
+    vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date'] });
+    const [output, warn] = [new PassThrough(), vi.fn()];
+    const [reports, counts]: [string[], number[]] = [[], []];
+    const ended = readReports(output, (text) => reports.push(text), warn);
+    for (const part of parts) {
+      output.write(part);
+      await new Promise(setImmediate);
+      vi.advanceTimersByTime(50_000);
+      counts.push(reports.length);
+    }
+    output.end();
+    await ended;
+    return { reports, counts, warn };
+  }
+
+  test.each([
+    ['bcc, while it walks its map', [heading(1000), stack + bccFrame]],
+    ['bcc -a', [heading(10), '\taddr = 7f2a5c00 size = 32\n', stack + bccFrame]],
+    ['libbpf, for symbols', [heading(2), stack, libbpfFrame, stack, libbpfFrame]],
+    ['cgoleak', ['| SIZE | STACK TRACE |\n', `${rule}| 64 B | grow |\n`, rule]],
+    ['libbpf, with nothing to show', [heading(0)]],
+  ])('%s', async (_, parts) => {
+    const { reports, counts } = await feed(parts);
+    expect(reports).toEqual([parts.join('')]);
+    expect(counts).toEqual([...parts.slice(1).map(() => 0), 1]);
+  });
+
+  test('a bare heading is an empty report only once the next one begins', async () => {
+    const { reports, counts, warn } = await feed([heading(10), heading(10)]);
+    expect([reports, counts]).toEqual([[heading(10)], [0, 1]]);
+    expect(warn).toHaveBeenCalledExactlyOnceWith(expect.stringContaining('cut short'));
+  });
+});
+
 describe("a process's figures", () => {
   const stat = (start: number) => `7 (a) b) S ${'0 '.repeat(18)}${start} 0 0\n`;
 
