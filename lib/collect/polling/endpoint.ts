@@ -9,6 +9,9 @@ import type { PollOptions } from './options';
 
 const DEFAULT_TIMEOUT_SECONDS = 10;
 const TLS_HINT = 'If that port speaks TLS, use https://.';
+const WRITE_TIMEOUT_HINT =
+  "Before Go 1.23, a capture must be shorter than the WriteTimeout of the program's http.Server. " +
+  'Ask for fewer seconds, or raise WriteTimeout.';
 
 export interface EndpointSpec {
   url: string;
@@ -120,6 +123,9 @@ function explainStatus(url: URL, status: number, hasCredentials: boolean): strin
     advice = hasCredentials
       ? 'It did not accept the credentials.'
       : 'It needs credentials: a user and password, a bearer token or a header.';
+  } else if (status === 400 && url.searchParams.has('seconds')) {
+    // A timed capture comes only after a heap profile has shown that the scheme is right.
+    advice = WRITE_TIMEOUT_HINT;
   } else if (status === 400 && url.protocol === 'http:') {
     advice = TLS_HINT;
   }

@@ -1,6 +1,7 @@
 import { isOutboundError } from '@/lib/platform/outbound/errors';
 import { metricsUrlFor, processRoot } from './address';
 import { isMissing, StatusError, type Endpoint } from './endpoint';
+import { figuresNamedIn } from './metrics-page';
 
 /** In intervals. What costs the process more than a profile does is taken less often. */
 const COSTLY_EVERY = 5;
@@ -16,6 +17,8 @@ export type FigureSource = (typeof FIGURE_SOURCES)[number];
 export interface Learned {
   pprofRoot?: string;
   figures?: FigureSource | 'none';
+  /** The metrics page adds to what `figures` gives. */
+  hasPartialPage?: boolean;
   /** When the best source of figures was last looked for. */
   searchedAt?: number;
   costlyAt?: number;
@@ -33,13 +36,14 @@ export interface FetchedPoll {
   learned: Learned;
 }
 
-const HAS_FIGURES: Record<FigureSource, (body: Buffer) => boolean> = {
-  metrics: (body) =>
-    ['go_memstats_', 'go_goroutine', 'go_memory_', 'process_resident_memory_bytes'].some((name) =>
-      body.includes(name),
-    ),
-  expvar: (body) => body.includes('"HeapAlloc"'),
-  memstats: (body) => body.includes(MEMSTATS_MARK),
+/** `some` is a page without the heap's size, as OpenTelemetry's is. The next source is asked too. */
+const FIGURES_IN: Record<FigureSource, (body: Buffer) => 'all' | 'some' | false> = {
+  metrics(body) {
+    const figures = figuresNamedIn(body);
+    return figures.includes('heap_alloc_bytes') ? 'all' : figures.length > 0 && 'some';
+  },
+  expvar: (body) => body.includes('"HeapAlloc"') && 'all',
+  memstats: (body) => body.includes(MEMSTATS_MARK) && 'all',
 };
 
 /** Throws when there is no heap profile. Anything else that fails is one of `problems`. */
@@ -93,23 +97,35 @@ async function addFigures(
   takesCostly: boolean,
 ): Promise<void> {
   const known = learned.figures;
-  if (known === 'none') return;
   const isNamed = !!endpoint.spec.options.metricsUrl;
+  const hadPartialPage = !!learned.hasPartialPage;
+  const first = known === 'none' ? Infinity : FIGURE_SOURCES.indexOf(known ?? 'metrics');
+  const isAsked = (name: FigureSource, place: number): boolean =>
+    place >= first || (name === 'metrics' && (hadPartialPage || (isNamed && known !== 'none')));
   let isKnownKept = false;
-  for (const name of FIGURE_SOURCES.slice(known && !isNamed ? FIGURE_SOURCES.indexOf(known) : 0)) {
-    if (name === 'memstats' && learned.isHeapTextLarge && !takesCostly) return;
+  for (const name of FIGURE_SOURCES.filter(isAsked)) {
+    if (name === 'memstats' && learned.isHeapTextLarge) {
+      // Joined to the page at only every fifth poll, it would make the page's figures jump.
+      if (learned.hasPartialPage) break;
+      if (!takesCostly) return;
+    }
     try {
       const body = await endpoint.get(figuresUrl(endpoint, name));
-      if (!HAS_FIGURES[name](body)) throw new StatusError(404, 'The page has no Go figures.');
+      const found = FIGURES_IN[name](body);
+      if (!found) throw new StatusError(404, 'The page has no Go figures.');
+      if (name === 'metrics') learned.hasPartialPage = found === 'some';
       if (name === 'memstats') learned.isHeapTextLarge = body.length > CHEAP_TEXT_BYTES;
       parts.push({ name, bytes: name === 'memstats' ? onlyMemStats(body) : body });
+      if (found === 'some') continue;
       if (!isKnownKept) learned.figures = name;
       return;
     } catch (error) {
       if (!isOutboundError(error)) throw error;
+      const worked = name === known || (name === 'metrics' && hadPartialPage);
       // A source that worked and now only stumbles is asked again at the next poll.
-      const stumbled = (name === known && !isMissing(error)) || (name === 'metrics' && isNamed);
+      const stumbled = (worked && !isMissing(error)) || (name === 'metrics' && isNamed);
       if (stumbled) problems.push(`No figures from ${name}: ${error.message}`);
+      else if (name === 'metrics') learned.hasPartialPage = false;
       isKnownKept ||= stumbled;
     }
   }

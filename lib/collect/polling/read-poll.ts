@@ -1,5 +1,4 @@
 import { isUserError, UserError } from '@/lib/util/errors';
-import { asBuffer } from '@/lib/formats/bytes';
 import { readTraceBytes } from '@/lib/formats/trace/read';
 import type { Limits } from '@/lib/formats/limits';
 import { readInput } from '@/lib/formats/read';
@@ -7,6 +6,7 @@ import { metricsSnapshot } from '@/lib/formats/runtime/figures';
 import type { Metrics } from '@/lib/profile/metrics';
 import type { Kind, Snapshot } from '@/lib/profile/model';
 import type { PartName } from './fetch-poll';
+import { runtimeSeries } from './metrics-page';
 import { versionInExpvar, versionInMetrics } from './version';
 
 /** Nobody chose to send what is collected, so it gets far less room than an upload. */
@@ -82,18 +82,24 @@ export async function readPoll(
   figures: Metrics = {},
 ): Promise<PollContent> {
   const content: PollContent = { snapshots: [], problems: [] };
+  const figuresSnapshot = (): Snapshot | undefined =>
+    content.snapshots.find(({ kind }) => kind === 'metrics');
   for (const part of parts) {
     try {
-      content.snapshots.push(await readPart(part, limits));
+      const snapshot = await readPart(part, limits);
+      // A metrics page may lack what a later part has. Where both have a figure, Go's own wins.
+      const page = snapshot.kind === 'metrics' && figuresSnapshot();
+      if (page) page.metrics = { ...page.metrics, ...snapshot.metrics };
+      else content.snapshots.push(snapshot);
       if (part.name === 'metrics') content.version = versionInMetrics(part.bytes);
-      if (part.name === 'expvar') content.version = versionInExpvar(part.bytes);
+      if (part.name === 'expvar') content.version ??= versionInExpvar(part.bytes);
     } catch (error) {
       if (!isUserError(error)) throw error;
       content.problems.push(error.message);
     }
   }
   if (Object.keys(figures).length > 0) {
-    const own = content.snapshots.find(({ kind }) => kind === 'metrics');
+    const own = figuresSnapshot();
     if (own) own.metrics = { ...own.metrics, ...figures };
     else content.snapshots.push(metricsSnapshot({ format: 'process', metrics: { ...figures } }));
   }
@@ -113,13 +119,4 @@ async function readPart({ name, bytes }: Part, limits: Limits): Promise<Snapshot
   }
   if (name !== 'memstats') return snapshot;
   return metricsSnapshot({ format: 'memstats', metrics: snapshot.metrics });
-}
-
-/** A page can hold megabytes of the program's own series, and it is read at every poll. */
-function runtimeSeries(page: Uint8Array): Uint8Array {
-  const lines =
-    asBuffer(page)
-      .toString('latin1')
-      .match(/^(?:go|process)_.*/gm) ?? [];
-  return Buffer.from(`${lines.join('\n')}\n`, 'latin1');
 }

@@ -11,7 +11,7 @@ import { startMockServer } from '../../support/mock-server';
 import { projectRoot } from '../../support/needs';
 
 const leakProfile = readFileSync(`${projectRoot}/test/fixtures/formats/go1.26/goroutineleak.pb.gz`);
-const EXPVAR = '{\n"memstats": {"Alloc":5,"Sys":9,"HeapAlloc":5}\n}\n';
+const EXPVAR = '{\n"memstats": {"Alloc":5000000,"Sys":9000000,"HeapAlloc":5000000}\n}\n';
 let pages = goPages();
 const server = await startMockServer((request, reply) => servePages(pages)(request, reply));
 afterAll(() => server.stop());
@@ -63,6 +63,47 @@ test('a page with no Go figures is passed over, and looked at again only now and
   expect(await poll()).toMatchObject({ names: ['heap', 'goroutine', 'expvar'], problems: [] });
 });
 
+test("OpenTelemetry's page has no heap figures, so expvar's are joined to it", async () => {
+  pages['/metrics'] = [
+    'go_goroutine_count{otel_scope_name="runtime"} 12',
+    'go_memory_used_bytes{go_memory_type="other"} 7e6',
+    'go_memory_used_bytes{go_memory_type="stack"} 1e6',
+    'target_info{service_version="v4"} 1\n',
+  ].join('\n');
+  pages['/debug/vars'] = EXPVAR;
+  const poll = poller();
+  for (const { parts, problems } of [await poll(), await poll()]) {
+    const { snapshots, ...read } = await readPoll(parts, DEFAULT_LIMITS);
+    expect([problems, read]).toEqual([[], { problems: [], version: 'v4' }]);
+    expect(snapshots.filter(({ kind }) => kind === 'metrics')).toMatchObject([
+      { metrics: { goroutines: 12, heap_alloc_bytes: 5e6, sys_bytes: 9e6 } },
+    ]);
+  }
+
+  pages['/debug/vars'] = pages['/debug/pprof/heap?debug=1'] = 404;
+  await poll();
+  expect((await poll()).asked).toEqual(['heap', 'goroutine', '/metrics']);
+});
+
+test('a page that only mentions the runtime is passed over', async () => {
+  pages['/metrics'] = '# HELP jobs Like go_goroutines.\njobs 1\napp_go_memory_limit 5\n';
+  pages['/debug/vars'] = EXPVAR;
+  expect((await poller()()).names).toEqual(['heap', 'goroutine', 'expvar']);
+});
+
+test("older Go's refusal of a long capture is put down to WriteTimeout", async () => {
+  const old = await startMockServer((_, reply) =>
+    reply.writeHead(400).end("profile duration exceeds server's WriteTimeout\n"),
+  );
+  const message = await withEndpoint(
+    { url: old.url, options: {}, credentials: {} },
+    { allowList: [], maxBytes: 1e7 },
+    (endpoint) => endpoint.get(`${old.url}/debug/pprof/profile?seconds=30`).catch(String),
+  ).finally(old.stop);
+  expect(message).toMatch(/WriteTimeout.*fewer seconds/);
+  expect(message).not.toContain('https');
+});
+
 test('a metrics page that stumbles is reported, and is back at the next poll', async () => {
   const poll = poller();
   await poll();
@@ -100,6 +141,11 @@ test.each([
   ['api_build_info{revision="abc123",version=""} 1', 'abc123'],
   ['target_info{service_name="a",service_version="7"} 1', '7'],
   ['go_build_info{version="(devel)"} 1\ngo_info{version="go1.26"} 1', undefined],
+  [
+    'etcd_cluster_version{cluster_version="3.5"} 1\netcd_server_go_version{server_go_version="go1.22"} 1\netcd_server_version{server_version="3.5.16"} 1',
+    '3.5.16',
+  ],
+  ['etcd_server_version{server_version="3.5.16"} 1\nk3s_build_info{version="v1.31"} 1', 'v1.31'],
   ['redis_server_version{version="7.2"} 1', undefined],
 ])('the version in %j is %s', (page, version) => {
   expect(versionInMetrics(Buffer.from(page))).toBe(version);
