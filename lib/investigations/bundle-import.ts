@@ -1,42 +1,72 @@
 import { isDeepStrictEqual } from 'node:util';
 import { totalsOf } from '@/lib/profile/model';
 import type { TaskContext } from '@/lib/platform/task';
-import { packFile } from '@/lib/store/snapshots/files';
-import { insertInvestigation, type NewView } from '@/lib/store/investigations';
+import { packFile, type PackedFile } from '@/lib/store/snapshots/files';
+import { insertInvestigation } from '@/lib/store/investigations';
 import { saveSnapshots, type NewSnapshot } from '@/lib/store/snapshots/save';
-import { ensureService, findService, updateService, type Service } from '@/lib/store/services';
+import { createService, findService, isUniqueViolation } from '@/lib/store/services';
 import { listSummaries } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
-import { sidesAt } from '@/lib/views/address';
+import { allOrNothing } from '@/lib/store/transaction';
 import type { BundleHeader } from './bundle-format';
-import { readBundle, type BundledSnapshot } from './bundle-read';
-import type { NewViewFields } from './fields';
-import { parsePagePath } from './freeze';
+import { readBundle, type Bundle, type BundledSnapshot } from './bundle-read';
+import { relink } from './bundle-relink';
 import type { Investigation } from '@/lib/model/investigation';
 
-/** Snapshots join the service of the same name. Those that it has already are not stored again. */
+/** Snapshots are saved in groups, which is quicker. This bounds a group's memory. */
+const GROUP = { snapshots: 50, samples: 500_000 };
+
+/**
+ * Stores all of a bundle or none of it. Snapshots join the service of the same name. Those that it
+ * has already are not stored again.
+ */
 export async function importBundle(
   { store, limits }: TaskContext,
   bytes: Uint8Array,
 ): Promise<Investigation> {
+  // All that needs no database is done first, since other writers wait for the rest.
   const bundle = readBundle(bytes, limits);
-  const { views, ...fields } = bundle.header.investigation;
-  // A bad path is refused before anything is stored.
-  for (const view of views) relink(view, new Map(), new Map());
-
-  const services: Service[] = [];
-  for (const entry of bundle.header.services) services.push(await serviceFor(store, entry));
+  for (const view of bundle.header.investigation.views) relink(view, new Map(), new Map());
   const files = bundle.files.map(packFile);
+  const attempt = (): Promise<Investigation> =>
+    allOrNothing(store, (within) => storeBundle(within, bundle, files));
+  return attempt().catch((error: unknown) => {
+    // Someone else made one of its services meanwhile.
+    if (isUniqueViolation(error)) return attempt();
+    throw error;
+  });
+}
+
+async function storeBundle(
+  store: Store,
+  bundle: Bundle,
+  files: PackedFile[],
+): Promise<Investigation> {
+  const { views, ...fields } = bundle.header.investigation;
+  const services: { id: string; isNew: boolean }[] = [];
+  for (const entry of bundle.header.services) services.push(await serviceFor(store, entry));
   const newIds = new Map<string, string>();
   const taken = new Set<string>();
-  for (const bundled of bundle.snapshots()) {
-    const { id, service, upload } = bundled.record;
-    const own = upload && { ...upload, file: files[upload.file], isUndated: false };
-    const serviceId = services[service].id;
-    // Two of the bundle's own may look alike, and must not both become one.
-    const twin = (await twinsOf(store, serviceId, bundled)).find((known) => !taken.has(known));
-    newIds.set(id, twin ?? (await save(store, serviceId, bundled, own)));
-    taken.add(newIds.get(id)!);
+  function link(bundledId: string, id: string): void {
+    newIds.set(bundledId, id);
+    taken.add(id);
+  }
+  for (const group of inGroups(bundle.snapshots())) {
+    const { id: serviceId, isNew } = services[group[0].record.service];
+    const unknown: BundledSnapshot[] = [];
+    for (const bundled of group) {
+      // Two of the bundle's own may look alike, and must not both become one.
+      const twins = isNew ? [] : await twinsOf(store, serviceId, bundled);
+      const twin = twins.find((known) => !taken.has(known));
+      if (twin) link(bundled.record.id, twin);
+      else unknown.push(bundled);
+    }
+    const saved = await saveSnapshots(
+      store,
+      serviceId,
+      unknown.map((one) => toSave(one, files)),
+    );
+    unknown.forEach(({ record }, i) => link(record.id, saved[i].summary.id));
   }
   const newNames = new Map(
     bundle.header.services.flatMap(({ name, aliases }) =>
@@ -54,13 +84,10 @@ export async function importBundle(
 async function serviceFor(
   store: Store,
   { name, memoryLimitBytes, sourceTemplate }: BundleHeader['services'][number],
-): Promise<Service> {
+): Promise<{ id: string; isNew: boolean }> {
   const known = await findService(store, name);
-  if (known) return known;
-  return updateService(store, await ensureService(store, name), {
-    memoryLimitBytes,
-    sourceTemplate,
-  });
+  const { id } = known ?? (await createService(store, name, { memoryLimitBytes, sourceTemplate }));
+  return { id, isNew: !known };
 }
 
 /** The ids of stored snapshots that are the same capture. */
@@ -77,42 +104,27 @@ async function twinsOf(
     .map(({ id }) => id);
 }
 
-async function save(
-  store: Store,
-  serviceId: string,
-  { record, snapshot }: BundledSnapshot,
-  upload: NewSnapshot['upload'],
-): Promise<string> {
-  const { instance, version, capturedAt, timeSource, origin } = record;
-  const item = { snapshot, instance, version, capturedAt, timeSource, origin, upload };
-  return (await saveSnapshots(store, serviceId, [item]))[0].summary.id;
+/** Each group is of one service. */
+function* inGroups(snapshots: Iterable<BundledSnapshot>): Generator<BundledSnapshot[]> {
+  let [group, samples]: [BundledSnapshot[], number] = [[], 0];
+  for (const bundled of snapshots) {
+    const isFull = group.length >= GROUP.snapshots || samples >= GROUP.samples;
+    if (isFull || (group.length > 0 && group[0].record.service !== bundled.record.service)) {
+      yield group;
+      [group, samples] = [[], 0];
+    }
+    group.push(bundled);
+    samples += bundled.snapshot.sampleStacks.length;
+  }
+  if (group.length > 0) yield group;
 }
 
-/** Points a view at the snapshots and services as they are known here. */
-function relink(
-  view: NewViewFields,
-  newIds: Map<string, string>,
-  newNames: Map<string, string>,
-): NewView {
-  const { pathname, searchParams } = parsePagePath(view.path);
-  for (const [name, value] of [...searchParams]) {
-    const renamed = (name === 'service' ? newNames : newIds).get(value);
-    if (renamed) searchParams.set(name, renamed);
-  }
-  const [before] = sidesAt(pathname, searchParams, 0).map(({ selection }) => selection);
-  const segments = pathname.split('/');
-  if (before && segments[2]) {
-    const renamed =
-      'snapshot' in before ? newIds.get(before.snapshot) : newNames.get(before.service);
-    if (renamed) segments[2] = encodeURIComponent(renamed);
-  }
-  const page = segments.join('/');
-  // What had been deleted before the export selects nothing, and must not match data that is here.
-  const [ids, names] = [new Set(newIds.values()), new Set(newNames.values())];
-  const selections = sidesAt(page, searchParams, 0).map(({ selection }) => selection);
-  const isWhole = selections.every((selection) =>
-    'snapshot' in selection ? ids.has(selection.snapshot) : names.has(selection.service),
-  );
-  const path = searchParams.size > 0 ? `${page}?${searchParams}` : page;
-  return { ...view, path, selections: isWhole ? selections : [] };
+function toSave({ record, snapshot }: BundledSnapshot, files: PackedFile[]): NewSnapshot {
+  const { instance, version, capturedAt, timeSource, origin } = record;
+  const upload = record.upload && {
+    ...record.upload,
+    file: files[record.upload.file],
+    isUndated: false,
+  };
+  return { snapshot, instance, version, capturedAt, timeSource, origin, upload };
 }

@@ -35,11 +35,21 @@ export async function getServiceById(store: Store, id: string): Promise<Service>
   return service;
 }
 
+export function createService(
+  store: Store,
+  name: string,
+  settings: Omit<ServiceChanges, 'name'> = {},
+): Promise<Service> {
+  return store.db.service.create({
+    data: { id: newId(), name, createdAt: Date.now(), ...settings },
+  });
+}
+
 export async function ensureService(store: Store, name: string): Promise<Service> {
   const known = await findService(store, name);
   if (known) return known;
   try {
-    return await store.db.service.create({ data: { id: newId(), name, createdAt: Date.now() } });
+    return await createService(store, name);
   } catch (error) {
     if (isUniqueViolation(error)) return getService(store, name);
     throw error;
