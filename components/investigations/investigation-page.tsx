@@ -85,6 +85,12 @@ function Content(props: { investigation: Investigation; staleBecause?: Error }):
         )}
       </div>
       <ErrorNotice error={changing.error ?? props.staleBecause} />
+      {investigation.isTemporary && canEdit && (
+        <p className="muted">
+          Leakscope opened this investigation, and will remove it when its alert or event expires.
+          To keep it, edit it, add a view or share it.
+        </p>
+      )}
       {notes.trim() && (
         <Card>
           <Markdown text={notes} />

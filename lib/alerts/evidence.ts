@@ -50,6 +50,8 @@ async function openInvestigation(store: Store, alert: Alert, name: string): Prom
   const links = [finding && `[Finding](<${finding}>)`, `[Service](<${service}>)`].filter(Boolean);
   await createInvestigation(store, {
     id: alert.id,
+    // It lasts as long as its alert does, and no longer.
+    expiresAt: alert.openedAt,
     title: shorten(subjectOf(json), 200),
     notes: [...linesOf(json).map(asMarkdown), links.join(' · ')].join('\n\n'),
     views: [...(await holderViews(store, alert)), ...viewsOf(alert, await findPair(store, alert))],
@@ -105,5 +107,7 @@ async function addDump(app: App, { id, serviceId, details }: Alert): Promise<voi
   if (!snapshotId) return;
   const path = snapshotLink(snapshotId, { tab: 'goroutines' });
   const view = { title: 'Goroutine dump', note: 'Taken when the alert fired.', path };
-  await addView(app.store, id, await freezeView(app.store, view, Date.now()));
+  await addView(app.store, id, await freezeView(app.store, view, Date.now()), {
+    isAutomatic: true,
+  });
 }

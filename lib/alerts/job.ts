@@ -10,6 +10,7 @@ import { listChannels } from '@/lib/store/alerting/channels';
 import { deleteDeliveriesFinishedBefore } from '@/lib/store/alerting/deliveries';
 import { listRules } from '@/lib/store/alerting/rules';
 import { deleteExpiredSilences, listSilences } from '@/lib/store/alerting/silences';
+import { deleteExpiredInvestigations } from '@/lib/store/investigations';
 import type { Store } from '@/lib/store/store';
 import { evaluate, type Subject } from './evaluate';
 import { keepEvidence } from './evidence';
@@ -92,6 +93,7 @@ export async function pruneAlerts(store: Store, now: number): Promise<void> {
   await deleteDeliveriesFinishedBefore(store, now - KEEP_MS.deliveries);
   await deleteOrphanedAlerts(store);
   await deleteExpiredSilences(store, now);
+  await deleteExpiredInvestigations(store, now);
 }
 
 export function startAlertPruning(app: App): Job {

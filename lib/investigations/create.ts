@@ -7,13 +7,21 @@ import type { Investigation, Status } from '@/lib/model/investigation';
 /** Freezes the views' times and pins what they show. Only `complete` reads samples, so without it any thread may call it. */
 export async function createInvestigation(
   store: Store,
-  input: { id?: string; title: string; notes: string; status?: Status; views: NewViewFields[] },
+  input: {
+    id?: string;
+    title: string;
+    notes: string;
+    status?: Status;
+    views: NewViewFields[];
+    /** For one that Leakscope opens by itself. It goes then, unless a person has touched it. */
+    expiresAt?: number;
+  },
   complete: (view: NewView) => Promise<NewView> = async (view) => view,
 ): Promise<Investigation> {
-  const { id, title, notes, status = 'open', views } = input;
+  const { id, title, notes, status = 'open', views, expiresAt } = input;
   const now = Date.now();
   const frozen = await Promise.all(
     views.map((view) => freezeView(store, view, now).then(complete)),
   );
-  return insertInvestigation(store, { id, title, notes, status }, frozen);
+  return insertInvestigation(store, { id, title, notes, status, expiresAt }, frozen);
 }

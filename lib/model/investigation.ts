@@ -23,6 +23,8 @@ export interface Investigation {
   revision: number;
   createdAt: string;
   updatedAt: string;
+  /** Leakscope opened it and nobody has touched it, so it goes when its alert does, or in time. */
+  isTemporary: boolean;
   views: SavedView[];
 }
 

@@ -10,6 +10,9 @@ import { batches, type Db, type Store } from './store';
 const MAX_PINS_A_VIEW = 100_000;
 const MAX_VIEWS = 100;
 
+/** Once a person has touched an investigation, only a person removes it. */
+const KEPT = { expiresAt: null };
+
 export interface NewView {
   title: string;
   note: string;
@@ -27,14 +30,16 @@ const WITH_VIEWS = {
   },
 } as const;
 
-function toInvestigation(
-  row: Prisma.InvestigationGetPayload<{ include: typeof WITH_VIEWS }>,
-): Investigation {
+function toInvestigation({
+  expiresAt,
+  ...row
+}: Prisma.InvestigationGetPayload<{ include: typeof WITH_VIEWS }>): Investigation {
   return {
     ...row,
     status: row.status as Status,
     createdAt: new Date(row.createdAt).toISOString(),
     updatedAt: new Date(row.updatedAt).toISOString(),
+    isTemporary: expiresAt !== null,
     views: row.views.map(({ id, title, note, path, selections, _count }) => ({
       id,
       title,
@@ -68,7 +73,7 @@ export async function getInvestigation(store: Store, id: string): Promise<Invest
 
 export async function insertInvestigation(
   store: Store,
-  fields: Pick<Investigation, 'title' | 'notes' | 'status'> & { id?: string },
+  fields: Pick<Investigation, 'title' | 'notes' | 'status'> & { id?: string; expiresAt?: number },
   views: NewView[],
 ): Promise<Investigation> {
   const [id, now] = [fields.id ?? newId(), Date.now()];
@@ -82,11 +87,16 @@ export async function insertInvestigation(
   return getInvestigation(store, id);
 }
 
-/** Adding overwrites nothing, so it needs no revision. */
-export async function addView(store: Store, id: string, view: NewView): Promise<Investigation> {
+/** Adding overwrites nothing, so it needs no revision. What Leakscope adds by itself keeps nothing from expiring. */
+export async function addView(
+  store: Store,
+  id: string,
+  view: NewView,
+  { isAutomatic = false } = {},
+): Promise<Investigation> {
   const pins = await pinQuery(store, view);
   await store.db.$transaction(async (db) => {
-    await advance(db, id);
+    await advance(db, id, undefined, isAutomatic ? {} : KEPT);
     const position = await db.view.count({ where: { investigationId: id } });
     await insertView(db, { investigationId: id, position }, view, pins);
   });
@@ -99,7 +109,7 @@ export async function editInvestigation(
   { revision, views, ...fields }: InvestigationEdit,
 ): Promise<Investigation> {
   await store.db.$transaction(async (db) => {
-    await advance(db, id, revision, fields);
+    await advance(db, id, revision, { ...fields, ...KEPT });
     if (!views) return;
     const ids = views.map((view) => view.id);
     await db.view.deleteMany({ where: { investigationId: id, id: { notIn: ids } } });
@@ -115,6 +125,18 @@ export async function editInvestigation(
 export async function deleteInvestigation(store: Store, id: string): Promise<void> {
   const { count } = await store.db.investigation.deleteMany({ where: { id } });
   if (count === 0) throw noSuchInvestigation();
+}
+
+export async function keepInvestigation(db: Db, id: string): Promise<void> {
+  const { count } = await db.investigation.updateMany({ where: { id }, data: KEPT });
+  if (count === 0) throw noSuchInvestigation();
+}
+
+/** An alert's investigation has the alert's id, and stays as long as the alert does. */
+export async function deleteExpiredInvestigations(store: Store, now: number): Promise<void> {
+  await store.db.$executeRaw`
+    DELETE FROM "Investigation" WHERE "expiresAt" <= ${now}
+    AND NOT EXISTS (SELECT 1 FROM "Alert" WHERE "Alert"."id" = "Investigation"."id")`;
 }
 
 export async function listPinnedIds(store: Store, investigationId: string): Promise<string[]> {
@@ -141,8 +163,8 @@ export async function listSavedSource(store: Store, investigationId: string): Pr
 async function advance(
   db: Db,
   id: string,
-  revision?: number,
-  fields: Omit<InvestigationEdit, 'revision' | 'views'> = {},
+  revision: number | undefined,
+  fields: Prisma.InvestigationUpdateManyMutationInput,
 ): Promise<void> {
   const { count } = await db.investigation.updateMany({
     where: { id, revision },

@@ -1,7 +1,7 @@
-import { UserError } from '@/lib/util/errors';
 import { parseSelection, type Selection } from '@/lib/profile/series/selection';
 import { hashSecret, newSecret } from './credentials';
 import { newId } from '../ids';
+import { keepInvestigation } from '../investigations';
 import type { Store } from '../store';
 
 export interface ShareLink {
@@ -18,9 +18,7 @@ export async function createShareLink(
   investigationId: string,
   expiresAt: number | null,
 ): Promise<ShareLink & { secret: string }> {
-  if ((await store.db.investigation.count({ where: { id: investigationId } })) === 0) {
-    throw new UserError('not_found', `There is no investigation "${investigationId}".`);
-  }
+  await keepInvestigation(store.db, investigationId);
   const secret = newSecret('lsh');
   const link = { id: newId(), investigationId, createdAt: Date.now(), expiresAt };
   await store.db.shareLink.create({ data: { ...link, secretHash: hashSecret(secret) } });
