@@ -82,7 +82,10 @@ export function ChannelDialog(props: { channel?: ChannelJson; onClose: () => voi
         />
       </Field>
       {type === 'webhook' && (
-        <Field label="Signing secret" hint="Copy it to the receiver now. It is not shown again.">
+        <Field
+          label="Signing secret"
+          hint="Copy it to the receiver now. It is not shown again. Standard Webhooks' libraries need it in base64."
+        >
           <Input
             {...hidden}
             name="secret"

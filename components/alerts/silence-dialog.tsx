@@ -37,7 +37,7 @@ export function SilenceDialog(props: {
   return (
     <FormDialog
       title={alert ? 'Silence this alert' : 'Silence a service'}
-      description="Channels hear nothing new until the silence ends, unless an alert that they know of resolves. An Alertmanager that already has the alert needs a silence of its own."
+      description="Until the silence ends, channels hear only when an alert that they know of resolves. An alert that Alertmanager already has is silenced there too."
       submitLabel="Silence"
       onSubmit={submit}
       onClose={onClose}

@@ -6,15 +6,21 @@ import { claimChannel, getSealedChannel, listDueChannels } from '@/lib/store/ale
 import {
   noteAttempt,
   releaseChannel,
+  repeatBy,
+  scheduleChannel,
   type Claim,
   type SealedChannel,
 } from '@/lib/store/alerting/channels';
 import { finishAttempt, getDelivery, listQueueHeads } from '@/lib/store/alerting/deliveries';
 import { REPEAT_MS } from './channels/alertmanager';
-import { nextAttemptAt } from './channels/retry';
+import { matchSilences } from './channels/alertmanager-silences';
+import { isRefusal, nextAttemptAt, type Outcome } from './channels/retry';
 import { send } from './channels/send';
 import { alertJson, type Message } from '@/lib/model/alert-json';
 import { serviceNames } from './replies';
+
+/** A silence that waits for an Alertmanager's return must get there before it pages anyone. */
+const SILENCE_RETRY_MS = 5000;
 
 type Courier = Pick<App, 'store' | 'config' | 'secrets' | 'log' | 'url'>;
 
@@ -66,6 +72,8 @@ async function deliver(
   id: string,
 ): Promise<void> {
   const { message, attempts, giveUpAt, alertId } = await getDelivery(app.store, id);
+  // So a late alert finds its silence there, and a resolved one does not, which would mute that news.
+  if (channel.type === 'alertmanager') await passOnSilences(app, channel);
   const outcome = await send(app, channel, [message], id);
   const [at, { error, retryAfterMs }] = [Date.now(), outcome];
   const retryAt = nextAttemptAt({ attempts: attempts + 1, giveUpAt }, outcome, at, Math.random());
@@ -82,14 +90,29 @@ async function deliver(
 }
 
 async function repeatFiring(app: Courier, channel: SealedChannel, claim: Claim): Promise<void> {
+  // Set before anything is read, so that a silence made from now on makes the channel due again.
+  await scheduleChannel(app.store, channel.id, { repeatAt: Date.now() + REPEAT_MS });
+  const silences = await passOnSilences(app, channel);
   const messages = await listRepeatable(app, channel.id);
-  const outcome = messages.length > 0 ? await send(app, channel, messages, '') : undefined;
+  const alerts = messages.length > 0 ? await send(app, channel, messages, '') : null;
+  const outcome = alerts?.error ? alerts : (silences ?? alerts);
   const now = Date.now();
   if (outcome) await noteAttempt(app.store.db, channel.id, now, outcome.error);
   await releaseChannel(app.store.db, claim, {
     busyUntil: outcome?.retryAfterMs ? now + outcome.retryAfterMs : 0,
-    repeatAt: now + REPEAT_MS,
   });
+}
+
+/** A failure here holds back no alert. */
+async function passOnSilences(app: Courier, channel: SealedChannel): Promise<Outcome | null> {
+  const outcome = await matchSilences(app, channel);
+  if (!outcome?.error) return outcome;
+  const error = `Silences were not passed on. ${outcome.error}`;
+  if (channel.lastError === null) app.log.warn({ channel: channel.name }, error);
+  if (!isRefusal(outcome.status)) {
+    await repeatBy(app.store.db, Date.now() + SILENCE_RETRY_MS, channel.id);
+  }
+  return { ...outcome, error };
 }
 
 /** Firing alerts as the channel knows them. One with a message on its way is left to that. */

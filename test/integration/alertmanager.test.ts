@@ -7,6 +7,7 @@ import { send } from '@/lib/alerts/channels/send';
 import { testMessage } from '@/lib/alerts/channels/test-message';
 import type { Report } from '@/lib/model/report';
 import { getSealedChannel } from '@/lib/store/alerting/channels';
+import { createSilence, deleteSilence } from '@/lib/store/alerting/silences';
 import { migrate } from '@/lib/store/migrate';
 import { closeStore, openStore } from '@/lib/store/connection/open';
 import { ensureService, updateService, type Service } from '@/lib/store/services';
@@ -47,6 +48,7 @@ describe.runIf(needsCommand(COMMAND))('with the real Alertmanager', () => {
   let receiver: Receiver;
   let service: Service;
   let channelId: string;
+  let postsBeforeRestart: number;
 
   beforeAll(async () => {
     receiver = await startReceiver();
@@ -104,8 +106,71 @@ describe.runIf(needsCommand(COMMAND))('with the real Alertmanager', () => {
     await eventually('word of it', () => receiver.posts.at(-1)?.body.includes('"critical"'));
   });
 
-  test('a fix resolves it, for good', async () => {
+  function silence() {
+    const about = { serviceId: service.id, key: null, title: 'All alerts', reason: 'Load test' };
+    const times = { createdAt: Date.now(), expiresAt: Date.now() + 3_600_000 };
+    return createSilence(leakscope.app.store, { ...about, ...times, createdBy: 'on-call' });
+  }
+  const state = async () => (await manager.active()).map(({ status }) => status.state).join();
+  const silences = async () =>
+    (await (await fetch(`${manager.url}/api/v2/silences`)).json()).filter(
+      ({ status }) => status.state === 'active',
+    );
+
+  test('a silence reaches it once among replicas, and ends there when it is ended here', async () => {
+    const { id, expiresAt } = await silence();
+    await Promise.all([leakscope.deliver(), replica(leakscope.app.store).deliver()]);
+    await repeatNow();
+    const endsAt = new Date(expiresAt).toISOString();
+    expect(await silences()).toMatchObject([
+      { endsAt, comment: expect.stringMatching(/^Load test.*on-call/s) },
+    ]);
+    expect(await state()).toBe('suppressed');
+
+    await deleteSilence(leakscope.app.store, id);
+    await leakscope.deliver();
+    expect([await silences(), await state()]).toEqual([[], 'active']);
+  });
+
+  test("a silence waits out an outage, and leaves others' silences alone", async () => {
+    const { store } = leakscope.app;
+    await manager.stop();
+    const { id } = await silence();
+    await leakscope.deliver();
+    const channel = await getSealedChannel(store, channelId);
+    expect(channel.lastError).toMatch(/refused the connection/);
+    expect(channel.repeatAt).toBeLessThanOrEqual(Date.now() + 5000);
+    manager = await startAlertmanager(manager.port, receiver.url);
+    postsBeforeRestart = receiver.posts.length;
+    await repeatNow();
+    expect(await state()).toBe('suppressed');
+
+    const [{ startsAt, endsAt, matchers }] = await silences();
+    const others = [
+      { createdBy: 'A person', matchers },
+      { createdBy: 'Leakscope', matchers: [{ ...matchers[0], value: 'of-another-installation' }] },
+    ];
+    for (const other of others) {
+      const body = JSON.stringify({ startsAt, endsAt, comment: 'Not ours', ...other });
+      const headers = { 'content-type': 'application/json' };
+      await fetch(`${manager.url}/api/v2/silences`, { method: 'POST', headers, body });
+    }
+    await deleteSilence(store, id);
+    await leakscope.deliver();
+    const left = await silences();
+    expect(left.map(({ comment }) => comment)).toEqual(['Not ours', 'Not ours']);
+    for (const one of left)
+      await fetch(`${manager.url}/api/v2/silence/${one.id}`, { method: 'DELETE' });
+  });
+
+  test('a fix resolves it for good, even under a silence', async () => {
+    // Alertmanager tells of a fix only if it has told of the alert since it started.
+    await eventually('word of it', () => receiver.posts.length > postsBeforeRestart);
+    await silence();
+    await leakscope.deliver();
+    expect(await state()).toBe('suppressed');
     await judge({ resolved: [finding('b')] });
+    expect(await silences()).toEqual([]);
     await repeatNow();
     expect(await manager.active()).toEqual([]);
     await eventually('word of the fix', () => receiver.accepted().at(-1).status === 'resolved');

@@ -10,13 +10,17 @@ export const REPEAT_MS = MINUTE;
 const VALID_MS = HOUR;
 const TEST_VALID_MS = 2 * MINUTE;
 
-export function alertmanagerPost({ url }: Destination, messages: Message[], now: number): Post {
-  const endpoint = new URL(url);
+export function alertmanagerUrl(given: string, path: string): string {
+  const endpoint = new URL(given);
   // Its page's address, its API's and the endpoint's own are all pasted.
   const base = endpoint.pathname.replace(/(\/api\/v[12](\/alerts)?)?\/*$/, '');
-  endpoint.pathname = `${base}/api/v2/alerts`;
+  endpoint.pathname = `${base}/api/v2/${path}`;
+  return endpoint.href;
+}
+
+export function alertmanagerPost({ url }: Destination, messages: Message[], now: number): Post {
   const alerts = messages.flatMap((message) => alertsOf(message, now));
-  return { url: endpoint.href, body: JSON.stringify(alerts) };
+  return { url: alertmanagerUrl(url, 'alerts'), body: JSON.stringify(alerts) };
 }
 
 /** Severity is a label, for routing. So an escalation ends one alert there and starts another. */

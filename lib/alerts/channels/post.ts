@@ -3,6 +3,8 @@ export interface Destination {
   url: string;
   /** A webhook's signing secret. */
   secret?: string;
+  /** False or absent for a secret that was set when only one with `whsec_` was read as base64. */
+  isSecretStandard?: boolean;
   bearerToken?: string;
 }
 

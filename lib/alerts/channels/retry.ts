@@ -30,7 +30,7 @@ function parseHttpDate(text: string): number {
   return /^[A-Z][a-z]{2}/.test(text) ? Date.parse(text.replace(/( GMT)?$/, ' GMT')) : NaN;
 }
 
-function isRefusal(status: number | undefined): boolean {
+export function isRefusal(status: number | undefined): boolean {
   return status !== undefined && status < 500 && ![408, 425, 429].includes(status);
 }
 

@@ -1,9 +1,10 @@
 import { STATUS_CODES } from 'node:http';
 import { isUserError } from '@/lib/util/errors';
 import type { App } from '@/lib/platform/app';
-import { sendOutbound } from '@/lib/platform/outbound';
+import { sendOutbound, type OutboundRequest } from '@/lib/platform/outbound';
 import { CLAIM_MS, type SealedChannel } from '@/lib/store/alerting/channels';
 import type { Message } from '@/lib/model/alert-json';
+import type { ChannelType } from '@/lib/model/alert';
 import { alertmanagerPost } from './alertmanager';
 import type { Destination, Post } from './post';
 import { retryAfterMs, type Outcome } from './retry';
@@ -25,21 +26,37 @@ export async function send(
   messages: Message[],
   deliveryId: string,
 ): Promise<Outcome> {
+  const posts: Record<ChannelType, (destination: Destination) => Post> = {
+    slack: (destination) => slackPost(destination, messages[0]),
+    webhook: (destination) => webhookPost(destination, messages[0], deliveryId, Date.now()),
+    alertmanager: (destination) => alertmanagerPost(destination, messages, Date.now()),
+  };
+  return callChannel(app, channel, posts[channel.type]);
+}
+
+/** A POST unless told. The reply's body is read only with `maxBytes`. */
+export type ChannelCall = Pick<OutboundRequest, 'method' | 'maxBytes'> &
+  Partial<Post> & { url: string; timeoutMs?: number };
+
+export async function callChannel(
+  app: Sender,
+  channel: SealedChannel,
+  requestFor: (destination: Destination) => ChannelCall,
+): Promise<Outcome & { body?: Buffer }> {
   try {
     const destination = openDestination(app, channel);
-    const posts = {
-      slack: () => slackPost(destination, messages[0]),
-      webhook: () => webhookPost(destination, messages[0], deliveryId, Date.now()),
-      alertmanager: () => alertmanagerPost(destination, messages, Date.now()),
-    };
-    return await post(app, posts[channel.type](), destination.bearerToken);
+    return await call(app, requestFor(destination), destination.bearerToken);
   } catch (error) {
     if (isUserError(error)) return { error: error.message };
     throw error;
   }
 }
 
-async function post(app: Sender, request: Post, bearerToken?: string): Promise<Outcome> {
+async function call(
+  app: Sender,
+  request: ChannelCall,
+  bearerToken?: string,
+): ReturnType<typeof callChannel> {
   const headers = {
     'content-type': 'application/json',
     ...(bearerToken && { authorization: `Bearer ${bearerToken}` }),
@@ -47,20 +64,21 @@ async function post(app: Sender, request: Post, bearerToken?: string): Promise<O
   };
   const reply = await sendOutbound(
     { allowList: app.config.settings.LEAKSCOPE_OUTBOUND_ALLOW },
-    { ...request, method: 'POST', headers, timeoutMs: SEND_TIMEOUT_MS, followRedirects: false },
+    { method: 'POST', timeoutMs: SEND_TIMEOUT_MS, ...request, headers, followRedirects: false },
   ).catch((error: unknown) => {
     // Some services put the secret part of a webhook's URL in its host name.
     if (isUserError(error)) error.message = error.message.replace(hostIn(request), 'The receiver');
     throw error;
   });
   const { status, headers: replied, proxyHint = '' } = reply;
-  if (status >= 200 && status < 300) return { error: null, status };
+  if (status >= 200 && status < 300)
+    return { error: null, status, ...(request.maxBytes && { body: reply.body }) };
   const [wait, date] = [replied['retry-after'], replied.date].map((value) => [value].flat()[0]);
   const error = `${statusWords(status)} ${proxyHint}`.trim();
   return { error, status, retryAfterMs: retryAfterMs(wait, date, Date.now()) };
 }
 
-function hostIn({ url }: Post): RegExp {
+function hostIn({ url }: ChannelCall): RegExp {
   const name = new URL(url).hostname.replace(/^\[|\]$/g, '').replace(/\W/g, '\\$&');
   return new RegExp(`(?<=^|The request to )\\[?${name}\\]?(:\\d+)?`);
 }

@@ -58,7 +58,7 @@ export function sealDestination(app: Sender, type: ChannelType, given: Destinati
   if (type === 'webhook' && !given.secret) {
     throw new UserError('bad_request', 'A webhook needs a secret to sign its requests with.');
   }
-  return app.secrets.seal(JSON.stringify({ ...given, url }));
+  return app.secrets.seal(JSON.stringify({ isSecretStandard: true, ...given, url }));
 }
 
 export function resealDestination(
@@ -77,5 +77,7 @@ export function resealDestination(
   // A token must not follow the channel to another server, where it could be read.
   const staysPut = stored && URL.parse(url)?.origin === new URL(stored.url).origin;
   const bearerToken = given.bearerToken ?? (staysPut ? stored?.bearerToken : undefined);
-  return sealDestination(app, channel.type, { url, secret, bearerToken });
+  // Its receiver may compare the whole header, so a secret that stays goes on signing as it did.
+  const isSecretStandard = secret !== stored?.secret || !!stored?.isSecretStandard;
+  return sealDestination(app, channel.type, { url, secret, isSecretStandard, bearerToken });
 }

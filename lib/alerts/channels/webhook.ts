@@ -6,15 +6,36 @@ import type { Destination, Post } from './post';
 /** Standard Webhooks writes a secret as this, and then its bytes in base64. */
 export const SECRET_PREFIX = 'whsec_';
 
-function keyOf(secret: string): Buffer {
-  return secret.startsWith(SECRET_PREFIX)
-    ? Buffer.from(secret.slice(SECRET_PREFIX.length), 'base64')
-    : Buffer.from(secret);
+const BASE64 = /^[A-Za-z0-9+/]+={0,2}$/;
+
+/**
+ * The libraries read any secret as base64, prefix or not, unless told that it is raw. So one that
+ * can be read both ways signs twice, and a receiver takes the signature that it knows.
+ */
+function keysOf({ secret = '', isSecretStandard }: Destination): Buffer[] {
+  if (secret.startsWith(SECRET_PREFIX)) {
+    return [Buffer.from(secret.slice(SECRET_PREFIX.length), 'base64')];
+  }
+  const raw = Buffer.from(secret);
+  return isSecretStandard && BASE64.test(secret) ? [Buffer.from(secret, 'base64'), raw] : [raw];
+}
+
+/** What whoever sets a secret must know, if the libraries would refuse it as it is. */
+export function secretWarnings(secret: string | undefined): string[] | undefined {
+  if (secret === undefined) return undefined;
+  const text = secret.startsWith(SECRET_PREFIX) ? secret.slice(SECRET_PREFIX.length) : secret;
+  if (BASE64.test(text) && text.length % 4 === 0) return undefined;
+  return [
+    "The secret is not padded base64, so Standard Webhooks' libraries may refuse it. " +
+      (text === secret
+        ? `Give them "${SECRET_PREFIX}" followed by the secret in base64.`
+        : 'Give it to them with its "=" padding.'),
+  ];
 }
 
 /** Signed as Standard Webhooks does. A retry keeps its id and body, and gets a new timestamp. */
 export function webhookPost(
-  { url, secret = '' }: Destination,
+  destination: Destination,
   message: Message,
   id: string,
   now: number,
@@ -22,11 +43,12 @@ export function webhookPost(
   const { event, alert } = message;
   const body = JSON.stringify({ id, event, text: headlineOf(message), alert });
   const timestamp = String(Math.floor(now / 1000));
-  const signature = createHmac('sha256', keyOf(secret)).update(`${id}.${timestamp}.${body}`);
+  const sign = (key: Buffer): string =>
+    `v1,${createHmac('sha256', key).update(`${id}.${timestamp}.${body}`).digest('base64')}`;
   const headers = {
     'webhook-id': id,
     'webhook-timestamp': timestamp,
-    'webhook-signature': `v1,${signature.digest('base64')}`,
+    'webhook-signature': keysOf(destination).map(sign).join(' '),
   };
-  return { url, body, headers };
+  return { url: destination.url, body, headers };
 }

@@ -5,7 +5,7 @@ import { UserError } from '@/lib/util/errors';
 import { queueDeliveries } from './deliveries';
 import type { Alert as Row, Prisma } from '../generated/sqlite/client';
 import { isUniqueViolation } from '../services';
-import type { Db, Store } from '../store';
+import { batches, type Db, type Store } from '../store';
 
 const OPEN = { in: ['pending', 'firing'] };
 
@@ -46,6 +46,19 @@ export async function getAlert(store: Store, id: string): Promise<Alert> {
   const [alert] = await findAlerts(store, { where: { id } });
   if (!alert) throw new UserError('not_found', 'There is no such alert.');
   return alert;
+}
+
+/** Those of `ids` that are this installation's. */
+export async function knownAlertIds(store: Store, ids: string[]): Promise<Set<string>> {
+  const known = new Set<string>();
+  for (const batch of batches(ids)) {
+    const rows = await store.db.alert.findMany({
+      where: { id: { in: batch } },
+      select: { id: true },
+    });
+    for (const { id } of rows) known.add(id);
+  }
+  return known;
 }
 
 /** Every service, and any deleted one that still has open alerts, with its report's revision. */

@@ -11,6 +11,7 @@ export const CLAIM_MS = 20_000;
 export interface SealedChannel extends Channel {
   sealed: string;
   repeatAt: number;
+  silencedUntil: number;
 }
 
 export type ChannelSettings = Pick<SealedChannel, 'name' | 'minSeverity' | 'services' | 'sealed'>;
@@ -46,7 +47,8 @@ export async function listChannels(store: Store): Promise<Channel[]> {
 export async function getSealedChannel(store: Store, id: string): Promise<SealedChannel> {
   const row = await store.db.channel.findUnique({ where: { id } });
   if (!row) throw noSuchChannel();
-  return { ...toChannel(row), sealed: row.sealed, repeatAt: row.repeatAt };
+  const { sealed, repeatAt, silencedUntil } = row;
+  return { ...toChannel(row), sealed, repeatAt, silencedUntil };
 }
 
 export async function createChannel(
@@ -114,9 +116,24 @@ export async function liftPause(db: Db, id: string): Promise<void> {
 export async function releaseChannel(
   db: Db,
   { channelId: id, until }: Claim,
-  next: { busyUntil: number; repeatAt?: number },
+  next: { busyUntil: number },
 ): Promise<void> {
   await db.channel.updateMany({ where: { id, busyUntil: until }, data: next });
+}
+
+export async function scheduleChannel(
+  store: Store,
+  id: string,
+  data: Partial<Pick<SealedChannel, 'repeatAt' | 'silencedUntil'>>,
+): Promise<void> {
+  await store.db.channel.updateMany({ where: { id }, data });
+}
+
+/** Brings the next repeat forward to `repeatAt`, for one Alertmanager or for all. */
+export async function repeatBy(db: Db, repeatAt: number, id?: string): Promise<void> {
+  // At 0 every row is written, so that a repeat which begins now waits for the caller's commit.
+  const where = { id, type: 'alertmanager', repeatAt: { gte: repeatAt } };
+  await db.channel.updateMany({ where, data: { repeatAt } });
 }
 
 export async function noteAttempt(

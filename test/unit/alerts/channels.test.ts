@@ -6,7 +6,12 @@ import { alertmanagerPost } from '@/lib/alerts/channels/alertmanager';
 import type { Post } from '@/lib/alerts/channels/post';
 import { nextAttemptAt, retryAfterMs } from '@/lib/alerts/channels/retry';
 import { slackPost } from '@/lib/alerts/channels/slack';
-import { webhookPost } from '@/lib/alerts/channels/webhook';
+import { openDestination } from '@/lib/alerts/channels/send';
+import { resealDestination, sealDestination } from '@/lib/alerts/channels/settings';
+import { secretWarnings, webhookPost } from '@/lib/alerts/channels/webhook';
+import { readConfig } from '@/lib/platform/config';
+import { createSecrets } from '@/lib/platform/secrets';
+import type { SealedChannel } from '@/lib/store/alerting/channels';
 import { alertJson, type Message } from '@/lib/model/alert-json';
 import { DAY, MINUTE } from '@/lib/model/alert';
 import type { FindingHolder } from '@/lib/model/finding-holder';
@@ -81,12 +86,71 @@ describe('a webhook', () => {
     }
   });
 
+  // What `openssl rand` gives with -base64 24 and with -hex 16.
+  test.each(['MfKQ9r8GKYqrTwjUPD8ILPZIo2LaLaSw', '5f1c0e9a7b3d42c8a6e4d2b09f8e7c61'])(
+    'is verified with %s as it is typed, and a channel from before keeps its signature',
+    (secret) => {
+      const app = {
+        config: readConfig({}, {}),
+        secrets: createSecrets('a key for this test alone'),
+      };
+      const channelOf = (sealed: string) => ({ type: 'webhook', sealed }) as SealedChannel;
+      const post = (sealed: string) =>
+        webhookPost(openDestination(app, channelOf(sealed)), message, 'd1', Date.now());
+      const released = app.secrets.seal(JSON.stringify({ url, secret }));
+      const other = channelOf(
+        app.secrets.seal(JSON.stringify({ url, secret: 'some other secret' })),
+      );
+
+      for (const sealed of [
+        sealDestination(app, 'webhook', { url, secret }),
+        resealDestination(app, other, { secret }),
+      ]) {
+        const { body, headers } = post(sealed);
+        for (const verifier of [new Webhook(secret), new Webhook(secret, { format: 'raw' })]) {
+          expect(verifier.verify(body, headers!)).toMatchObject({ id: 'd1' });
+        }
+      }
+      const edits = [{}, { secret }].map((edit) =>
+        resealDestination(app, channelOf(released), edit),
+      );
+      for (const { body, headers } of [released, ...edits].map(post)) {
+        const at = new Date(Number(headers!['webhook-timestamp']) * 1000);
+        expect(headers!['webhook-signature']).toBe(
+          new Webhook(secret, { format: 'raw' }).sign('d1', at, body),
+        );
+      }
+      expect(secretWarnings(secret)).toBeUndefined();
+    },
+  );
+
+  test('a secret that the library refuses is warned of, with a form that it takes', () => {
+    const secret = 'a pläin secret of some length';
+    expect(() => new Webhook(secret)).toThrow();
+    expect(secretWarnings(secret)).toEqual([expect.stringContaining('"whsec_" followed by')]);
+    const { body, headers } = webhookPost(
+      { url, secret, isSecretStandard: true },
+      message,
+      'd1',
+      Date.now(),
+    );
+    const advised = new Webhook(`whsec_${Buffer.from(secret).toString('base64')}`);
+    expect(advised.verify(body, headers!)).toMatchObject({ id: 'd1' });
+  });
+
   test("is verified by the manual's own example", async () => {
     const manual = readFileSync(join(projectRoot, 'docs/alerts.md'), 'utf8');
     const source = /```js\n(.*?)```/s.exec(manual)![1];
     const { verify } = await import(`data:text/javascript,${encodeURIComponent(source)}`);
     const check = ({ headers, body }: Post) => verify(WEBHOOK_SECRET, headers, Buffer.from(body));
     expect(check(signed(WEBHOOK_SECRET))).toBe(true);
+    const twice = webhookPost(
+      { url, secret: 'abcd'.repeat(8), isSecretStandard: true },
+      message,
+      'd1',
+      Date.now(),
+    );
+    expect(verify('abcd'.repeat(8), twice.headers, Buffer.from(twice.body))).toBe(true);
     expect(check(signed('another secret altogether'))).toBe(false);
     expect(check(signed(WEBHOOK_SECRET, Date.now() - DAY))).toBe(false);
   });

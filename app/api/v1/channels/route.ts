@@ -1,4 +1,5 @@
 import { newChannelFields, sealDestination } from '@/lib/alerts/channels/settings';
+import { secretWarnings } from '@/lib/alerts/channels/webhook';
 import { withIsoTimes } from '@/lib/platform/replies';
 import { route } from '@/lib/platform/route';
 import { createChannel, listChannels } from '@/lib/store/alerting/channels';
@@ -17,6 +18,7 @@ export const POST = route(
   },
   async ({ app, body: { url, secret, bearerToken, ...fields } }) => {
     const sealed = sealDestination(app, fields.type, { url, secret, bearerToken });
-    return withIsoTimes(await createChannel(app.store, { ...fields, sealed }));
+    const channel = await createChannel(app.store, { ...fields, sealed });
+    return { ...withIsoTimes(channel), warnings: secretWarnings(secret) };
   },
 );

@@ -1,4 +1,5 @@
 import { channelChanges, resealDestination } from '@/lib/alerts/channels/settings';
+import { secretWarnings } from '@/lib/alerts/channels/webhook';
 import { idParams } from '@/lib/platform/fields';
 import { withIsoTimes } from '@/lib/platform/replies';
 import { route } from '@/lib/platform/route';
@@ -14,7 +15,8 @@ export const PATCH = route(
   async ({ app, params, body: { url, secret, bearerToken, ...fields } }) => {
     const channel = await getSealedChannel(app.store, params.id);
     const sealed = resealDestination(app, channel, { url, secret, bearerToken });
-    return withIsoTimes(await updateChannel(app.store, params.id, { ...fields, sealed }));
+    const changed = await updateChannel(app.store, params.id, { ...fields, sealed });
+    return { ...withIsoTimes(changed), warnings: secretWarnings(secret) };
   },
 );
 
