@@ -2,8 +2,8 @@ import { collectDefaultMetrics, Gauge, Registry } from 'prom-client';
 import type { App } from '@/lib/platform/app';
 import { promptly } from '@/lib/store/connection/prompt';
 import { listAnalyses } from '@/lib/store/findings';
-import type { Store } from '@/lib/store/store';
 import { serviceNames } from '../replies';
+import { archiveFamilies } from './archive';
 import { family, type Family } from './family';
 import { findingFamilies } from './findings';
 import { alertFamilies, analysisFamily, queueFamily, targetFamilies } from './health';
@@ -27,7 +27,7 @@ function processRegistry(): Registry {
 
 /** The process's own figures are still given when the database fails, which is when they matter. */
 export async function scrape(app: App): Promise<{ text: string; contentType: string }> {
-  const reading = promptly(app.store, storedFamilies(app.store), DATABASE_WAIT_MS);
+  const reading = promptly(app.store, storedFamilies(app), DATABASE_WAIT_MS);
   const stored = await reading.catch((err: unknown) => {
     app.log.error({ err }, 'Metrics could not be read from the database');
   });
@@ -37,7 +37,8 @@ export async function scrape(app: App): Promise<{ text: string; contentType: str
   return { text: await registry.metrics(), contentType: registry.contentType };
 }
 
-async function storedFamilies(store: Store): Promise<Family[]> {
+async function storedFamilies(app: App): Promise<Family[]> {
+  const { store } = app;
   const names = await serviceNames(store);
   const judged = (await listAnalyses(store)).flatMap((analysis) => {
     const service = names.get(analysis.serviceId);
@@ -48,6 +49,7 @@ async function storedFamilies(store: Store): Promise<Family[]> {
     ...(await targetFamilies(store, names)),
     ...(await alertFamilies(store)),
     await analysisFamily(store),
+    ...(await archiveFamilies(app)),
   ];
 }
 
