@@ -38,6 +38,8 @@ export function ExampleButton({
 }: ButtonLook & { example?: Example }): ReactNode {
   const router = useRouter();
   const { run, pending, error } = useAction(async () => {
+    // The service page's scripts load while the server reads the recording.
+    router.prefetch(serviceLink('leaklab-example'));
     const { name, versions } = await request<ServiceJson>(
       'POST',
       apiUrl(['example'], { name: example }),

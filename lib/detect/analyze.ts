@@ -8,6 +8,7 @@ import { consequenceOf } from './findings/consequence';
 import { toFinding } from './findings/finding';
 import { foldCauses } from './findings/fold';
 import { glimpseOf } from './findings/glimpse';
+import { killNotes, type Kill } from './findings/kills';
 import { notesOf } from './findings/notes';
 import { coverage, headlineOf, isWatched } from './findings/overview';
 import { accountForGrowth } from './findings/shares';
@@ -26,6 +27,7 @@ import { isGrowth } from './trend/trend';
 export interface AnalyzeOptions {
   /** Without it, the cgroup's limit or GOMEMLIMIT is taken from the metrics. */
   memoryLimitBytes?: number | null;
+  kills?: Kill[];
   /** Keys of findings that are known and accepted. */
   expectedKeys?: Iterable<string>;
 }
@@ -64,15 +66,15 @@ export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions)
   const causes = [...active, ...folded.expected];
 
   const growth = accountForGrowth(causes);
-  const limitBytes = options.memoryLimitBytes;
-  const times = timesLeft(runs, growthStarts(causes), limitBytes);
+  const { memoryLimitBytes: limitBytes, kills = [] } = options;
+  const times = timesLeft(runs, growthStarts(causes), limitBytes, followersOf(causes));
   const limitFor = (own: Cause[]): TimeToLimit | null => soonestOf(growthStarts(own).keys(), times);
   const largest = (own: Cause[]): number => highest(own.flatMap(membersOf).map(weightOf));
   const describe = (cause: Cause): Finding => {
     const timeToLimit = limitFor([cause]);
     const isMajor =
       cause === causes[0] || largest([cause]) >= CONSEQUENCE.leastShare * largest(leaks);
-    const consequence = consequenceOf(cause, { timeToLimit, isMajor, limitBytes, runs });
+    const consequence = consequenceOf(cause, { timeToLimit, isMajor, limitBytes, runs, kills });
     return toFinding(cause, { timeToLimit, consequence }, growth);
   };
 
@@ -100,9 +102,11 @@ export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions)
     resolved,
     reasons,
     nextSteps: glimpse?.nextSteps ?? nextSteps,
-    notes: [...notesOf(runs, stillSettled), ...(glimpse?.notes ?? [])].filter(
-      ({ text }) => !glimpse?.headline.includes(text),
-    ),
+    notes: [
+      ...killNotes(runs, kills),
+      ...notesOf(runs, stillSettled),
+      ...(glimpse?.notes ?? []),
+    ].filter(({ text }) => !glimpse?.headline.includes(text)),
     window: ordered.length > 0 ? rangeOf(ordered) : null,
     snapshots: ordered.length,
     instances: [...new Set(runs.map(({ instance }) => instance))].sort(),
@@ -129,6 +133,12 @@ function growthStarts(causes: Cause[]): Map<Run, number> {
       starts.set(stream.run, Math.min(trend.start, starts.get(stream.run) ?? Infinity));
   }
   return starts;
+}
+
+function followersOf(causes: Cause[]): Set<Run> {
+  const runs = causes.flatMap(membersOf).flatMap((each) => (each.isOverDays ? each.runs : []));
+  const following = runs.filter(({ trend }) => isGrowth(trend) && trend.shape === 'restarts');
+  return new Set(following.map(({ stream }) => stream.run));
 }
 
 function isResolved(evidence: Evidence): boolean {

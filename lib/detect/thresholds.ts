@@ -7,6 +7,7 @@
  */
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
 const KIB = 1024;
 const MIB = 1024 * KIB;
 
@@ -223,6 +224,44 @@ export const RESTARTS = {
   /** The second halves against the whole: below the first it is warm-up, from the second a leak. */
   warmUpPace: 0.6,
   leakPace: 0.8,
+};
+
+/** Exact figures over days and weeks. `npm run bench:prometheus` scores a change. */
+export const HISTORY = {
+  /** With this much, the day's rhythm has been seen to repeat. */
+  leastMs: 3 * DAY,
+  /** Growth that has lasted two weeks has outlasted the week's rhythm too. */
+  beyondRhythmMs: 14 * DAY,
+  /** A rise in multiples of the usual fall. Load's rises and falls are about equal. */
+  suspectSwings: 1.25,
+  leakSwings: 1.6,
+  /** A swing is measured between the floors of this many parts, which leaves out spikes. */
+  binsASwing: 12,
+  /** Waves a day, and a week. More would begin to draw the saw teeth of nightly restarts. */
+  harmonics: 3,
+  /** Of a run's usual length: the time constants that a warm-up is tried with. */
+  warmUpShares: [1 / 48, 1 / 16, 1 / 8, 1 / 4],
+  /** A run with this many times the usual range had an incident, and says nothing of the rhythm. */
+  outlierRange: 4,
+  /** The rhythm is fitted to one point in this time, as old figures have no more. */
+  evenStepMs: HOUR,
+  /** In a run, for a slope with a point to spare. */
+  fewestPoints: 4,
+  /** Shares of a run: where its start-up is taken to be over, and where its late part begins. */
+  startUpShare: 1 / 12,
+  lateFrom: 1 / 3,
+  /** Runs one after another. Each shorter end that is tried has this share of the one before. */
+  fewestGenerations: 3,
+  shrink: 0.7,
+  /** `bar + barForFew / (n - 1)^1.5` is near Student's t at 1 in 500 for n generations. */
+  bar: 3.2,
+  barForFew: 14,
+  /** Of the level. Less growth in a whole run may be the tail of a slow warm-up. */
+  leastShare: 0.1,
+  /** Of a run's gain: what a restart must take back. */
+  takenBack: 0.5,
+  /** Times the gain that the runs share. Load and warm-up do not add as much. */
+  ownLeak: 3,
 };
 
 export const SITES = {

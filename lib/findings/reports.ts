@@ -1,4 +1,4 @@
-import { analyze } from '@/lib/detect/analyze';
+import { analyze, type AnalyzeOptions } from '@/lib/detect/analyze';
 import type { Digest } from '@/lib/detect/input/digest';
 import type { FindingKind, FixReport, Report, TopSites } from '@/lib/model/report';
 import { topSites } from '@/lib/detect/top-sites';
@@ -8,7 +8,8 @@ import type { TaskContext } from '@/lib/platform/task';
 import { fixWithSource, reportWithSource } from '@/lib/source/findings';
 import { serviceSource, type Sharing } from '@/lib/source/service';
 import { isSourceDue, listAnalyses, listExpectedKeys } from '@/lib/store/findings';
-import { recordFindings, saveAnalysis } from '@/lib/store/findings';
+import { recordFindings, saveAnalysis, type Analysis } from '@/lib/store/findings';
+import { listOomKills } from '@/lib/store/snapshots/oom-kills';
 import { resolveRange } from '@/lib/store/snapshots/series';
 import { getServiceById, type Service } from '@/lib/store/services';
 import type { SnapshotFilter } from '@/lib/store/snapshots/rows';
@@ -19,7 +20,11 @@ import { kindsWith } from '@/lib/profile/kinds';
 
 const VERDICT_BUDGET = { inAll: 7200, fewest: 120, most: 1500 };
 const HISTORY_BUDGET = { inAll: 1800, fewest: 12, most: 240 };
+/** Figures cost little to read, and the rhythm of a day shows only in many of them. */
+const FIGURES_HISTORY_BUDGET = { inAll: 6000, fewest: 24, most: 1000 };
 const CHART_BUDGET = { inAll: 1200, fewest: 60, most: 240 };
+
+const MOST_KILLS = 2000;
 
 /** A service rests for this many times its analysis took, so none takes over the thread. */
 const REST_FACTOR = 15;
@@ -49,7 +54,18 @@ export async function rangeReport(
   { serviceId, sharedBy, ...scope }: Scope & Sharing & { serviceId: string },
 ): Promise<Report> {
   const service = await getServiceById(context.store, serviceId);
-  return judge(context, service, await digestsIn(context.store, service, scope), sharedBy);
+  const digests = await digestsIn(context.store, service, scope);
+  const report = await judge(context, service, digests, sharedBy);
+  const isDefault = !sharedBy && Object.values(scope).every((value) => value === undefined);
+  return isDefault ? withLongerView(report, await listAnalyses(context.store, serviceId)) : report;
+}
+
+/** A leak can be too slow for one day, and one day's traffic can pass for a leak. */
+function withLongerView(day: Report, [stored]: Analysis[]): Report {
+  const whole = stored?.report;
+  if (!whole || (whole.verdict === 'leak') === (day.verdict === 'leak')) return day;
+  const text = `This is the last day alone. All the snapshots together (retained=true) give another verdict. ${whole.headline}`;
+  return { ...day, notes: [{ topic: 'longer-view', severity: 'warning', text }, ...day.notes] };
 }
 
 export async function fixReport(
@@ -99,9 +115,11 @@ async function judge(
 async function retainedDigests(store: Store, service: Service): Promise<Digest[]> {
   const { from } = await resolveRange(store, service.id, {});
   const earlier = { from: 0, to: from - 1 };
-  const old = await loadDigests(store, service, earlier, kindsWith('isJudged'), HISTORY_BUDGET);
+  const profiled = kindsWith('isJudged').filter((kind) => kind !== 'metrics');
+  const old = await loadDigests(store, service, earlier, profiled, HISTORY_BUDGET);
+  const figures = await loadDigests(store, service, earlier, ['metrics'], FIGURES_HISTORY_BUDGET);
   const oldCaptures = await loadCaptures(store, service, earlier, CAPTURE_BUDGET.history);
-  return old.concat(oldCaptures, await digestsIn(store, service, {}));
+  return old.concat(figures, oldCaptures, await digestsIn(store, service, {}));
 }
 
 async function digestsIn(store: Store, service: Service, scope: Scope): Promise<Digest[]> {
@@ -112,11 +130,9 @@ async function digestsIn(store: Store, service: Service, scope: Scope): Promise<
   return judged.concat(await loadCaptures(store, service, onwards, CAPTURE_BUDGET.recent));
 }
 
-async function optionsFor(
-  store: Store,
-  service: Service,
-): Promise<{ memoryLimitBytes?: number; expectedKeys: string[] }> {
+async function optionsFor(store: Store, service: Service): Promise<AnalyzeOptions> {
   return {
+    kills: (await listOomKills(store, service.id, { limit: MOST_KILLS })).kills,
     memoryLimitBytes: service.memoryLimitBytes ?? undefined,
     expectedKeys: await listExpectedKeys(store, service.id),
   };

@@ -157,6 +157,7 @@ export interface Note {
     | 'unreturned-memory'
     | 'mapped-files'
     | 'levelled-off'
+    | 'longer-view'
     | 'restarts';
   severity: 'info' | 'warning';
   text: string;

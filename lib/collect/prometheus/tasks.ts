@@ -86,7 +86,8 @@ function figuresToAdd(
   let metrics: Metrics = own.hasFigures ? gauges : all;
   if (own.hasRss) {
     if (own.hasLimit || !all.cgroup_limit_bytes) return undefined;
-    metrics = { cgroup_limit_bytes: all.cgroup_limit_bytes };
+    const { cgroup_limit_bytes, start_time_seconds } = all;
+    metrics = { cgroup_limit_bytes, start_time_seconds };
   }
   return {
     instance,

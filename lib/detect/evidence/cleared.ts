@@ -34,14 +34,16 @@ export function successors({ affected, runs }: Evidence): Stream[] {
 /** Whether `streams` have been watched long enough to have shown the leak, and have not. */
 export function clearance(evidence: Evidence, streams: Stream[]): Clearance {
   const series = evidence.follow(streams);
-  const watched = series.filter((each) => isLongEnough(each));
   const longest = series.reduce<Series | null>((a, b) => (a && span(a) >= span(b) ? a : b), null);
   if (!longest)
     return { cleared: false, rate: null, reason: 'There are no later snapshots of this kind.' };
   const n = longest.t.length;
   const rate = n < 2 ? null : line(slice(longest, Math.min(n - 2, Math.floor(n / 3)))).slope;
   const seen = `${plural(n, `${streams[0].digests[0].kind} snapshot`)} over ${formatDuration(span(longest))}`;
-  if (watched.some((each) => isGrowth(judge(each, evidence.scale)))) {
+  const known = new Map(evidence.isOverDays ? evidence.runs.map((run) => [run.stream, run]) : []);
+  const grows = (each: Series, i: number): boolean =>
+    isLongEnough(each) && isGrowth(known.get(streams[i])?.trend ?? judge(each, evidence.scale));
+  if (series.some(grows)) {
     return { cleared: false, rate, reason: `It may still be growing: ${seen} do not settle it.` };
   }
   const cleared = series.some(

@@ -39,6 +39,8 @@ export interface Evidence {
   parts?: Part[];
   /** The Go runtime has marked these goroutines as leaked. */
   isProved?: true;
+  /** Its runs were held against each other over days, so none is to be judged again alone. */
+  isOverDays?: boolean;
   /** Set where one snapshot shows it, with no trend. */
   standing?: Standing;
   /** What grows, where that only stands in for the heap. */

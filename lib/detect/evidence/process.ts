@@ -9,6 +9,7 @@ import { FLAT, isGrowth } from '../trend/trend';
 import { judgeRuns } from './across-runs';
 import type { Evidence, RunTrend } from './evidence';
 import { groundsForNative, outsideGo, resident, type Figure } from './outside-go';
+import { coversDays, judgeOverDays } from './over-days';
 import { figureScale } from './scale';
 import { weighRuns } from './weigh';
 
@@ -61,6 +62,8 @@ function examineFigure(kind: FindingKind, figure: Figure, allRuns: Run[]): Evide
   const series = follow(streams);
   const scale = figureScale(kind, series);
   const runs = judgeRuns(streams, series, scale);
+  const isOverDays = coversDays(runs);
+  if (isOverDays) judgeOverDays(runs, scale);
   const grounds = new Map<RunTrend, string[]>();
   for (const run of kind === 'native' ? runs : []) {
     const { trend, stream } = run;
@@ -75,5 +78,5 @@ function examineFigure(kind: FindingKind, figure: Figure, allRuns: Run[]): Evide
   const weighed = weighRuns(runs, scale);
   if (!weighed) return null;
   const own = { key: findingKey(kind, null), kind, frame: null, stacks: [], follow };
-  return { ...weighed, ...own, grounds: grounds.get(weighed.worst) ?? [] };
+  return { ...weighed, ...own, isOverDays, grounds: grounds.get(weighed.worst) ?? [] };
 }

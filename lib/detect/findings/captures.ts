@@ -10,6 +10,7 @@ const DUMP = `curl -o dump.txt '${PPROF}/goroutine?debug=2'`;
 
 export const CAPTURE = {
   series: `Watch the process for half an hour, or capture ${DATA.snapshots} or more profiles of it a minute apart: leakscope watch http://HOST:6060 --for 30m --save profiles`,
+  profiles: `To get the line, add the service's pprof URL as a target, or push its profiles. For a first look, capture its oldest instance's heap: curl -o heap.pb.gz ${PPROF}/heap`,
   heap: `Capture a heap profile while the process is large. It shows which lines hold the memory: curl -o heap.pb.gz ${PPROF}/heap`,
   laterHeap: `Capture the same process's heap again in an hour, and analyze both. A leak will have grown: curl -o heap-later.pb.gz ${PPROF}/heap`,
   heapWithFigures: `Capture the heap as text. It ends with Go's own accounts, which tell free heap from memory outside Go: curl -o heap.txt '${PPROF}/heap?debug=1'`,

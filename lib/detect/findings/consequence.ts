@@ -11,6 +11,7 @@ import { CONSEQUENCE } from '../thresholds';
 import { highest, HOUR, indexAt, last, lowest, sum } from '../trend/series';
 import { isGrowth } from '../trend/trend';
 import { membersOf, type Cause } from './cause';
+import { endedByKill, type Kill } from './kills';
 import { wholeSeries } from './shares';
 import { amountWords, hoursWords, unitOf } from './words';
 
@@ -21,6 +22,7 @@ export interface Stakes {
   isMajor: boolean;
   limitBytes?: number | null;
   runs: Run[];
+  kills?: Kill[];
 }
 
 export function consequenceOf(cause: Cause, stakes: Stakes): Consequence | null {
@@ -62,16 +64,25 @@ function lasting({ kind, growth, worst, amount }: Evidence): Consequence | null 
 }
 
 /** Runs that were growing when they ended: at the limit, or again and again at one size. */
-function died({ lead }: Cause, { runs, limitBytes, isMajor }: Stakes): Consequence | null {
+function died(
+  { lead }: Cause,
+  { runs, limitBytes, isMajor, kills = [] }: Stakes,
+): Consequence | null {
   const ends = lead.affected.flatMap(({ stream: { run }, trend }) => {
     const next = runs[runs.indexOf(run) + 1];
     const isCrash = next?.instance === run.instance && next.version === run.version;
     if (!isCrash || trend.verdict !== 'leak') return [];
     const { rss_bytes: rss, cgroup_limit_bytes: cgroup } = latestMetrics(run);
     const heap = run.digests.findLast(({ kind }) => kind === 'heap')?.totals.inuse_space;
-    return { size: rss ?? heap ?? 0, limit: limitBytes ?? cgroup ?? Infinity };
+    const wasKilled = endedByKill(run, next, kills);
+    return { size: rss ?? heap ?? 0, limit: limitBytes ?? cgroup ?? Infinity, wasKilled };
   });
   if (!isMajor) return null;
+  const killed = ends.filter(({ wasKilled }) => wasKilled).length;
+  if (killed > 0) {
+    const text = `${plural(killed, 'earlier run')} with this leak ended in an OOM kill.`;
+    return { reason: 'earlier-runs', text };
+  }
   const atLimit = ends.findLast(({ size, limit }) => size >= CONSEQUENCE.diedShare * limit);
   if (atLimit) {
     const text = `An earlier run ended at ${formatBytes(atLimit.size)} of its ${formatBytes(atLimit.limit)} limit, with this leak.`;

@@ -4,7 +4,7 @@ import { latestMetrics } from '../forecast/latest-metrics';
 import { processStreams } from '../evidence/process';
 import { haveBeenWatched } from '../evidence/watched';
 import { FINDING_KINDS, type Report, type Verdict } from '@/lib/model/report';
-import { kindStreams, type Run, type Stream } from '../input/runs';
+import { isFromPrometheus, kindStreams, type Run, type Stream } from '../input/runs';
 import { highest, last, sum } from '../trend/series';
 import { DATA } from '../thresholds';
 import { CAPTURE } from './captures';
@@ -55,7 +55,15 @@ export function headlineOf(
 export function coverage(verdict: Verdict, runs: Run[]): Pick<Report, 'reasons' | 'nextSteps'> {
   const reasons: string[] = [];
   const nextSteps = runs.length === 0 ? [CAPTURE.series] : [];
-  for (const kind of FINDING_KINDS) {
+  const isPrometheusAlone =
+    runs.length > 0 && runs.every((run) => run.digests.every(isFromPrometheus));
+  if (isPrometheusAlone) {
+    reasons.push(
+      'There is no profile yet. The verdict rests on figures from Prometheus, which show whether the process grows but not at which line.',
+    );
+    nextSteps.push(CAPTURE.profiles);
+  }
+  for (const kind of isPrometheusAlone ? [] : FINDING_KINDS) {
     const streams = kindStreams(runs, kind);
     const count = sum(streams.map(({ t }) => t.length));
     if (count > 0) {

@@ -14,6 +14,7 @@ const DOUBTS: Record<Doubt, string> = {
   'few-repeats': 'It has risen too few times to rule out one-off loads.',
   peaks: 'It falls back each time, so it may be a buffer or a batch that has not reached its size.',
   load: 'It has risen in step with allocations, so it may only be more traffic.',
+  swing: 'It is not much more than this service rises and falls by on other days.',
   slight: 'It is so slow that a month of it would add less than a tenth to the total.',
 };
 

@@ -1,8 +1,9 @@
-import { siteScale } from '../evidence/scale';
+import { processSeries, processStreams } from '../evidence/process';
+import { figureScale, siteScale } from '../evidence/scale';
 import { seriesWhere } from '../evidence/tracks';
-import { kindStreams, type Run } from '../input/runs';
-import { SENSITIVITY } from '../thresholds';
-import { HOUR, largestFall, span } from '../trend/series';
+import { isFromPrometheus, kindStreams, type Run } from '../input/runs';
+import { HISTORY, SENSITIVITY } from '../thresholds';
+import { highest, HOUR, largestFall, median, span } from '../trend/series';
 import { isLongEnough } from '../trend/trend';
 import { rateWords, unitOf } from './words';
 
@@ -13,7 +14,7 @@ import { rateWords, unitOf } from './words';
 export function sensitivityWords(runs: Run[]): string[] {
   const limits = (['heap', 'goroutine'] as const).flatMap((kind) => {
     const streams = kindStreams(runs, kind).filter((each) => isLongEnough(each) && !each.undated);
-    if (streams.length === 0) return [];
+    if (streams.length === 0) return figureLimit(kind, runs);
     const longest = streams.reduce((a, b) => (span(b) > span(a) ? b : a));
     const { quantum, minGain } = siteScale(kind, [longest]);
     const [{ y }] = seriesWhere([longest], () => true);
@@ -22,4 +23,18 @@ export function sensitivityWords(runs: Run[]): string[] {
   });
   if (limits.length === 0) return [];
   return [`A steady leak of over about ${limits.join(', or ')} would have shown.`];
+}
+
+/** The same from Prometheus' totals, which hold all of the load. */
+function figureLimit(kind: 'heap' | 'goroutine', runs: Run[]): string[] {
+  const streams = processStreams(kind, runs).filter(
+    (each) => isLongEnough(each) && each.digests.some(isFromPrometheus),
+  );
+  if (streams.length === 0) return [];
+  const series = streams.map(({ run }) => processSeries(kind, run)!);
+  // The usual run, since one long run of an old release says little of today's.
+  const length = median(series.map(span));
+  const fall = highest(series.map(({ y }) => largestFall(y)));
+  const gain = Math.max(figureScale(kind, series).minGain, HISTORY.leakSwings * fall);
+  return [rateWords((gain * HOUR) / length, unitOf(kind))];
 }

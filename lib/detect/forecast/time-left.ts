@@ -41,7 +41,7 @@ export function timeLeft(run: Run, since: number, limitBytes?: number | null): T
 }
 
 /** A hard limit ends the process, so it is the one to count to wherever there is one. */
-function limitOf(metrics: Metrics, own?: number | null): Limit | null {
+export function limitOf(metrics: Metrics, own?: number | null): Limit | null {
   const { cgroup_limit_bytes: hard, memory_limit_bytes: soft } = metrics;
   if (own) return { limitBytes: own, limitSource: 'service' };
   if (hard) return { limitBytes: hard, limitSource: 'cgroup' };

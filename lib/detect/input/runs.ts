@@ -1,9 +1,18 @@
 import { groupBy } from '@/lib/util/collections';
 import { isJudgeable, type Digest } from './digest';
 import { oneEachMoment, withUnlistedRows } from './moments';
+import { HISTORY_FORMAT } from '@/lib/profile/metrics';
+import { formOf } from '@/lib/profile/placing/form';
 import { restartBetween } from '@/lib/profile/series/restart';
 import { highest, last, median, MINUTE } from '../trend/series';
 import { DATA, PAUSE } from '../thresholds';
+
+const HISTORY_FORM = formOf({ kind: 'metrics', format: HISTORY_FORMAT });
+
+/** Its figures were read from Prometheus, and not from the process. */
+export function isFromPrometheus({ form }: Digest): boolean {
+  return form === HISTORY_FORM;
+}
 
 export interface Run {
   instance: string;
@@ -50,16 +59,17 @@ export function splitRuns(digests: readonly Digest[]): Run[] {
 
 function restartsOf(own: Digest[], kinds: Digest[][]): Restart[] {
   // Across kinds only names and start times compare: counters are read at different moments.
-  const identities = own.map(({ at, version, run, metrics }) => ({
-    at,
-    version,
-    run,
+  const identities = own.map((each) => ({
+    at: each.at,
+    version: comparable(each).version,
+    run: each.run,
     totals: {},
-    metrics: { start_time_seconds: metrics.start_time_seconds },
+    metrics: { start_time_seconds: each.metrics.start_time_seconds },
   }));
   // Two forms compare only where they lie in one series, since each may have a clock of its own.
   const forms = [...groupBy(own, ({ form }) => form).values()];
-  const mixed = forms.length > kinds.length ? kinds.map(oneEachMoment) : [];
+  const mixed =
+    forms.length > kinds.length ? kinds.map((all) => oneEachMoment(all).map(comparable)) : [];
   const seen = [identities, ...forms, ...mixed].flatMap((sequence) =>
     sequence.slice(1).flatMap((later, i) => {
       const reason = restartBetween(sequence[i], later);
@@ -74,6 +84,11 @@ function restartsOf(own: Digest[], kinds: Digest[][]): Restart[] {
     } else previous.after = Math.max(previous.after, restart.after);
   }
   return restarts;
+}
+
+/** Prometheus may spell a version otherwise than the process's own snapshots do. */
+function comparable(digest: Digest): Digest {
+  return isFromPrometheus(digest) ? { ...digest, version: null } : digest;
 }
 
 /** The time from which one kind's snapshots belong to the new run. */
@@ -91,9 +106,15 @@ function cutTime(sequence: Digest[], { after, by }: Restart): number {
   return cut;
 }
 
-/** Each instance's newest run. */
+/** Prometheus is read for all instances at once. One that misses two of its steps has ended. */
+const ENDED_AFTER_MS = 10 * MINUTE;
+
+/** Each instance's newest run, without instances that Prometheus shows to have ended. */
 export function currentRuns(runs: Run[]): Run[] {
-  return [...groupBy(runs, ({ instance }) => instance).values()].map(last);
+  const newest = [...groupBy(runs, ({ instance }) => instance).values()].map(last);
+  const read = newest.map(({ digests }) => digests.findLast(isFromPrometheus)?.at ?? -Infinity);
+  const since = highest(read) - ENDED_AFTER_MS;
+  return newest.filter(({ digests }, i) => read[i] === -Infinity || last(digests).at >= since);
 }
 
 /** A dump has the states, creators and waits that a profile lacks. A whole one beats a few stacks. */

@@ -13,7 +13,15 @@ export interface Scale {
 
 /** Why growth is only a suspect. */
 export type Doubt =
-  'brief' | 'faint' | 'borderline' | 'slowing' | 'few-repeats' | 'peaks' | 'load' | 'slight';
+  | 'brief'
+  | 'faint'
+  | 'borderline'
+  | 'slowing'
+  | 'few-repeats'
+  | 'peaks'
+  | 'load'
+  | 'slight'
+  | 'swing';
 
 export interface Growth {
   verdict: 'leak' | 'suspect';

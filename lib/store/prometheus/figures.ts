@@ -9,17 +9,11 @@ import { extendRestarts } from '../snapshots/restarts';
 import { LONG_PERIOD_MS, SHORT_PERIOD_MS } from '../snapshots/rollups';
 import { SUMMARY_COLUMNS, toSummary, type SummaryRow } from '../snapshots/rows';
 import { recountSeries } from '../snapshots/series';
-import type { Db, RunSql, Store } from '../store';
+import { insertRow, type Db, type RunSql, type Store } from '../store';
 import { advanceSource, type Progress, type PrometheusSource } from './sources';
 
 const ORIGIN = 'prometheus';
 const DAY_MS = 86_400_000;
-
-const COLUMNS = Object.keys(SUMMARY_COLUMNS) as (keyof SummaryRow)[];
-const WRITTEN = [...COLUMNS, 'givenAt', 'samples'];
-const INSERT = `
-  INSERT INTO "Snapshot" ("${WRITTEN.join('", "')}")
-  VALUES (${WRITTEN.map((_, i) => `$${i + 1}`).join(', ')})`;
 
 export interface Figures {
   instance: string;
@@ -109,7 +103,7 @@ function toRow(serviceId: string, { instance, version, at, info }: Figures): Sum
 async function addRows(db: Db, sql: RunSql, rows: SummaryRow[], shortSince: number): Promise<void> {
   const samples = encodeSamples({ ids: new Float64Array(), values: [] });
   for (const row of rows) {
-    await sql(INSERT, [...COLUMNS.map((column) => row[column]), row.capturedAt, samples]);
+    await insertRow(sql, 'Snapshot', { ...row, givenAt: row.capturedAt, samples });
   }
   for (const added of groupBy(rows.map(toSummary), ({ instance }) => instance).values()) {
     await extendSeries(sql, added);

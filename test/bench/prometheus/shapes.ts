@@ -36,10 +36,21 @@ export function drawCases(seed: number, end: number): Case[] {
   const leak = (times: number, ms: number, since = Infinity): Shape => {
     return ({ age, left }) => (times * Math.max(0, Math.min(age, since - left))) / ms;
   };
+  const inFirstPod =
+    (shape: Shape): Shape =>
+    (now) =>
+      now.pod === 0 ? shape(now) : 0;
   const one = () => 1;
   const fixed = (shape: Shape, ago: number): Shape => {
     return (now) => (now.left + now.age > ago ? shape(now) : 0);
   };
+
+  const nightly = { deployEveryMs: DAY };
+  const batch = (): Shape => {
+    const [phase, share, size] = [random(), between(0.05, 0.2), between(0.5, 3)];
+    return ({ at }) => ((at / DAY + phase) % 1 < share ? 1 + size : 1);
+  };
+  const byRelease: Shape = ({ at, age }) => 0.7 + 0.6 * seeded(Math.round((at - age) / HOUR))();
 
   interface Parts extends Pick<Fleet, 'deployEveryMs'> {
     load?: Shape;
@@ -66,6 +77,14 @@ export function drawCases(seed: number, end: number): Case[] {
       load: daily(between(0.3, 1)),
       warmUp: warm(15 * MINUTE),
     },
+    'nightly deploys, slow warm-up, daily cycle': {
+      ...nightly,
+      load: daily(between(0.3, 1.5)),
+      warmUp: warm(between(1, 4) * HOUR),
+    },
+    'daily deploys, nightly batch': { ...deploys(), load: batch() },
+    'daily deploys, wandering load': { ...deploys(), load: wander() },
+    'releases of different sizes': { ...deploys(), load: daily(0.6), warmUp: byRelease },
     'leak fixed a week ago': { ...deploys(), heap: fixed(leak(1, DAY), between(5, 10) * DAY) },
   };
   const leaking: Record<string, Parts> = {
@@ -99,6 +118,26 @@ export function drawCases(seed: number, end: number): Case[] {
       ...deploys(),
       goroutines: leak(between(2, 30), DAY),
       load: daily(1),
+    },
+    'leak cut by nightly restarts, daily cycle': {
+      ...nightly,
+      heap: leak(between(0.5, 3), DAY),
+      load: daily(between(0.3, 1)),
+    },
+    'leak cut by deploys, nightly batch': {
+      ...deploys(),
+      heap: leak(between(1, 3), DAY),
+      load: batch(),
+    },
+    'leak in one pod': {
+      ...deploys(),
+      heap: inFirstPod(leak(between(2, 5), DAY)),
+      load: daily(0.5),
+    },
+    'fast leak since a few hours': {
+      deployEveryMs: between(5, 9) * DAY,
+      heap: leak(1, between(1, 2) * HOUR, between(3, 8) * HOUR),
+      load: daily(between(0.3, 1)),
     },
     'leak cut by OOM kills': {
       heap: leak(1, between(2, 48) * HOUR),
