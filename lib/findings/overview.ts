@@ -4,6 +4,7 @@ import type { Kind } from '@/lib/profile/model';
 import type { SeriesExtent } from '@/lib/profile/series/summary';
 import { pointOf, type Gauges } from '@/lib/profile/series/timeline';
 import { serviceJson, type ServiceJson } from '@/lib/views/service-json';
+import { listKnownSeries } from '@/lib/store/archive/series';
 import { listAnalyses } from '@/lib/store/findings';
 import { listSeries } from '@/lib/store/snapshots/series';
 import { listServices } from '@/lib/store/services';
@@ -50,7 +51,7 @@ export async function listOverviews(store: Store): Promise<ServiceOverview[]> {
   const allTargets = byService(await listTargetHealth(store));
   const overviews: ServiceOverview[] = [];
   for (const service of await listServices(store)) {
-    const series = allSeries.get(service.id) ?? [];
+    const series = allSeries.get(service.id) ?? (await listKnownSeries(store, service.id));
     const report = analyses.get(service.id)?.[0].report;
     const targets = allTargets.get(service.id) ?? [];
     const down = targets.filter(({ state }) => state === 'down');

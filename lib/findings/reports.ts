@@ -114,7 +114,7 @@ async function judge(
 /** The last day is read closely, for leaks that have just begun, and the time before it thinly. */
 async function retainedDigests(store: Store, service: Service): Promise<Digest[]> {
   const { from } = await resolveRange(store, service.id, {});
-  const earlier = { from: 0, to: from - 1 };
+  const earlier = { from: 0, to: from - 1, withoutFetched: true };
   const profiled = kindsWith('isJudged').filter((kind) => kind !== 'metrics');
   const old = await loadDigests(store, service, earlier, profiled, HISTORY_BUDGET);
   const figures = await loadDigests(store, service, earlier, ['metrics'], FIGURES_HISTORY_BUDGET);
