@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { prometheusTasks } from '@/lib/collect/prometheus/tasks';
 import { scrapesOf } from '@/lib/collect/prometheus/scrapes';
 import { metricsSnapshot } from '@/lib/formats/runtime/figures';
-import { getSource, putSource } from '@/lib/store/prometheus/sources';
+import type { TaskContext } from '@/lib/platform/task';
+import { getSource, putSource, type PrometheusSource } from '@/lib/store/prometheus/sources';
 import { listSummaries } from '@/lib/store/snapshots/rows';
 import { loadTimeline } from '@/lib/store/snapshots/timeline';
 import type { Store } from '@/lib/store/store';
@@ -21,7 +22,7 @@ onBothDatabases((under) => {
   }
 
   /** Stores the minutes `from` to `to` of one process, as a replica that last saw `source`. */
-  function read(store: Store, source: any, from: number, to: number) {
+  function read(store: Store, source: PrometheusSource, from: number, to: number) {
     const steps = Array.from({ length: to - from + 1 }, (_, i) => minute(from + i));
     const labels = { instance: 'web-1:8080' };
     const times = { labels, values: new Map(steps.map((step) => [step, step / 1000 - 5])) };
@@ -29,7 +30,7 @@ onBothDatabases((under) => {
     const result = [{ metric, values: steps.map((step) => [step / 1000, '500']) }];
     const reply = { status: 'success', data: { resultType: 'matrix', result } };
     return prometheusTasks.storePrometheus.run(
-      { store, settings: { LEAKSCOPE_RETENTION_DAYS: 7 } } as any,
+      { store, settings: { LEAKSCOPE_RETENTION_DAYS: 7 } } as TaskContext,
       {
         source,
         fetched: {

@@ -1,3 +1,4 @@
+import Database from 'better-sqlite3';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { DAY, HOUR, MIB, MINUTE, scrapeTimes, simulate, type Fleet } from '../support/fleet';
 import { startLeaklab, type Leaklab } from '../support/leaklab';
@@ -125,7 +126,7 @@ describe.runIf(needsPrometheus() && needsCommand('go'))('Prometheus as a source'
     expect(truth.length).toBeGreaterThan(5);
     expect(kills.length - truth.length).toBeOneOf([0, killed.kills.length - truth.length]);
     for (const { at } of truth) {
-      const holds = (kill: any) =>
+      const holds = (kill: Record<string, string>) =>
         Date.parse(kill.earliestAt) <= at && at <= Date.parse(kill.killedAt);
       expect(kills.filter(holds)).toMatchObject([{ limitBytes: 700 * MIB }]);
     }
@@ -157,7 +158,7 @@ describe.runIf(needsPrometheus() && needsCommand('go'))('Prometheus as a source'
     await connect('pair', { selector: '{pod="pair-r0-1"}' });
     await caughtUp('pair');
     const { instances } = await server.get(path('pair', '/timeline?from=0'));
-    expect(instances.map((each: any) => each.instance)).toEqual(['pair-r0-1']);
+    expect(instances.map((each: { instance: string }) => each.instance)).toEqual(['pair-r0-1']);
   });
 
   test('a preview of a real process has the name of its target, and its own figures', async () => {
@@ -210,7 +211,7 @@ describe.runIf(needsPrometheus() && needsCommand('go'))('Prometheus as a source'
     await eventually('a read to hang', () => count > 8);
     await server.stop('SIGKILL');
     fault = '';
-    const database = new (await import('better-sqlite3')).default(`${server.dataDir}/leakscope.db`);
+    const database = new Database(`${server.dataDir}/leakscope.db`);
     // Stands in for the half minute after which the dead server's leases end.
     database.exec('DELETE FROM "Lease"');
     const rows = JSON.stringify(database.prepare('SELECT * FROM "PrometheusSource"').all());

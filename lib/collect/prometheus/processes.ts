@@ -90,7 +90,8 @@ function pointsOf(
 }
 
 function nameOf({ labels, where }: Scrape, { instanceLabel, qualifiers }: Naming): string {
-  const base = labels[instanceLabel] ?? where.pod ?? where.instance ?? where.host ?? where.job;
+  const chosen = Object.hasOwn(labels, instanceLabel) ? labels[instanceLabel] : undefined;
+  const base = chosen ?? where.pod ?? where.instance ?? where.host ?? where.job;
   return toLabel([base, ...qualifiers.map((part) => where[part])].filter(Boolean).join('/'));
 }
 
