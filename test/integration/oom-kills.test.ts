@@ -23,7 +23,8 @@ onBothDatabases((under) => {
   const kills = async (limit = 100) =>
     (await listOomKills(under.store, under.serviceId, { limit })).kills;
   async function survivors() {
-    await expireSnapshots(under.store, under.serviceId, [{ before: at(9999), keepOneInMs: 0 }]);
+    const tiers = [{ before: at(9999), keepOneInMs: 0 }];
+    await expireSnapshots(under.store, under.serviceId, { tiers, prometheusTiers: tiers });
     const left = await listSummaries(under.store.db, under.serviceId, {});
     return left.map(({ capturedAt }) => (capturedAt - START) / MINUTE);
   }
