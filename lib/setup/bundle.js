@@ -2,6 +2,7 @@ import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { licensesOf } from './licenses.js';
+import { reusePrismaPlans } from './prisma-plans.js';
 import { projectRoot } from './run.js';
 
 /** These hold native code or look for their own files, so they are loaded from node_modules. */
@@ -31,6 +32,7 @@ export async function bundle() {
     format: 'esm',
     target: 'node20',
     banner: { js: BANNER },
+    plugins: [reusePrismaPlans],
     legalComments: 'none',
     metafile: true,
   });

@@ -77,7 +77,9 @@ class Poller {
 
     const now = Date.now();
     const window = { now, dueBy: now + LOOK_AHEAD_MS };
-    const listed = await listDueTargets(store, window, room + this.open.size);
+    // Rounded up, because each length is a query that Prisma compiles anew.
+    const listLength = MOST_CLAIMS_A_TICK * (1 + Math.ceil(this.open.size / MOST_CLAIMS_A_TICK));
+    const listed = await listDueTargets(store, window, listLength);
     const free = listed.filter(({ id }) => !this.open.has(id));
     const due = chooseDue(free, this.targets, slots, room);
     const claimed: Target[] = [];

@@ -8,8 +8,8 @@ type Client = Pick<Store, 'db' | 'sqlIn'>;
 
 const clientOptions = {
   transactionOptions: { maxWait: 120_000, timeout: 600_000 },
-  // Some queries get a new plan each time, and the default 1,000 would hold megabytes of them.
-  queryPlanCacheMaxSize: 150,
+  // A query gets a plan for each value of `take`, and the default 1,000 would hold megabytes.
+  queryPlanCacheMaxSize: 250,
 };
 
 export function providerOf(databaseUrl: string): Provider {
