@@ -21,6 +21,8 @@ const RENEW_MS = 5000;
 const RESYNC_MS = 60_000;
 /** A cluster that never stops changing gets at most a fifth of the server's time. */
 const REST_FACTOR = 4;
+/** The first sync of a large cluster is far slower than those after it. */
+const LONGEST_REST_MS = 10_000;
 
 export type FollowContext = SyncContext & Pick<App, 'replica' | 'log'> & { allowList: string[] };
 
@@ -100,7 +102,8 @@ async function follow(
         context.log.warn({ source: discovery.source, cause }, 'Discovery has a problem');
       }
       lastError = cause;
-      [restUntil, resyncAt] = [Date.now() + (Date.now() - now) * REST_FACTOR, now + RESYNC_MS];
+      restUntil = Date.now() + Math.min((Date.now() - now) * REST_FACTOR, LONGEST_REST_MS);
+      resyncAt = now + RESYNC_MS;
     } else if (watches.some(({ pods }) => pods)) {
       await recordRefresh(context.store, discovery.id, lastError);
     }
