@@ -79,7 +79,8 @@ export function Charts(props: ChartsProps): ReactNode {
 
   const { kinds, memoryLimitBytes } = service;
   const kindNames = kinds.map(({ name }) => name).join();
-  const worst = report?.findings[0]?.instance;
+  // Instances may have different limits, so the one that grows fastest need not be the first to fail.
+  const worst = report?.findings[0]?.timeToLimit?.instance ?? report?.findings[0]?.instance;
   const { groups, sites, extent } = useMemo(() => {
     const known = kindNames.split(',').filter(Boolean) as Kind[];
     return {

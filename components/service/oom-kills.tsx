@@ -15,6 +15,8 @@ import type { OomKillJson, OomKillsJson } from '@/lib/model/oom-kill';
 import { formatBytes, formatCount, formatDuration, plural } from '@/lib/util/display';
 
 const SHOWN_AT_FIRST = 3;
+/** A kill's time is known to the second at best. */
+const PRECISION_MS = 1000;
 const KIND_LABELS = { heap: 'Last heap profile', goroutine: 'Goroutines', native: 'Native heap' };
 
 /** One request serves the card and the marks of every range. A guest may not ask. */
@@ -30,7 +32,8 @@ export function useOomMarks(service: string, instance?: string): Mark[] {
   return useOomKills(service, instance).kills.map((kill) => ({
     at: Date.parse(kill.killedAt),
     type: 'oom',
-    label: 'OOM kill',
+    // The chart may be of another pod. The end of a pod's name is what tells it from the rest.
+    label: `OOM ${kill.instance.replace(/^.*-(?=[^-]{5})/, '')}`,
     text: `${kill.instance} was OOM-killed`,
   }));
 }
@@ -107,7 +110,7 @@ function sentencesOf({
   snapshots,
 }: OomKillJson): string {
   const before = (time: string): string =>
-    formatDuration(Math.max(0, Date.parse(killedAt) - Date.parse(time)));
+    formatDuration(Math.max(PRECISION_MS, Date.parse(killedAt) - Date.parse(time)));
   const last = snapshots.findLast(({ kind }) => kind in KIND_LABELS);
   const atMost = earliestAt === killedAt ? '' : 'at most ';
   return [

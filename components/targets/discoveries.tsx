@@ -56,7 +56,7 @@ function DiscoveryItem({ discovery }: { discovery: DiscoveryJson }): ReactNode {
           </span>
           {lastRefreshAt && (
             <span>
-              {isWatched && !lastError ? 'watching, checked' : 'read'}{' '}
+              {lastError ? 'checked' : isWatched ? 'watching, checked' : 'read'}{' '}
               <TimeAgo value={lastRefreshAt} />
             </span>
           )}
