@@ -47,7 +47,9 @@ export async function storeIngest({ store, limits }: TaskContext, ingest: Ingest
     snapshot.kind,
     isOnOwnClock ? window : null,
   );
-  const sent = end || snapshot.capturedAt ? [name, from, until, hints.typeName, bytes] : null;
+  const capturedAt = end || snapshot.capturedAt;
+  const parts = [name, from, until, hints.typeName, bytes];
+  const sent = capturedAt ? { instance: sender.instance, capturedAt, parts } : null;
   const place = { instance, version: sender.version, ...time };
   await saveOnce(store, id, sent, { snapshot: { ...snapshot, run }, origin: 'push', ...place });
 }

@@ -2,7 +2,15 @@ import { idFrom } from '@/lib/store/ids';
 import { isUniqueViolation } from '@/lib/store/services';
 import { getSummary } from '@/lib/store/snapshots/rows';
 import { saveSnapshots, type NewSnapshot } from '@/lib/store/snapshots/save';
+import { withEnding } from '@/lib/store/snapshots/snapshot-id';
 import type { Store } from '@/lib/store/store';
+
+/** A push as its sender made it. Where and when it is stored may differ on a retry. */
+export interface SentPush {
+  instance: string;
+  capturedAt: number;
+  parts: (string | Uint8Array)[];
+}
 
 /**
  * A sender tries again when a reply is lost. The snapshot's id is made of `sent`, so the database
@@ -12,10 +20,13 @@ import type { Store } from '@/lib/store/store';
 export async function saveOnce(
   store: Store,
   serviceId: string,
-  sent: (string | Uint8Array)[] | null,
+  sent: SentPush | null,
   item: NewSnapshot,
 ): Promise<void> {
-  const id = sent ? idFrom([serviceId, ...sent]) : undefined;
+  const { kind } = item.snapshot;
+  const id = sent
+    ? withEnding(idFrom([serviceId, ...sent.parts]), { ...sent, serviceId, kind })
+    : undefined;
   await saveSnapshots(store, serviceId, [{ ...item, id }]).catch(async (error: unknown) => {
     if (!id || !isUniqueViolation(error)) throw error;
     // It throws if something else was in the way, so that the sender is not told all is well.

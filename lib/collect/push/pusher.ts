@@ -65,7 +65,9 @@ async function storeProfile(
   const isDeltaHeap = hasDeltaCounters && snapshot.kind === 'heap' && !!snapshot.deltaTypes;
   snapshot.run = session ?? (isDeltaHeap ? await runOfDelta(store, arrival, !!isDelta) : undefined);
 
-  const sent = snapshot.capturedAt ? [JSON.stringify(Object.entries(labels).sort()), bytes] : null;
+  const { capturedAt } = snapshot;
+  const parts = [JSON.stringify(Object.entries(labels).sort()), bytes];
+  const sent = capturedAt ? { instance, capturedAt, parts } : null;
   const whole = hasDeltaCounters && goesBackwards(snapshot) ? withoutFalls(snapshot) : snapshot;
   const item = { snapshot: whole, instance, version, origin: 'push', ...time } as const;
   await saveOnce(store, serviceId, sent, item);
