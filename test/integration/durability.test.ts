@@ -5,6 +5,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { gzipSync } from 'node:zlib';
 import Database from 'better-sqlite3';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { closeStore, openStore } from '@/lib/store/connection/open';
@@ -101,7 +102,19 @@ it('sheds load with Retry-After, and names the size limit', async () => {
   expect((await server.get('/api/v1/services/busy')).snapshots).toBe(stored.length);
 });
 
-describe.runIf(needs('leave to mount a small disk (root on Linux)', canMount()))(
+it('refuses what does not fit in its memory, and goes on serving', async () => {
+  const server = await startServer({ env: { LEAKSCOPE_MAX_MEMORY_BYTES: String(400 * 2 ** 20) } });
+  onTestFinished(async () => void (await server.stop()));
+  const send = (body: Buffer) => server.api('POST', '/api/v1/profiles?service=large', body);
+  // A gzip file may have many members. These unpack to 1 GiB.
+  const member = gzipSync(Buffer.alloc(2 ** 20, dumpOf('large')));
+  const { status, json } = await send(Buffer.concat(Array(1024).fill(member)));
+  expect([status, json.error.message]).toEqual([413, expect.stringContaining('in the 400 MiB')]);
+  expect((await send(dumpOf('small'))).status).toBe(201);
+  expect((await server.get('/api/v1/services/large')).snapshots).toBe(1);
+});
+
+describe.runIf(needs('permission to mount a small disk (root on Linux)', canMount()))(
   'a full disk',
   () => {
     it('gives a clear error, keeps reads working and recovers', async () => {
