@@ -12,11 +12,11 @@ const EXTEND_SERIES = `
     "lastAt" = CASE WHEN "Series"."lastAt" > $6 THEN "Series"."lastAt" ELSE $6 END,
     "count" = "Series"."count" + $7`;
 
-const FIND_ROLLUP = `
+export const FIND_ROLLUP = `
   SELECT "count", "data" FROM "Rollup"
   WHERE "serviceId" = $1 AND "periodMs" = $2 AND "start" = $3 AND "instance" = $4`;
 
-const SAVE_ROLLUP = `
+export const SAVE_ROLLUP = `
   INSERT INTO "Rollup" ("serviceId", "periodMs", "start", "instance", "count", "data")
   VALUES ($1, $2, $3, $4, $5, $6)
   ON CONFLICT ("serviceId", "periodMs", "start", "instance") DO UPDATE SET "count" = $5, "data" = $6`;
