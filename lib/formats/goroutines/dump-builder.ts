@@ -1,10 +1,10 @@
 import { SnapshotBuilder } from '@/lib/profile/builder';
 import { Growable } from '@/lib/profile/growable';
-import { Interner } from '@/lib/profile/intern';
-import { frameKey, type Frame, type Traits } from '@/lib/profile/model';
+import type { Frame, Traits } from '@/lib/profile/model';
 import type { Origin, ReadContext } from '../text/format';
 import type { Herald } from './heralds';
 import { IdSet } from './id-set';
+import { LabelledTraits, withCreator } from './labelled-traits';
 import type { Status } from './lines';
 
 export interface Goroutine {
@@ -32,9 +32,7 @@ export class DumpBuilder {
   private readonly frameIds = new Map<Frame, number>();
   private readonly stackIds = new Map<Frame[], number>();
   private readonly traitIds = new Map<Traits, Map<Frame | null, number>>();
-  private readonly labelledIds = new Map<string, number>();
-  private readonly creators = new Interner<Frame>(frameKey);
-  private readonly creatorIds = new Map<Frame, number>();
+  private readonly labelled = new LabelledTraits(this.builder);
   private readonly stack: number[] = [];
   private readonly list = {
     ids: new Growable(Float64Array),
@@ -73,32 +71,12 @@ export class DumpBuilder {
   }
 
   private traitsOf({ traits }: Status, creator: Frame | null): number {
-    if (traits.labels) return this.labelledTraitsOf(traits, traits.labels, creator);
+    if (traits.labels) return this.labelled.id(traits, traits.labels, creator);
     let byCreator = this.traitIds.get(traits);
     if (!byCreator) this.traitIds.set(traits, (byCreator = new Map()));
     let id = byCreator.get(creator);
     if (id === undefined)
       byCreator.set(creator, (id = this.builder.traits(withCreator(traits, creator))));
-    return id;
-  }
-
-  /** Labels can differ for every goroutine, so their key must be short and quick to make. */
-  private labelledTraitsOf(
-    traits: Traits,
-    labels: Record<string, string>,
-    creator: Frame | null,
-  ): number {
-    const { creators, labelledIds } = this;
-    let creatorId = creator ? this.creatorIds.get(creator) : -1;
-    if (creatorId === undefined) this.creatorIds.set(creator!, (creatorId = creators.id(creator!)));
-    let key = `${creatorId}${traits.leaked ? '!' : ''}${traits.lockedToThread ? '^' : ''}:${traits.state}`;
-    const names = Object.keys(labels);
-    if (names.length > 1) names.sort();
-    for (const name of names)
-      key += `]${name.length} ${labels[name].length} ${name}${labels[name]}`;
-    let id = labelledIds.get(key);
-    if (id === undefined)
-      labelledIds.set(key, (id = this.builder.newTraits(withCreator(traits, creator))));
     return id;
   }
 
@@ -117,8 +95,4 @@ export class DumpBuilder {
     );
     context.emit(snapshot, origin);
   }
-}
-
-function withCreator(traits: Traits, creator: Frame | null): Traits {
-  return creator ? Object.assign({ creator }, traits) : traits;
 }

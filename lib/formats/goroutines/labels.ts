@@ -16,7 +16,8 @@ export function readLabels(
     const keyEnd = wordEnd(text, at, ':');
     if (text[keyEnd] !== ':') return null;
     const end = wordEnd(text, keyEnd + 1, ',');
-    const [key, value] = [wordAt(text, at, keyEnd), detach(wordAt(text, keyEnd + 1, end))];
+    const key = wordAt(text, at, keyEnd);
+    const value = detach(wordAt(text, keyEnd + 1, end));
     if (key === '__proto__') {
       Object.defineProperty(labels, key, {
         value,

@@ -18,7 +18,8 @@ export class Statuses {
 
   /** Null where the text is no status. */
   read(text: string): TrailedStatus | null {
-    const known = this.byText.get(text);
+    const isLikelyNew = this.byText.size >= MOST_LABELLED && text.includes('{');
+    const known = isLikelyNew ? null : this.byText.get(text);
     if (known) return known;
     const parts = splitStatus(text);
     if (!parts) return null;

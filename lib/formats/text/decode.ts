@@ -5,6 +5,7 @@ import { limitError, type Limits } from '../limits';
 
 /** Small enough to be collected young, and far below the longest string that V8 allows. */
 const CHUNK_BYTES = 120 * 1024;
+const BLANK_LINE_REACH = 4096;
 const LF = 10;
 const CR = 13;
 
@@ -39,6 +40,10 @@ export function* textChunks(
   const size = Math.min(CHUNK_BYTES, limits.lineBytes);
   for (let start = 0; start < text.length;) {
     let end = start + text.subarray(start, start + size).lastIndexOf(lineEnd) + 1;
+    // After a blank line if one is near, so that a reader that skims meets whole stacks.
+    const tail = Math.max(start, end - BLANK_LINE_REACH);
+    const blank = end < text.length ? text.subarray(tail, end).lastIndexOf('\n\n') : -1;
+    if (blank >= 0) end = tail + blank + 2;
     if (end === start) {
       end = text.indexOf(lineEnd, start) + 1 || text.length;
       checkLineLength(end - start - Number(text[end - 1] === lineEnd), limits);

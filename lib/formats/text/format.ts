@@ -66,10 +66,14 @@ export interface TextFormat {
 
 /** V8 copies anything shorter by itself. */
 const SHORTEST_SLICE = 13;
+/** Saves making a buffer for each copy. A character takes at most three bytes. */
+const scratch = Buffer.allocUnsafeSlow(3 * 1024);
 
 /** A slice keeps the whole text that it came from alive. What a snapshot keeps must be a copy. */
 export function detach(slice: string): string {
-  return slice.length < SHORTEST_SLICE ? slice : Buffer.from(slice).toString();
+  if (slice.length < SHORTEST_SLICE) return slice;
+  if (slice.length > scratch.length / 3) return Buffer.from(slice).toString();
+  return scratch.toString('utf8', 0, scratch.write(slice));
 }
 
 /** An origin that is fit to outlive its line. */

@@ -63,7 +63,8 @@ export class Unwrapper {
 
   /** `mayBeCut` is for text that runs to the end of the file. */
   takeText(text: string, mayBeCut: boolean, wrapping = BARE): void {
-    for (let start = 0; start < text.length;) {
+    const resumes = wrapping === BARE && this.isBare(wrapping) && this.current.canSkim();
+    for (let start = resumes ? this.current.skim(text, 0, null) : 0; start < text.length;) {
       let end = text.indexOf('\n', start);
       this.ragged = mayBeCut && end < 0;
       if (end < 0) end = text.length;
