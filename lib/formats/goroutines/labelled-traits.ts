@@ -18,15 +18,19 @@ export class LabelledTraits {
 
   id(traits: Traits, labels: Labels, creator: Frame | null): number {
     let creatorId = this.creatorIds.get(creator);
-    if (creatorId === undefined) this.creatorIds.set(creator, (creatorId = this.creators.id(creator!)));
+    if (creatorId === undefined)
+      this.creatorIds.set(creator, (creatorId = this.creators.id(creator!)));
     const names = Object.keys(labels);
     const isSingle = names.length === 1;
     const flags = (isSingle ? 4 : 0) + (traits.leaked ? 2 : 0) + (traits.lockedToThread ? 1 : 0);
     const namesKey = isSingle ? names[0] : JSON.stringify(names.sort());
-    const valuesKey = isSingle ? labels[namesKey] : JSON.stringify(names.map((name) => labels[name]));
+    const valuesKey = isSingle
+      ? labels[namesKey]
+      : JSON.stringify(names.map((name) => labels[name]));
     const byValues = inner(inner(inner(this.ids, traits.state), 8 * creatorId + flags), namesKey);
     let id = byValues.get(valuesKey);
-    if (id === undefined) byValues.set(valuesKey, (id = this.builder.newTraits(withCreator(traits, creator))));
+    if (id === undefined)
+      byValues.set(valuesKey, (id = this.builder.newTraits(withCreator(traits, creator))));
     return id;
   }
 }
@@ -35,7 +39,10 @@ export function withCreator(traits: Traits, creator: Frame | null): Traits {
   return creator ? Object.assign({ creator }, traits) : traits;
 }
 
-function inner<Key, InnerKey, Value>(outer: Map<Key, Map<InnerKey, Value>>, key: Key): Map<InnerKey, Value> {
+function inner<Key, InnerKey, Value>(
+  outer: Map<Key, Map<InnerKey, Value>>,
+  key: Key,
+): Map<InnerKey, Value> {
   let map = outer.get(key);
   if (!map) outer.set(key, (map = new Map()));
   return map;

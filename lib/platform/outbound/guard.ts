@@ -50,6 +50,7 @@ function isForbidden(address: string): boolean {
   const plain = address.replace(/%.*/, '');
   if (!ipaddr.isValid(plain)) return true;
   const bytes = ipaddr.parse(plain).toByteArray();
+  if (bytes.length === 4) return isInRanges(plain, FORBIDDEN);
   const carried = IPV4_CARRIERS.filter(([range]) => isInRanges(plain, [range])).map(([, offset]) =>
     bytes.slice(offset, offset + 4).join('.'),
   );
