@@ -51,10 +51,18 @@ export class Fetcher {
     const keptBytes = app.config.settings.LEAKSCOPE_ARCHIVE_CACHE_BYTES - plan.bytes;
     await app.run('releaseHeld', { idleSince: startedAt, keptBytes });
     const failures: unknown[] = [];
-    await this.limit.map(plan.fetches, async (fetch) => {
-      if (failures.length > 0) return;
-      await this.restore(fetch, lost).catch((error: unknown) => failures.push(error));
-    });
+    // Oldest first, as they once arrived: the dictionary's order decides how averages are rounded.
+    let earlier: Promise<unknown> = Promise.resolve();
+    for (const fetch of plan.fetches.toSorted((a, b) => a.firstAt - b.firstAt)) {
+      const turn = earlier;
+      earlier = this.limit(async () => {
+        if (failures.length === 0) {
+          await this.restore(fetch, turn, lost).catch((error: unknown) => failures.push(error));
+        }
+        await turn;
+      });
+    }
+    await earlier;
     if (lost.length > 0) {
       app.log.warn({ segments: lost }, 'Archived objects are no longer in the bucket');
       await app.run('markLost', lost);
@@ -64,10 +72,11 @@ export class Fetcher {
     throw failures[0];
   }
 
-  private async restore(fetch: SegmentFetch, lost: string[]): Promise<void> {
+  private async restore(fetch: SegmentFetch, turn: Promise<unknown>, lost: string[]): Promise<void> {
     const key = segmentKey(fetch);
     const bytes = await this.bucket.get({ key, size: fetch.size });
     if (!bytes) return void lost.push(fetch.id);
+    await turn;
     await this.app.run('restoreSegment', { fetch, name: this.bucket.addressOf(key), bytes });
   }
 }

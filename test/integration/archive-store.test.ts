@@ -108,14 +108,15 @@ describe.runIf(needs('Go', !spawnSync('go', ['version']).error))('the archive', 
       for (const one of all) await under.save(reversed(one), Date.now());
 
       const range = { from: MONTH_AGO, to: MONTH_AGO + HOUR };
-      expect((await archive.bringBack({ service: 'api', ...range })).note).toBeUndefined();
+      const [objects, earlier] = [(await segmentKeys()).length, downloads()];
+      const open = () => archive.bringBack({ service: 'api', ...range });
+      expect(await Promise.all([open(), open()])).toMatchObject([{ note: undefined }, {}]);
       expect(await listSummaries(under.other.db, under.serviceId, range)).toEqual(summaries);
       for (const [i, id] of ids.entries()) {
         expect(everythingIn(await loadSnapshot(under.other, id))).toEqual(everythingIn(all[i]));
       }
-      const before = downloads();
-      await archive.bringBack({ service: 'api', ...range });
-      expect(downloads()).toBe(before);
+      await open();
+      expect(downloads() - earlier).toBe(objects);
     });
 
     it('samples a range that is too large, says so, and keeps within its cache', async () => {

@@ -104,7 +104,10 @@ export function tallyBy(
     const name = nameOf(sample);
     sums.set(name, (sums.get(name) ?? 0) + counts[sample]);
   }
-  return Array.from(sums, ([name, count]) => ({ name, count })).sort((a, b) => b.count - a.count);
+  // Ties go by name, since the order of samples depends on when their stacks were first stored.
+  return Array.from(sums, ([name, count]) => ({ name, count })).sort(
+    (a, b) => b.count - a.count || (a.name < b.name ? -1 : 1),
+  );
 }
 
 export interface GroupDescription {

@@ -140,17 +140,18 @@ export async function recordSegment(store: Store, segment: PackedSegment): Promi
   const packed = new Map(header.snapshots.map(([snapshotId], i) => [snapshotId, fingerprints[i]]));
   const record = async (db: Db): Promise<void> => {
     const outdated = new Set(packed.keys());
+    let claimedCount = 0;
     for (const ids of batches([...packed.keys()], ROWS_A_QUERY)) {
       const rows = await db.snapshot.findMany({ where: { id: { in: ids } } });
       const same = rows.filter((row) => fingerprintOf(row) === packed.get(row.id));
       for (const row of same) outdated.delete(row.id);
       const claimed = same.filter((row) => row.segmentId === null).map((row) => row.id);
       await db.snapshot.updateMany({ where: { id: { in: claimed } }, data: { segmentId: id } });
+      claimedCount += claimed.length;
     }
     // A replica that lost its lease may come second, when retention has dropped the rows.
-    const known = await db.segment.findFirst({ where: { id, isLost: false, count: { gt: 0 } } });
-    const isSecond = known?.count === packed.size;
-    if (!isSecond) await indexSegment(db, { id, serviceId, folderId, size }, header, [...outdated]);
+    if (claimedCount === 0 && (await db.segment.count({ where: { id } }))) return;
+    await indexSegment(db, { id, serviceId, folderId, size }, header, [...outdated]);
     await recountArchived(db, { ...header, serviceId });
   };
   await changeService(store, serviceId, record, { isEdit: false });
