@@ -257,6 +257,8 @@ describe.runIf(needs('Go', !spawnSync('go', ['version']).error))('the archive', 
     );
     expect(chart).toEqual(await chartOf(old));
     expect(downloads()).toBe(before);
+    for (const snapshot of ['a', '%', '______']) await fresh.bringBack({ snapshot });
+    expect(downloads()).toBe(before);
     await fresh.bringBack({ service: 'api', page: { limit: 2, newestFirst: true } });
     expect(await idsIn(fresh.store)).toEqual(ids.slice(-2));
   });

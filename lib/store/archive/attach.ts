@@ -40,7 +40,7 @@ export async function attachSegments(store: Store, attachment: Attachment): Prom
       const periods = lastAt < shortFrom ? [LONG_PERIOD_MS] : [SHORT_PERIOD_MS, LONG_PERIOD_MS];
       for (const periodMs of periods) {
         const place = { serviceId, instance: header.instance, periodMs };
-        await mergeRollups(db, place, header.totals, old ? 'known' : 'new');
+        await mergeRollups(store.sqlIn(db), place, header.totals, old ? 'known' : 'new');
       }
       await mergeRestarts(db, serviceId, header);
     }

@@ -1,3 +1,4 @@
+import { periodStart } from '@/lib/profile/series/timeline';
 import { sumOf } from '@/lib/util/collections';
 import { evenly } from '@/lib/util/spacing';
 import { UserError } from '@/lib/util/errors';
@@ -10,7 +11,7 @@ import { REF_COLUMNS, type SegmentRef } from './segments';
 import { measureGaps, type Gap } from './gaps';
 
 /** The bounds of one fetch, which keep it to some seconds. */
-const WHOLE = { snapshots: 20_000, segments: 1000 };
+const WHOLE = { snapshots: 20_000, segments: 1000, periods: 84 };
 const SAMPLE = { snapshots: 4000, segments: 400, periods: 48 };
 
 /** Up to this many snapshots, a segment comes back whole, since its neighbours are often next. */
@@ -40,8 +41,11 @@ const ENTIRE = { from: -Infinity, to: Infinity, most: Infinity };
 export type Overflow = 'sample' | 'refuse' | 'skip';
 
 export async function planSnapshot(store: Store, id: string): Promise<FetchPlan> {
+  const ending = idEnding(id);
+  // Less than a whole ending would match many segments.
+  if (!ending) return { fetches: [], bytes: 0, isWhole: true, lost: 0 };
   const segments = await store.db.segment.findMany({
-    where: { idEndings: { contains: idEnding(id) }, count: { gt: 0 } },
+    where: { idEndings: { contains: ending }, count: { gt: 0 } },
     select: { ...REF_COLUMNS, serviceId: true, count: true, isLost: true },
     take: SAMPLE.segments,
   });
@@ -74,6 +78,8 @@ export async function planRange(
     const fits =
       missing <= WHOLE.snapshots &&
       open.length <= WHOLE.segments &&
+      new Set(open.map(({ firstAt }) => periodStart(firstAt, SEGMENT_PERIOD_MS))).size <=
+        WHOLE.periods &&
       bytes + sumOf(gaps, ({ heldBytes }) => heldBytes) <= mostBytes;
     if (fits || open.length === 0 || gaps.length === 1) {
       const part = isFew ? ENTIRE : { ...range, most: Infinity };

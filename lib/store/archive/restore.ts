@@ -1,14 +1,13 @@
 import { evenly } from '@/lib/util/spacing';
 import { messageOf } from '@/lib/util/errors';
 import { Dictionary } from '../encoding/dictionary';
-import type { Snapshot as SnapshotRow } from '../generated/sqlite/client';
 import { newId } from '../ids';
 import { changeService } from '../services';
 import { appendChunk, loadDictionary } from '../snapshots/dictionaries';
 import { LONG_PERIOD_MS, SHORT_PERIOD_MS } from '../snapshots/rollups';
 import { toSummary, type SummaryRow } from '../snapshots/rows';
 import { extendSeries } from '../snapshots/extend';
-import type { Db, Store } from '../store';
+import { insertRow, type Db, type Store } from '../store';
 import { damagedObject, decodeSegment, type SegmentContents } from './format';
 import { ROW_BYTES } from './held';
 import type { SegmentFetch } from './plan';
@@ -69,6 +68,7 @@ async function restore(
   const moved = transplant(archived, header.kind, ownDictionary, dictionary);
   if (dictionary.hasUnstoredEntries) await appendChunk(db, serviceId, dictionary);
 
+  const sql = store.sqlIn(db);
   let heldBytes = segment.heldBytes;
   const keyframeIds = new Map<Uint8Array | undefined, string>();
   for (const [i, { samples, keyframe, extra = null }] of moved.entries()) {
@@ -77,25 +77,25 @@ async function restore(
       keyframeIds.set(keyframe, (await db.keyframe.create({ data, select: { id: true } })).id);
       heldBytes += keyframe.length;
     }
-    const data: Omit<SnapshotRow, 'fileId' | 'fileIndex'> = {
+    await insertRow(sql, 'Snapshot', {
       ...rowAt(contents, missing[i].place, serviceId),
       givenAt: rows[missing[i].place].givenAt,
       keyframeId: keyframeIds.get(keyframe) ?? null,
       samples,
       goroutines: extra,
       segmentId: id,
-      isFetched: true,
-    };
-    await db.snapshot.create({ data, select: { id: true } });
+    });
     heldBytes += ROW_BYTES + samples.length + (extra?.length ?? 0);
   }
 
   const summaries = own.map(({ place }) => toSummary(rowAt(contents, place, serviceId)));
   const added = summaries.filter((_, i) => missing.includes(own[i]));
-  if (added.length > 0) await extendSeries(store.sqlIn(db), added);
+  const fetched = { id: { in: added.map((summary) => summary.id) } };
+  await db.snapshot.updateMany({ where: fetched, data: { isFetched: true } });
+  await extendSeries(sql, added);
   for (const periodMs of [SHORT_PERIOD_MS, LONG_PERIOD_MS]) {
     const place = { serviceId, instance: header.instance, periodMs };
-    await mergeRollups(db, place, totalsByPeriod(summaries), 'known');
+    await mergeRollups(sql, place, totalsByPeriod(summaries), 'known');
   }
   const times = own.map(({ at }) => at);
   const restarts = header.restarts.filter(({ at }) => times.includes(at));

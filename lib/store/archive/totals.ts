@@ -1,8 +1,9 @@
 import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import { mergePoints, periodStart, pointOf, type Point } from '@/lib/profile/series/timeline';
 import { groupBy } from '@/lib/util/collections';
+import { FIND_ROLLUP, SAVE_ROLLUP } from '../snapshots/extend';
 import { SHORT_PERIOD_MS } from '../snapshots/rollups';
-import type { Db } from '../store';
+import type { Db, RunSql } from '../store';
 import type { SegmentHeader } from './format';
 
 /** The figures of a chart over one short period, and how many snapshots gave them. */
@@ -21,24 +22,21 @@ export function totalsByPeriod(summaries: SnapshotSummary[]): PeriodTotals[] {
 
 /** Merging a point again changes nothing. Counts add up only where the snapshots are `new` here. */
 export async function mergeRollups(
-  db: Db,
+  sql: RunSql,
   place: { serviceId: string; instance: string; periodMs: number },
   totals: PeriodTotals[],
   snapshotsAre: 'new' | 'known',
 ): Promise<void> {
   const periods = groupBy(totals, ({ point }) => periodStart(point.at, place.periodMs));
   for (const [start, group] of periods) {
-    const key = { ...place, start };
-    const old = await db.rollup.findUnique({ where: { serviceId_periodMs_start_instance: key } });
+    const key = [place.serviceId, place.periodMs, start, place.instance];
+    const [old] = await sql<{ count: number; data: string }>(FIND_ROLLUP, key);
     const points = group.map(({ point }) => point);
     if (old) points.push(JSON.parse(old.data) as Point);
     const [had, added] = [old?.count ?? 0, group.reduce((sum, { count }) => sum + count, 0)];
     const count = snapshotsAre === 'new' ? had + added : Math.max(had, added);
-    const row = { count, data: JSON.stringify(points.reduce(mergePoints)) };
-    if (!old) await db.rollup.create({ data: { ...key, ...row } });
-    else if (row.data !== old.data || count !== had) {
-      await db.rollup.updateMany({ where: key, data: row });
-    }
+    const data = JSON.stringify(points.reduce(mergePoints));
+    if (data !== old?.data || count !== had) await sql(SAVE_ROLLUP, [...key, count, data]);
   }
 }
 

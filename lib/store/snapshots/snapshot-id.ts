@@ -7,8 +7,9 @@ export const SEGMENT_PERIOD_MS = 2 * 3_600_000;
 /** It leaves 50 bits to tell apart the few hundred snapshots that share an ending. */
 const ENDING_LENGTH = 6;
 
+/** Empty for text that is no id. */
 export function idEnding(id: string): string {
-  return id.slice(-ENDING_LENGTH);
+  return /^[0-9a-z]{16}$/.test(id) ? id.slice(-ENDING_LENGTH) : '';
 }
 
 /**
