@@ -2,7 +2,13 @@
 // that says so. The others Alloy makes itself, by subtracting from each sample the last value that
 // it ever saw for it, in whichever run. Neither names its run, so these go by the samples.
 
-import { frameKey, stackFrameIds, type Snapshot, type StackTable } from '@/lib/profile/model';
+import {
+  frameKey,
+  stackFrameIds,
+  totalsOf,
+  type Snapshot,
+  type StackTable,
+} from '@/lib/profile/model';
 
 /** One stack may be a buffer that was flushed. Two or more that all go at once were a process. */
 const FEWEST_STACKS_LOST = 2;
@@ -52,7 +58,14 @@ export function heapsSinceRestart(heap: Snapshot, earlier: Snapshot[]): number |
     if (allocated[sample] < 0) since = Math.min(since, age);
   });
   // Two calls on one line are one stack here and two to Alloy, so a single fall is not enough.
-  return sum < 0 ? since : undefined;
+  return sum < 0 ? deepestDrop([heap, ...earlier.slice(0, since + 1)]) : undefined;
+}
+
+/** Of heaps given newest first, the one that keeps the least of what was in use before it. */
+function deepestDrop(heaps: Snapshot[]): number {
+  const inUse = heaps.map((heap) => totalsOf(heap).inuse_space ?? 0);
+  const kept = inUse.slice(1).map((before, i) => (inUse[i] + 1) / (before + 1));
+  return kept.indexOf(Math.min(...kept));
 }
 
 /** Keys that compare across stack tables. */

@@ -1,5 +1,6 @@
 import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import { refreshRestarts } from './restarts';
+import { withdrawSnapshot } from '../segments/withdraw';
 import { changeService } from '../services';
 import type { Store } from '../store';
 
@@ -8,6 +9,7 @@ export function moveToRun(store: Store, moved: SnapshotSummary[], run: string): 
   return changeService(store, moved[0].serviceId, async (db) => {
     const where = { id: { in: moved.map(({ id }) => id) } };
     for (const row of await db.snapshot.findMany({ where, select: { id: true, info: true } })) {
+      await withdrawSnapshot(db, row.id);
       const info = JSON.stringify({ ...(JSON.parse(row.info) as object), run });
       await db.snapshot.updateMany({ where: { id: row.id }, data: { info } });
     }
