@@ -53,6 +53,9 @@ function leadingTrack({ instances }: Timeline, worst?: string): Track {
   return named ?? instances.reduce((a, b) => (size(b) > size(a) ? b : a));
 }
 
+/** One pod that lived for less than this share of all would leave its chart almost empty. */
+const BRIEF_SHARE = 0.25;
+
 /** Every chart that the timeline has figures for. */
 export function panelGroups(timeline: Timeline, facts: Facts): PanelGroup[] {
   if (timeline.instances.length === 0) return [];
@@ -82,22 +85,27 @@ export function panelGroups(timeline: Timeline, facts: Facts): PanelGroup[] {
   const inUse = line('heap_profile_bytes', 'In use', 'Heap in use', 'bytes', 'heap');
   const hasBoth = parts.length > 0 && inUse.series.length > 0;
   const hasProcess = parts.length > 0 || resident.series.length > 0;
+  const all = timeline.instances.flatMap(({ points }) => [points[0], points[points.length - 1]]);
+  const spanOf = (points: { at: number }[]): number =>
+    Math.max(...points.map(({ at }) => at)) - Math.min(...points.map(({ at }) => at));
+  const isReplaced = spanOf(track.points) < BRIEF_SHARE * spanOf(all);
+  const ofProcess: PanelGroup['panels'] = [
+    {
+      key: 'parts',
+      tab: 'Breakdown',
+      title: `Memory${whose}`,
+      unit: 'bytes',
+      series: parts,
+      limit,
+      note: hasBoth ? LIVE_HEAP_NOTE : undefined,
+    },
+    { ...resident, ...(resident.series.length === 1 && { tab: 'Resident' }) },
+  ];
   const groups: PanelGroup[] = [
     {
       key: 'memory',
       label: 'Process memory',
-      panels: [
-        {
-          key: 'parts',
-          tab: 'Breakdown',
-          title: `Memory${whose}`,
-          unit: 'bytes',
-          series: parts,
-          limit,
-          note: hasBoth ? LIVE_HEAP_NOTE : undefined,
-        },
-        { ...resident, ...(resident.series.length === 1 && { tab: 'Resident' }) },
-      ],
+      panels: isReplaced ? ofProcess.toReversed() : ofProcess,
     },
     {
       key: 'heap',

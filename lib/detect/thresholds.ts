@@ -260,6 +260,8 @@ export const HISTORY = {
   leastShare: 0.1,
   /** Of a run's gain: what a restart must take back. */
   takenBack: 0.5,
+  /** The mean of the start times as unit vectors on a clock. Starts within 3 h either way reach it. */
+  sameHour: 0.9,
   /** Times the gain that the runs share. Load and warm-up do not add as much. */
   ownLeak: 3,
 };

@@ -32,7 +32,7 @@ export function judgeOverDays(runs: RunTrend[], scale: Scale): void {
   }
   const ageing = ageingOf(allSeries, scale.minGain);
   for (const run of ageing?.runs.map((index) => runs[index]) ?? []) {
-    const { rate, generations: repeats } = ageing!;
+    const { rate, generations: repeats, mayBeRhythm } = ageing!;
     const { series, trend } = run;
     const shared: Growth = {
       ...{ verdict: 'leak', shape: 'restarts', start: series.t[0], longestPause: 0 },
@@ -40,6 +40,7 @@ export function judgeOverDays(runs: RunTrend[], scale: Scale): void {
     };
     // A run that leaks much faster than the others has a leak of its own.
     const isOwn = trend.verdict === 'leak' && trend.gain > HISTORY.ownLeak * shared.gain;
-    if (!isOwn && series.t.length > 1) run.trend = shared;
+    if (isOwn || series.t.length < 2) continue;
+    run.trend = mayBeRhythm ? doubted(shared, 'same-hour') : shared;
   }
 }

@@ -5,7 +5,7 @@ import { originOf, siteOf, type StackSite } from '@/lib/profile/origin';
 import { groupBy } from '@/lib/util/collections';
 import type { Evidence } from '../evidence/evidence';
 import { diagnose, waitWords } from '../explain/patterns';
-import { isoTime, newestDump } from '../input/runs';
+import { currentRuns, isoTime, newestDump, type Run } from '../input/runs';
 import type { StackGain } from '../input/stack-gains';
 import { highest, HOUR, indexAt, last, lowest, mean, sum } from '../trend/series';
 import { isGrowth } from '../trend/trend';
@@ -34,7 +34,7 @@ export function toFinding(
   const onset = lead.growth ? indexAt(lead.worst.series, lead.growth.start) : 0;
   const after = digests.find(({ id }) => id === lead.standing?.digest.id) ?? last(digests);
   const runs = twins.flatMap(({ affected }) => affected.map(({ stream }) => stream.run));
-  const watched = twins.flatMap((twin) => twin.runs.map(({ stream }) => stream.run.instance));
+  const watched = twins.flatMap((twin) => twin.runs.map(({ stream }) => stream.run));
   const explained = accounts.find((each) => each.kind === kind)?.explained;
   const share =
     growth && measured.frame && (explained?.find(({ key }) => key === lead.key)?.share ?? null);
@@ -56,10 +56,7 @@ export function toFinding(
     lastSeenAt: lastSeenAt(members),
     amount,
     instance: worst.stream.run.instance,
-    instances: {
-      affected: [...new Set(runs.map(({ instance }) => instance))].sort(),
-      total: new Set(watched).size,
-    },
+    instances: instancesOf(runs, watched),
     trend: trendOf(measured),
     stack: stack?.frames ?? [],
     origin: site?.origin ?? null,
@@ -83,6 +80,17 @@ export function toFinding(
   const grew = growth !== null || measured.standing?.basis === 'change';
   const { subject } = measured;
   return { ...finding, summary: summaryOf(finding, { grew, waiting, place, subject }) };
+}
+
+/** Weeks of deploys leave hundreds of dead pods. While a living one is affected, only those count. */
+function instancesOf(affected: Run[], watched: Run[]): Finding['instances'] {
+  const names = (runs: Run[]): string[] =>
+    [...new Set(runs.map(({ instance }) => instance))].sort();
+  const living = names(currentRuns(watched));
+  const stillAffected = names(affected).filter((name) => living.includes(name));
+  return stillAffected.length > 0
+    ? { affected: stillAffected, total: living.length }
+    : { affected: names(affected), total: names(watched).length };
 }
 
 /** The titles of memory speak of growth, which one snapshot does not show. */

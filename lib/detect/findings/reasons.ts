@@ -15,6 +15,8 @@ const DOUBTS: Record<Doubt, string> = {
   peaks: 'It falls back each time, so it may be a buffer or a batch that has not reached its size.',
   load: 'It has risen in step with allocations, so it may only be more traffic.',
   swing: 'It is not much more than this service rises and falls by on other days.',
+  'same-hour':
+    "It restarts at the same hour each day, so a slow warm-up under the day's traffic could look the same.",
   slight: 'It is so slow that a month of it would add less than a tenth to the total.',
 };
 

@@ -21,7 +21,8 @@ export type Doubt =
   | 'peaks'
   | 'load'
   | 'slight'
-  | 'swing';
+  | 'swing'
+  | 'same-hour';
 
 export interface Growth {
   verdict: 'leak' | 'suspect';

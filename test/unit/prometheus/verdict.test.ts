@@ -32,18 +32,26 @@ test.each([5, 7, 11, 17, 24, 31])(
 );
 
 test.each([11, 17, 24, 31])('a leak under it is found with a deploy every %i h', (hours) => {
-  const liveBytes: Shape = (now) => busy(now) + (4 * MIB * now.age) / HOUR;
+  const liveBytes: Shape = (now) => busy(now) + (6 * MIB * now.age) / HOUR;
   const { verdict, findings, timeToLimit, runs } = judged({
     liveBytes,
     deployEveryMs: hours * HOUR,
   });
   expect(verdict).toBe('leak');
-  expect(findings[0].ratePerHour! / MIB).toBeCloseTo(4, 0);
+  expect(findings[0].ratePerHour! / MIB).toBeCloseTo(6, 0);
   // Only the pod that still runs has time left. Its RSS gains twice what its heap does.
   const newest = runs.reduce((a, b) => (a.to > b.to ? a : b));
   expect(timeToLimit!.instance).toBe(newest.instance);
-  const truth = (2048 * MIB - timeToLimit!.usedBytes) / (8 * MIB);
+  expect(findings[0].instances).toEqual({ affected: [newest.instance], total: 1 });
+  const truth = (2048 * MIB - timeToLimit!.usedBytes) / (12 * MIB);
   expect(timeToLimit!.hours / truth).toBeCloseTo(1, 0.5);
+});
+
+test("with nightly restarts, growth that is smaller than the day's swing is only a suspect", () => {
+  const liveBytes: Shape = (now) => busy(now) + (2 * MIB * now.age) / HOUR;
+  const { verdict, findings } = judged({ liveBytes, deployEveryMs: DAY });
+  expect(verdict).toBe('suspect');
+  expect(findings[0].reasons.at(-1)).toMatch(/same hour each day/);
 });
 
 test('a fast new leak is not excused by the rhythm of earlier days', () => {

@@ -2,8 +2,8 @@
  * Whether runs keep growing with their age, one after another. Each run is one measurement of the
  * late slope. Pods that run side by side share their load, so only generations count as independent.
  */
-import { HISTORY, RESTARTS, RUNS } from '../../thresholds';
-import { highest, indexAt, last, line, mean, median, slice } from '../series';
+import { DAY, HISTORY, RESTARTS, RUNS } from '../../thresholds';
+import { highest, indexAt, last, line, lowest, mean, median, slice } from '../series';
 import { span, sum, type Series } from '../series';
 import { withoutRhythm } from './rhythm';
 
@@ -11,6 +11,8 @@ export interface Ageing {
   /** For each millisecond. */
   rate: number;
   generations: number;
+  /** The runs start at one hour of the day, and gain less than the day's rhythm moves them. */
+  mayBeRhythm: boolean;
   /** Indexes of the runs that have it. */
   runs: number[];
 }
@@ -120,5 +122,19 @@ function extentOf(proving: Measured[], all: Measured[]): Ageing {
     rateOf(later) < RUNS.samePace * rate &&
     shortfall * Math.sqrt(generationsOf(later)) > RUNS.knownLeakBar * scatterOf(core, rate);
   const runs = all.slice(first, isGone ? end : all.length).map(({ index }) => index);
-  return { rate, generations: generationsOf(core), runs };
+  return { rate, generations: generationsOf(core), mayBeRhythm: mayBeRhythm(core, rate), runs };
+}
+
+/** Where age and the time of day go together, a slow warm-up under a wave fits as a line does. */
+function mayBeRhythm(runs: Measured[], rate: number): boolean {
+  // The first runs may begin where the figures do, and not where the process did.
+  const started = runs.filter(({ raw }) => raw.t[0] > runs[0].raw.t[0]);
+  const angles = started.map(({ raw }) => (2 * Math.PI * raw.t[0]) / DAY);
+  const agreement = Math.hypot(mean(angles.map(Math.sin)), mean(angles.map(Math.cos)));
+  const swings = runs.map(({ raw, calm }) => {
+    const rhythm = raw.y.map((level, i) => level - calm.y[i]);
+    return highest(rhythm) - lowest(rhythm);
+  });
+  const lifeGain = rate * mean(runs.map(({ raw }) => span(raw)));
+  return agreement >= HISTORY.sameHour && lifeGain < median(swings);
 }
