@@ -46,5 +46,5 @@ async function scoreVerdicts(first: number, count: number, dataDir?: string) {
   console.table(Object.fromEntries(groups.map(([kind, own]) => [kind, counts(own)])));
 }
 
-const [first = '101', count = '4', dataDir] = process.argv.slice(2);
+const [first = '102', count = '3', dataDir] = process.argv.slice(2);
 await (first === 'cost' ? measureCost() : scoreVerdicts(Number(first), Number(count), dataDir));

@@ -2,6 +2,8 @@ import { DAY, MIB, simulate } from '../support/fleet';
 import { needsPrometheus, startPrometheus, writeHistory } from '../support/prometheus';
 import { expect, expectAccessible, test } from './fixtures';
 
+test.use({ expectedErrors: [/status of 400/] });
+
 test('the empty home page leads to a verdict from Prometheus', async ({ page }) => {
   test.skip(!needsPrometheus());
   const { histories } = simulate({

@@ -24,6 +24,7 @@ test('a dropped folder leads to its leaking line, and to the stack in one click'
   await expect(page.getByRole('heading', { level: 2 })).toHaveText([
     'Drop files',
     'Watch a URL',
+    'Use your Prometheus',
     'Open an example',
   ]);
   await expectAccessibleInBothThemes(page);

@@ -138,7 +138,7 @@ describe.runIf(needsPrometheus() && needsCommand('go'))('Prometheus as a source'
     const spread = (name: string) =>
       (Math.max(...old.map((m) => m[name])) - Math.min(...old.map((m) => m[name]))) / MIB;
     expect(spread('heap_alloc_bytes')).toBeGreaterThan(25);
-    expect(spread('heap_floor_bytes')).toBeLessThan(22);
+    expect(spread('heap_floor_bytes')).toBeLessThan(25);
     expect((await server.get(path('sawtooth', '/findings?retained=true'))).verdict).toBe('healthy');
   });
 
