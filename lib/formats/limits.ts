@@ -13,9 +13,13 @@ const LIMITS = {
 
 export type Limits = Record<keyof typeof LIMITS, number>;
 
-export function readLimits(settings: Record<string, string | undefined>): Limits {
+/** No size that is left to its default exceeds `largestBytes`. */
+export function readLimits(
+  settings: Record<string, string | undefined>,
+  largestBytes: number = Infinity,
+): Limits {
   const entries = Object.entries(LIMITS).map(([name, { setting, fallback }]) => {
-    const value = settings[setting] ? Number(settings[setting]) : fallback;
+    const value = settings[setting] ? Number(settings[setting]) : Math.min(fallback, largestBytes);
     if (!Number.isSafeInteger(value) || value < 1) {
       throw new UserError('bad_request', `${setting} must be a whole number above zero.`);
     }

@@ -3,7 +3,7 @@ import envPaths from 'env-paths';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import { UserError } from '@/lib/util/errors';
-import { DEFAULT_LIMITS, readLimits, type Limits } from '@/lib/formats/limits';
+import { readLimits, type Limits } from '@/lib/formats/limits';
 import { availableMemory, planMemory, type MemoryPlan } from './memory';
 import { isAllowListEntry } from './outbound/guard';
 
@@ -123,13 +123,9 @@ export function readConfig(environment: Record<string, string | undefined>, flag
   const publicUrl = url && url.origin + url.pathname.replace(/\/$/, '');
   const isProxied = !!publicUrl || settings.LEAKSCOPE_TRUSTED_PROXIES.length > 0;
   const memory = planMemory(settings.LEAKSCOPE_MAX_MEMORY_BYTES ?? availableMemory());
-  const uploadBytes = Math.min(DEFAULT_LIMITS.uploadBytes, memory.largestUploadBytes);
   return {
     settings,
-    limits: readLimits({
-      ...environment,
-      LEAKSCOPE_MAX_UPLOAD_BYTES: environment.LEAKSCOPE_MAX_UPLOAD_BYTES || String(uploadBytes),
-    }),
+    limits: readLimits(environment, memory.largestInputBytes),
     memory,
     dataDir,
     databaseUrl: settings.DATABASE_URL ?? `file:${join(dataDir, 'leakscope.db')}`,

@@ -23,8 +23,8 @@ export interface MemoryPlan {
   cacheBytesAThread: number;
   /** For request bodies, and as much again for polls that wait to be stored. */
   waitingBytes: number;
-  /** An upload is in memory beside what is read from it, which can be as large. */
-  largestUploadBytes: number;
+  /** Packed or unpacked. A file is in memory beside what is read from it, which can be as large. */
+  largestInputBytes: number;
 }
 
 /** The container's limit, or the machine's memory where that is less. */
@@ -40,6 +40,6 @@ export function planMemory(totalBytes: number): MemoryPlan {
     threads,
     cacheBytesAThread: Math.min(256 * MIB, totalBytes / 6 / threads),
     waitingBytes: Math.min(512 * MIB, totalBytes / 10),
-    largestUploadBytes: Math.floor(Math.max(16 * MIB, (totalBytes - BASE_BYTES) / 2)),
+    largestInputBytes: Math.floor(Math.max(16 * MIB, (totalBytes - BASE_BYTES) / 2)),
   };
 }

@@ -103,12 +103,15 @@ it('sheds load with Retry-After, and names the size limit', async () => {
 });
 
 it('refuses what does not fit in its memory, and goes on serving', async () => {
-  const server = await startServer({ env: { LEAKSCOPE_MAX_MEMORY_BYTES: String(400 * 2 ** 20) } });
+  // By default the size limit would refuse it sooner.
+  const limits = { LEAKSCOPE_MAX_UNPACKED_BYTES: String(2 ** 30) };
+  const env = { ...limits, LEAKSCOPE_MAX_MEMORY_BYTES: String(400 * 2 ** 20) };
+  const server = await startServer({ env });
   onTestFinished(async () => void (await server.stop()));
   const send = (body: Buffer) => server.api('POST', '/api/v1/profiles?service=large', body);
-  // A gzip file may have many members. These unpack to 1 GiB.
+  // A gzip file may have many members. These unpack to 500 MiB.
   const member = gzipSync(Buffer.alloc(2 ** 20, dumpOf('large')));
-  const { status, json } = await send(Buffer.concat(Array(1024).fill(member)));
+  const { status, json } = await send(Buffer.concat(Array(500).fill(member)));
   expect([status, json.error.message]).toEqual([413, expect.stringContaining('in the 400 MiB')]);
   expect((await send(dumpOf('small'))).status).toBe(201);
   expect((await server.get('/api/v1/services/large')).snapshots).toBe(1);

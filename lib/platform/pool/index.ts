@@ -1,5 +1,6 @@
 import { formatBytes } from '@/lib/util/display';
 import { UserError } from '@/lib/util/errors';
+import { tuneAllocator } from '../allocator';
 import type { RunTask } from '../app';
 import type { Config } from '../config';
 import type { TaskOutput, TaskResult, Tasks } from '../task';
@@ -17,10 +18,14 @@ export interface Pool {
   close(): Promise<void>;
 }
 
-export function createPool(config: Config, tasks: Tasks): Pool {
+export async function createPool(config: Config, tasks: Tasks): Promise<Pool> {
+  const releaseFreed = await tuneAllocator();
   const { threads, ceilingBytes, totalBytes } = config.memory;
-  const scheduler = new Scheduler(threads, (niceness) => new WorkerThread(config, niceness));
-  const guardMemory = memoryGuard(scheduler, ceilingBytes);
+  const scheduler = new Scheduler(
+    threads,
+    (niceness) => new WorkerThread(config, niceness, releaseFreed),
+  );
+  const guardMemory = memoryGuard(scheduler, ceilingBytes, releaseFreed);
   const open = new Set<Promise<TaskResult>>();
 
   function explain(thread: WorkerThread, error: NodeJS.ErrnoException): never {

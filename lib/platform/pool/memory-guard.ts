@@ -17,7 +17,11 @@ const STOPPED_FIRST: Lane[] = ['upload', 'view', 'analysis', 'upkeep', 'collect'
  * Returns a function to call when a task starts. While any runs, it holds the process under
  * `ceilingBytes` by stopping threads, which costs one request where the kernel would end them all.
  */
-export function memoryGuard(scheduler: Scheduler<WorkerThread>, ceilingBytes: number): () => void {
+export function memoryGuard(
+  scheduler: Scheduler<WorkerThread>,
+  ceilingBytes: number,
+  releaseFreed: () => void,
+): () => void {
   let isWatching = false;
 
   function threadToStop(resident: number): WorkerThread | undefined {
@@ -34,6 +38,7 @@ export function memoryGuard(scheduler: Scheduler<WorkerThread>, ceilingBytes: nu
   async function watch(): Promise<void> {
     isWatching = true;
     while (scheduler.threads().some(({ lane }) => lane)) {
+      if (process.memoryUsage.rss() > ceilingBytes) releaseFreed();
       const resident = process.memoryUsage.rss();
       const thread = resident > ceilingBytes && threadToStop(resident);
       if (thread) {

@@ -5,6 +5,9 @@ import type { Config } from '../config';
 import type { TaskName, TaskResult } from '../task';
 import type { Thread } from './scheduler';
 
+/** Half of the default. With less, a profile's objects outlive two collections while it is read. */
+const YOUNG_GENERATION_MIB = 24;
+
 export class WorkerThread implements Thread {
   private readonly piscina: Piscina;
   /** The process's resident memory when the last task began. */
@@ -12,7 +15,11 @@ export class WorkerThread implements Thread {
   /** Its task took the process too near to its memory limit. */
   ranOutOfMemory = false;
 
-  constructor(config: Config, niceness: number) {
+  constructor(
+    config: Config,
+    niceness: number,
+    private readonly releaseFreed: () => void,
+  ) {
     this.piscina = new Piscina({
       filename: join(packageRoot, 'dist/worker.js'),
       workerData: { config, niceness },
@@ -21,6 +28,7 @@ export class WorkerThread implements Thread {
       // With atomics an idle thread blocks, and its database connections cannot be looked after.
       atomics: 'disabled',
       recordTiming: false,
+      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MIB },
     });
     // A thread that fails with no task is replaced, and the next task meets the same fault.
     this.piscina.on('error', () => undefined);
@@ -35,7 +43,8 @@ export class WorkerThread implements Thread {
     return this.piscina.run({ name, input }, { transferList });
   }
 
-  stop(): Promise<void> {
-    return this.piscina.destroy();
+  async stop(): Promise<void> {
+    await this.piscina.destroy();
+    this.releaseFreed();
   }
 }

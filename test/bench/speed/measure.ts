@@ -34,7 +34,8 @@ export function runTimed(command: string[], capSeconds = 1800): Finished {
   const ms = performance.now() - startedAt;
   if (error) throw error;
   const isVerdict = command.includes('analyze') && status === FOUND_A_LEAK;
-  if (status !== 0 && status !== TIMED_OUT && !isVerdict) throw new Error(`${command[0]} failed: ${stderr}`);
+  if (status !== 0 && status !== TIMED_OUT && !isVerdict)
+    throw new Error(`${command[0]} failed: ${stderr}`);
   const [kibibytes, user, system] = stderr.trim().split('\n').at(-1)!.split(' ').map(Number);
   const [peakBytes, cpuMs] = [1024 * kibibytes, 1000 * (user + system)];
   return { ms, cpuMs, peakBytes, stdout, capped: status === TIMED_OUT };

@@ -51,7 +51,12 @@ export async function startReplay(server: Server, fleet: Fleet) {
 }
 
 /** A poll is missed when a target waits more than one and a half intervals, or is not stored. */
-export async function countMissed(server: Server, { pollTimes, polls }: Replay, intervalSeconds: number, seeded = 0) {
+export async function countMissed(
+  server: Server,
+  { pollTimes, polls }: Replay,
+  intervalSeconds: number,
+  seeded = 0,
+) {
   const now = Date.now();
   const gaps = pollTimes.flatMap((times) =>
     times.length > 0 ? [...times.slice(1), now].map((at, i) => at - times[i]) : Infinity,
@@ -68,4 +73,3 @@ export async function countMissed(server: Server, { pollTimes, polls }: Replay, 
   await eventually('the last polls', async () => (await unstored()) === 0, 10_000).catch(() => {});
   return { served, missed: late + (await unstored()) };
 }
-

@@ -30,7 +30,8 @@ async function round() {
   await sleep(10_000);
   const idleBytes = residentBytesOf(server.pid);
   // Each timed page is opened by a new browser, from a server that has served it before.
-  const open = (url: string, isDrawn: string) => withPage((page) => timeOpening(page, url, isDrawn));
+  const open = (url: string, isDrawn: string) =>
+    withPage((page) => timeOpening(page, url, isDrawn));
   await open(server.url, HOME_IS_DRAWN);
   await untilIdle(server.pid);
   const homeMs = await open(server.url, HOME_IS_DRAWN);

@@ -44,13 +44,14 @@ async function pollWithin(work: string, { memoryBytes, meanwhile, ...trial }: Tr
 }
 
 async function browseAndOverload(server: Server): Promise<void> {
-  const tooLarge = gzipSync(readFileSync(goroutineDump(1_000_000)), { level: 1 });
+  const packed = (count: number) => gzipSync(readFileSync(goroutineDump(count)), { level: 1 });
+  const [fitting, tooLarge] = [packed(100_000), packed(1_000_000)];
+  const upload = (dump: Buffer) => server.api('POST', '/api/v1/profiles?service=dumps', dump);
   await withPage(async (page) => {
     for (const until = Date.now() + MINUTE_MS; Date.now() < until; await sleep(5000)) {
       await timeOpening(page, `${server.url}/services/shop-0`, SERVICE_PAGE_IS_DRAWN);
-      const { status, json } = await server.api('POST', '/api/v1/profiles?service=big', tooLarge);
-      assert.equal(status, 413);
-      assert.match(json.error.message, /did not fit/);
+      assert.equal((await upload(fitting)).status, 201);
+      assert.equal((await upload(tooLarge)).status, 413);
     }
   });
 }
@@ -65,7 +66,7 @@ export const fleet: Row = async () => [
 ];
 
 export const smallContainer: Row = async () => [
-  await pollWithin('50 targets at 10 s in 512 MiB, with pages open and uploads that do not fit', {
+  await pollWithin('50 targets at 10 s in 512 MiB, with pages open and large uploads', {
     targets: 50,
     intervalSeconds: 10,
     memoryBytes: 512 * MIB,

@@ -69,7 +69,12 @@ export const targets: Row = async () => {
     keepUploading(server, dump, until),
     timePages(server, paths, () => Date.now() > until),
   ]);
-  const { served, missed } = await countMissed(server, replay, FLEET.intervalSeconds, 3 * 20 * HISTORY_MINUTES);
+  const { served, missed } = await countMissed(
+    server,
+    replay,
+    FLEET.intervalSeconds,
+    3 * 20 * HISTORY_MINUTES,
+  );
   const peak = formatBytes(peakBytesOf(server.pid));
   await server.stop();
   await replay.stop();
