@@ -1,17 +1,24 @@
-import { LRUCache } from 'lru-cache';
 import { SourceCatalog } from '@/lib/detect/input/catalog';
-import { digest, digestBytes, digestReads, type Digest } from '@/lib/detect/input/digest';
+import { digest, digestBytes, digestHead, digestReads } from '@/lib/detect/input/digest';
+import type { Digest, DigestMeta } from '@/lib/detect/input/digest';
+import { steppedDigest, steppedSources, stepsOf } from '@/lib/detect/input/stepped';
+import type { SteppedSources } from '@/lib/detect/input/stepped';
 import { isGuessedTime } from '@/lib/formats/capture-time';
-import type { Kind } from '@/lib/profile/model';
-import { scanSnapshots } from '@/lib/store/snapshots/scan';
+import { KIND_INFO, type Kind } from '@/lib/profile/kinds';
+import type { SnapshotSummary } from '@/lib/profile/series/summary';
+import { findSummaries, scanSnapshots } from '@/lib/store/snapshots/scan';
 import type { Service } from '@/lib/store/services';
-import { spreadSnapshots, type Budget, type Window } from '@/lib/store/snapshots/spread';
+import { spreadSnapshots } from '@/lib/store/snapshots/spread';
+import type { Budget, SnapshotRef, Window } from '@/lib/store/snapshots/spread';
 import type { Store } from '@/lib/store/store';
-
-const CACHE_BYTES = 256 * 1024 * 1024;
+import { loadSteps } from '@/lib/store/sums/load-steps';
+import { Cache } from '@/lib/util/cache';
 
 /** Digests that are kept beyond those last asked for, so that a second range stays cheap too. */
 const SPARE_DIGESTS = 8000;
+
+/** What a digest holds apart from its steps. */
+const STEPPED_DIGEST_BYTES = 1000;
 
 interface Cached {
   /** When the dictionary sheds stacks, the catalog must shed them too. */
@@ -21,13 +28,19 @@ interface Cached {
   digests: Map<string, Digest>;
 }
 
-const cache = new LRUCache<string, Cached>({
-  maxSize: CACHE_BYTES,
-  sizeCalculation: ({ catalog, digests }) =>
-    [...digests.values()].reduce((sum, one) => sum + digestBytes(one), catalog.bytes + 1),
+const cache = new Cache<Cached>(({ catalog, digests }) => {
+  const shared = new Set<SteppedSources>();
+  let bytes = catalog.bytes;
+  for (const each of digests.values()) {
+    const steps = stepsOf(each);
+    if (steps) shared.add(steps);
+    bytes += steps ? STEPPED_DIGEST_BYTES : digestBytes(each);
+  }
+  for (const { byteSize } of shared) bytes += byteSize;
+  return bytes;
 });
 
-/** Only snapshots that this thread has not met are decoded. */
+/** Only snapshots that this thread has not met are read, and from stored steps where there are any. */
 export async function loadDigests(
   store: Store,
   service: Service,
@@ -38,27 +51,56 @@ export async function loadDigests(
   const wanted = await spreadSnapshots(store, { ...window, serviceId: service.id }, kinds, budget);
   const cached = takeCached(service);
   const { catalog, digests } = cached;
+  for (const { id, instance, version, capturedAt } of wanted) {
+    const known = digests.get(id);
+    // These can be corrected after the digest was made.
+    const isSame = known?.instance === instance && known.version === version;
+    if (!isSame || known.at !== capturedAt) digests.delete(id);
+  }
+  if (wanted.some(({ id }) => !digests.has(id))) await readSteps(store, service, wanted, cached);
   const missing = wanted.map(({ id }) => id).filter((id) => !digests.has(id));
   for await (const snapshot of scanSnapshots(store, missing, digestReads)) {
-    const { id, capturedAt: at, run, timeSource, fileName: path } = snapshot;
-    const time = { undated: timeSource === 'invented', isTimeGuessed: isGuessedTime(timeSource) };
-    digests.set(id, digest(snapshot, { id, at, run, path, ...time }, catalog));
+    digests.set(snapshot.id, digest(snapshot, metaOf(snapshot), catalog));
   }
-  const found = wanted.flatMap(({ id, instance, version, capturedAt: at }) => {
-    const known = digests.get(id);
-    if (!known) return [];
-    digests.delete(id);
-    digests.set(id, known);
-    // These can be corrected after the digest was made.
-    const corrected = known.at !== at && { undated: false, isTimeGuessed: false };
-    return { ...known, instance, version, at, ...corrected };
-  });
+  const found = wanted.flatMap(({ id }) => digests.get(id) ?? []);
+  for (const each of found) {
+    digests.delete(each.id);
+    digests.set(each.id, each);
+  }
   for (const id of digests.keys()) {
     if (digests.size <= found.length + SPARE_DIGESTS) break;
     digests.delete(id);
   }
   cache.set(service.id, cached);
   return found;
+}
+
+/** Steps also replace digests that were read singly before, which take far more memory. */
+async function readSteps(
+  store: Store,
+  service: Service,
+  wanted: SnapshotRef[],
+  { catalog, digests }: Cached,
+): Promise<void> {
+  const unstepped = wanted.filter(({ id, kind }) => {
+    const known = digests.get(id);
+    return KIND_INFO[kind].chart && !(known && stepsOf(known));
+  });
+  const places = new Map<string, [steps: SteppedSources, row: number]>();
+  for await (const { series, rows } of loadSteps(store, service.id, unstepped)) {
+    const steps = steppedSources(series, catalog);
+    for (const [id, row] of rows) places.set(id, [steps, row]);
+  }
+  for (const summary of await findSummaries(store, [...places.keys()])) {
+    const head = digestHead(summary, metaOf(summary), catalog);
+    digests.set(summary.id, steppedDigest(head, ...places.get(summary.id)!));
+  }
+}
+
+function metaOf(summary: SnapshotSummary): DigestMeta {
+  const { id, instance, version, capturedAt: at, run, timeSource, fileName: path } = summary;
+  const [undated, isTimeGuessed] = [timeSource === 'invented', isGuessedTime(timeSource)];
+  return { id, instance, version, at, run, path, undated, isTimeGuessed };
 }
 
 function takeCached({ id, dictionaryEpoch }: Service): Cached {

@@ -117,27 +117,73 @@ function hashSequence(sequence: ArrayLike<number>, length: number): number {
   return hash >>> 0;
 }
 
-/** Numbers a frame's parts, since joining them into one key would copy and hash each name anew. */
+/** A frame with its place in the index, and a text or a function's entry, each without its characters. */
+const BYTES = { frame: 100, text: 24, function: 150 };
+
+interface FunctionInFile {
+  name: string;
+  file: string;
+  id: number;
+}
+
+/** Numbers a frame's function, since joining its parts into one key would copy and hash each anew. */
 class FrameInterner {
   readonly values: Frame[] = [];
-  private readonly parts = new Map<string | number, number>();
-  private readonly triples = new SequenceInterner();
-  private readonly triple = [0, 0, 0];
+  /** By name, for the first file that each is met in. */
+  private readonly functions = new Map<string, FunctionInFile>();
+  private readonly others = new Map<string, FunctionInFile>();
+  private readonly pairs = new SequenceInterner();
+  private readonly pair = [0, 0];
+  private sharedTextBytes = 0;
+  private appendedTextBytes = 0;
+
+  /** An estimate. */
+  get byteSize(): number {
+    return BYTES.frame * this.values.length + this.sharedTextBytes + this.appendedTextBytes;
+  }
+
+  /** Takes a frame that is known to be new. It is indexed at the next look-up, if there is one. */
+  append(frame: Frame): void {
+    this.values.push(frame);
+    this.appendedTextBytes += 2 * BYTES.text + frame.function.length + frame.file.length;
+  }
 
   id(frame: Frame): number {
-    const { triple } = this;
-    triple[0] = this.partId(frame.function);
-    triple[1] = this.partId(frame.file);
-    triple[2] = this.partId(frame.line);
-    const id = this.triples.id(triple);
+    if (this.pairs.size < this.values.length) this.indexAppended();
+    const id = this.pairId(this.functionOf(frame), frame.line);
     if (id === this.values.length) this.values.push(frame);
     return id;
   }
 
-  private partId(part: string | number): number {
-    let id = this.parts.get(part);
-    if (id === undefined) this.parts.set(part, (id = this.parts.size));
-    return id;
+  private indexAppended(): void {
+    for (const frame of this.values.slice(this.pairs.size)) {
+      const known = this.functionOf(frame);
+      this.pairId(known, frame.line);
+      // Equal texts, so that the frame's own copies can go.
+      frame.function = known.name;
+      frame.file = known.file;
+    }
+    this.appendedTextBytes = 0;
+  }
+
+  private pairId({ id }: FunctionInFile, line: number): number {
+    this.pair[0] = id;
+    this.pair[1] = line >>> 0;
+    return this.pairs.id(this.pair);
+  }
+
+  private functionOf({ function: name, file, line }: Frame): FunctionInFile {
+    const first = this.functions.get(name);
+    const fitsPair = line >>> 0 === line;
+    if (fitsPair && first?.file === file) return first;
+    const isFirst = fitsPair && !first;
+    const key = isFirst ? name : frameKey({ function: name, file, line: fitsPair ? 0 : line });
+    const map = isFirst ? this.functions : this.others;
+    let known = map.get(key);
+    if (known) return known;
+    map.set(key, (known = { name, file, id: this.functions.size + this.others.size }));
+    this.sharedTextBytes += BYTES.function + key.length + file.length;
+    return known;
   }
 }
 

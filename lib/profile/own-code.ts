@@ -21,6 +21,7 @@ export class OwnCode {
   private hasLibraries = false;
   /** The repositories that might be the program. */
   private readonly candidates = new Set<string>();
+  private readonly learntFiles = new Map<string, string>();
   private settled = new WeakMap<Frame, Frame>();
 
   /** `frames` may grow later. */
@@ -53,6 +54,9 @@ export class OwnCode {
   }
 
   private learn(frame: Frame): void {
+    // The other lines of a function teach nothing more.
+    if (this.learntFiles.get(frame.function) === frame.file) return;
+    this.learntFiles.set(frame.function, frame.file);
     const { origin, package: path, version } = originOf(frame);
     const file = slashed(frame.file);
     if (version) this.hasVersions = true;

@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import { LRUCache } from 'lru-cache';
 import { captureBytes, captureOf } from '@/lib/holders/snapshot';
 import { comparable } from '@/lib/profile/comparable';
 import { labelMatcher } from '@/lib/profile/filter';
@@ -14,6 +13,7 @@ import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import { listSelection, loadListed } from '@/lib/store/snapshots/load-selection';
 import type { Store } from '@/lib/store/store';
 import { traceBytes, traceOf } from '@/lib/trace/summary';
+import { Cache } from '@/lib/util/cache';
 import type { SidesQuery, StacksQuery } from './queries';
 
 export interface LoadedSelection {
@@ -25,14 +25,10 @@ export interface LoadedSelection {
 const BYTES_A_FRAME = 200;
 
 /** Zooming and searching ask for the same data again and again. */
-const recent = new LRUCache<string, Snapshot>({
-  maxSize: 192 * 1024 * 1024,
-  // An entry can be all that still holds a stack table which retention has replaced.
-  ttl: 2 * 60_000,
-  ttlAutopurge: true,
-  updateAgeOnGet: true,
-  sizeCalculation: sizeOf,
-});
+const recent = new Cache(sizeOf);
+
+/** An entry can be all that still holds a stack table which retention has replaced. */
+const KEPT_MS = 2 * 60_000;
 
 /** The stack table is shared, but it counts in full, since an entry can be the last to hold it. */
 function sizeOf(snapshot: Snapshot): number {
@@ -62,8 +58,8 @@ async function loadSide(store: Store, selection: Selection): Promise<LoadedSelec
   const standsAlone = listed.every(({ kind }) => KIND_INFO[kind].standsAlone);
   const summaries = standsAlone ? listed.slice(-1) : listed;
   const stamp = stampOf(summaries);
-  let snapshot = recent.get(stamp);
-  if (!snapshot) recent.set(stamp, (snapshot = await loadListed(store, summaries)));
+  const snapshot = recent.get(stamp) ?? (await loadListed(store, summaries));
+  recent.set(stamp, snapshot, KEPT_MS);
   return { snapshot, summaries };
 }
 

@@ -10,7 +10,7 @@ import { riseScore } from '../trend/sampling';
 import { indexAt, line, slice, span, sum } from '../trend/series';
 import { doubted } from '../trend/trend';
 import { judgeRuns } from './across-runs';
-import { callersOf, growingSubtrees, type Subtree } from './call-tree';
+import { growingSubtrees, isCalledBy, type Subtree } from './call-tree';
 import { asSuspect, type Evidence, type Part } from './evidence';
 import { siteScale } from './scale';
 import { withStacks, type SiteSurvey } from './sites';
@@ -74,7 +74,7 @@ function examineSources({ streams, tests }: SiteSurvey, sources: Set<number>): W
 function atCaller(weighed: Weighed, { key, frame, sources }: Subtree): Evidence {
   const includes = (source: number): boolean => sources.has(source);
   const follow: Evidence['follow'] = (others) =>
-    seriesWhere(others, (_, source) => callersOf(others[0].digests[0].catalog, source).has(key));
+    seriesWhere(others, (_, source) => isCalledBy(others[0].digests[0].catalog, source, key));
   const parts = partsOf(weighed, includes);
   return { ...withStacks(weighed, includes), key, kind: 'heap', frame, parts, follow };
 }

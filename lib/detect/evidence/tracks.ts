@@ -1,5 +1,6 @@
 import type { SourceCatalog } from '../input/catalog';
 import type { Digest } from '../input/digest';
+import { addTotals, sumSources } from '../input/levels';
 import { lineages, type Stream } from '../input/runs';
 import { groupBy } from '@/lib/util/collections';
 import type { Series } from '../trend/series';
@@ -43,10 +44,8 @@ function sourceLevels(digests: Digest[], size: number): Levels {
       : Math.floor((row * n) / blocks);
     const to = newest ? n : Math.floor(((row + 1) * n) / blocks);
     const level = values.subarray(row * size, (row + 1) * size);
-    const weight = 1 / (to - from);
-    for (const { sources, values: amounts } of digests.slice(from, to)) {
-      for (let i = 0; i < sources.length; i++) level[sources[i]] += amounts[i] * weight;
-    }
+    addTotals(digests.slice(from, to), level);
+    for (let source = 0; source < size; source++) level[source] /= to - from;
   }
   return { rows: blocks + 1, size, values };
 }
@@ -126,15 +125,7 @@ export function extract(
   ...columnsOf: Int32Array[]
 ): Series[] {
   const n = stream.digests.length;
-  const levels = new Float64Array(count * n);
-  for (const columns of columnsOf) {
-    stream.digests.forEach(({ sources, values }, row) => {
-      for (let i = 0; i < sources.length; i++) {
-        const column = columns[sources[i]];
-        if (column >= 0) levels[column * n + row] += values[i];
-      }
-    });
-  }
+  const levels = sumSources(stream.digests, count, columnsOf);
   return Array.from({ length: count }, (_, column) => ({
     t: stream.t,
     y: levels.subarray(column * n, (column + 1) * n),
@@ -148,9 +139,10 @@ export function seriesWhere(
 ): Series[] {
   if (streams.length === 0) return [];
   const { siteOfSource } = streams[0].digests[0].catalog;
-  const columns = Int32Array.from(siteOfSource, (site, source) =>
-    includes(site, source) ? 0 : -1,
-  );
+  const columns = new Int32Array(siteOfSource.length);
+  for (let source = 0; source < columns.length; source++) {
+    if (!includes(siteOfSource[source], source)) columns[source] = -1;
+  }
   return streams.map((stream) => extract(stream, 1, columns)[0]);
 }
 

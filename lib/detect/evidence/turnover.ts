@@ -1,8 +1,10 @@
 /** What allocation counters show that a level does not: whether its objects come and go. */
+import { groupBy, sumOf } from '@/lib/util/collections';
 import type { Digest } from '../input/digest';
 import { spread, type StackGain } from '../input/stack-gains';
+import { allocationsOf, type Allocation } from '../input/stepped';
 import { TURNOVER } from '../thresholds';
-import { fallShare, indexAt, last, mean, median, slice, span, sum } from '../trend/series';
+import { fallShare, indexAt, last, mean, median, slice, span } from '../trend/series';
 import { asSuspect, type Evidence, type Settled } from './evidence';
 
 type Counter = (digest: Digest) => number | undefined;
@@ -49,9 +51,9 @@ function allocationRate(digests: Digest[], read: Counter): number {
 /** A heap site has counters of its own. Anything else goes by those of the whole process. */
 function counterOf({ kind, stacks, worst }: Evidence): [Digest[], Counter] {
   if (kind === 'heap' && stacks.length > 0) {
-    const { source } = stacks[0];
-    const own: Counter = ({ sources, allocated }) =>
-      allocated && sum(allocated.filter((_, i) => sources[i] === source));
+    const wanted = new Set([stacks[0].source]);
+    const own: Counter = (digest) =>
+      sumOf(allocationsOf(digest, wanted), (each) => each.allocated());
     return [worst.stream.digests, own];
   }
   const exact: Counter = ({ metrics }) => metrics.total_alloc_bytes;
@@ -95,21 +97,21 @@ export function followsLoad(evidence: Evidence): boolean {
 /** What the stacks allocated and freed, between snapshots in which they were live. */
 function turnover(digests: Digest[], stacks: StackGain[]): { allocated: number; freed: number } {
   const wanted = new Set(stacks.map(({ source }) => source));
-  const first = new Map<number, [number, number]>();
-  const newest = new Map<number, [number, number]>();
-  const read = [...spread(digests, TURNOVER.snapshotsRead), last(digests)];
-  for (const { sources, values, allocated } of read) {
-    const totals = new Map<number, [number, number]>();
-    sources.forEach((source, i) => {
-      if (!allocated || !wanted.has(source)) return;
-      const [made, gone] = totals.get(source) ?? [0, 0];
-      totals.set(source, [made + allocated[i], gone + allocated[i] - values[i]]);
-    });
-    for (const [source, total] of totals) (first.has(source) ? newest : first).set(source, total);
+  const first = new Map<number, Allocation[]>();
+  const newest = new Map<number, Allocation[]>();
+  for (const digest of [...spread(digests, TURNOVER.snapshotsRead), last(digests)]) {
+    for (const [source, own] of groupBy(allocationsOf(digest, wanted), (each) => each.source)) {
+      (first.has(source) ? newest : first).set(source, own);
+    }
   }
-  const change = (part: 0 | 1): number =>
-    sum([...newest].map(([source, total]) => total[part] - first.get(source)![part]));
-  return { allocated: change(0), freed: change(1) };
+  const change = (read: (each: Allocation) => number): number =>
+    sumOf([...newest.values()].flat(), read) -
+    sumOf(
+      [...newest.keys()].flatMap((source) => first.get(source)!),
+      read,
+    );
+  const allocated = change((each) => each.allocated());
+  return { allocated, freed: allocated - change(({ held }) => held) };
 }
 
 /**

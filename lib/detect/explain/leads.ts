@@ -8,7 +8,7 @@ import type { StackGain } from '../input/stack-gains';
 import { likelyOpener } from './caller';
 import { isOwn, type GrowingSite } from './growing-site';
 import { knownGoroutine } from './known-stacks';
-import { newestStacks, stacksOfRun } from './run-facts';
+import { newestStacks, stacksThrough } from './run-facts';
 import { waitOf } from './waits';
 
 const NEAREST_CALLER = 'is the nearest caller in your code';
@@ -29,7 +29,7 @@ export function keeperLeads([stack]: StackGain[], run: Run): Lead[] {
   const application = stack?.frames.filter(isApplication) ?? [];
   if (application.length === 0 || !isOwn(application[0])) return [];
   const near = application.slice(0, STORING_FRAMES).map((frame) => frame.function);
-  const calls = stacksOfRun(run, 'heap').flatMap((frames) => {
+  const calls = stacksThrough(near, run, 'heap').flatMap((frames) => {
     const own = frames.findIndex(isOwn);
     const isCall = own > 0 && near.includes(frames[own].function);
     return isCall && originOf(frames[own - 1]).module ? [[frames[own - 1], frames[own]]] : [];
@@ -105,7 +105,7 @@ function openerLead(stack: StackGain, others: GrowingSite[], run: Run): Lead | u
 
 /** A goroutine's stack ends where it started, but other stacks may show who calls its starter. */
 function callerLead(starter: Frame, run: Run): Lead | undefined {
-  const callers = stacksOfRun(run).flatMap((frames) => {
+  const callers = stacksThrough([starter.function], run).flatMap((frames) => {
     const at = frames.findIndex((frame) => frame.function === starter.function);
     return (at >= 0 && frames.slice(at).find(isOwn)) || [];
   });

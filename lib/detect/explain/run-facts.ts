@@ -2,6 +2,7 @@ import type { Frame } from '@/lib/profile/model';
 import { newestDump, type Run } from '../input/runs';
 import { spread, type StackGain } from '../input/stack-gains';
 import type { Digest } from '../input/digest';
+import { hasSources } from '../input/stepped';
 
 /** What the newest full dump says of the goroutines at one site. */
 export interface DumpFacts {
@@ -46,13 +47,21 @@ export function newestStacks(run: Run, kind: 'heap' | 'goroutine'): StackGain[] 
 /** Enough to catch a short call in one of them, and few enough to read on each analysis. */
 const SNAPSHOTS_TO_READ = 60;
 
-/** The distinct stacks of snapshots from all through the run, of one kind or of all. */
-export function stacksOfRun({ digests }: Run, kind?: 'heap'): Frame[][] {
-  const profiles = digests.filter(
-    (each) => each.sources.length > 0 && (!kind || each.kind === kind),
-  );
-  const distinct = new Set<number>();
-  for (const { sources } of spread(profiles, SNAPSHOTS_TO_READ))
-    sources.forEach((source) => distinct.add(source));
-  return Array.from(distinct, (source) => digests[0].catalog.frames(source));
+/** The distinct stacks through these functions, from all through the run, of one kind or of all. */
+export function stacksThrough(functions: string[], { digests }: Run, kind?: 'heap'): Frame[][] {
+  const profiles = digests.filter((each) => (!kind || each.kind === kind) && hasSources(each));
+  if (profiles.length === 0) return [];
+  const { catalog } = profiles[0];
+  const isWanted = catalog.plainFrames.map((frame) => functions.includes(frame.function));
+  const seen = new Uint8Array(catalog.siteOfSource.length);
+  const stacks: Frame[][] = [];
+  for (const { sources } of spread(profiles, SNAPSHOTS_TO_READ)) {
+    for (let i = 0; i < sources.length; i++) {
+      if (seen[sources[i]]) continue;
+      seen[sources[i]] = 1;
+      const isThrough = catalog.frameIds(sources[i]).some((id) => isWanted[id]);
+      if (isThrough) stacks.push(catalog.frames(sources[i]));
+    }
+  }
+  return stacks;
 }

@@ -7,7 +7,7 @@ import {
   type Traits,
 } from '@/lib/profile/model';
 import { hashText, withoutTypeArguments } from '@/lib/profile/names';
-import { siteOf } from '@/lib/profile/origin';
+import { isApplication, siteOf } from '@/lib/profile/origin';
 import { OwnCode } from '@/lib/profile/own-code';
 import type { FindingKind } from '@/lib/model/report';
 
@@ -44,6 +44,7 @@ export class SourceCatalog {
   /** By source. */
   readonly siteOfSource: number[] = [];
   private readonly siteIds = new Map<string, number>();
+  private readonly heapSiteOfFrame = new Map<number, number>();
   private readonly stacks = new StackInterner();
   private readonly ownCode = new OwnCode(this.stacks.frames.values);
   private readonly variants: Variant[] = [];
@@ -106,10 +107,23 @@ export class SourceCatalog {
 
   /** Leaf first. */
   frames(source: number): Frame[] {
+    return Array.from(this.frameIds(source), (id) => this.frame(id));
+  }
+
+  /** Leaf first. */
+  frameIds(source: number): Uint32Array {
     const stack = this.sources.items.items[2 * source];
     const { offsets, items } = this.stacks.sequences;
-    const ids = items.items.subarray(offsets.items[stack], offsets.items[stack + 1]);
-    return Array.from(ids, (id) => this.ownCode.settle(this.stacks.frames.values[id]));
+    return items.items.subarray(offsets.items[stack], offsets.items[stack + 1]);
+  }
+
+  frame(id: number): Frame {
+    return this.ownCode.settle(this.stacks.frames.values[id]);
+  }
+
+  /** By id, with no word on whose code each is. That takes far longer than the rest to find. */
+  get plainFrames(): readonly Frame[] {
+    return this.stacks.frames.values;
   }
 
   private addVariant(key: string | number, variant: Variant): number {
@@ -136,7 +150,20 @@ export class SourceCatalog {
 
   private placeSource(source: number): number {
     const { kind, creator } = this.variant(source);
-    const frame = trackedFrame(this.frames(source), kind) ?? creator ?? UNKNOWN_FRAME;
+    // The usual case needs no more than the first few frames of the stack.
+    const isBlamed = (id: number): boolean => isApplication(this.plainFrames[id]);
+    const blamed = kind === 'heap' ? this.frameIds(source).find(isBlamed) : undefined;
+    if (blamed === undefined) {
+      return this.siteAt(kind, trackedFrame(this.frames(source), kind) ?? creator ?? UNKNOWN_FRAME);
+    }
+    let site = this.heapSiteOfFrame.get(blamed);
+    if (site === undefined) {
+      this.heapSiteOfFrame.set(blamed, (site = this.siteAt(kind, this.frame(blamed))));
+    }
+    return site;
+  }
+
+  private siteAt(kind: FindingKind, frame: Frame): number {
     const id = `${kind}\0${frameKey({ ...frame, function: withoutTypeArguments(frame.function) })}`;
     if (!this.siteIds.has(id)) {
       this.siteIds.set(id, this.sites.push({ key: findingKey(kind, frame), frame }) - 1);

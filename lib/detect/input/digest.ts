@@ -5,6 +5,7 @@ import {
   totalsOf,
   type Kind,
   type Snapshot,
+  type SnapshotInfo,
   type StackTable,
   type Totals,
 } from '@/lib/profile/model';
@@ -98,11 +99,32 @@ export function digest(
   meta: DigestMeta,
   catalog: SourceCatalog = catalogFor(snapshot.stacks),
 ): Digest {
-  const { kind, period, metrics, deltaTypes, buildId, goVersion, omitted } = snapshot;
+  const totals = snapshot.totals ?? totalsOf(snapshot);
+  const head = digestHead({ ...snapshot, totals }, meta, catalog);
+  const detail = { capture: captureOf(snapshot), trace: traceOf(snapshot) };
+  return { ...head, ...detail, ...liveSources(snapshot, catalog, head.isChange) };
+}
+
+/** What a digest says apart from its samples. */
+export type DigestHead = Omit<Digest, 'sources' | 'values' | 'allocated'>;
+
+export function digestHead(
+  snapshot: SnapshotInfo & Pick<Snapshot, 'goroutines'> & { totals: Totals },
+  meta: DigestMeta,
+  catalog: SourceCatalog,
+): DigestHead {
+  const { kind, period, metrics, deltaTypes, buildId, goVersion, omitted, totals } = snapshot;
   const isChange = deltaTypes?.some((type) => /^(inuse_|goroutine)/.test(type));
   const statedPeriod = period?.unit === 'bytes' ? period.value : 0;
+  // Fields that follow a spread are added slowly, one at a time.
   return {
-    ...meta,
+    id: meta.id,
+    version: meta.version,
+    at: meta.at,
+    run: meta.run,
+    undated: meta.undated,
+    isTimeGuessed: meta.isTimeGuessed,
+    path: meta.path,
     instance: meta.instance ?? '',
     kind,
     form: formOf(snapshot),
@@ -112,22 +134,19 @@ export function digest(
     isExcerpt: isExcerpt(snapshot),
     isLeakCheck: snapshot.isLeakCheck,
     elapsedMs: snapshot.elapsedMs,
-    totals: { ...(snapshot.totals ?? totalsOf(snapshot)), ...omitted?.totals },
+    totals: omitted?.totals ? { ...totals, ...omitted.totals } : totals,
     metrics,
     deltaTypes,
     buildId,
     goVersion,
     samplingBytes: statedPeriod || (kind === 'heap' ? DEFAULT_SAMPLING_BYTES : 0),
     catalog,
-    capture: captureOf(snapshot),
-    trace: traceOf(snapshot),
-    ...liveSources(snapshot, catalog, isChange),
   };
 }
 
 const MAIN_GOROUTINE = 1;
 
-function isExcerpt({ goroutines, format }: Snapshot): boolean {
+function isExcerpt({ goroutines, format }: Pick<Snapshot, 'goroutines' | 'format'>): boolean {
   if (!goroutines) return format === 'goroutine-stacks';
   return goroutines.ids.length === 1 || !goroutines.ids.includes(MAIN_GOROUTINE);
 }
@@ -146,7 +165,11 @@ export function isJudgeable({ kind, totals }: Digest): boolean {
 /** The same digests in time order, with one catalog among them. */
 export function unify(digests: readonly Digest[]): Digest[] {
   const ordered = digests.toSorted((a, b) => a.at - b.at);
-  if (ordered.every(({ catalog }) => catalog === ordered[0].catalog)) return ordered;
+  const shared = (ordered.find(({ kind }) => kind !== 'metrics') ?? ordered.at(0))?.catalog;
+  // Figures have no sources, so any catalog is right for them.
+  if (shared && ordered.every(({ kind, catalog }) => catalog === shared || kind === 'metrics')) {
+    return ordered.map((each) => (each.catalog === shared ? each : { ...each, catalog: shared }));
+  }
   const catalog = new SourceCatalog();
   const adopters = new Map<SourceCatalog, (source: number) => number>();
   return ordered.map((each) => {
@@ -188,7 +211,8 @@ function liveSources(
   const { sampleStacks, goroutines } = snapshot;
   const entryOfSample = goroutines && new Uint32Array(amounts.length);
   const resolve = catalog.resolver(snapshot);
-  const variantOf = variantReader(snapshot, amounts, catalog);
+  const objects = column(snapshot, ['inuse_objects']);
+  const variantOf = variantReader(snapshot, catalog, objects && ((i) => amounts[i] / objects[i]));
   for (let sample = 0, at = 0; sample < amounts.length; sample++) {
     if (!isLive(amounts[sample])) continue;
     if (entryOfSample) entryOfSample[sample] = at;
@@ -201,10 +225,11 @@ function liveSources(
   return { sources, values, waits: waitsOf(goroutines, entryOfSample, siteOfEntry) };
 }
 
-function variantReader(
-  snapshot: Snapshot,
-  amounts: Float64Array,
+/** `meanBytes` gives the size of a sample's objects where its traits do not. */
+export function variantReader(
+  snapshot: Pick<Snapshot, 'kind' | 'traits' | 'sampleTraits'>,
   catalog: SourceCatalog,
+  meanBytes?: (sample: number) => number,
 ): (sample: number) => number {
   const { kind, traits, sampleTraits } = snapshot;
   const byTraits = new Int32Array(traits.length).fill(-1);
@@ -218,12 +243,11 @@ function variantReader(
     };
   }
   const memory = kind === 'native' ? 'native' : 'heap';
-  const objects = column(snapshot, ['inuse_objects']);
   return (sample) => {
     const id = sampleTraits[sample];
     if (byTraits[id] >= 0) return byTraits[id];
     const { objectBytes } = traits[id];
     if (objectBytes) return (byTraits[id] = catalog.sizeVariant(memory, objectBytes));
-    return catalog.sizeVariant(memory, objects ? amounts[sample] / objects[sample] : 0);
+    return catalog.sizeVariant(memory, meanBytes?.(sample) ?? 0);
   };
 }

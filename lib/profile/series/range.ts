@@ -30,6 +30,11 @@ export function rangeWeights(
   return weights;
 }
 
+/** Whether its values of this type count up from the start of its run. */
+export function isCounter(summary: SnapshotSummary, type: string): boolean {
+  return CUMULATIVE_TYPES.has(type) && !addsUp(summary, type);
+}
+
 function addsUp({ kind, deltaTypes, durationMs }: SnapshotSummary, type: string): boolean {
   return kind === 'cpu' || !!deltaTypes?.includes(type) || (kind === 'other' && !!durationMs);
 }

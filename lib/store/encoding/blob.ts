@@ -1,4 +1,4 @@
-import { constants, deflateRawSync, inflateRawSync } from 'node:zlib';
+import { constants, deflateRawSync, inflateRawSync, type ZlibOptions } from 'node:zlib';
 
 /** Every stored blob is this byte, then deflated numbers and texts. */
 const FORMAT_VERSION = 1;
@@ -41,10 +41,10 @@ export class BlobWriter {
     this.length += text.copy(this.bytes, this.length);
   }
 
-  finish(): Blob {
+  finish({ strategy }: Pick<ZlibOptions, 'strategy'> = {}): Blob {
     const level =
       this.length > FAST_FROM_BYTES ? constants.Z_BEST_SPEED : constants.Z_DEFAULT_COMPRESSION;
-    const deflated = deflateRawSync(this.bytes.subarray(0, this.length), { level });
+    const deflated = deflateRawSync(this.bytes.subarray(0, this.length), { level, strategy });
     const blob = new Uint8Array(deflated.length + 1);
     blob[0] = FORMAT_VERSION;
     blob.set(deflated, 1);
@@ -65,7 +65,7 @@ export class BlobReader {
   private position = 0;
 
   constructor(blob: Uint8Array) {
-    if (blob[0] !== FORMAT_VERSION) throw new Error(`Stored data has unknown format ${blob[0]}`);
+    checkFormat(blob);
     // Room for all of it in one piece, which saves joining pieces.
     const chunkSize = Math.max(constants.Z_MIN_CHUNK, 4 * blob.length);
     this.bytes = inflateRawSync(blob.subarray(1), { chunkSize });
@@ -160,4 +160,29 @@ export class BlobReader {
     this.position += length;
     return JSON.parse(this.bytes.toString('utf8', this.position - length, this.position)) as T;
   }
+}
+
+/** Puts blobs one after another, each behind its length, so that any one can be read alone. */
+export function joinBlobs(blobs: Blob[]): Blob {
+  const joined = Buffer.alloc(blobs.reduce((sum, { length }) => sum + 4 + length, 1));
+  let at = joined.writeUInt8(FORMAT_VERSION);
+  for (const blob of blobs) {
+    joined.set(blob, (at = joined.writeUInt32LE(blob.length, at)));
+    at += blob.length;
+  }
+  return joined;
+}
+
+export function splitBlobs(joined: Uint8Array): Uint8Array[] {
+  checkFormat(joined);
+  const lengths = new DataView(joined.buffer, joined.byteOffset, joined.length);
+  const blobs: Uint8Array[] = [];
+  for (let at = 1; at < joined.length; at += 4 + lengths.getUint32(at, true)) {
+    blobs.push(joined.subarray(at + 4, at + 4 + lengths.getUint32(at, true)));
+  }
+  return blobs;
+}
+
+function checkFormat(blob: Uint8Array): void {
+  if (blob[0] !== FORMAT_VERSION) throw new Error(`Stored data has unknown format ${blob[0]}`);
 }

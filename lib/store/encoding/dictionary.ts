@@ -5,8 +5,8 @@ import type { Snapshot, StackTable, Traits } from '@/lib/profile/model';
 import { BlobReader, BlobWriter, type Blob } from './blob';
 import { isZero, pick, type Samples } from './samples';
 
-/** A frame or a set of traits, with its texts and its place in an index. */
-const BYTES_AN_OBJECT = 600;
+/** A set of traits, with its texts and its place in an index. */
+const TRAITS_BYTES = 600;
 
 type StoredFrame = [name: string, file: string, line: number];
 export type SampleData = Pick<
@@ -40,9 +40,9 @@ export class Dictionary {
 
   /** An estimate, for bounding the cache. */
   get byteSize(): number {
-    const objects = this.stacks.frames.values.length + this.traits.values.length;
+    const objects = this.stacks.frames.byteSize + this.traits.values.length * TRAITS_BYTES;
     const arrays = this.stacks.sequences.byteSize + this.entries.byteSize;
-    return objects * BYTES_AN_OBJECT + arrays + this.entryIds.items.byteLength;
+    return objects + arrays + this.entryIds.items.byteLength;
   }
 
   /** Adds what is new in the snapshot. `order[i]` is the sample that became position `i`. */
@@ -79,8 +79,17 @@ export class Dictionary {
     return { stacks: this.table(), traits: this.traits.values, sampleStacks, sampleTraits, values };
   }
 
-  /** `ids` ascend. An entry's position is at most its id, and equals it until entries are removed. */
   positionsOf(ids: Float64Array): Uint32Array {
+    const positions = this.findPositions(ids);
+    if (positions) return positions;
+    throw new UserError('gone', 'A snapshot was removed while it was being read. Try again.');
+  }
+
+  /**
+   * `ids` ascend. An entry's position is at most its id, and equals it until entries are removed.
+   * Undefined when one of them is not here.
+   */
+  findPositions(ids: Float64Array): Uint32Array | undefined {
     const known = this.entryIds.items;
     const last = ids[ids.length - 1];
     if (last < this.size && known[last] === last) return new Uint32Array(ids);
@@ -93,12 +102,15 @@ export class Dictionary {
         if (known[middle] < ids[i]) low = middle + 1;
         else high = middle;
       }
-      if (low >= this.size || known[low] !== ids[i]) {
-        throw new UserError('gone', 'A snapshot was removed while it was being read. Try again.');
-      }
+      if (low >= this.size || known[low] !== ids[i]) return undefined;
       positions[i] = low;
     }
     return positions;
+  }
+
+  /** By position. */
+  ids(): Float64Array {
+    return this.entryIds.view();
   }
 
   idAt(position: number): number {
@@ -154,8 +166,11 @@ export class Dictionary {
   addChunk(blob: Uint8Array): void {
     const reader = new BlobReader(blob);
     this.nextId = reader.unsigned();
-    for (const [name, file, line] of reader.json<StoredFrame[]>()) {
-      this.stacks.frames.id({ function: name, file, line });
+    const frames = reader.json<StoredFrame[]>();
+    // Taking each apart by a pattern is several times slower before this code is compiled.
+    for (let i = 0; i < frames.length; i++) {
+      const frame = frames[i];
+      this.stacks.frames.append({ function: frame[0], file: frame[1], line: frame[2] });
     }
     for (const traits of reader.json<Traits[]>()) this.traits.id(traits);
     this.readStacks(reader);

@@ -1,15 +1,17 @@
 import { restartBetween } from '@/lib/profile/series/restart';
+import { groupBy } from '@/lib/util/collections';
 import { UserError } from '@/lib/util/errors';
 import type { SampleType, Snapshot } from '@/lib/profile/model';
 import { rangeWeights } from '@/lib/profile/series/range';
 import type { Selection } from '@/lib/profile/series/selection';
 import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import { loadDictionary } from './dictionaries';
-import { addAt, decodeSamples, withoutZeros } from '../encoding/samples';
-import { loadKeyframes, loadSnapshot } from './load';
+import { withoutZeros } from '../encoding/samples';
+import { loadSnapshot } from './load';
 import { getService } from '../services';
 import { getSummary, listSummaries } from './rows';
-import { batches, type Store } from '../store';
+import type { Store } from '../store';
+import { addUp } from './add-up';
 
 /** Oldest first. A range may hold none. */
 export async function listSelection(
@@ -37,47 +39,22 @@ export async function loadListed(store: Store, summaries: SnapshotSummary[]): Pr
     : mergeSnapshots(store, summaries);
 }
 
-/** For each merged sample type: the stored column that feeds it, and by what factor. */
-type Terms = { column: number; weight: number }[];
-
-/** The merge is linear, so a keyframe is added once, with the weight of all that rest on it. */
 async function mergeSnapshots(store: Store, summaries: SnapshotSummary[]): Promise<Snapshot> {
   const newest = summaries[summaries.length - 1];
   const { serviceId, sampleTypes } = newest;
-  const termsById = termsOf(summaries, sampleTypes);
   const dictionary = await loadDictionary(store, serviceId);
-  const sums = sampleTypes.map(() => new Float64Array(dictionary.size));
-  // A counter has no weight but at the ends of a run, so most of its columns are never decoded.
-  const add = (blob: Uint8Array, terms: Terms): void => {
-    const weighty = terms.filter(({ weight }) => weight !== 0).map(({ column }) => column);
-    const columns = [...new Set(weighty)].sort((a, b) => a - b);
-    const { ids, values } = decodeSamples(blob, columns);
-    const positions = dictionary.positionsOf(ids);
-    terms.forEach(({ column, weight }, type) => {
-      if (weight !== 0) addAt(sums[type], positions, values[columns.indexOf(column)], weight);
-    });
-  };
-
-  for (const batch of batches([...termsById.keys()], 200)) {
-    const rows = await store.db.snapshot.findMany({
-      where: { id: { in: batch } },
-      select: { id: true, keyframeId: true, samples: true },
-    });
-    if (rows.length < batch.length) {
-      throw new UserError('gone', 'Part of the range expired while it was being read. Try again.');
-    }
-    const termsFor = (id: string): Terms => termsById.get(id) ?? [];
-    for (const row of rows) add(row.samples, termsFor(row.id));
-    for (const [id, keyframe] of await loadKeyframes(store.db, rows)) {
-      const resting = rows.filter(({ keyframeId }) => keyframeId === id);
-      for (const terms of sumTerms(resting.map((row) => termsFor(row.id)))) add(keyframe, terms);
-    }
+  const merged = sampleTypes.map(() => new Float64Array(dictionary.size));
+  for (const [weight, terms] of termsByWeight(summaries, sampleTypes)) {
+    const additions = terms.map(({ column, members }) => ({
+      type: sampleTypes[column].type,
+      left: new Map(members.map((each) => [each.id, each])),
+      sum: new Float64Array(merged[column].length),
+    }));
+    await addUp(store, serviceId, dictionary, additions);
+    terms.forEach(({ column }, i) => addScaled(merged[column], additions[i].sum, weight));
   }
 
-  const samples = withoutZeros({
-    ids: new Float64Array(dictionary.size).map((_, position) => dictionary.idAt(position)),
-    values: sums.map(roundKeepingTotal),
-  });
+  const samples = withoutZeros({ ids: dictionary.ids(), values: merged.map(roundKeepingTotal) });
   const { kind, format, capturedAt, defaultType, period, program, buildId, goVersion } = newest;
   const info = { kind, format, capturedAt, defaultType, period, program, buildId, goVersion };
   // How much a merge of partial listings lacks is not known.
@@ -98,30 +75,27 @@ function roundKeepingTotal(values: Float64Array): Float64Array {
   });
 }
 
-function termsOf(summaries: SnapshotSummary[], sampleTypes: SampleType[]): Map<string, Terms> {
-  const isRestart = (a: SnapshotSummary, b: SnapshotSummary): boolean => !!restartBetween(a, b);
-  const weights = sampleTypes.map(({ type }) => rangeWeights(summaries, type, isRestart));
-  return new Map(
-    summaries.map((summary) => [
-      summary.id,
-      sampleTypes.map(({ type }, i) => ({
-        column: summary.sampleTypes.findIndex((own) => own.type === type),
-        weight: weights[i].get(summary.id) ?? 0,
-      })),
-    ]),
-  );
+function addScaled(sum: Float64Array, values: Float64Array, weight: number): void {
+  for (let i = 0; i < sum.length; i++) sum[i] += weight * values[i];
 }
 
-/** Adds up the weights of terms that read the same columns. */
-function sumTerms(all: Terms[]): Terms[] {
-  const byColumns = new Map<string, Terms>();
-  for (const terms of all) {
-    const key = terms.map(({ column }) => column).join();
-    const sum = byColumns.get(key);
-    byColumns.set(
-      key,
-      terms.map(({ column, weight }, i) => ({ column, weight: weight + (sum?.[i].weight ?? 0) })),
-    );
-  }
-  return [...byColumns.values()];
+/** The snapshots that one of the merged sample types takes with one weight. */
+interface Term {
+  column: number;
+  members: SnapshotSummary[];
+}
+
+/** A counter has no weight but at the ends of a run, so most of its columns are never decoded. */
+function termsByWeight(
+  summaries: SnapshotSummary[],
+  sampleTypes: SampleType[],
+): Map<number, Term[]> {
+  const isRestart = (a: SnapshotSummary, b: SnapshotSummary): boolean => !!restartBetween(a, b);
+  const terms = sampleTypes.flatMap(({ type }, column) => {
+    const weights = rangeWeights(summaries, type, isRestart);
+    const groups = groupBy(summaries, ({ id }) => weights.get(id) ?? 0);
+    groups.delete(0);
+    return [...groups].map(([weight, members]) => ({ weight, column, members }));
+  });
+  return groupBy(terms, ({ weight }) => weight);
 }

@@ -1,10 +1,23 @@
 import { groupBy } from '@/lib/util/collections';
 import { Growable } from '@/lib/profile/growable';
+import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import type { Dictionary, SampleData } from '../encoding/dictionary';
 import { addAt, decodeSamples, type Samples } from '../encoding/samples';
 import { decodeSnapshots, loadBlobs, type StoredSnapshot } from './load';
-import { toSummary } from './rows';
-import type { Store } from '../store';
+import { SUMMARY_COLUMNS, toSummary } from './rows';
+import { batches, type Store } from '../store';
+
+/** In no set order, and without those that no longer exist. */
+export async function findSummaries(store: Store, ids: string[]): Promise<SnapshotSummary[]> {
+  const found: SnapshotSummary[][] = [];
+  for (const batch of batches(ids)) {
+    const where = { id: { in: batch } };
+    found.push(
+      (await store.db.snapshot.findMany({ where, select: SUMMARY_COLUMNS })).map(toSummary),
+    );
+  }
+  return found.flat();
+}
 
 /**
  * As `loadSnapshots`, for a reader that passes over many and keeps none. A snapshot's values hold
