@@ -9,6 +9,7 @@ import { migrate } from '@/lib/store/migrate';
 import { closeStore, openStore } from '@/lib/store/connection/open';
 import { ensureService } from '@/lib/store/services';
 import type { Store } from '@/lib/store/store';
+import { refreshSums } from '@/lib/store/sums/refresh';
 import { projectRoot } from '@/test/support/needs';
 import { scratchDir } from '@/test/support/server';
 import { cachePath, draftOf, type Moment } from './inputs';
@@ -35,20 +36,29 @@ export async function withStore<T>(
   );
 }
 
+/** Leaves the sums as the server's background job would. */
+export async function sumRanges(store: Store): Promise<void> {
+  for (const { id: serviceId } of await store.db.service.findMany()) {
+    await refreshSums(store, { serviceId, now: Date.now(), isFull: true, budgetMs: Infinity });
+  }
+}
+
 /** A copy of a data directory that `seed` fills once for each day, input and way of storing. */
 export async function seeded(
   name: string,
   input: string,
   seed: (context: TaskContext) => Promise<unknown>,
 ): Promise<string> {
-  const encoding = readdirSync(join(projectRoot, 'lib/store/encoding'));
-  const format = ['prisma/schema.prisma', 'lib/store/snapshots/keyframes.ts']
-    .concat(encoding.map((file) => `lib/store/encoding/${file}`))
-    .map((path) => readFileSync(join(projectRoot, path), 'utf8'));
+  const code = ['lib/store/encoding', 'lib/store/sums'].flatMap((folder) =>
+    readdirSync(join(projectRoot, folder)).map((file) => `${folder}/${file}`),
+  );
+  const format = ['prisma/schema.prisma', 'lib/store/snapshots/keyframes.ts', ...code].map((path) =>
+    readFileSync(join(projectRoot, path), 'utf8'),
+  );
   const folder = cachePath(`store-${name}`, [TONIGHT, input, format]);
   if (!existsSync(folder)) {
     const draft = draftOf(folder);
-    await withStore(draft, seed);
+    await withStore(draft, (context) => seed(context).then(() => sumRanges(context.store)));
     renameSync(draft, folder);
   }
   const copy = scratchDir();
@@ -63,16 +73,17 @@ export function partsOf(moment: Moment): Part[] {
   }));
 }
 
-/** Stores heaps a minute apart, one at a time, with the poller's own task. Returns the service's id. */
+/** Stores evenly spaced heaps, one at a time, with the poller's own task. Returns the service's id. */
 export async function pollHeaps(
   context: TaskContext,
   service: string,
   heaps: string[],
   startsAt: number,
+  gapMs = MINUTE_MS,
 ): Promise<string> {
   const { id: serviceId } = await ensureService(context.store, service);
-  for (const [minute, heap] of heaps.entries()) {
-    const stamp = { serviceId, instance: 'shop-0', capturedAt: startsAt + minute * MINUTE_MS };
+  for (const [i, heap] of heaps.entries()) {
+    const stamp = { serviceId, instance: 'shop-0', capturedAt: startsAt + i * gapMs };
     await storePoll(context, { ...stamp, origin: 'poll', parts: partsOf({ heap }) });
   }
   return serviceId;

@@ -27,7 +27,7 @@ export const diffHttp: Row = async () => {
     peer.push(runTimed(pprofDiffCommand(files)));
   }
   return [
-    faster('The same diff over HTTP, warm server', medianCost(later), medianCost(peer), 20),
-    faster('The same diff over HTTP, cold server', medianCost(first), medianCost(peer), 20),
+    faster('The same diff over HTTP, warm server', medianCost(later), medianCost(peer), 25),
+    faster('The same diff over HTTP, cold server', medianCost(first), medianCost(peer), 25),
   ];
 };
