@@ -11,6 +11,7 @@ import {
 } from '@/lib/store/snapshots/expiry';
 import { listServices } from '@/lib/store/services';
 import type { Store } from '@/lib/store/store';
+import { dropSumsBefore } from '@/lib/store/sums/refresh';
 
 const MINUTE_MS = 60_000;
 const DAY_MS = 24 * 60 * MINUTE_MS;
@@ -89,6 +90,7 @@ async function applyCap(
   while (cap && !isOverCap && (await usedBytes(store)) - (await heldBytes(store)) > cap) {
     const oldest = (await oldestShareEnds(store, 0.1, unarchived)) ?? 0;
     const tiers = [{ before: Math.min(oldest, now - SPARED_BY_CAP_MS), keepOneInMs: 0 }];
+    await dropSumsBefore(store, tiers[0].before);
     const count = await expireAll(store, { tiers, prometheusTiers: tiers, unarchived });
     removed += count;
     isOverCap = count === 0;

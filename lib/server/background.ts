@@ -5,6 +5,7 @@ import { startDiscovery } from '@/lib/collect/discovery/job';
 import { startPolling } from '@/lib/collect/polling/poller';
 import { startPrometheus } from '@/lib/collect/prometheus/job';
 import { startRetention } from '@/lib/collect/retention-job';
+import { startRangeSums } from '@/lib/collect/sums-job';
 import { startAnalysis } from '@/lib/findings/job';
 import type { App } from '@/lib/platform/app';
 import type { Job } from '@/lib/platform/jobs';
@@ -15,6 +16,7 @@ const JOBS: ((app: App) => Job)[] = [
   startPolling,
   startPrometheus,
   startAnalysis,
+  startRangeSums,
   // The archive's job applies retention too, after it has written what is due.
   (app) => (app.archive ? startArchive(app) : startRetention(app)),
   startAlerts,

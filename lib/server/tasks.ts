@@ -16,6 +16,7 @@ import { listingView } from '@/lib/source/listing';
 import { loadSnapshot } from '@/lib/store/snapshots/load';
 import { deleteService } from '@/lib/store/services';
 import { loadTimeline, type TimelineRange } from '@/lib/store/snapshots/timeline';
+import { refreshSums, type RefreshOptions } from '@/lib/store/sums/refresh';
 import { viewTasks } from '@/lib/views/tasks';
 import { task } from '@/lib/platform/task';
 
@@ -34,6 +35,7 @@ export const tasks = {
   applyBinary: task('upload', applyBinary),
   example: task('upload', ingestExample),
   retention: task('upkeep', applyRetention),
+  refreshSums: task('upkeep', ({ store }, options: RefreshOptions) => refreshSums(store, options)),
   deleteService: task('upkeep', ({ store }, id: string) => deleteService(store, id)),
   observeThresholds: task('analysis', loadThresholdObservations),
   latestReport: task('analysis', latestReport),
