@@ -1,7 +1,6 @@
-import { groupBy } from '@/lib/util/collections';
 import { UserError } from '@/lib/util/errors';
 import { kindsWith, type Kind } from '@/lib/profile/kinds';
-import type { SeriesExtent, SnapshotSummary } from '@/lib/profile/series/summary';
+import type { SeriesExtent } from '@/lib/profile/series/summary';
 import type { Db, Store } from '../store';
 
 /** All services' series when none is given. */
@@ -34,25 +33,6 @@ export async function findExtent(
       return { from: _min.firstAt, to: _max.lastAt };
   }
   return undefined;
-}
-
-/** `added` are all of one instance. */
-export async function extendSeries(db: Db, added: SnapshotSummary[]): Promise<void> {
-  const { serviceId, instance } = added[0];
-  const known = await db.series.findMany({ where: { serviceId, instance } });
-  for (const group of groupBy(added, ({ kind, version }) => `${kind} ${version}`).values()) {
-    const { kind, version } = group[0];
-    const key = { serviceId, instance, kind, version };
-    const old = known.find((row) => row.kind === kind && row.version === version);
-    const times = group.map(({ capturedAt }) => capturedAt);
-    const extent = {
-      firstAt: Math.min(old?.firstAt ?? Infinity, ...times),
-      lastAt: Math.max(old?.lastAt ?? -Infinity, ...times),
-      count: (old?.count ?? 0) + group.length,
-    };
-    if (old) await db.series.updateMany({ where: key, data: extent });
-    else await db.series.create({ data: { ...key, ...extent } });
-  }
 }
 
 export async function recountSeries(db: Db, serviceId: string, instance: string): Promise<void> {
