@@ -1,6 +1,4 @@
 import { idFrom } from '@/lib/store/ids';
-import { isUniqueViolation } from '@/lib/store/services';
-import { getSummary } from '@/lib/store/snapshots/rows';
 import { saveSnapshots, type NewSnapshot } from '@/lib/store/snapshots/save';
 import { withEnding } from '@/lib/store/snapshots/snapshot-id';
 import type { Store } from '@/lib/store/store';
@@ -13,8 +11,8 @@ export interface SentPush {
 }
 
 /**
- * A sender tries again when a reply is lost. The snapshot's id is made of `sent`, so the database
- * refuses the second copy, whichever replica gets it. `sent` is null for a push with no time in
+ * A sender tries again when a reply is lost. The snapshot's id is made of `sent`, so the store
+ * knows the second copy, whichever replica gets it. `sent` is null for a push with no time in
  * it, which an idle process may rightly send twice.
  */
 export async function saveOnce(
@@ -27,9 +25,5 @@ export async function saveOnce(
   const id = sent
     ? withEnding(idFrom([serviceId, ...sent.parts]), { ...sent, serviceId, kind })
     : undefined;
-  await saveSnapshots(store, serviceId, [{ ...item, id }]).catch(async (error: unknown) => {
-    if (!id || !isUniqueViolation(error)) throw error;
-    // It throws if something else was in the way, so that the sender is not told all is well.
-    await getSummary(store, id);
-  });
+  await saveSnapshots(store, serviceId, [{ ...item, id }]);
 }
