@@ -72,7 +72,11 @@ export class Fetcher {
     throw failures[0];
   }
 
-  private async restore(fetch: SegmentFetch, turn: Promise<unknown>, lost: string[]): Promise<void> {
+  private async restore(
+    fetch: SegmentFetch,
+    turn: Promise<unknown>,
+    lost: string[],
+  ): Promise<void> {
     const key = segmentKey(fetch);
     const bytes = await this.bucket.get({ key, size: fetch.size });
     if (!bytes) return void lost.push(fetch.id);

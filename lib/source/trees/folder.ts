@@ -27,7 +27,7 @@ export function folderTree(root: string, name: string): Tree {
       const real = await realPathWithin(root, join(root, path));
       // A link that is named x.go may point at a file that is no source.
       if (real === null || !isSourcePath(real.replaceAll(sep, '/'))) return null;
-      const file = join(root, real);
+      const file = join(/*turbopackIgnore: true*/ root, real);
       const info = await stat(file).catch(() => null);
       if (!info?.isFile()) return null;
       if (info.size > MAX_FILE_BYTES) throw tooLarge(path);
@@ -35,7 +35,9 @@ export function folderTree(root: string, name: string): Tree {
     },
     async list(folder) {
       const real = await realPathWithin(root, join(root, folder));
-      return real === null ? [] : readdir(join(root, real)).catch(() => []);
+      return real === null
+        ? []
+        : readdir(join(/*turbopackIgnore: true*/ root, real)).catch(() => []);
     },
     async moduleFolders() {
       const known = searches.get(root);
