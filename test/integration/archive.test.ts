@@ -56,7 +56,10 @@ describe.runIf(needs('Go', !spawnSync('go', ['version']).error))('a server with 
     ];
     const replies = [];
     for (const path of paths) replies.push([path, await server.get(path)]);
-    return Object.fromEntries(replies);
+    // States with equal counts come in the order in which their stacks were first stored.
+    return JSON.parse(JSON.stringify(Object.fromEntries(replies)), (key, value) =>
+      key === 'states' ? value.toSorted((a, b) => a.name.localeCompare(b.name)) : value,
+    );
   }
   let beforeArchiving: Awaited<ReturnType<typeof everyView>>;
 

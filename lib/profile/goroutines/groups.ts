@@ -104,10 +104,7 @@ export function tallyBy(
     const name = nameOf(sample);
     sums.set(name, (sums.get(name) ?? 0) + counts[sample]);
   }
-  // Ties go by name, since the order of samples depends on when their stacks were first stored.
-  return Array.from(sums, ([name, count]) => ({ name, count })).sort(
-    (a, b) => b.count - a.count || (a.name < b.name ? -1 : 1),
-  );
+  return Array.from(sums, ([name, count]) => ({ name, count })).sort((a, b) => b.count - a.count);
 }
 
 export interface GroupDescription {
