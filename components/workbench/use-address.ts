@@ -27,7 +27,9 @@ export function useAddress(): Address {
   const [now, setNow] = useState(() => Date.now());
 
   function change(query: Query): void {
-    const url = withQuery(withPrefix(pathname), { ...queryOf(params), ...query });
+    // `params` may still lack a setting that was changed a moment ago.
+    const current = queryOf(new URLSearchParams(location.search));
+    const url = withQuery(withPrefix(pathname), { ...current, ...query });
     if (url !== location.pathname + location.search) history.pushState(null, '', url);
     setNow(Date.now());
   }
