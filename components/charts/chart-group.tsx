@@ -1,17 +1,17 @@
 'use client';
 
 import { createContext, useContext, useMemo, useState, type ReactNode } from 'react';
-import type { Mark, Series, Span } from './series';
+import type { ChartMark, ChartSeries, Span } from './series';
 
 export interface ChartPoint {
   at: number;
-  source: Series['source'];
+  source: ChartSeries['source'];
 }
 
 /** What the charts of one page have in common. */
 export interface Shared {
   span: Span;
-  marks: Mark[];
+  marks: ChartMark[];
   /** Times count from the start of a recording, and are no dates. */
   isElapsed?: boolean;
   /** A click, or Enter. `pick` is set with Shift, or for Space. */

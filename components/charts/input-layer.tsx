@@ -6,7 +6,7 @@ import { formatDuration, formatTime } from '@/lib/util/display';
 import { usePointing, useShared } from './chart-group';
 import styles from './chart.module.css';
 import { across, type ChartUnit } from './scales';
-import type { Series } from './series';
+import type { ChartSeries } from './series';
 import { sampleText, Tooltip } from './tooltip';
 import { useChartInput } from './use-chart-input';
 
@@ -17,7 +17,7 @@ const MARK_REACH = 0.015;
 
 interface InputLayerProps {
   label: string;
-  series: Series[];
+  series: ChartSeries[];
   unit: ChartUnit;
   /** The value at the top edge. */
   top: number;

@@ -5,11 +5,18 @@ import type { ReactNode } from 'react';
 import { usePointing, useShared } from './chart-group';
 import styles from './chart.module.css';
 import { formatReading, type ChartUnit } from './scales';
-import { isStacked, latestOf, OTHER_COLOR, PALETTE_SIZE, sampleAt, type Series } from './series';
+import {
+  isStacked,
+  latestOf,
+  OTHER_COLOR,
+  PALETTE_SIZE,
+  sampleAt,
+  type ChartSeries,
+} from './series';
 import { Swatch } from './tooltip';
 
 interface LegendProps {
-  series: Series[];
+  series: ChartSeries[];
   unit: ChartUnit;
   onFocus: (key: string | null) => void;
 }
@@ -23,7 +30,7 @@ export function Legend({ series, unit, onFocus }: LegendProps): ReactNode {
     series.length > PALETTE_SIZE
       ? series.toSorted((a, b) => latestOf(b) - latestOf(a)).slice(0, PALETTE_SIZE - 1)
       : inOrder;
-  const valueOf = (one: Series): string => {
+  const valueOf = (one: ChartSeries): string => {
     const value =
       cursor === null ? latestOf(one) : sampleAt(one, cursor, (span.to - span.from) / 100)?.value;
     return typeof value === 'number' ? formatReading(value, unit) : '–';

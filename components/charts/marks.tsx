@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { classes } from '@/components/ui/classes';
 import styles from './chart.module.css';
 import { across } from './scales';
-import type { Mark, Span } from './series';
+import type { ChartMark, Span } from './series';
 
 const ICONS = {
   oom: <OctagonX />,
@@ -19,14 +19,15 @@ const IMPORTANCE = Object.keys(ICONS);
 const ROOM = { line: 0.008, icon: 0.035, label: 0.2 };
 
 /** Hundreds of restarts would be a smear, so the more important marks take their room first. */
-export function Marks({ marks, span }: { marks: Mark[]; span: Span }): ReactNode {
+export function Marks({ marks, span }: { marks: ChartMark[]; span: Span }): ReactNode {
   const width = span.to - span.from;
-  const drawn: (Mark & { hasIcon: boolean; hasLabel: boolean })[] = [];
+  const drawn: (ChartMark & { hasIcon: boolean; hasLabel: boolean })[] = [];
   const ranked = marks
     .filter(({ at }) => at >= span.from && at <= span.to)
     .sort((a, b) => IMPORTANCE.indexOf(a.type) - IMPORTANCE.indexOf(b.type));
   for (const mark of ranked) {
-    const offsets = (others: Mark[]): number[] => others.map(({ at }) => (mark.at - at) / width);
+    const offsets = (others: ChartMark[]): number[] =>
+      others.map(({ at }) => (mark.at - at) / width);
     if (offsets(drawn).some((offset) => Math.abs(offset) < ROOM.line)) continue;
     const icons = offsets(drawn.filter(({ hasIcon }) => hasIcon));
     const labels = offsets(drawn.filter(({ hasLabel }) => hasLabel));
@@ -47,7 +48,10 @@ export function Marks({ marks, span }: { marks: Mark[]; span: Span }): ReactNode
   ));
 }
 
-export function MarkText({ type, children }: Pick<Mark, 'type'> & { children: string }): ReactNode {
+export function MarkText({
+  type,
+  children,
+}: Pick<ChartMark, 'type'> & { children: string }): ReactNode {
   return (
     <span className={classes(styles.markText, styles[type])}>
       {ICONS[type]}

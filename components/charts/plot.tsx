@@ -4,7 +4,7 @@ import { memo, type ReactNode } from 'react';
 import { Area, CartesianGrid, ComposedChart, Line, ReferenceLine, XAxis, YAxis } from 'recharts';
 import { usePreferences } from '@/components/ui/preferences';
 import { elapsedTicks, formatTick, timeTicks, valueTicks, type ChartUnit } from './scales';
-import { isStacked, topOf, type Sample, type Series, type Span } from './series';
+import { isStacked, topOf, type ChartSample, type ChartSeries, type Span } from './series';
 
 /** The space around the data. The layer that takes input lies exactly within it. */
 export const INSET = { top: 20, right: 18, bottom: 24, left: 62 };
@@ -19,7 +19,7 @@ const STILL = { isAnimationActive: false, activeDot: false } as const;
 const FEW_SAMPLES = 24;
 
 interface PlotProps extends Span {
-  series: Series[];
+  series: ChartSeries[];
   unit: ChartUnit;
   highest: number;
   limit?: number;
@@ -28,20 +28,20 @@ interface PlotProps extends Span {
   focus: string | null;
 }
 
-function stackBand(sample: Sample): [number, number] | null {
+function stackBand(sample: ChartSample): [number, number] | null {
   return sample.value === null ? null : [sample.base ?? 0, topOf(sample)];
 }
 
-function peakBand({ value, low, high }: Sample): [number, number] | null {
+function peakBand({ value, low, high }: ChartSample): [number, number] | null {
   return value === null ? null : [low ?? value, high ?? value];
 }
 
-function level({ value, base = 0 }: Sample): number | null {
+function level({ value, base = 0 }: ChartSample): number | null {
   return value === null ? null : base + value;
 }
 
 /** A sample with no neighbour has no line, and would not show without a dot. */
-function dotsOf({ samples, color }: Series): false | ((dot: DotProps) => ReactNode) {
+function dotsOf({ samples, color }: ChartSeries): false | ((dot: DotProps) => ReactNode) {
   const isAbsent = (i: number): boolean => (samples[i]?.value ?? null) === null;
   const isSparse = samples.length <= FEW_SAMPLES && samples[0]?.base === undefined;
   const hasDot = (i: number): boolean =>
@@ -68,7 +68,7 @@ export const Plot = memo(function Plot(props: PlotProps): ReactNode {
   const { timeZone } = usePreferences();
   const time = props.isElapsed ? elapsedTicks({ from, to }) : timeTicks({ from, to }, timeZone);
   const values = valueTicks(highest, unit);
-  const strength = ({ key }: Series): number => (focus === null || focus === key ? 1 : 0.2);
+  const strength = ({ key }: ChartSeries): number => (focus === null || focus === key ? 1 : 0.2);
   const isStack = isStacked(props.series);
   const banded = series.filter(({ samples }) => isStack || samples.some(({ high }) => high));
   return (

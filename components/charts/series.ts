@@ -5,7 +5,7 @@ export interface Span {
   to: number;
 }
 
-export interface Sample {
+export interface ChartSample {
   at: number;
   /** Null breaks the line. */
   value: number | null;
@@ -16,19 +16,19 @@ export interface Sample {
   base?: number;
 }
 
-export interface Series {
+export interface ChartSeries {
   key: string;
   label: string;
   color: string;
   /** In order of time. */
-  samples: Sample[];
+  samples: ChartSample[];
   /** Where its label leads. */
   href?: string;
   /** Which snapshots its samples stand for, and the function or the row to select in them. */
   source: { kind?: Kind; instance?: string; fn?: string; row?: string };
 }
 
-export interface Mark {
+export interface ChartMark {
   at: number;
   type: 'oom' | 'restart' | 'version' | 'alert' | 'onset' | 'collection';
   /** Drawn beside the line, where there is room. */
@@ -46,12 +46,12 @@ export function seriesColor(index: number): string {
   return `var(--chart-${(index % PALETTE_SIZE) + 1})`;
 }
 
-export function latestOf({ samples }: Series): number {
+export function latestOf({ samples }: ChartSeries): number {
   return samples.findLast(({ value }) => value !== null)?.value ?? 0;
 }
 
 /** With more series than colours, the largest get them, and the rest lie beneath in grey. */
-export function withDistinctColors(series: Series[]): Series[] {
+export function withDistinctColors(series: ChartSeries[]): ChartSeries[] {
   if (new Set(series.map(({ color }) => color)).size === series.length) return series;
   const coloured = series.length > PALETTE_SIZE ? PALETTE_SIZE - 1 : PALETTE_SIZE;
   return series
@@ -61,7 +61,7 @@ export function withDistinctColors(series: Series[]): Series[] {
 }
 
 /** Breaks the line at downtime and before each restart. The polling interval may change midway. */
-export function withGaps(samples: Sample[], restarts: number[] = []): Sample[] {
+export function withGaps(samples: ChartSample[], restarts: number[] = []): ChartSample[] {
   const intervals = samples.slice(1).map(({ at }, i) => at - samples[i].at);
   const isDowntime = (i: number): boolean => {
     const sides = [
@@ -84,7 +84,7 @@ export function median(values: number[]): number {
 }
 
 /** Sets each series on those before it. All must have the same times. */
-export function stacked(series: Series[]): Series[] {
+export function stacked(series: ChartSeries[]): ChartSeries[] {
   const sums: number[] = [];
   return series.map((one) => ({
     ...one,
@@ -96,11 +96,11 @@ export function stacked(series: Series[]): Series[] {
   }));
 }
 
-export function isStacked(series: Series[]): boolean {
+export function isStacked(series: ChartSeries[]): boolean {
   return series[0]?.samples[0]?.base !== undefined;
 }
 
-export function topOf({ base = 0, value, high }: Sample): number {
+export function topOf({ base = 0, value, high }: ChartSample): number {
   return base + (high ?? value ?? 0);
 }
 
@@ -116,7 +116,11 @@ function indexFrom(items: { at: number }[], at: number): number {
 }
 
 /** The sample to report at a time: none in a gap or beyond the ends, unless within `reach`. */
-export function sampleAt({ samples }: Series, at: number, reach: number): Sample | undefined {
+export function sampleAt(
+  { samples }: ChartSeries,
+  at: number,
+  reach: number,
+): ChartSample | undefined {
   const index = indexFrom(samples, at);
   const around = [samples[index - 1], samples[index]].filter((one) => one && one.value !== null);
   const [nearest] = around.sort((a, b) => Math.abs(a.at - at) - Math.abs(b.at - at));
@@ -126,7 +130,7 @@ export function sampleAt({ samples }: Series, at: number, reach: number): Sample
 }
 
 /** The time that is `steps` samples on from `at`, held within the ends. */
-export function timeAfter({ samples }: Series, at: number, steps: number): number | undefined {
+export function timeAfter({ samples }: ChartSeries, at: number, steps: number): number | undefined {
   const present = samples.filter(({ value }) => value !== null);
   const index = indexFrom(present, at);
   const isBetween = present[index]?.at !== at;

@@ -8,7 +8,7 @@ import { Legend } from './legend';
 import { Marks } from './marks';
 import { INSET, Plot } from './plot';
 import { formatReading, valueTicks, type ChartUnit } from './scales';
-import { topOf, type Series } from './series';
+import { topOf, type ChartSeries } from './series';
 
 /** A limit further above the data than this would flatten it, so it is named but not drawn. */
 const FARTHEST_LIMIT = 6;
@@ -21,7 +21,7 @@ export interface Limit {
 interface TimeChartProps {
   label: string;
   /** Memoise it: a new array draws the plot again. Series from `stacked` are drawn as bands. */
-  series: Series[];
+  series: ChartSeries[];
   unit: ChartUnit;
   limit?: Limit;
   /** The group's marks are not drawn on it. */

@@ -5,13 +5,13 @@ import { formatDuration } from '@/lib/util/display';
 import styles from './chart.module.css';
 import { MarkText } from './marks';
 import { across, formatReading, type ChartUnit } from './scales';
-import type { Mark, Sample, Span } from './series';
-import type { Reading } from './use-chart-input';
+import type { ChartMark, ChartSample, Span } from './series';
+import type { HoveredPoint } from './use-chart-input';
 
 const MOST_ROWS = 9;
 const MOST_MARKS = 3;
 
-export function sampleText({ value, low, high }: Sample, unit: ChartUnit): string {
+export function sampleText({ value, low, high }: ChartSample, unit: ChartUnit): string {
   if (low === undefined || high === undefined) return formatReading(value ?? 0, unit);
   return `${formatReading(low, unit)} to ${formatReading(high, unit)}`;
 }
@@ -23,9 +23,9 @@ export function Swatch({ color }: { color: string }): ReactNode {
 interface TooltipProps {
   at: number;
   span: Span;
-  readings: Reading[];
-  active: Reading | undefined;
-  marks: Mark[];
+  readings: HoveredPoint[];
+  active: HoveredPoint | undefined;
+  marks: ChartMark[];
   unit: ChartUnit;
   isElapsed?: boolean;
 }

@@ -2,18 +2,18 @@
 
 import { useRef, useState, type ComponentProps, type KeyboardEvent, type MouseEvent } from 'react';
 import { usePointing, useShared } from './chart-group';
-import { sampleAt, timeAfter, type Sample, type Series, type Span } from './series';
+import { sampleAt, timeAfter, type ChartSample, type ChartSeries, type Span } from './series';
 
-export interface Reading {
-  series: Series;
-  sample: Sample;
+export interface HoveredPoint {
+  series: ChartSeries;
+  sample: ChartSample;
 }
 
 interface ChartInput {
   /** Every series' sample at the cursor. */
-  readings: Reading[];
+  readings: HoveredPoint[];
   /** The one that a click would open. Only the chart that is being used has one. */
-  active: Reading | undefined;
+  active: HoveredPoint | undefined;
   isInUse: boolean;
   handlers: ComponentProps<'div'>;
 }
@@ -35,20 +35,20 @@ function between(a: number, b: number): Span {
 }
 
 /** How far `value` is from the sample's line, or from its band in a stack. */
-function distance({ sample: { base, value } }: Reading, wanted: number): number {
+function distance({ sample: { base, value } }: HoveredPoint, wanted: number): number {
   const top = (base ?? 0) + (value ?? 0);
   return Math.max(wanted - top, (base ?? top) - wanted, 0);
 }
 
 /** Turns the pointer and the keyboard into a cursor, a selection and opened points. */
-export function useChartInput(series: Series[], top: number): ChartInput {
+export function useChartInput(series: ChartSeries[], top: number): ChartInput {
   const { span, selection, onPoint, onSelect } = useShared();
   const { cursor, setCursor, draft, setDraft } = usePointing();
   const [activeKey, setActiveKey] = useState<string | null>(null);
   const press = useRef<{ x: number; at: number; opens: boolean } | null>(null);
   const anchor = useRef<number | null>(null);
 
-  const readingsAt = (at: number): Reading[] =>
+  const readingsAt = (at: number): HoveredPoint[] =>
     series.flatMap((one) => {
       const sample = sampleAt(one, at, (span.to - span.from) * REACH);
       return sample ? { series: one, sample } : [];
@@ -57,7 +57,7 @@ export function useChartInput(series: Series[], top: number): ChartInput {
   const isInUse = activeKey !== null && cursor !== null;
   const active = isInUse ? readings.find((each) => each.series.key === activeKey) : undefined;
 
-  function locate(event: MouseEvent): { at: number; nearest: Reading | undefined } {
+  function locate(event: MouseEvent): { at: number; nearest: HoveredPoint | undefined } {
     const box = event.currentTarget.getBoundingClientRect();
     const share = Math.max(0, Math.min(1, (event.clientX - box.left) / box.width));
     const at = span.from + share * (span.to - span.from);
@@ -85,7 +85,7 @@ export function useChartInput(series: Series[], top: number): ChartInput {
     setActiveKey(null);
   }
 
-  function open(reading: Reading | undefined, pick: boolean): void {
+  function open(reading: HoveredPoint | undefined, pick: boolean): void {
     if (reading) onPoint({ at: reading.sample.at, source: reading.series.source }, pick);
   }
 

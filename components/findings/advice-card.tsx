@@ -5,7 +5,7 @@ import { useQueryState } from 'nuqs';
 import type { ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/page';
-import { adviceOf, CAUSE_HEADINGS, type Cause, type CodeFact } from '@/lib/advice';
+import { adviceOf, CAUSE_HEADINGS, type PossibleCause, type CodeFact } from '@/lib/advice';
 import type { Finding } from '@/lib/model/report';
 import { Site } from '@/components/verdict/finding-row';
 import styles from '@/components/verdict/findings.module.css';
@@ -21,7 +21,7 @@ function GoCode({ source }: { source: string }): ReactNode {
   );
 }
 
-function Example({ cause: { wrong, right } }: { cause: Cause }): ReactNode {
+function Example({ cause: { wrong, right } }: { cause: PossibleCause }): ReactNode {
   if (!wrong || !right) return null;
   return (
     <div className={styles.examples}>

@@ -32,7 +32,7 @@ import { FixCard } from './fix-card';
 import { HolderCard } from './holder-card';
 import { StackCard } from './stack-card';
 import { TrendCard } from './trend-card';
-import { findByKey, standingsIn, type Standing } from '@/components/verdict/words';
+import { findByKey, standingsIn, type FindingStatus } from '@/components/verdict/words';
 
 interface Context {
   service: ServiceJson;
@@ -42,11 +42,11 @@ interface Context {
 
 interface DetailProps extends Context {
   finding: Finding;
-  standing: Standing;
+  standing: FindingStatus;
   notice?: ReactNode;
 }
 
-const NOTICES: Partial<Record<Standing, string>> = {
+const NOTICES: Partial<Record<FindingStatus, string>> = {
   resolved:
     'Later runs have been watched long enough, and do not have this leak. This is how it was.',
   expected: 'This growth is marked as expected, so it does not count towards the verdict or alert.',

@@ -3,7 +3,7 @@
 import type { ReactNode } from 'react';
 import { ChartGroup } from '@/components/charts/chart-group';
 import { MarkText } from '@/components/charts/marks';
-import { drawable, type Mark, type Span } from '@/components/charts/series';
+import { drawable, type ChartMark, type Span } from '@/components/charts/series';
 import { SitesCard } from '@/components/service/chart-cards';
 import { restartMarks } from '@/components/service/timeline-series';
 import { useServiceData } from '@/components/service/use-service-data';
@@ -42,7 +42,7 @@ export function FixChart({ service, query, report, span }: FixChartProps): React
     service,
   );
   const restarts = timeline.data ? restartMarks(timeline.data, []) : [];
-  const starts = SIDES.map((side): Mark => {
+  const starts = SIDES.map((side): ChartMark => {
     const label = sideOf(query, side).version ?? side;
     const at = Date.parse(report[side].window?.from ?? '');
     return { at, type: 'version', label, text: `The start of "${label}"` };

@@ -2,7 +2,13 @@
 
 import { useMemo, type ReactNode } from 'react';
 import { ChartGroup } from '@/components/charts/chart-group';
-import { drawable, spanOf, withGaps, type Mark, type Series } from '@/components/charts/series';
+import {
+  drawable,
+  spanOf,
+  withGaps,
+  type ChartMark,
+  type ChartSeries,
+} from '@/components/charts/series';
 import { TimeChart } from '@/components/charts/time-chart';
 import { useSnapshotAt } from '@/components/service/use-snapshot-at';
 import { Card } from '@/components/ui/page';
@@ -12,7 +18,7 @@ import { shortFunction } from '@/lib/util/display';
 
 const SUBJECTS = { heap: 'Heap', goroutine: 'Goroutines', native: 'Native memory' };
 
-function seriesOf({ trend, kind, site, instance }: Finding): Series[] {
+function seriesOf({ trend, kind, site, instance }: Finding): ChartSeries[] {
   const samples = trend.map(({ at, value }) => ({ at: Date.parse(at), value }));
   const restarts = trend.filter(({ restart }) => restart).map(({ at }) => Date.parse(at));
   return [
@@ -26,9 +32,9 @@ function seriesOf({ trend, kind, site, instance }: Finding): Series[] {
   ];
 }
 
-function marksOf(finding: Finding, runs: Report['runs']): Mark[] {
+function marksOf(finding: Finding, runs: Report['runs']): ChartMark[] {
   const own = runs.filter(({ instance }) => instance === finding.instance);
-  const marks = own.slice(1).map(({ from, version, restart }, previous): Mark => {
+  const marks = own.slice(1).map(({ from, version, restart }, previous): ChartMark => {
     const at = Date.parse(from);
     return version && version !== own[previous].version
       ? { at, type: 'version', label: version, text: `${version} started` }

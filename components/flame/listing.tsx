@@ -8,14 +8,19 @@ import { apiUrl } from '@/components/ui/api';
 import { classes } from '@/components/ui/classes';
 import { Answer, Change } from '@/components/view/parts';
 import { useViewApi } from '@/components/view/use-view-api';
-import { listingRows, MIXED_BUILDS, type ListedFile, type Listing } from '@/lib/model/listing';
+import {
+  listingRows,
+  MIXED_BUILDS,
+  type ListedFile,
+  type SourceListing,
+} from '@/lib/model/listing';
 import { formatValue } from '@/lib/util/display';
 import type { Query } from '@/lib/util/url';
 import styles from './flame.module.css';
 
 /** A function's code with its values by line, as `go tool pprof -list` prints it. */
 export function FunctionListing({ query }: { query: Query }): ReactNode {
-  const result = useViewApi<Listing>('listing', query, false);
+  const result = useViewApi<SourceListing>('listing', query, false);
   useAwaitedSource(result.data?.files.map(({ gap }) => gap) ?? [], apiUrl(['views', 'listing']));
   return (
     <Answer result={result}>
@@ -34,7 +39,7 @@ export function FunctionListing({ query }: { query: Query }): ReactNode {
   );
 }
 
-function File({ listing, file }: { listing: Listing; file: ListedFile }): ReactNode {
+function File({ listing, file }: { listing: SourceListing; file: ListedFile }): ReactNode {
   const { service, unit, isComparison } = listing;
   const { frame, source, gap, lines } = file;
   const largest = lines.reduce((a, b) => (Math.abs(b.cum) > Math.abs(a.cum) ? b : a));

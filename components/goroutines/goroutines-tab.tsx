@@ -12,7 +12,7 @@ import layout from '@/components/view/view.module.css';
 import { formatCount, formatDuration, plural } from '@/lib/util/display';
 import { WAIT_BOUNDS_MINUTES } from '@/lib/profile/goroutines/groups';
 import type { GoroutinesView } from '@/lib/views/goroutines';
-import type { History } from '@/lib/views/history';
+import type { HistoryView } from '@/lib/views/history';
 import { goroutineFilterQuery, groupingOf, orderOf, pageQuery } from '@/lib/views/settings';
 import { FamilyTable } from './family-table';
 import { GroupPanel } from './group-panel';
@@ -43,7 +43,7 @@ export function GoroutinesTab(): ReactNode {
   const unlisted = data?.groups.some((group) => group.key === view.key) ? null : view.key;
   // It waits for the list, so that the slowest request does not hold that up.
   const wanted = data && !isLoading && about.history;
-  const trend = useViewApi<History>(
+  const trend = useViewApi<HistoryView>(
     'goroutines/history',
     wanted ? { ...query, over: about.history, key: unlisted } : null,
   );

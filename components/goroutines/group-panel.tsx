@@ -16,7 +16,7 @@ import { WAIT_BOUNDS_MINUTES, type Tally } from '@/lib/profile/goroutines/groups
 import type { Query } from '@/lib/util/url';
 import type { GroupText } from '@/lib/views/goroutine-text';
 import type { GroupDetail } from '@/lib/views/goroutines';
-import type { History } from '@/lib/views/history';
+import type { HistoryView } from '@/lib/views/history';
 import { goroutineFilterQuery, groupingOf } from '@/lib/views/settings';
 import { ChangeBadge, GroupName } from './group-table';
 import styles from './goroutines.module.css';
@@ -31,7 +31,7 @@ export function GroupPanel({
   history,
 }: {
   groupKey: string;
-  history?: History;
+  history?: HistoryView;
 }): ReactNode {
   const subject = useSubject();
   const [view, setView] = useView();
@@ -79,7 +79,7 @@ function Tallies({ tallies }: { tallies: Tally[] }): ReactNode {
   );
 }
 
-function Detail({ group, history }: { group: GroupDetail; history?: History }): ReactNode {
+function Detail({ group, history }: { group: GroupDetail; history?: HistoryView }): ReactNode {
   const { about } = useSubject();
   const [view] = useView();
   const source = useSource();

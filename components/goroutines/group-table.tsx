@@ -2,7 +2,7 @@
 
 import type { ReactNode } from 'react';
 import { FunctionName } from '@/components/source/function-name';
-import { Badge, type Tone } from '@/components/ui/badge';
+import { Badge, type BadgeTone } from '@/components/ui/badge';
 import { Table, type Column } from '@/components/ui/table';
 import { Change, MoreRows, RowButton } from '@/components/view/parts';
 import { useSubject, useView } from '@/components/view/view-state';
@@ -10,12 +10,12 @@ import { formatCount, formatWait, shortFunction } from '@/lib/util/display';
 import type { GroupChange } from '@/lib/profile/goroutines/groups';
 import type { Frame } from '@/lib/profile/model';
 import type { GoroutinesView, GroupRow } from '@/lib/views/goroutines';
-import type { History } from '@/lib/views/history';
+import type { HistoryView } from '@/lib/views/history';
 import styles from './goroutines.module.css';
 
 type Order = 'count' | 'change' | 'wait';
 
-const TONES: Record<GroupChange, Tone> = {
+const TONES: Record<GroupChange, BadgeTone> = {
   new: 'grew',
   grown: 'grew',
   shrunk: 'shrank',
@@ -78,7 +78,7 @@ export function groupSubtitle(row: GroupRow): string {
 
 export function GroupTable(props: {
   data: GoroutinesView;
-  history?: History;
+  history?: HistoryView;
   order: Order;
   selected?: string;
 }): ReactNode {

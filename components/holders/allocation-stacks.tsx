@@ -5,13 +5,13 @@ import { FunctionName } from '@/components/source/function-name';
 import { StackTrace } from '@/components/source/stack-trace';
 import { Change } from '@/components/view/parts';
 import { useSource, useSubject } from '@/components/view/view-state';
-import { changeOf, type Amounts } from '@/lib/holders/rows';
+import { changeOf, type HolderAmounts } from '@/lib/holders/rows';
 import { frameKey } from '@/lib/profile/model';
 import { formatBytes, plural } from '@/lib/util/display';
 import type { HolderView } from '@/lib/views/holder-replies';
 import styles from './holders.module.css';
 
-export function Size({ amounts }: { amounts: Amounts }): ReactNode {
+export function Size({ amounts }: { amounts: HolderAmounts }): ReactNode {
   const { about } = useSubject();
   return (
     <span className="number">

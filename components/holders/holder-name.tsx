@@ -1,12 +1,12 @@
 import { Fragment, type ReactNode } from 'react';
-import { Badge, type Tone } from '@/components/ui/badge';
+import { Badge, type BadgeTone } from '@/components/ui/badge';
 import { containerOnPath } from '@/lib/holders/containers';
 import type { HolderRow } from '@/lib/holders/rows';
 import { briefPath, marksOf, pathParts, shortPath } from '@/lib/holders/words';
 import styles from './holders.module.css';
 
 const STRESSED_PARTS = 2;
-const MARKS: Record<ReturnType<typeof marksOf>[number], [Tone, string]> = {
+const MARKS: Record<ReturnType<typeof marksOf>[number], [BadgeTone, string]> = {
   shared: ['accent', 'Other paths reach this memory too'],
   guess: ['warning', 'Part of this path was inferred'],
   pins: ['warning', 'Small slices keep large arrays alive'],

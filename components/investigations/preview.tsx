@@ -21,7 +21,7 @@ import {
   tabOf,
   traceQuery,
 } from '@/lib/views/settings';
-import type { Subject, ViewState } from '@/lib/views/settings';
+import type { ViewedData, ViewState } from '@/lib/views/settings';
 import type { TopView } from '@/lib/views/stacks';
 import type { TraceView } from '@/lib/views/trace-replies';
 import styles from './investigations.module.css';
@@ -30,7 +30,7 @@ const ROWS = 5;
 
 interface PreviewProps {
   view: ViewState;
-  subject: Subject;
+  subject: ViewedData;
 }
 
 /** The first rows of a saved view's table. */

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { Badge } from '@/components/ui/badge';
-import type { Status } from '@/lib/model/investigation';
+import type { InvestigationStatus } from '@/lib/model/investigation';
 
 export const STATUS_OPTIONS = [
   { value: 'open', label: 'Open' },
@@ -10,6 +10,6 @@ export const STATUS_OPTIONS = [
 
 const TONES = { open: 'warning', fixed: 'ok', closed: 'neutral' } as const;
 
-export function StatusBadge({ status }: { status: Status }): ReactNode {
+export function StatusBadge({ status }: { status: InvestigationStatus }): ReactNode {
   return <Badge tone={TONES[status]}>{status}</Badge>;
 }

@@ -10,7 +10,7 @@ import { Button } from '@/components/ui/button';
 import { Dialog } from '@/components/ui/dialog';
 import { useRole } from '@/components/ui/session';
 import { ErrorNotice, Loaded, Spinner } from '@/components/ui/states';
-import type { SourceJson } from '@/lib/collect/prometheus/json';
+import type { PrometheusSourceJson } from '@/lib/collect/prometheus/json';
 import type { PreviewJson } from '@/lib/collect/prometheus/preview';
 import { plural } from '@/lib/util/display';
 import { SelectorPreview } from './selector-preview';
@@ -19,7 +19,7 @@ import { sourceUrl } from './prometheus-state';
 interface Props {
   /** Without it, the form asks for a name. */
   service?: string;
-  saved?: SourceJson;
+  saved?: PrometheusSourceJson;
   onAdded?: (service: string) => void;
   onClose: () => void;
 }

@@ -7,11 +7,11 @@ import { Notice } from '@/components/ui/badge';
 import { useCanEdit } from '@/components/ui/session';
 import { Time } from '@/components/ui/time';
 import { settingsLink } from '@/components/verdict/links';
-import type { SourceJson } from '@/lib/collect/prometheus/json';
+import type { PrometheusSourceJson } from '@/lib/collect/prometheus/json';
 
 const REFRESH_MS = { unsettled: 1000, settled: 15_000 };
 
-type Reply = { source: SourceJson | null };
+type Reply = { source: PrometheusSourceJson | null };
 
 export function sourceUrl(service: string): string {
   return apiUrl(['services', service, 'prometheus']);
@@ -25,7 +25,10 @@ export function usePrometheusSource(service: string): ApiResult<Reply> {
 }
 
 /** Nothing while all is well. */
-export function SourceState(props: { source: SourceJson; children?: ReactNode }): ReactNode {
+export function SourceState(props: {
+  source: PrometheusSourceJson;
+  children?: ReactNode;
+}): ReactNode {
   const { state, progress, lastError, lastMatchAt, selector } = props.source;
   if (state === 'following') return null;
   if (state === 'backfilling') {

@@ -5,7 +5,7 @@ import { useMemo, useState, type ReactNode } from 'react';
 import { useAlertMarks } from '@/components/alerts/use-alerts';
 import { ChartGroup } from '@/components/charts/chart-group';
 import { MarkText } from '@/components/charts/marks';
-import { drawable, spanOf, type Mark, type Span } from '@/components/charts/series';
+import { drawable, spanOf, type ChartMark, type Span } from '@/components/charts/series';
 import { Button } from '@/components/ui/button';
 import { ErrorNotice } from '@/components/ui/states';
 import type { FindingKind, Report } from '@/lib/model/report';
@@ -52,8 +52,8 @@ function siteKinds({ instances }: Timeline, known: Kind[]): FindingKind[] {
   );
 }
 
-function useMarks({ service, scope, timeline }: ChartsProps): Mark[] {
-  const alerts = useAlertMarks(service.name, scope.span).map(({ at, state, text }): Mark => {
+function useMarks({ service, scope, timeline }: ChartsProps): ChartMark[] {
+  const alerts = useAlertMarks(service.name, scope.span).map(({ at, state, text }): ChartMark => {
     return { at, text, type: 'alert', label: state === 'resolved' ? 'resolved' : 'alert' };
   });
   const kills = useOomMarks(service.name, scope.query.instance);
@@ -62,7 +62,7 @@ function useMarks({ service, scope, timeline }: ChartsProps): Mark[] {
 }
 
 /** A container that has not come back was killed after its last snapshot. */
-function withFinalKill({ from, to }: Span, marks: Mark[]): Span {
+function withFinalKill({ from, to }: Span, marks: ChartMark[]): Span {
   const later = marks.filter(({ type, at }) => type === 'oom' && at > to).map(({ at }) => at);
   if (later.length === 0) return { from, to };
   const at = Math.min(...later);
@@ -111,7 +111,7 @@ export function Charts(props: ChartsProps): ReactNode {
     >
       <div className={styles.hints}>
         {markTypes.map(([type, name]) => (
-          <MarkText key={type} type={type as Mark['type']}>
+          <MarkText key={type} type={type as ChartMark['type']}>
             {name}
           </MarkText>
         ))}

@@ -3,7 +3,7 @@
 import { useState, type ReactNode } from 'react';
 import { Item, ItemList } from '@/components/alerts/item-list';
 import { REFRESH_MS } from '@/components/alerts/use-alerts';
-import type { Mark } from '@/components/charts/series';
+import type { ChartMark } from '@/components/charts/series';
 import { apiUrl, useApi } from '@/components/ui/api';
 import { Badge } from '@/components/ui/badge';
 import { Button, LinkButton } from '@/components/ui/button';
@@ -28,7 +28,7 @@ function useOomKills(service: string, instance?: string): OomKillsJson {
   return data ?? { kills: [], total: 0 };
 }
 
-export function useOomMarks(service: string, instance?: string): Mark[] {
+export function useOomMarks(service: string, instance?: string): ChartMark[] {
   return useOomKills(service, instance).kills.map((kill) => ({
     at: Date.parse(kill.killedAt),
     type: 'oom',

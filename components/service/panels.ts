@@ -1,5 +1,5 @@
 import type { ChartUnit } from '@/components/charts/scales';
-import type { Series } from '@/components/charts/series';
+import type { ChartSeries } from '@/components/charts/series';
 import type { Limit } from '@/components/charts/time-chart';
 import { LIMIT_SOURCES } from '@/components/verdict/words';
 import type { Kind } from '@/lib/profile/model';
@@ -9,7 +9,7 @@ import { breakdownSeries, gaugeSeries, latestGauge, rateSeries } from './timelin
 export interface Panel {
   title: string;
   unit: ChartUnit;
-  series: Series[];
+  series: ChartSeries[];
   limit?: Limit;
   /** Where the figure comes from, for one that a reader would take for another. */
   note?: string;

@@ -7,7 +7,7 @@ import {
   withDistinctColors,
   withGaps,
 } from '@/components/charts/series';
-import type { Mark, Sample, Series } from '@/components/charts/series';
+import type { ChartMark, ChartSample, ChartSeries } from '@/components/charts/series';
 import { MEMORY_PARTS, memoryBreakdown } from '@/lib/profile/memory-breakdown';
 import type { TopSites } from '@/lib/model/report';
 import { shortFunction } from '@/lib/util/display';
@@ -24,7 +24,7 @@ function restartsOf({ restarts }: Timeline, instance: string): number[] {
   return restarts.filter((restart) => restart.instance === instance).map(({ at }) => at);
 }
 
-function gaugeSamples(points: Point[], gauge: keyof Gauges): Sample[] {
+function gaugeSamples(points: Point[], gauge: keyof Gauges): ChartSample[] {
   return points.flatMap(({ at, values, low, high }) =>
     gauge in values ? { at, value: values[gauge]!, low: low?.[gauge], high: high?.[gauge] } : [],
   );
@@ -35,8 +35,8 @@ function byInstance(
   timeline: Timeline,
   label: string,
   kind: Kind | undefined,
-  samplesOf: (track: Track) => Sample[],
-): Series[] {
+  samplesOf: (track: Track) => ChartSample[],
+): ChartSeries[] {
   const series = timeline.instances
     .map((track, index) => ({
       key: `=${track.instance}`,
@@ -55,7 +55,7 @@ export function gaugeSeries(
   gauge: keyof Gauges,
   label: string,
   kind?: Kind,
-): Series[] {
+): ChartSeries[] {
   return byInstance(timeline, label, kind, ({ points }) => {
     // A profile and a metrics page of one poll differ a little, and a line through both would zigzag.
     const ofKind = points.filter(({ snapshots }) => !snapshots || (kind && kind in snapshots));
@@ -70,7 +70,7 @@ export function rateSeries(
   counter: keyof Gauges,
   label: string,
   kind?: Kind,
-): Series[] {
+): ChartSeries[] {
   return byInstance(timeline, label, kind, ({ points, instance }) => {
     const counts = gaugeSamples(points, counter);
     const restarts = restartsOf(timeline, instance);
@@ -101,7 +101,7 @@ export function breakdownSeries(
   timeline: Timeline,
   { instance, points }: Track,
   kind?: Kind,
-): Series[] {
+): ChartSeries[] {
   const rows = withResident(points).flatMap(({ at, values }) => {
     const parts = memoryBreakdown(values);
     return parts ? { at, parts } : [];
@@ -125,9 +125,9 @@ export function latestGauge({ points }: Track, gauge: keyof Gauges): number | un
 }
 
 /** What grew most lies on top, where it lifts no other band, and has the colour of growth. */
-export function siteSeries(top: TopSites, instance: string | undefined): Series[] {
+export function siteSeries(top: TopSites, instance: string | undefined): ChartSeries[] {
   const { kind, times, sites, other } = top;
-  const samples = (values: (number | null)[]): Sample[] =>
+  const samples = (values: (number | null)[]): ChartSample[] =>
     values.map((value, i) => ({ at: Date.parse(times[i]), value }));
   const growth = (values: (number | null)[]): number => {
     const known = values.filter((value) => value !== null);
@@ -159,11 +159,11 @@ export function siteSeries(top: TopSites, instance: string | undefined): Series[
 export function restartMarks(
   { restarts }: Timeline,
   versions: { name: string; from: string | null }[],
-): Mark[] {
-  const arrivals = versions.slice(1).map(({ name, from }): Mark => {
+): ChartMark[] {
+  const arrivals = versions.slice(1).map(({ name, from }): ChartMark => {
     return { at: Date.parse(from ?? ''), type: 'version', label: name, text: `${name} first seen` };
   });
-  const others = restarts.map(({ at, instance, version, previousVersion }): Mark => {
+  const others = restarts.map(({ at, instance, version, previousVersion }): ChartMark => {
     const into = version && version !== previousVersion ? ` into ${version}` : '';
     const text = `${instance || 'The process'} restarted${into}`;
     return { at, type: 'restart', label: 'restart', text };

@@ -8,7 +8,7 @@ import { Checkbox, Field, Input, Select } from '@/components/ui/fields';
 import { Card, Facts } from '@/components/ui/page';
 import { useRole } from '@/components/ui/session';
 import { ErrorNotice } from '@/components/ui/states';
-import type { SourceJson } from '@/lib/source/settings';
+import type { SourceSettingsJson } from '@/lib/source/settings';
 
 const HOSTS = [
   { value: '', label: 'None' },
@@ -17,7 +17,7 @@ const HOSTS = [
 ];
 
 const urlOf = (service: string): string => apiUrl(['services', service, 'source']);
-const useSourceOf = (service: string): ApiResult<SourceJson> => useApi(urlOf(service));
+const useSourceOf = (service: string): ApiResult<SourceSettingsJson> => useApi(urlOf(service));
 
 interface DialogProps {
   service: string;
@@ -29,7 +29,11 @@ export function CheckoutDialog(props: DialogProps): ReactNode {
   return data ? <Form {...props} stored={data} /> : <ErrorNotice error={error} />;
 }
 
-function Form({ service, stored, onClose }: DialogProps & { stored: SourceJson }): ReactNode {
+function Form({
+  service,
+  stored,
+  onClose,
+}: DialogProps & { stored: SourceSettingsJson }): ReactNode {
   const [kind, setKind] = useState<string>(stored.repository?.kind ?? '');
   const [dropsToken, setDropsToken] = useState(false);
   const hasToken = stored.repository?.hasToken;

@@ -3,7 +3,7 @@
 import Link from 'next/link';
 import { useState, type ReactNode } from 'react';
 import { apiUrl, useApi, type ApiResult } from '@/components/ui/api';
-import { Badge, type Tone } from '@/components/ui/badge';
+import { Badge, type BadgeTone } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Time, TimeAgo } from '@/components/ui/time';
 import type { TargetJson } from '@/lib/collect/polling/json';
@@ -14,7 +14,7 @@ import { TargetActions } from './target-actions';
 import styles from './targets.module.css';
 
 /** In the order that they are listed. */
-export const STATES: Record<TargetJson['state'], { label: string; tone: Tone }> = {
+export const STATES: Record<TargetJson['state'], { label: string; tone: BadgeTone }> = {
   down: { label: 'Down', tone: 'danger' },
   pending: { label: 'Pending', tone: 'neutral' },
   up: { label: 'Up', tone: 'ok' },

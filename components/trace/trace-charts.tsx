@@ -3,7 +3,7 @@
 import { useMemo, type ReactNode } from 'react';
 import { ChartGroup } from '@/components/charts/chart-group';
 import { OTHER_COLOR, seriesColor, stacked } from '@/components/charts/series';
-import type { Mark, Series } from '@/components/charts/series';
+import type { ChartMark, ChartSeries } from '@/components/charts/series';
 import { TimeChart } from '@/components/charts/time-chart';
 import { Card } from '@/components/ui/page';
 import { EmptyState } from '@/components/ui/states';
@@ -13,8 +13,8 @@ import { formatCount, formatDuration, plural } from '@/lib/util/display';
 import type { TraceView } from '@/lib/views/trace-replies';
 import styles from './trace.module.css';
 
-function goroutineSeries({ timesMs, live, series }: TraceView): Series[] {
-  const rest: Series = {
+function goroutineSeries({ timesMs, live, series }: TraceView): ChartSeries[] {
+  const rest: ChartSeries = {
     key: 'rest',
     label: 'All others',
     color: OTHER_COLOR,
@@ -31,7 +31,7 @@ function goroutineSeries({ timesMs, live, series }: TraceView): Series[] {
   return stacked([rest, ...sites.reverse()]);
 }
 
-function heapSeries({ timesMs, heap }: TraceView): Series[] {
+function heapSeries({ timesMs, heap }: TraceView): ChartSeries[] {
   const goal = timesMs.map((at, i) => ({ at, value: heap.goal[i] }));
   const used = timesMs.map((at, i) => ({
     at,
@@ -50,7 +50,7 @@ export function TraceCharts({ data }: { data: TraceView }): ReactNode {
   const goroutines = useMemo(() => goroutineSeries(data), [data]);
   const heap = useMemo(() => heapSeries(data), [data]);
   const { count, listed } = data.collections;
-  const marks = listed.map(({ startMs, endMs }): Mark => ({
+  const marks = listed.map(({ startMs, endMs }): ChartMark => ({
     at: endMs,
     type: 'collection',
     text: `A collection ends, after ${formatDuration(endMs - startMs)}`,

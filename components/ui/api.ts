@@ -127,7 +127,7 @@ export async function refresh(prefix: string = '/api/'): Promise<void> {
   await mutate((key) => typeof key === 'string' && key.startsWith(prefix));
 }
 
-export interface Action<Args extends unknown[]> {
+export interface AsyncAction<Args extends unknown[]> {
   /** Resolves to whether it succeeded, and never rejects. */
   run: (...args: Args) => Promise<boolean>;
   pending: boolean;
@@ -137,7 +137,7 @@ export interface Action<Args extends unknown[]> {
 /** Tracks a change that the user asked for, so that a form can show its progress and failure. */
 export function useAction<Args extends unknown[]>(
   perform: (...args: Args) => Promise<unknown>,
-): Action<Args> {
+): AsyncAction<Args> {
   const [state, setState] = useState({ pending: false, error: null as Error | null });
   async function run(...args: Args): Promise<boolean> {
     setState({ pending: true, error: null });

@@ -4,20 +4,20 @@ import type { ReactNode } from 'react';
 import { Button } from '@/components/ui/button';
 import { Card } from '@/components/ui/page';
 import { formatCount, plural } from '@/lib/util/display';
-import { snapshotsOf, type Batch, type Entry } from './batch';
+import { snapshotsOf, type UploadBatch, type UploadEntry } from './batch';
 import { BatchForm } from './correct-forms';
 import { FileList } from './file-list';
 import { retryFailed } from './send';
 import styles from './upload.module.css';
 
-function shareDone({ state, progress }: Entry): number {
+function shareDone({ state, progress }: UploadEntry): number {
   // Once its bytes are sent, a file still has to be read.
   return state === 'waiting' ? 0 : state === 'sending' ? 0.8 * progress : 1;
 }
 
-function summaryOf(batch: Batch): string {
+function summaryOf(batch: UploadBatch): string {
   const { activity, entries } = batch;
-  const count = (wanted: Entry['state']): number =>
+  const count = (wanted: UploadEntry['state']): number =>
     entries.filter(({ state }) => state === wanted).length;
   if (activity) {
     const done = count('stored') + count('failed');
@@ -34,7 +34,7 @@ function summaryOf(batch: Batch): string {
     .join(', ');
 }
 
-export function BatchCard({ batch }: { batch: Batch }): ReactNode {
+export function BatchCard({ batch }: { batch: UploadBatch }): ReactNode {
   const { activity, entries } = batch;
   const canRetry = !activity && entries.some((entry) => entry.canRetry);
   return (

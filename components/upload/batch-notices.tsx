@@ -5,12 +5,12 @@ import { Notice } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Input } from '@/components/ui/fields';
 import { plural } from '@/lib/util/display';
-import type { Batch, Entry } from './batch';
+import type { UploadBatch, UploadEntry } from './batch';
 import { spaceEvenly } from './correct';
 import { copiedSeries } from './undated';
 import styles from './upload.module.css';
 
-function SpacingForm({ series }: { series: Entry[][] }): ReactNode {
+function SpacingForm({ series }: { series: UploadEntry[][] }): ReactNode {
   return (
     <form
       className="row"
@@ -41,7 +41,7 @@ function SpacingForm({ series }: { series: Entry[][] }): ReactNode {
 }
 
 /** What would make the verdict mislead if it went unnoticed. */
-export function BatchNotices({ batch }: { batch: Batch }): ReactNode {
+export function BatchNotices({ batch }: { batch: UploadBatch }): ReactNode {
   const series = copiedSeries(batch.entries);
   return (
     <>

@@ -5,7 +5,7 @@ import type { Placement } from '@/lib/profile/placing/instances';
 import type { UploadReply } from '@/lib/collect/upload';
 import type { PickedFile } from './files';
 
-export interface Entry extends PickedFile, Partial<Placement> {
+export interface UploadEntry extends PickedFile, Partial<Placement> {
   state: 'waiting' | 'sending' | 'stored' | 'failed';
   /** The share of its bytes that has been sent. */
   progress: number;
@@ -21,8 +21,8 @@ export interface Entry extends PickedFile, Partial<Placement> {
 }
 
 /** Files that were handed over together. It outlives the page, so that moving on does not end it. */
-export interface Batch {
-  entries: Entry[];
+export interface UploadBatch {
+  entries: UploadEntry[];
   /** Unknown until a file has suggested one. */
   service?: string;
   /** The files named the service, and the user has not. */
@@ -37,8 +37,8 @@ export interface Batch {
 /** Hundreds of files report progress far more often than is worth drawing. */
 const REDRAW_MS = 120;
 
-let current: Batch | null = null;
-let shown: Batch | null = null;
+let current: UploadBatch | null = null;
+let shown: UploadBatch | null = null;
 let timer: ReturnType<typeof setTimeout> | undefined;
 const listeners = new Set<() => void>();
 
@@ -49,16 +49,16 @@ export function redraw(): void {
   listeners.forEach((notify) => notify());
 }
 
-export function change<T extends Batch | Entry>(target: T, changes: Partial<T>): void {
+export function change<T extends UploadBatch | UploadEntry>(target: T, changes: Partial<T>): void {
   Object.assign(target, changes);
   timer ??= setTimeout(redraw, REDRAW_MS);
 }
 
-export function currentBatch(): Batch | null {
+export function currentBatch(): UploadBatch | null {
   return current;
 }
 
-export function showBatch(batch: Batch | null): void {
+export function showBatch(batch: UploadBatch | null): void {
   current = batch;
   redraw();
 }
@@ -68,7 +68,7 @@ function subscribe(notify: () => void): () => void {
   return () => listeners.delete(notify);
 }
 
-export function useBatch(): Batch | null {
+export function useBatch(): UploadBatch | null {
   return useSyncExternalStore(
     subscribe,
     () => shown,
@@ -76,10 +76,10 @@ export function useBatch(): Batch | null {
   );
 }
 
-export function snapshotsOf({ entries }: Pick<Batch, 'entries'>): Entry['snapshots'] {
+export function snapshotsOf({ entries }: Pick<UploadBatch, 'entries'>): UploadEntry['snapshots'] {
   return entries.flatMap(({ snapshots }) => snapshots);
 }
 
-export function lastTimeOf({ snapshots }: Entry): number {
+export function lastTimeOf({ snapshots }: UploadEntry): number {
   return snapshots.reduce((last, one) => Math.max(last, Date.parse(one.capturedAt)), -Infinity);
 }

@@ -1,15 +1,15 @@
 import { isBinary, sendBinary } from '@/components/symbols/send-binary';
 import { messageOf } from '@/lib/util/errors';
-import { change, snapshotsOf, type Batch, type Entry } from './batch';
+import { change, snapshotsOf, type UploadBatch, type UploadEntry } from './batch';
 
 /** Sets programs and libraries apart, and returns the other files. */
-export async function withoutBinaries(entries: Entry[]): Promise<Entry[]> {
+export async function withoutBinaries(entries: UploadEntry[]): Promise<UploadEntry[]> {
   for (const entry of entries) if (await isBinary(entry.file)) change(entry, { named: 0 });
   return entries.filter(({ named }) => named === undefined);
 }
 
 /** Names the addresses in the batch's snapshots, or with none, in those of its service. */
-export async function applyBinaries(batch: Batch): Promise<void> {
+export async function applyBinaries(batch: UploadBatch): Promise<void> {
   const times = snapshotsOf(batch)
     .map(({ capturedAt }) => capturedAt)
     .sort();

@@ -7,7 +7,7 @@ import { FormDialog } from '@/components/ui/dialog';
 import { Field, Input } from '@/components/ui/fields';
 import { usePreferences } from '@/components/ui/preferences';
 import { parseWallClock, plural, wallClock } from '@/lib/util/display';
-import { lastTimeOf, snapshotsOf, type Batch, type Entry } from './batch';
+import { lastTimeOf, snapshotsOf, type UploadBatch, type UploadEntry } from './batch';
 import { correct } from './correct';
 import styles from './upload.module.css';
 
@@ -23,7 +23,7 @@ function edited(form: FormData, name: string, initial: string): string | undefin
 }
 
 /** The instance and version fields. Where the files differ, a field starts empty and changes none. */
-function labelFields(entries: Entry[]): {
+function labelFields(entries: UploadEntry[]): {
   fields: ReactNode;
   read: (form: FormData) => { instance?: string; version?: string };
 } {
@@ -45,7 +45,7 @@ function labelFields(entries: Entry[]): {
   };
 }
 
-export function BatchForm({ batch }: { batch: Batch }): ReactNode {
+export function BatchForm({ batch }: { batch: UploadBatch }): ReactNode {
   const { service = '', entries } = batch;
   const listId = useId();
   const { data } = useApi<{ services: { name: string }[] }>(apiUrl(['services']));
@@ -73,7 +73,13 @@ export function BatchForm({ batch }: { batch: Batch }): ReactNode {
   );
 }
 
-export function EntryDialog({ entry, onClose }: { entry: Entry; onClose: () => void }): ReactNode {
+export function EntryDialog({
+  entry,
+  onClose,
+}: {
+  entry: UploadEntry;
+  onClose: () => void;
+}): ReactNode {
   const { timeZone } = usePreferences();
   const initial = wallClock(lastTimeOf(entry), timeZone);
   const { fields, read } = labelFields([entry]);

@@ -3,7 +3,14 @@ import type { Placement } from '@/lib/profile/placing/instances';
 import type { UploadReply } from '@/lib/collect/upload';
 import { messageOf } from '@/lib/util/errors';
 import type { SnapshotJson } from '@/lib/profile/series/summary';
-import { change, currentBatch, lastTimeOf, snapshotsOf, type Batch, type Entry } from './batch';
+import {
+  change,
+  currentBatch,
+  lastTimeOf,
+  snapshotsOf,
+  type UploadBatch,
+  type UploadEntry,
+} from './batch';
 import { applyBinaries } from './binaries';
 import { busy, inTurn, post, serviceNames } from './send';
 
@@ -19,12 +26,12 @@ async function forAll<T>(items: T[], work: (item: T) => Promise<unknown>): Promi
   for (const result of results) if (result.status === 'rejected') throw result.reason;
 }
 
-function deleteCreated(snapshots: Entry['snapshots']): Promise<void> {
+function deleteCreated(snapshots: UploadEntry['snapshots']): Promise<void> {
   const created = snapshots.filter(({ duplicate }) => !duplicate);
   return forAll(created, ({ id }) => request('DELETE', apiUrl(['snapshots', id])));
 }
 
-async function relabel(entry: Entry, { instance, version, at }: Correction): Promise<void> {
+async function relabel(entry: UploadEntry, { instance, version, at }: Correction): Promise<void> {
   const shift = at === undefined ? 0 : at - lastTimeOf(entry);
   const isRight = (snapshot: SnapshotJson): boolean =>
     shift === 0 &&
@@ -47,7 +54,7 @@ async function relabel(entry: Entry, { instance, version, at }: Correction): Pro
 }
 
 /** Removes a service that holds this batch alone. False when it must stay, or may not be removed. */
-async function deleteIfOwn(batch: Batch, service: string): Promise<boolean> {
+async function deleteIfOwn(batch: UploadBatch, service: string): Promise<boolean> {
   if (!batch.isNewService) return false;
   const url = apiUrl(['services', service]);
   const { snapshots } = await request<{ snapshots: number }>('GET', url);
@@ -60,13 +67,13 @@ async function deleteIfOwn(batch: Batch, service: string): Promise<boolean> {
 
 /** The old copies go only once every file is safely in the other service. */
 async function move(
-  batch: Batch,
-  entries: Entry[],
+  batch: UploadBatch,
+  entries: UploadEntry[],
   wanted: string,
   labels: Partial<Placement>,
 ): Promise<void> {
   const known = await serviceNames();
-  const replies = new Map<Entry, UploadReply>();
+  const replies = new Map<UploadEntry, UploadReply>();
   try {
     await forAll(entries, async (entry) => {
       replies.set(entry, await post(entry, wanted, labels));
@@ -90,11 +97,11 @@ async function move(
 }
 
 /** Corrects one file, or with none given the whole batch. A field that is absent stays as it is. */
-export function correct({ service, ...labels }: Correction, only?: Entry): void {
+export function correct({ service, ...labels }: Correction, only?: UploadEntry): void {
   const batch = currentBatch();
   if (!batch) return;
   const entries = only ? [only] : batch.entries.filter(({ snapshots }) => snapshots.length > 0);
-  const markAll = (state: Entry['state']): void =>
+  const markAll = (state: UploadEntry['state']): void =>
     entries.forEach((entry) => change(entry, { state, progress: 0 }));
   void busy(batch, service ? 'Moving' : 'Correcting', async () => {
     try {
@@ -114,7 +121,7 @@ export function correct({ service, ...labels }: Correction, only?: Entry): void 
 }
 
 /** Gives each series' files times that are `intervalMs` apart, and end where the series does. */
-export function spaceEvenly(series: Entry[][], intervalMs: number): void {
+export function spaceEvenly(series: UploadEntry[][], intervalMs: number): void {
   const batch = currentBatch();
   if (!batch) return;
   const plan = series.flatMap((members) => {

@@ -11,7 +11,7 @@ import { Time } from '@/components/ui/time';
 import { kindLabel } from '@/lib/profile/kinds';
 import { formatPercent, plural } from '@/lib/util/display';
 import { snapshotLink } from '@/lib/model/links';
-import { lastTimeOf, type Batch, type Entry } from './batch';
+import { lastTimeOf, type UploadBatch, type UploadEntry } from './batch';
 import { EntryDialog } from './correct-forms';
 import styles from './upload.module.css';
 
@@ -29,7 +29,7 @@ const TIME_SOURCES: Partial<Record<string, string>> = {
   given: 'corrected',
 };
 
-function Result({ entry: { state, progress, snapshots } }: { entry: Entry }): ReactNode {
+function Result({ entry: { state, progress, snapshots } }: { entry: UploadEntry }): ReactNode {
   if (state === 'waiting') return <Badge>Waiting</Badge>;
   if (state === 'failed') return <Badge tone="danger">Failed</Badge>;
   if (state === 'sending') {
@@ -40,7 +40,11 @@ function Result({ entry: { state, progress, snapshots } }: { entry: Entry }): Re
   return isRepeat ? <Badge>Already stored</Badge> : <Badge tone="ok">Stored</Badge>;
 }
 
-function FileCell({ entry: { path, error, warnings, snapshots } }: { entry: Entry }): ReactNode {
+function FileCell({
+  entry: { path, error, warnings, snapshots },
+}: {
+  entry: UploadEntry;
+}): ReactNode {
   const hidden = warnings.length - MOST_WARNINGS;
   return (
     <div className={styles.file}>
@@ -62,12 +66,12 @@ function FileCell({ entry: { path, error, warnings, snapshots } }: { entry: Entr
   );
 }
 
-function labelText({ snapshots }: Entry, key: 'instance' | 'version'): string | undefined {
+function labelText({ snapshots }: UploadEntry, key: 'instance' | 'version'): string | undefined {
   const values = [...new Set(snapshots.map((snapshot) => snapshot[key]))];
   return values.length > 1 ? plural(values.length, key) : values[0];
 }
 
-function contentText({ snapshots, named }: Entry): string {
+function contentText({ snapshots, named }: UploadEntry): string {
   if (named) return `Named the addresses of ${plural(named, 'snapshot')}`;
   const kinds = [...new Set(snapshots.map(({ kind }) => kindLabel(kind)))].join(', ');
   if (snapshots.length === 0) return '';
@@ -75,7 +79,7 @@ function contentText({ snapshots, named }: Entry): string {
   return `${kinds} · ${snapshots.length === 1 ? totalText(snapshots[0]) : plural(snapshots.length, 'snapshot')}`;
 }
 
-function TimeCell({ entry }: { entry: Entry }): ReactNode {
+function TimeCell({ entry }: { entry: UploadEntry }): ReactNode {
   const last = entry.snapshots.at(-1);
   if (!last) return null;
   const source = TIME_SOURCES[last.timeSource];
@@ -87,13 +91,13 @@ function TimeCell({ entry }: { entry: Entry }): ReactNode {
 }
 
 /** What needs a look comes first. */
-function attention({ state, warnings }: Entry): number {
+function attention({ state, warnings }: UploadEntry): number {
   return state === 'failed' ? 3 : state === 'sending' ? 2 : Number(warnings.length > 0);
 }
 
-export function FileList({ batch }: { batch: Batch }): ReactNode {
+export function FileList({ batch }: { batch: UploadBatch }): ReactNode {
   const [count, setCount] = useState(FIRST_ROWS);
-  const [editing, setEditing] = useState<Entry | null>(null);
+  const [editing, setEditing] = useState<UploadEntry | null>(null);
   const rows = batch.entries
     .map((entry, index) => ({ entry, index }))
     .sort((a, b) => attention(b.entry) - attention(a.entry));
@@ -107,7 +111,7 @@ export function FileList({ batch }: { batch: Batch }): ReactNode {
     ...labels.map((column) => ({
       ...column,
       wideOnly: true,
-      cell: ({ entry }: { entry: Entry }) => labelText(entry, column.key),
+      cell: ({ entry }: { entry: UploadEntry }) => labelText(entry, column.key),
     })),
     {
       key: 'time',

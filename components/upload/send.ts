@@ -3,7 +3,14 @@ import { apiUrl, ApiError, refresh, request, upload } from '@/components/ui/api'
 import type { Placement } from '@/lib/profile/placing/instances';
 import type { UploadReply } from '@/lib/collect/upload';
 import { messageOf } from '@/lib/util/errors';
-import { change, currentBatch, redraw, showBatch, type Batch, type Entry } from './batch';
+import {
+  change,
+  currentBatch,
+  redraw,
+  showBatch,
+  type UploadBatch,
+  type UploadEntry,
+} from './batch';
 import { applyBinaries, withoutBinaries } from './binaries';
 import type { PickedFile } from './files';
 import { fileQuery, labelEntries } from './instances';
@@ -14,7 +21,7 @@ export const inTurn = pLimit(3);
 const oneAtATime = pLimit(1);
 
 /** Heap profiles name their program best, then other binary profiles. Text seldom does. */
-function namingPower({ path }: Entry): number {
+function namingPower({ path }: UploadEntry): number {
   const isBinary = /\.(pb|pprof|prof|pb\.gz|pprof\.gz|out|bin)$/i.test(path);
   return 2 * Number(isBinary) + Number(/heap[^/]*$/i.test(path));
 }
@@ -24,7 +31,11 @@ function warnOnLeaving(event: Event): void {
 }
 
 /** Runs `work` once earlier work has ended, and then has every screen read its data again. */
-export function busy(batch: Batch, activity: string, work: () => Promise<void>): Promise<void> {
+export function busy(
+  batch: UploadBatch,
+  activity: string,
+  work: () => Promise<void>,
+): Promise<void> {
   return oneAtATime(async () => {
     change(batch, { activity, error: undefined });
     redraw();
@@ -42,7 +53,7 @@ export function busy(batch: Batch, activity: string, work: () => Promise<void>):
 }
 
 export async function post(
-  entry: Entry,
+  entry: UploadEntry,
   service: string | undefined,
   labels: Partial<Placement> = {},
 ): Promise<UploadReply> {
@@ -57,7 +68,7 @@ export async function post(
   return upload(url, entry.file, (progress) => change(entry, { progress }));
 }
 
-async function send(batch: Batch, entry: Entry): Promise<void> {
+async function send(batch: UploadBatch, entry: UploadEntry): Promise<void> {
   change(entry, { state: 'sending', progress: 0, error: undefined, canRetry: false });
   try {
     const { service, snapshots, warnings } = await post(entry, batch.service);
@@ -74,8 +85,8 @@ export async function serviceNames(): Promise<string[]> {
   return reply.services.map(({ name }) => name);
 }
 
-async function sendWaiting(batch: Batch): Promise<void> {
-  const waiting = (): Entry[] =>
+async function sendWaiting(batch: UploadBatch): Promise<void> {
+  const waiting = (): UploadEntry[] =>
     batch.entries.filter(({ state, named }) => state === 'waiting' && named === undefined);
   if (!batch.service) {
     const known = await serviceNames().catch(() => null);
@@ -91,7 +102,7 @@ async function sendWaiting(batch: Batch): Promise<void> {
 
 /** Uploads at once, to `service` or else to the one that the files suggest. */
 export function startBatch(files: PickedFile[] | Promise<PickedFile[]>, service?: string): void {
-  const batch: Batch = {
+  const batch: UploadBatch = {
     entries: [],
     service,
     isSuggested: !service,
@@ -100,7 +111,7 @@ export function startBatch(files: PickedFile[] | Promise<PickedFile[]>, service?
   };
   showBatch(batch);
   void busy(batch, 'Uploading', async () => {
-    const entries = (await files).map((picked): Entry => ({
+    const entries = (await files).map((picked): UploadEntry => ({
       ...picked,
       state: 'waiting',
       progress: 0,

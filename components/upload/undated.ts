@@ -1,11 +1,11 @@
 import { groupBy } from '@/lib/util/collections';
-import { lastTimeOf, type Entry } from './batch';
+import { lastTimeOf, type UploadEntry } from './batch';
 
 /** Files that were copied together get dates this close, and captures seldom do. */
 export const COPY_GAP_MS = 1000;
 
 /** Series, each in order of name, whose only times are those of being copied or uploaded. */
-export function copiedSeries(entries: Entry[]): Entry[][] {
+export function copiedSeries(entries: UploadEntry[]): UploadEntry[][] {
   const undated = entries.filter(
     ({ snapshots }) => snapshots.length === 1 && ['file', 'now'].includes(snapshots[0].timeSource),
   );

@@ -14,7 +14,7 @@ import { Loaded } from '@/components/ui/states';
 import type { Report } from '@/lib/model/report';
 import { compareLink, serviceLink, snapshotLink, type RangeLink } from '@/lib/model/links';
 import { withQuery } from '@/lib/util/url';
-import { snapshotsOf, useBatch, type Batch, type Entry } from './batch';
+import { snapshotsOf, useBatch, type UploadBatch, type UploadEntry } from './batch';
 import { BatchCard } from './batch-card';
 import { BatchNotices } from './batch-notices';
 import { comparablePair } from './pair';
@@ -28,10 +28,10 @@ const CAPTURE = 'leakscope watch localhost:6060 --for 20m --save profiles';
 /** The files cannot be kept in the address, but what they were judged over can. */
 const OUTCOME = { judged: parseAsString, from: parseAsString, to: parseAsString };
 
-const seen = new WeakSet<Entry[]>();
+const seen = new WeakSet<UploadEntry[]>();
 
 /** Files that add to a service's series are judged along with the day before them. */
-function outcomeOf(batch: Batch): {
+function outcomeOf(batch: UploadBatch): {
   judged: string | null;
   from: string | null;
   to: string | null;
@@ -118,7 +118,7 @@ function DropZone(): ReactNode {
 }
 
 /** Coming back to a batch shows it again. Opening the page anew after seeing it starts afresh. */
-function useShownBatch(isReturning: boolean): Batch | null {
+function useShownBatch(isReturning: boolean): UploadBatch | null {
   const batch = useBatch();
   const [past] = useState(() => !isReturning && batch && seen.has(batch.entries) && batch.entries);
   useEffect(() => {

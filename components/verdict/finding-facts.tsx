@@ -10,7 +10,7 @@ import { Time } from '@/components/ui/time';
 import type { Finding, TimeToLimit } from '@/lib/model/report';
 import { amountWords, hoursWords, shareWords } from '@/lib/detect/findings/words';
 import { formatCount } from '@/lib/util/display';
-import { rateText, timeLeftText, type Standing } from './words';
+import { rateText, timeLeftText, type FindingStatus } from './words';
 
 function TimeLeft({ limit, isFleet }: { limit: TimeToLimit; isFleet: boolean }): ReactNode {
   const [earliest, latest] = [limit.earliestHours, limit.latestHours].map(hoursWords);
@@ -31,7 +31,7 @@ function TimeLeft({ limit, isFleet }: { limit: TimeToLimit; isFleet: boolean }):
 interface FindingFactsProps {
   service: string;
   finding: Finding;
-  standing: Standing;
+  standing: FindingStatus;
 }
 
 export function FindingFacts({ service, finding, standing }: FindingFactsProps): ReactNode {

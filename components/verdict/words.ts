@@ -1,16 +1,16 @@
-import type { Tone } from '@/components/ui/badge';
+import type { BadgeTone } from '@/components/ui/badge';
 import type { Finding, FixReport, Report, TimeToLimit, Unit, Verdict } from '@/lib/model/report';
 import { amountWords, hoursWords, periodOf } from '@/lib/detect/findings/words';
 
 /** Where a finding stands in a report. `past` is one that the report no longer has at all. */
-export type Standing = 'leak' | 'suspect' | 'expected' | 'resolved' | 'past';
+export type FindingStatus = 'leak' | 'suspect' | 'expected' | 'resolved' | 'past';
 
 interface Look {
   label: string;
-  tone: Tone;
+  tone: BadgeTone;
 }
 
-export const LOOKS: Record<Verdict | Standing | FixReport['status'], Look> = {
+export const LOOKS: Record<Verdict | FindingStatus | FixReport['status'], Look> = {
   leak: { label: 'Leak', tone: 'danger' },
   suspect: { label: 'Suspect', tone: 'warning' },
   healthy: { label: 'Healthy', tone: 'ok' },
@@ -31,7 +31,7 @@ export const LIMIT_SOURCES: Record<TimeToLimit['limitSource'], string> = {
   GOMEMLIMIT: 'GOMEMLIMIT',
 };
 
-export function toneColor(tone: Tone): string {
+export function toneColor(tone: BadgeTone): string {
   return tone === 'neutral' ? 'var(--muted)' : `var(--${tone})`;
 }
 
@@ -50,7 +50,7 @@ export function timeLeftText({ hours, limitSource }: TimeToLimit): string {
 }
 
 /** Every finding of a report, most pressing first. */
-export function standingsIn(report: Report): { finding: Finding; standing: Standing }[] {
+export function standingsIn(report: Report): { finding: Finding; standing: FindingStatus }[] {
   return [
     ...report.findings.map((finding) => ({ finding, standing: finding.verdict })),
     ...report.resolved.map((finding) => ({ finding, standing: 'resolved' as const })),

@@ -2,11 +2,17 @@ import { Download } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { apiUrl } from '@/components/ui/api';
 import { LinkButton } from '@/components/ui/button';
-import { exportsOf, tabOf, type Subject, type ViewState } from '@/lib/views/settings';
+import { exportsOf, tabOf, type ViewedData, type ViewState } from '@/lib/views/settings';
 import { hasStacks } from '@/lib/profile/kinds';
 
 /** Items for a `Menu`. */
-export function ExportLinks({ view, subject }: { view: ViewState; subject: Subject }): ReactNode {
+export function ExportLinks({
+  view,
+  subject,
+}: {
+  view: ViewState;
+  subject: ViewedData;
+}): ReactNode {
   const { about } = subject;
   if (!hasStacks(about.kind)) return null;
   const exports = exportsOf(view, subject);

@@ -8,14 +8,14 @@ import { usePreferences } from '@/components/ui/preferences';
 import { formatTime, formatValue, plural } from '@/lib/util/display';
 import { snapshotLink } from '@/lib/model/links';
 import type { Query } from '@/lib/util/url';
-import type { History } from '@/lib/views/history';
+import type { HistoryView } from '@/lib/views/history';
 import { useSubject } from './view-state';
 import styles from './view.module.css';
 
 const AXIS = { tickLine: false, axisLine: false, tick: { fill: 'var(--muted)', fontSize: 11 } };
 
 interface HistoryChartProps {
-  history: History;
+  history: HistoryView;
   seriesKey: string;
   unit: string;
   /** The settings that a point's snapshot opens with. */

@@ -3,15 +3,15 @@
 import { useQueryStates, type UseQueryStatesReturn } from 'nuqs';
 import { createContext, useContext } from 'react';
 import type { SourceProps } from '@/components/source/source-link';
-import { SETTINGS, type Subject } from '@/lib/views/settings';
+import { SETTINGS, type ViewedData } from '@/lib/views/settings';
 
 export function useView(): UseQueryStatesReturn<typeof SETTINGS> {
   return useQueryStates(SETTINGS);
 }
 
-export const SubjectContext = createContext<Subject | null>(null);
+export const SubjectContext = createContext<ViewedData | null>(null);
 
-export function useSubject(): Subject {
+export function useSubject(): ViewedData {
   const subject = useContext(SubjectContext);
   if (!subject) throw new Error('useSubject needs a Workbench');
   return subject;

@@ -9,11 +9,11 @@ import { Button } from '@/components/ui/button';
 import { Menu } from '@/components/ui/menu';
 import { useCanEdit } from '@/components/ui/session';
 import type { Query } from '@/lib/util/url';
-import type { Subject } from '@/lib/views/settings';
+import type { ViewedData } from '@/lib/views/settings';
 import { ExportLinks } from '@/components/view/export-links';
 import { useView } from '@/components/view/view-state';
 
-interface ViewActionsProps extends Subject {
+interface ViewActionsProps extends ViewedData {
   title: string;
   /** The absolute times that the page's relative ones stand for. */
   frozen?: Query;

@@ -9,7 +9,7 @@ import { HoldersTab } from '@/components/holders/holders-tab';
 import { TraceTab } from '@/components/trace/trace-tab';
 import { Notice } from '@/components/ui/badge';
 import { EmptyState, Loaded } from '@/components/ui/states';
-import { tabOf, type Sides, type Subject } from '@/lib/views/settings';
+import { tabOf, type Sides, type ViewedData } from '@/lib/views/settings';
 import { MetricsTable } from './metrics-table';
 import { useAbout } from '@/components/view/use-view-api';
 import { SubjectContext, useView } from '@/components/view/view-state';
@@ -29,7 +29,7 @@ export function Workbench({ sides }: { sides: Sides }): ReactNode {
   );
 }
 
-function Tabs({ sides: { base, target }, about }: Subject): ReactNode {
+function Tabs({ sides: { base, target }, about }: ViewedData): ReactNode {
   const [view] = useView();
   const subject = useMemo(() => ({ sides: { target, base }, about }), [base, target, about]);
   if (!hasStacks(about.kind)) return <MetricsTable side={about.target} />;

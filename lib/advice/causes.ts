@@ -6,7 +6,7 @@ import { LOCK_CAUSES } from './locks';
 import { MEMORY_CAUSES } from './memory';
 import { NETWORK_CAUSES } from './network';
 import { TIMER_CAUSES } from './timers';
-import type { Cause } from './types';
+import type { PossibleCause } from './types';
 
 const ALL = {
   ...CHANNEL_CAUSES,
@@ -22,4 +22,4 @@ const ALL = {
 /** Programs and stored findings hold these ids, so none may be renamed or removed. */
 export type PatternId = keyof typeof ALL;
 
-export const CAUSES: Record<PatternId, Cause> = ALL;
+export const CAUSES: Record<PatternId, PossibleCause> = ALL;

@@ -1,4 +1,4 @@
-import type { Cause } from './types';
+import type { PossibleCause } from './types';
 
 export const CHANNEL_CAUSES = {
   'blocked-send': {
@@ -82,4 +82,4 @@ defer r.Close() // fails the write, if any is left
 go func() { w.CloseWithError(encode(w)) }()
 return upload(r)`,
   },
-} satisfies Record<string, Cause>;
+} satisfies Record<string, PossibleCause>;

@@ -1,4 +1,4 @@
-import type { Cause } from './types';
+import type { PossibleCause } from './types';
 
 /** For evidence that shows growth but not its mechanism. */
 export const GENERAL_CAUSES = {
@@ -17,4 +17,4 @@ export const GENERAL_CAUSES = {
     explanation: 'C code called through cgo, mapped files and threads all count as resident.',
     fix: "Capture native allocation stacks with bcc's memleak, cgoleak or jemalloc's profiler, and analyze those.",
   },
-} satisfies Record<string, Cause>;
+} satisfies Record<string, PossibleCause>;

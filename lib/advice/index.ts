@@ -3,9 +3,17 @@ import { shortFunction, shortLocation } from '@/lib/util/display';
 import { CAUSES, type PatternId } from './causes';
 import { libraryOfFunction } from './known-libraries';
 import { distinctTitles, TITLES } from './titles';
-import type { Cause, CodeFact, Lead } from './types';
+import type { PossibleCause, CodeFact, Lead } from './types';
 
-export { CAUSES, distinctTitles, TITLES, type Cause, type CodeFact, type Lead, type PatternId };
+export {
+  CAUSES,
+  distinctTitles,
+  TITLES,
+  type PossibleCause,
+  type CodeFact,
+  type Lead,
+  type PatternId,
+};
 
 /** What the detector makes of a finding's stacks. Findings stored by 0.1.0 have no more than ids. */
 export interface Diagnosis {
@@ -41,7 +49,7 @@ export interface Advice {
   /** Whether the reader has the service's own lines, which matter more than an example. */
   hasOwnLines: boolean;
   leads: Lead[];
-  causes: (Cause & { id: PatternId })[];
+  causes: (PossibleCause & { id: PatternId })[];
   /** How far the evidence goes towards the first cause. The last two rest on the source as well. */
   certainty: 'proved' | 'likely' | 'one-of' | 'fits-code' | 'one-of-code';
   /** Set where the bug may be a dependency's own. */
@@ -85,7 +93,7 @@ export function adviceOf(finding: DiagnosedFinding): Advice {
   };
 }
 
-function certaintyOf(causes: Cause[], hasCode: boolean): Advice['certainty'] {
+function certaintyOf(causes: PossibleCause[], hasCode: boolean): Advice['certainty'] {
   if (causes.length > 1) return hasCode ? 'one-of-code' : 'one-of';
   return causes[0].isProved ? 'proved' : hasCode ? 'fits-code' : 'likely';
 }

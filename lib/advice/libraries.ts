@@ -1,4 +1,4 @@
-import type { Cause } from './types';
+import type { PossibleCause } from './types';
 
 export const LIBRARY_CAUSES = {
   'sql-not-closed': {
@@ -109,4 +109,4 @@ if err != nil { return err }
 defer informer.RemoveEventHandler(added)
 return job.Wait()`,
   },
-} satisfies Record<string, Cause>;
+} satisfies Record<string, PossibleCause>;

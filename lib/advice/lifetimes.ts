@@ -1,4 +1,4 @@
-import type { Cause } from './types';
+import type { PossibleCause } from './types';
 
 /** Causes that lie in whoever starts a goroutine, and not at the line where it waits. */
 export const LIFETIME_CAUSES = {
@@ -101,4 +101,4 @@ if err := cmd.Start(); err != nil { return err }
 go cmd.Wait()
 return nil`,
   },
-} satisfies Record<string, Cause>;
+} satisfies Record<string, PossibleCause>;

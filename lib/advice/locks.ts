@@ -1,4 +1,4 @@
-import type { Cause } from './types';
+import type { PossibleCause } from './types';
 
 export const LOCK_CAUSES = {
   'waitgroup-never-done': {
@@ -84,4 +84,4 @@ slots.Release(1)`,
 defer slots.Release(1)
 if err := work(); err != nil { return err }`,
   },
-} satisfies Record<string, Cause>;
+} satisfies Record<string, PossibleCause>;

@@ -1,4 +1,4 @@
-import type { Cause } from './types';
+import type { PossibleCause } from './types';
 
 export const MEMORY_CAUSES = {
   'unbounded-map': {
@@ -124,4 +124,4 @@ C.lookup(name)`,
       'Databases such as bbolt map their files. Those pages count as resident, but the kernel takes them back when memory is short. RssFile in /proc/PID/status shows how much they are.',
     fix: 'Find the file with pmap -x PID. Compact it or limit its size, and unmap files that are no longer used.',
   },
-} satisfies Record<string, Cause>;
+} satisfies Record<string, PossibleCause>;

@@ -1,4 +1,4 @@
-import type { Cause } from './types';
+import type { PossibleCause } from './types';
 
 export const NETWORK_CAUSES = {
   'io-no-deadline': {
@@ -97,4 +97,4 @@ ctx, cancel := context.WithCancel(ctx)
 defer cancel()
 stream, err := client.Watch(ctx)`,
   },
-} satisfies Record<string, Cause>;
+} satisfies Record<string, PossibleCause>;

@@ -1,4 +1,4 @@
-import type { Cause } from './types';
+import type { PossibleCause } from './types';
 
 export const TIMER_CAUSES = {
   'timer-pileup': {
@@ -65,4 +65,4 @@ go 1.23`,
     explanation: 'The object that owns each one may be kept, or a goroutine may wait on it.',
     fix: 'Find what keeps the owner, and remove it from there when it ends.',
   },
-} satisfies Record<string, Cause>;
+} satisfies Record<string, PossibleCause>;

@@ -1,7 +1,7 @@
 import type { Frame } from '@/lib/profile/model';
 
 /** One way in which programs leak. It is shown as a possibility, never as what was seen. */
-export interface Cause {
+export interface PossibleCause {
   title: string;
   /** How it leaks, and how to tell it in the code. Plain text. */
   explanation: string;

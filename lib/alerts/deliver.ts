@@ -14,9 +14,9 @@ import {
 import { finishAttempt, getDelivery, listQueueHeads } from '@/lib/store/alerting/deliveries';
 import { REPEAT_MS } from './channels/alertmanager';
 import { matchSilences } from './channels/alertmanager-silences';
-import { isRefusal, nextAttemptAt, type Outcome } from './channels/retry';
+import { isRefusal, nextAttemptAt, type DeliveryOutcome } from './channels/retry';
 import { send } from './channels/send';
-import { alertJson, type Message } from '@/lib/model/alert-json';
+import { alertJson, type AlertMessage } from '@/lib/model/alert-json';
 import { serviceNames } from './replies';
 
 /** A silence that waits for an Alertmanager's return must get there before it pages anyone. */
@@ -104,7 +104,10 @@ async function repeatFiring(app: Courier, channel: SealedChannel, claim: Claim):
 }
 
 /** A failure here holds back no alert. */
-async function passOnSilences(app: Courier, channel: SealedChannel): Promise<Outcome | null> {
+async function passOnSilences(
+  app: Courier,
+  channel: SealedChannel,
+): Promise<DeliveryOutcome | null> {
   const outcome = await matchSilences(app, channel);
   if (!outcome?.error) return outcome;
   const error = `Silences were not passed on. ${outcome.error}`;
@@ -116,7 +119,7 @@ async function passOnSilences(app: Courier, channel: SealedChannel): Promise<Out
 }
 
 /** Firing alerts as the channel knows them. One with a message on its way is left to that. */
-async function listRepeatable({ store, url }: Courier, channelId: string): Promise<Message[]> {
+async function listRepeatable({ store, url }: Courier, channelId: string): Promise<AlertMessage[]> {
   const alerts = await listAlerts(store, { status: 'firing' });
   const queued = new Set((await listQueueHeads(store, channelId)).map(({ alertId }) => alertId));
   const names = await serviceNames(store);

@@ -2,9 +2,9 @@ import type { App } from '@/lib/platform/app';
 import { commitAlerts, loadAlertState, type AlertState } from '@/lib/store/alerting/alerts';
 import { newId } from '@/lib/store/ids';
 import { listTargetHealth } from '@/lib/store/polling/targets';
-import { alertJson, type Message } from '@/lib/model/alert-json';
+import { alertJson, type AlertMessage } from '@/lib/model/alert-json';
 import { advance, end, RELAPSE_MS } from './machine';
-import type { Alert, Channel, Observation, Silence } from '@/lib/model/alert';
+import type { Alert, Channel, RuleObservation, Silence } from '@/lib/model/alert';
 import { silenceOf, tell } from './notices';
 import { loadLeakObservation } from './observe/load';
 import { readsGauges } from './observe/readings';
@@ -14,7 +14,7 @@ import type { Rule } from '@/lib/model/rule';
 export type Evaluator = Pick<App, 'store' | 'url' | 'run' | 'log'>;
 
 /** A service, and all that decides its alerts but its data. */
-export interface Subject {
+export interface AlertedService {
   id: string;
   /** Null when it has been deleted. */
   name: string | null;
@@ -27,7 +27,7 @@ export interface Subject {
 /** Moves a service's alerts on. Returns them, or undefined if another replica did it first. */
 export async function evaluate(
   app: Evaluator,
-  subject: Subject,
+  subject: AlertedService,
   options: { now: number; readGauges: boolean; trustsSilence: boolean },
 ): Promise<Alert[] | undefined> {
   const { now } = options;
@@ -56,11 +56,11 @@ export async function evaluate(
 
 async function observe(
   app: Evaluator,
-  { id: serviceId, rules }: Subject,
+  { id: serviceId, rules }: AlertedService,
   { alerts }: AlertState,
   readGauges: boolean,
-): Promise<Observation[]> {
-  const observations: Observation[] = [];
+): Promise<RuleObservation[]> {
+  const observations: RuleObservation[] = [];
   const gauged = readGauges ? rules.filter(readsGauges) : [];
   if (gauged.length > 0) {
     // A failure here must not keep a leak from being told.
@@ -87,10 +87,10 @@ async function observe(
 
 function announce(
   current: Alert,
-  { name, channels, silences }: Subject,
+  { name, channels, silences }: AlertedService,
   origin: string,
   now: number,
-): { alert: Alert; messages: { channelId: string; message: Message }[] } {
+): { alert: Alert; messages: { channelId: string; message: AlertMessage }[] } {
   const { openedAs } = current;
   const service = name ?? openedAs;
   const isSilenced = !!silenceOf(current, silences, now);

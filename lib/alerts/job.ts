@@ -12,7 +12,7 @@ import { listRules } from '@/lib/store/alerting/rules';
 import { deleteExpiredSilences, listSilences } from '@/lib/store/alerting/silences';
 import { deleteExpiredInvestigations } from '@/lib/store/investigations';
 import type { Store } from '@/lib/store/store';
-import { evaluate, type Subject } from './evaluate';
+import { evaluate, type AlertedService } from './evaluate';
 import { keepEvidence } from './evidence';
 import { DAY, HOUR, MINUTE, type Alert } from '@/lib/model/alert';
 import { withLeakRule } from '@/lib/model/rule';
@@ -34,7 +34,7 @@ export function startAlerts(app: App): Job {
   const startedAt = Date.now();
   let checks = new Map<string, Check>();
 
-  async function check(subject: Subject, fingerprint: string): Promise<Check> {
+  async function check(subject: AlertedService, fingerprint: string): Promise<Check> {
     const [last, now] = [checks.get(subject.id), Date.now()];
     const isSame = last?.fingerprint === fingerprint;
     if (isSame && now < last.dueAt) return last;
@@ -64,14 +64,14 @@ export function startAlerts(app: App): Job {
   });
 }
 
-function recheckMs({ rules }: Subject, alerts: Alert[]): number {
+function recheckMs({ rules }: AlertedService, alerts: Alert[]): number {
   const waits = ({ status, fixedSince, ruleType }: Alert): boolean =>
     ruleType === 'leak' && (status === 'pending' || (status === 'firing' && fixedSince !== null));
   if (alerts.some(waits)) return RECHECK_MS.waiting;
   return rules.some(({ type }) => type === 'target_down') ? RECHECK_MS.targets : RECHECK_MS.idle;
 }
 
-export async function loadSubjects(store: Store): Promise<[Subject, fingerprint: string][]> {
+export async function loadSubjects(store: Store): Promise<[AlertedService, fingerprint: string][]> {
   const services = await listWatched(store);
   const channels = await listChannels(store);
   const rules = groupBy(await listRules(store), ({ serviceId }) => serviceId);

@@ -1,7 +1,7 @@
 /** An alert's life as a pure function: alerts, an observation and the time give the next alerts. */
 import { DAY, HOUR } from '@/lib/model/alert';
 import { isProcessKey } from '@/lib/model/report';
-import type { Alert, Observation, Resolution, Signal } from '@/lib/model/alert';
+import type { Alert, RuleObservation, Resolution, Signal } from '@/lib/model/alert';
 
 /** Older data is history that someone is looking into, and wakes nobody. */
 export const FRESH_MS = HOUR;
@@ -24,7 +24,7 @@ export interface Moment {
  * `known` are one rule's alerts that are open or lately resolved, oldest first.
  * A pending alert that comes to nothing is left out of the result.
  */
-export function advance(known: Alert[], observation: Observation, moment: Moment): Alert[] {
+export function advance(known: Alert[], observation: RuleObservation, moment: Moment): Alert[] {
   const past = known.filter(({ status }) => status === 'resolved');
   const open = known.filter(({ status }) => status !== 'resolved');
   const ongoing = observation.signals.filter(({ level }) => isOngoing(level));
@@ -55,7 +55,7 @@ function isOngoing(level: Signal['level'] | undefined): boolean {
   return level === 'breach' || level === 'growing';
 }
 
-function isFresh({ dataAt }: Observation, now: number): boolean {
+function isFresh({ dataAt }: RuleObservation, now: number): boolean {
   return dataAt !== null && dataAt >= now - FRESH_MS && dataAt <= now + AHEAD_MS;
 }
 
@@ -83,7 +83,12 @@ function forerunnerOf(signal: Signal, past: Alert[]): Alert | undefined {
   return last?.resolution === 'fixed' || last?.resolution === 'recovered' ? last : undefined;
 }
 
-function opened(signal: Signal, observation: Observation, past: Alert[], moment: Moment): Alert {
+function opened(
+  signal: Signal,
+  observation: RuleObservation,
+  past: Alert[],
+  moment: Moment,
+): Alert {
   return {
     id: moment.newId(),
     serviceId: moment.service.id,
@@ -135,7 +140,7 @@ function absorb(alert: Alert, own: Signal[], now: number): Alert {
 }
 
 /** A doubt about a side effect does not outweigh a verdict on the cause itself. */
-function levelOf(alert: Alert, { signals }: Observation): Signal['level'] | undefined {
+function levelOf(alert: Alert, { signals }: RuleObservation): Signal['level'] | undefined {
   const matching = signals.filter((signal) => matches(alert, signal));
   const levels = matching.map(({ level }) => level);
   if (matching.some(({ key, level }) => key === alert.key && level === 'expected'))
@@ -147,7 +152,7 @@ function levelOf(alert: Alert, { signals }: Observation): Signal['level'] | unde
 }
 
 /** Counts the data that has passed. While none comes, nothing is learnt and nothing changes. */
-function age(alert: Alert, observation: Observation): Alert {
+function age(alert: Alert, observation: RuleObservation): Alert {
   const dataAt = observation.dataAt ?? alert.dataAt;
   const passed = Math.min(Math.max(0, dataAt - alert.dataAt), observation.longestStepMs);
   const level = levelOf(alert, observation);
@@ -163,7 +168,7 @@ function advancePending(
   alert: Alert,
   own: Signal[],
   past: Alert[],
-  observation: Observation,
+  observation: RuleObservation,
   now: number,
 ): Alert | undefined {
   const isHeld = (signal: Signal): boolean => {
@@ -177,7 +182,7 @@ function advancePending(
   return (own.length > 0 || wavers) && isFresh(observation, now) ? alert : undefined;
 }
 
-function advanceFiring(alert: Alert, observation: Observation, moment: Moment): Alert {
+function advanceFiring(alert: Alert, observation: RuleObservation, moment: Moment): Alert {
   const { now } = moment;
   const level = levelOf(alert, observation);
   const next = { ...alert, fixedSince: level === 'fixed' ? (alert.fixedSince ?? now) : null };
@@ -188,7 +193,7 @@ function advanceFiring(alert: Alert, observation: Observation, moment: Moment): 
 function resolutionOf(
   alert: Alert,
   level: Signal['level'] | undefined,
-  { onlyKey, settleMs, quietMs }: Observation,
+  { onlyKey, settleMs, quietMs }: RuleObservation,
   { now, trustsSilence }: Moment,
 ): Resolution | undefined {
   if (onlyKey !== undefined && onlyKey !== alert.key) return 'rule-changed';

@@ -2,7 +2,7 @@ import { analyze, type AnalyzeOptions } from '@/lib/detect/analyze';
 import { unify, type Digest } from '@/lib/detect/input/digest';
 import { isoTime } from '@/lib/detect/input/runs';
 import type { Alert } from '@/lib/model/alert';
-import type { Replay } from '@/lib/model/report';
+import type { AlertReplay } from '@/lib/model/report';
 import { DEFAULT_LEAK_RULE } from '@/lib/model/rule';
 import { groupBy } from '@/lib/util/collections';
 import { advance } from './machine';
@@ -13,7 +13,7 @@ import { intervalOf } from './observe/pace';
 const MOST_VERDICTS = 400;
 
 /** What the default rule would have done, had each snapshot arrived at its own time. */
-export function replay(all: readonly Digest[], options: AnalyzeOptions = {}): Replay {
+export function replay(all: readonly Digest[], options: AnalyzeOptions = {}): AlertReplay {
   const digests = unify(all.filter(({ undated }) => !undated));
   const moments = verdictTimes(digests);
   const pace = { intervalMs: intervalOf(moments), isLive: true };

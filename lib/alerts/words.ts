@@ -1,6 +1,6 @@
 import { limitWords, siteWords } from '@/lib/detect/findings/words';
 import { formatCount, printable } from '@/lib/util/display';
-import type { AlertJson, Message } from '@/lib/model/alert-json';
+import type { AlertJson, AlertMessage } from '@/lib/model/alert-json';
 
 const NAMED_INSTANCES = 5;
 
@@ -13,7 +13,7 @@ export function subjectOf(alert: AlertJson): string {
   return `${alert.service}: ${causeOf(alert)}`;
 }
 
-export function headlineOf({ event, alert }: Message): string {
+export function headlineOf({ event, alert }: AlertMessage): string {
   const firing = alert.severity === 'critical' ? 'Critical' : 'Warning';
   const state = { firing, escalated: 'Now critical', resolved: 'Resolved', test: 'Test' }[event];
   return `[${state}] ${subjectOf(alert)}`;

@@ -1,5 +1,5 @@
 import { CAUSE_HEADINGS, factSentence, leadSentence, type Advice } from '@/lib/advice';
-import type { Page } from './page';
+import type { TerminalPage } from './page';
 
 const LABELS: Record<Advice['certainty'], string> = {
   proved: 'Cause',
@@ -11,7 +11,7 @@ const LABELS: Record<Advice['certainty'], string> = {
 /** A longer list gives titles and fixes only, to stay within a screen. */
 const MOST_EXPLAINED = 4;
 
-export function addObservations(page: Page, { seen, code, leads }: Advice): void {
+export function addObservations(page: TerminalPage, { seen, code, leads }: Advice): void {
   page.gap();
   page.field('Seen', seen);
   page.field('In code', code.map(factSentence));
@@ -19,7 +19,7 @@ export function addObservations(page: Page, { seen, code, leads }: Advice): void
 }
 
 /** `earlier` is the advice of the findings above, whose causes are not spelled out again. */
-export function addCauses(page: Page, advice: Advice, earlier: Advice[]): void {
+export function addCauses(page: TerminalPage, advice: Advice, earlier: Advice[]): void {
   const { causes, certainty, aboutDependency } = advice;
   const idsOf = (each: Advice): string => each.causes.map(({ id }) => id).join();
   const same = earlier.findIndex((each) => idsOf(each) === idsOf(advice));

@@ -4,9 +4,9 @@ import { CHECK_IN_MS, type CheckInReply } from '@/lib/collect/holders/protocol';
 import type { HoldersCapture } from '@/lib/model/holders';
 import { formatDuration } from '@/lib/util/display';
 import { isUserError, messageOf } from '@/lib/util/errors';
-import { post, type Destination } from './send';
+import { post, type UploadDestination } from './send';
 
-export interface Offer extends Destination {
+export interface Offer extends UploadDestination {
   service: string;
   instance: string;
   maxPauseMs: number;

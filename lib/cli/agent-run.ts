@@ -1,5 +1,5 @@
 import { access } from 'node:fs/promises';
-import { Outbox, type Report } from '@/lib/collect/agent/outbox';
+import { Outbox, type QueuedPoll } from '@/lib/collect/agent/outbox';
 import { watchProcess } from '@/lib/collect/agent/process';
 import { gather, type Watch } from '@/lib/collect/agent/run';
 import { tracerCommand } from '@/lib/collect/agent/tracer';
@@ -12,9 +12,9 @@ import { offerCaptures, type Offer } from './agent-holders';
 import { DEFAULT_MAX_PAUSE_MS } from './holders';
 import { capturePid } from './holders-capture';
 import { onDisk } from './on-disk';
-import { apiAddress, post, type Destination } from './send';
+import { apiAddress, post, type UploadDestination } from './send';
 
-export interface AgentOptions extends Destination {
+export interface AgentOptions extends UploadDestination {
   service: string;
   instance: string;
   serviceVersion?: string;
@@ -126,7 +126,7 @@ async function watchOf(options: AgentOptions): Promise<Watch> {
 function sender(
   options: AgentOptions,
   onRefused: (error: UserError) => void,
-): (report: Report, signal: AbortSignal) => Promise<void> {
+): (report: QueuedPoll, signal: AbortSignal) => Promise<void> {
   const { service, instance, serviceVersion: version } = options;
   let last: PollSummary | undefined;
   return async ({ at, parts }, signal) => {

@@ -15,7 +15,7 @@ import { programPathOf, readCore } from '@/lib/heap/image/core';
 import { readDump } from '@/lib/heap/image/dump';
 import { isDump } from '@/lib/heap/image/dump-records';
 import type { Image } from '@/lib/heap/image/image';
-import { memoryOfPieces, type ByteFile, type Piece } from '@/lib/heap/read/memory';
+import { memoryOfPieces, type ByteFile, type MemoryPiece } from '@/lib/heap/read/memory';
 import type { HoldersCapture } from '@/lib/model/holders';
 import { isUserError, messageOf, UserError } from '@/lib/util/errors';
 import { progressOf } from './holders-text';
@@ -63,7 +63,7 @@ export function openFile(
 
 /** A pipe cannot be read out of order, so it is held in memory. */
 async function readStream(stream: AsyncIterable<Buffer>, name: string): Promise<ByteFile> {
-  const pieces: Piece[] = [];
+  const pieces: MemoryPiece[] = [];
   let size = 0;
   for await (const bytes of stream) {
     pieces.push({ address: size, bytes });

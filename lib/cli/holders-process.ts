@@ -6,7 +6,7 @@ import { Executable } from '@/lib/heap/binary/executable';
 import { Anchors } from '@/lib/heap/image/anchors';
 import { copyMemory, type Copy, type CopySource } from '@/lib/heap/image/copy';
 import { imageOf } from '@/lib/heap/image/from-copy';
-import { Store } from '@/lib/heap/image/store';
+import { ChunkStore } from '@/lib/heap/image/store';
 import { isUserError, messageOf, UserError } from '@/lib/util/errors';
 import { openBinaries, openFile, type Source } from './holders-files';
 import { refusal, statusOf } from './holders-permission';
@@ -67,7 +67,7 @@ function capture(
     (elf) => new Executable(elf, biasOf(pid, path, elf)),
   );
   const memory = system.processMemory(pid);
-  const [anchors, store] = [new Anchors(program), new Store()];
+  const [anchors, store] = [new Anchors(program), new ChunkStore()];
   const source: CopySource = { program, anchors, memory, store, threads: [], tick: () => {} };
 
   const estimatedMs = urgently(() => estimatePause(source, maxPauseMs));

@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { constants } from 'node:os';
 import koffi from 'koffi';
-import { threadOf, type Thread } from '@/lib/heap/image/image';
-import { HIGH, type Memory, type Piece } from '@/lib/heap/read/memory';
+import { threadOf, type ImageThread } from '@/lib/heap/image/image';
+import { HIGH, type Memory, type MemoryPiece } from '@/lib/heap/read/memory';
 import { sumOf } from '@/lib/util/collections';
 
 const libc = koffi.load(null);
@@ -46,7 +46,7 @@ export function processMemory(pid: number): Memory {
   }
 
   /** Returns how many bytes it read. It stops at the first that is not there. */
-  function gather(pieces: Piece[]): number {
+  function gather(pieces: MemoryPiece[]): number {
     pieces.forEach(({ address, bytes }, i) => {
       const { buffer, byteOffset, length } = bytes;
       if (buffer !== known.buffer)
@@ -78,10 +78,14 @@ export function processMemory(pid: number): Memory {
  * lets a traced process go when its tracer dies. After SIGSTOP it would stay stopped.
  * A thread that has not stopped when `tick` throws is let go only when this process ends.
  */
-export function whileStopped<T>(pid: number, tick: () => void, work: (threads: Thread[]) => T): T {
+export function whileStopped<T>(
+  pid: number,
+  tick: () => void,
+  work: (threads: ImageThread[]) => T,
+): T {
   const seized = new Set<number>();
   try {
-    const threads: Thread[] = [];
+    const threads: ImageThread[] = [];
     // A thread may start another before it stops.
     for (let fresh; (fresh = seizeNewThreads(pid, seized)).length > 0;) {
       for (const id of fresh) {

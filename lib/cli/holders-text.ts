@@ -1,4 +1,4 @@
-import type { Allocation, Container, Holder, HoldersCapture } from '@/lib/model/holders';
+import type { HolderAllocation, Container, Holder, HoldersCapture } from '@/lib/model/holders';
 import { pathBeside, unsampledWords } from '@/lib/holders/words';
 import { siteOf } from '@/lib/profile/origin';
 import { groupBy, sumOf } from '@/lib/util/collections';
@@ -100,7 +100,7 @@ function detailsOf(holder: Holder, { sampleRate }: HoldersCapture): string[] {
 }
 
 function largestSite(
-  allocations: Allocation[],
+  allocations: HolderAllocation[],
 ): { place: string; bytes: number; samples: number } | undefined {
   const byPlace = groupBy(allocations, ({ stack }) => {
     const frame = siteOf(stack)?.frame;

@@ -6,12 +6,12 @@ export interface PageStyle {
 }
 
 const TONES = { bold: '1', dim: '2', red: '1;31', green: '1;32', yellow: '1;33' };
-export type Tone = keyof typeof TONES;
+export type TerminalTone = keyof typeof TONES;
 
 const LABEL_WIDTH = 13;
 
 /** Lays out text for a terminal. Nothing that it is given can drive the terminal. */
-export class Page {
+export class TerminalPage {
   private readonly lines: string[] = [];
 
   constructor(private readonly style: PageStyle) {}
@@ -21,7 +21,7 @@ export class Page {
   }
 
   /** Lines after the first are indented as far as `lead`. */
-  paragraph(text: string, tone?: Tone, lead = ''): void {
+  paragraph(text: string, tone?: TerminalTone, lead = ''): void {
     wrap(printable(text), this.style.width - lead.length).forEach((line, i) => {
       this.lines.push(
         (i === 0 ? this.paint(lead, 'dim') : ' '.repeat(lead.length)) + this.paint(line, tone),
@@ -40,7 +40,7 @@ export class Page {
   }
 
   /** As `field`, but never wrapped: for code, commands and stacks. */
-  verbatim(label: string, lines: (string | [string, Tone])[]): void {
+  verbatim(label: string, lines: (string | [string, TerminalTone])[]): void {
     lines.forEach((line, i) => {
       const [text, tone] = typeof line === 'string' ? [line] : line;
       const plain = printable(text.replaceAll('\t', '    '));
@@ -54,7 +54,7 @@ export class Page {
     return this.lines.join('\n').trimEnd();
   }
 
-  private paint(text: string, tone?: Tone): string {
+  private paint(text: string, tone?: TerminalTone): string {
     return this.style.color && tone && text.trim() ? `\x1b[${TONES[tone]}m${text}\x1b[0m` : text;
   }
 }

@@ -10,9 +10,9 @@ import {
 import { isUserError, UserError } from '@/lib/util/errors';
 import { plural, printable } from '@/lib/util/display';
 import { displayName, environmentLimits, listInputs, loadInput, readPath } from './inputs';
-import { sendFile, type Destination } from './send';
+import { sendFile, type UploadDestination } from './send';
 
-interface Options extends Destination {
+interface Options extends UploadDestination {
   service: string;
   instance?: string;
   serviceVersion?: string;

@@ -1,9 +1,9 @@
-import type { Replay } from '@/lib/model/report';
+import type { AlertReplay } from '@/lib/model/report';
 import { formatTime, plural } from '@/lib/util/display';
-import { Page, type PageStyle } from './page';
+import { TerminalPage, type PageStyle } from './page';
 
-export function describeReplay({ alerts, verdicts }: Replay, style: PageStyle): string {
-  const page = new Page(style);
+export function describeReplay({ alerts, verdicts }: AlertReplay, style: PageStyle): string {
+  const page = new TerminalPage(style);
   if (verdicts === 0) {
     page.paragraph('Replay: the files carry no times, so no alert would have fired.', 'bold');
     return page.toString();

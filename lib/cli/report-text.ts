@@ -28,10 +28,10 @@ import {
 import type { Frame } from '@/lib/profile/model';
 import { originOf } from '@/lib/profile/origin';
 import { addCauses, addObservations } from './advice-text';
-import { Page, type PageStyle, type Tone } from './page';
+import { TerminalPage, type PageStyle, type TerminalTone } from './page';
 import { addSource } from './source-text';
 
-const TONES: Record<Verdict | FixStatus | 'no-leak', Tone> = {
+const TONES: Record<Verdict | FixStatus | 'no-leak', TerminalTone> = {
   leak: 'red',
   suspect: 'yellow',
   healthy: 'green',
@@ -48,7 +48,7 @@ const BARS = '▁▂▃▄▅▆▇█';
 const SPARKLINE_WIDTH = 40;
 
 export function describeReport(report: Report, style: PageStyle, fix?: FixReport): string {
-  const page = new Page(style);
+  const page = new TerminalPage(style);
   if (fix) addFix(page, fix);
   page.paragraph(report.headline, TONES[report.verdict]);
   const titles = distinctTitles(report.findings);
@@ -75,7 +75,7 @@ export function describeReport(report: Report, style: PageStyle, fix?: FixReport
   return page.toString();
 }
 
-function addFix(page: Page, { status, headline, results }: FixReport): void {
+function addFix(page: TerminalPage, { status, headline, results }: FixReport): void {
   page.paragraph(headline, TONES[status]);
   for (const result of results) {
     page.gap();
@@ -90,7 +90,7 @@ function place({ function: name, file, line }: Frame): string {
   return `${name}  ${file}${line > 0 ? `:${line}` : ''}`;
 }
 
-function addEvidence(page: Page, finding: Finding, isFirst: boolean): void {
+function addEvidence(page: TerminalPage, finding: Finding, isFirst: boolean): void {
   const { site, holder, ownCaller, creator, instances, startedAt, timeToLimit } = finding;
   if (holder) page.paragraph(holder.sentence, 'bold', '   ');
   page.paragraph(finding.summary, undefined, '   ');
@@ -121,7 +121,7 @@ function addEvidence(page: Page, finding: Finding, isFirst: boolean): void {
   page.verbatim('Stack', stackLines(finding.stack));
 }
 
-function addHolder(page: Page, { path, remarks, others }: FindingHolder): void {
+function addHolder(page: TerminalPage, { path, remarks, others }: FindingHolder): void {
   page.verbatim('Holder', [[path, 'bold']]);
   page.field('', remarks);
   page.verbatim(
@@ -153,7 +153,7 @@ function sparkline({ trend, unit }: Finding): string[] {
   ];
 }
 
-function stackLines(stack: Frame[]): [string, Tone][] {
+function stackLines(stack: Frame[]): [string, TerminalTone][] {
   const outside = stack.filter((frame) => originOf(frame).origin !== 'runtime');
   const frames = outside.length > 0 ? outside : stack;
   // A deep library call must not push the user's own frames off the list.
@@ -164,11 +164,11 @@ function stackLines(stack: Frame[]): [string, Tone][] {
     56,
     Math.max(...shown.map((frame) => shortFunction(frame.function).length)),
   );
-  const more = (count: number): [string, Tone][] =>
+  const more = (count: number): [string, TerminalTone][] =>
     count > 0 ? [[`… ${plural(count, 'frame')}`, 'dim']] : [];
   return [
     ...more(start),
-    ...shown.map((frame): [string, Tone] => [
+    ...shown.map((frame): [string, TerminalTone] => [
       `${shortFunction(frame.function).padEnd(width)}  ${shortLocation(frame)}`,
       originOf(frame).origin === 'own' ? 'bold' : 'dim',
     ]),
@@ -177,7 +177,7 @@ function stackLines(stack: Frame[]): [string, Tone][] {
 }
 
 /** A step that ends in a command keeps it on a line of its own, to be copied. */
-function addSteps(page: Page, steps: string[]): void {
+function addSteps(page: TerminalPage, steps: string[]): void {
   steps.forEach((step, i) => {
     const [words, command] = step.split(/(?<=:) (?=curl |for |leakscope )/, 2);
     page.field(i === 0 ? 'Next' : '', [words]);
@@ -185,7 +185,7 @@ function addSteps(page: Page, steps: string[]): void {
   });
 }
 
-function addContext(page: Page, report: Report): void {
+function addContext(page: TerminalPage, report: Report): void {
   const { window, instances, memory } = report;
   page.gap();
   const fleet = instances.length > 1 ? `, ${plural(instances.length, 'instance')}` : '';

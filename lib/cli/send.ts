@@ -10,7 +10,7 @@ const EXCHANGE_MS = 900_000;
 /** A reply lists each snapshot of an archive, in a few hundred bytes. */
 const LARGEST_REPLY_BYTES = 256 * 1024 * 1024;
 
-export interface Destination {
+export interface UploadDestination {
   /** The server's address. `host:port` will do. */
   url: string;
   token?: string;
@@ -29,13 +29,17 @@ interface Posting<Reply> {
 }
 
 /** Posts one file to the upload route. */
-export function sendFile(to: Destination, query: Query, body: Uint8Array): Promise<UploadReply> {
+export function sendFile(
+  to: UploadDestination,
+  query: Query,
+  body: Uint8Array,
+): Promise<UploadReply> {
   return post<UploadReply>(to, { route: 'profiles', query, body, replyHas: 'snapshots' });
 }
 
 /** A server that is busy is tried again, as it asks. */
 export async function post<Reply>(
-  { url, token }: Destination,
+  { url, token }: UploadDestination,
   { route, query, body, replyHas, signal }: Posting<Reply>,
 ): Promise<Reply> {
   const address = apiAddress(url, route, query);

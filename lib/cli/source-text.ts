@@ -7,12 +7,12 @@ import {
   sourceBlocks,
   type SourceBlock,
 } from '@/lib/model/source-blocks';
-import type { Page, Tone } from './page';
+import type { TerminalPage, TerminalTone } from './page';
 
 const HOW_TO_MATCH = 'Give the commit that was deployed with --revision.';
 
 /** `isFirst` is for the report's first finding, which alone says how to get source. */
-export function addSource(page: Page, finding: Finding, isFirst: boolean): void {
+export function addSource(page: TerminalPage, finding: Finding, isFirst: boolean): void {
   const blocks = sourceBlocks(finding);
   const gap = gapToTell(finding);
   if (blocks.length === 0 && !gap) {
@@ -35,7 +35,7 @@ export function addSource(page: Page, finding: Finding, isFirst: boolean): void 
   page.gap();
 }
 
-function linesOf(block: SourceBlock): (string | [string, Tone])[] {
+function linesOf(block: SourceBlock): (string | [string, TerminalTone])[] {
   return numberedLines(block).map(({ text, mark }) =>
     mark ? [text, mark.isSite ? 'yellow' : 'bold'] : text,
   );

@@ -7,7 +7,7 @@ const LINES_IN_A_LOG = 10;
 const CLEAR_LINE = '\r\x1b[K';
 
 /** Writes to standard error, which leaves standard output to the report. */
-export class Progress {
+export class WatchProgress {
   private readonly startedAt = Date.now();
   private readonly isTerminal = process.stderr.isTTY;
   private told = '';

@@ -1,9 +1,9 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Report as Poll } from '@/lib/collect/agent/outbox';
+import type { QueuedPoll as Poll } from '@/lib/collect/agent/outbox';
 import { pollProcess } from '@/lib/collect/agent/poll-loop';
 import { metricsUrlFor, parseTargetUrl } from '@/lib/collect/polling/address';
-import { isPartName, readPoll, type Part } from '@/lib/collect/polling/read-poll';
+import { isPartName, readPoll, type PollPart } from '@/lib/collect/polling/read-poll';
 import { analyze } from '@/lib/detect/analyze';
 import { SourceCatalog } from '@/lib/detect/input/catalog';
 import { digest, type Digest } from '@/lib/detect/input/digest';
@@ -12,7 +12,7 @@ import { isUserError, messageOf, UserError } from '@/lib/util/errors';
 import { environmentLimits } from './inputs';
 import { onDisk } from './on-disk';
 import { openVerdict, settingsOf, type VerdictOptions } from './verdict';
-import { Progress } from './watch-progress';
+import { WatchProgress } from './watch-progress';
 
 export interface WatchOptions extends VerdictOptions {
   for?: number;
@@ -31,7 +31,7 @@ const REST_FACTOR = 10;
 /** With fewer collections than this, a heap profile has had little chance to show growth. */
 const FEWEST_COLLECTIONS = 5;
 
-const EXTENSIONS: Partial<Record<Part['name'], string>> = {
+const EXTENSIONS: Partial<Record<PollPart['name'], string>> = {
   metrics: 'txt',
   expvar: 'json',
   memstats: 'txt',
@@ -51,7 +51,7 @@ export async function runWatch(target: string, options: WatchOptions): Promise<v
   // A second Ctrl-C finds no listener, and ends the program at once.
   process.once('SIGINT', stop).once('SIGTERM', stop);
   const timer = setTimeout(stop, lengthMs);
-  const recording = new Recording(options, new Progress(url, lengthMs));
+  const recording = new Recording(options, new WatchProgress(url, lengthMs));
   const endpoint = { url, credentials, options: { forceGc, metricsUrl } };
   try {
     await pollProcess(
@@ -78,7 +78,7 @@ class Recording {
 
   constructor(
     private readonly options: WatchOptions,
-    readonly progress: Progress,
+    readonly progress: WatchProgress,
   ) {}
 
   warn(problem: string): void {
@@ -87,7 +87,7 @@ class Recording {
   }
 
   async add({ at, parts: fetched }: Poll): Promise<void> {
-    const parts = fetched.filter((part): part is Part => isPartName(part.name));
+    const parts = fetched.filter((part): part is PollPart => isPartName(part.name));
     const stamp = new Date(at).toISOString().replace(/[-:]/g, '');
     await this.save(parts, stamp);
     const content = await readPoll(parts, environmentLimits()).catch((error: unknown) => {
@@ -109,7 +109,7 @@ class Recording {
   }
 
   /** A full disk loses the files, and not the verdict. */
-  private async save(parts: Part[], stamp: string): Promise<void> {
+  private async save(parts: PollPart[], stamp: string): Promise<void> {
     const folder = this.options.save;
     for (const { name, bytes } of folder ? parts : []) {
       const path = join(folder!, `${name}-${stamp}.${EXTENSIONS[name] ?? 'pb.gz'}`);

@@ -1,6 +1,6 @@
 import type { Diagnosis, PatternId } from '@/lib/advice';
 import type { Finding } from '@/lib/model/report';
-import type { Reading } from './facts/words';
+import type { CodeReading } from './facts/words';
 
 /** A dump's waits or the runtime's mark can rule these out, which no code can undo. */
 const JUDGED_BY_PROFILES: PatternId[] = [
@@ -31,7 +31,7 @@ const UNSEEN =
 /** The finding's diagnosis, given what its code shows. */
 export function diagnosisWith(
   finding: Finding,
-  { likely = [], ruledOut = [], isComplete, isGuess, title }: Reading,
+  { likely = [], ruledOut = [], isComplete, isGuess, title }: CodeReading,
 ): Partial<Diagnosis> {
   const { pattern, candidates = [], holder, knownStack, seen } = finding;
   if (holder && !holder.guess) return {};

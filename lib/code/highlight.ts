@@ -5,7 +5,7 @@ import { mend } from './go/mend';
 export type TokenKind = 'keyword' | 'string' | 'number' | 'comment' | 'type' | 'function';
 
 /** Plain text has no kind. A line's tokens join to the line, without its line break. */
-export interface Token {
+export interface CodeToken {
   text: string;
   kind?: TokenKind;
 }
@@ -26,7 +26,7 @@ const HIGHLIGHTER = tagHighlighter([
 const UNTAGGED = /\b(range|default|(?<value>true|false))\b/g;
 
 /** Index 0 is line 1. Give it the whole file: a line may lie inside a comment or a raw string. */
-export function highlightLines(text: string): Token[][] {
+export function highlightLines(text: string): CodeToken[][] {
   const mended = mend(text);
   const kinds = new Array<TokenKind | undefined>(text.length);
   for (const { 0: word, index, groups } of text.matchAll(UNTAGGED)) {
@@ -40,7 +40,7 @@ export function highlightLines(text: string): Token[][] {
 
   let start = 0;
   return text.split('\n').map((line) => {
-    const tokens: Token[] = [];
+    const tokens: CodeToken[] = [];
     const end = start + line.replace(/\r$/, '').length;
     for (let from = start, to = start + 1; from < end; to++) {
       if (to < end && kinds[to] === kinds[from]) continue;

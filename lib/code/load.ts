@@ -4,7 +4,7 @@ import type { Frame } from '@/lib/profile/model';
 import { isApplication, packageOf as importPathOf } from '@/lib/profile/origin';
 
 import { GoPackage, packageClause } from './go/packages';
-import { callAt, functionOf, type Place } from './go/places';
+import { callAt, functionOf, type FrameInCode } from './go/places';
 import { functionAround } from './go/shapes';
 import { nodesOnLine, type Node } from './go/syntax';
 import { locate } from './match';
@@ -42,7 +42,7 @@ function folderOfImport(own: string, path: string): string | undefined {
 }
 
 /** Reads the packages of a finding's frames, and finds those frames in them. */
-export class Program {
+export class SourceProgram {
   private readonly packages: GoPackage[] = [];
   private readonly byFolder = new Map<string, GoPackage | undefined>();
 
@@ -54,8 +54,8 @@ export class Program {
   private constructor(private readonly files: CodeFiles) {}
 
   /** The first of `frames` matter most. */
-  static async read(frames: Frame[], files: CodeFiles): Promise<Program> {
-    const program = new Program(files);
+  static async read(frames: Frame[], files: CodeFiles): Promise<SourceProgram> {
+    const program = new SourceProgram(files);
     for (const frame of frames.filter((each) => each.file.endsWith('.go') && isApplication(each))) {
       const folder = folderOf(frame.file);
       if (program.byFolder.has(folder) || program.packages.length >= MOST_PACKAGES) continue;
@@ -132,7 +132,7 @@ export class Program {
   }
 
   /** Undefined where the frame's file was not read, does not parse or does not match. */
-  place(frame: Frame, callee?: Frame): Place | undefined {
+  place(frame: Frame, callee?: Frame): FrameInCode | undefined {
     const file = this.byFolder.get(folderOf(frame.file))?.file(frame.file);
     const located = file && frame.line > 0 ? locate(file, frame) : undefined;
     if (!file || typeof located !== 'object') return undefined;
@@ -146,7 +146,7 @@ export class Program {
 }
 
 /** `places` has one entry for each frame of a stack, leaf first. */
-export function callsOnStack(places: (Place | undefined)[]): Map<Node, Node> {
+export function callsOnStack(places: (FrameInCode | undefined)[]): Map<Node, Node> {
   const calls = new Map<Node, Node>();
   places.forEach((place, i) => {
     const caller = places[i + 1];

@@ -2,9 +2,9 @@
 import type { PatternId } from '@/lib/advice';
 import { isContext, readContext } from './facts/contexts';
 import { readRelease } from './facts/resources';
-import { fact, listed, quote, who, type Reading } from './facts/words';
+import { fact, listed, quote, who, type CodeReading } from './facts/words';
 import { originsOf, type Stack } from './go/origins';
-import { callAt, startingOnLine, type Place } from './go/places';
+import { callAt, startingOnLine, type FrameInCode } from './go/places';
 import { argumentsOf, calledName, calleeOf, receiverOf } from './go/shapes';
 import type { Node } from './go/syntax';
 
@@ -29,7 +29,7 @@ const RESOURCES: Partial<Record<PatternId, [opens: RegExp, ends: string[]][]>> =
 const ENDED_BY_CONTEXT: PatternId[] = ['stream-not-ended', 'call-not-cancelled'];
 const LABELLED: PatternId[] = ['label-cardinality', 'attribute-cardinality'];
 
-function readLabels(calls: Node[]): Reading | undefined {
+function readLabels(calls: Node[]): CodeReading | undefined {
   const call = calls.find((each) => /LabelValues$|^With$/.test(calledName(each)!));
   const varying = call ? argumentsOf(call).filter(({ kind }) => kind !== 'String') : [];
   if (varying.length === 0) return undefined;
@@ -44,7 +44,11 @@ function readLabels(calls: Node[]): Reading | undefined {
 }
 
 /** `place` is a line of the user's that calls the library. */
-export function readOpened(causes: PatternId[], place: Place, stack: Stack): Reading | undefined {
+export function readOpened(
+  causes: PatternId[],
+  place: FrameInCode,
+  stack: Stack,
+): CodeReading | undefined {
   const exact = callAt(place);
   const calls = exact ? [exact] : startingOnLine(place).filter(({ kind }) => kind === 'CallExpr');
   if (LABELLED.includes(causes[0])) return readLabels(calls);

@@ -4,17 +4,17 @@ import type { Finding } from '@/lib/model/report';
 import { frameKey, type Frame } from '@/lib/profile/model';
 
 import { diagnosisWith } from './causes';
-import { fact, quote, who, type Reading } from './facts/words';
+import { fact, quote, who, type CodeReading } from './facts/words';
 import type { Stack } from './go/origins';
 import { TooMuchCode } from './go/packages';
 
-import type { Place } from './go/places';
+import type { FrameInCode } from './go/places';
 import { child, type Node } from './go/syntax';
 import { functionAround } from './go/shapes';
 import { goStatementsOf } from './goroutines/starter';
 import { readWait } from './goroutines/waits';
 import { readMemory } from './heap/memory';
-import { callsOnStack, Program, type CodeFiles } from './load';
+import { callsOnStack, SourceProgram, type CodeFiles } from './load';
 import { readOpened } from './opened';
 
 export type { CodeFiles };
@@ -27,7 +27,7 @@ export async function sharpenFinding(finding: Finding, files: CodeFiles): Promis
   const { site, stack, creator, leads = [] } = finding;
   if (!site || finding.code) return finding;
   const frames = [...stack.slice(siteIndex(finding)), ...(creator ? [creator] : [])];
-  const program = await Program.read([...frames, ...leads.map(({ frame }) => frame)], files);
+  const program = await SourceProgram.read([...frames, ...leads.map(({ frame }) => frame)], files);
   let sharpened = finding;
   try {
     for (let round = 1; round <= MOST_ROUNDS; round++) {
@@ -48,7 +48,7 @@ function siteIndex({ site, stack }: Finding): number {
   return index < 0 ? stack.length : index;
 }
 
-function sharpenWith(finding: Finding, program: Program): Finding {
+function sharpenWith(finding: Finding, program: SourceProgram): Finding {
   const index = siteIndex(finding);
   const frames = finding.stack.slice(index);
   const places = frames.map((frame, i) => program.place(frame, finding.stack[index + i - 1]));
@@ -74,10 +74,10 @@ function sharpenWith(finding: Finding, program: Program): Finding {
 
 function readCode(
   finding: Finding,
-  places: (Place | undefined)[],
+  places: (FrameInCode | undefined)[],
   stack: Stack,
-  program: Program,
-): Reading | undefined {
+  program: SourceProgram,
+): CodeReading | undefined {
   const causes = adviceOf(finding).causes.map(({ id }) => id);
   for (const { frame } of finding.leads ?? []) {
     const place =
@@ -101,7 +101,11 @@ function isWork(frame: Frame): boolean {
 }
 
 /** The statements that start the goroutines, where all lie in one function. */
-function startsOf({ creator }: Finding, entry: Place | undefined, program: Program): Node[] {
+function startsOf(
+  { creator }: Finding,
+  entry: FrameInCode | undefined,
+  program: SourceProgram,
+): Node[] {
   const place = creator && program.place(creator);
   const stated = place?.nodes.findLast(({ kind }) => kind === 'GoStatement');
   if (stated) return [stated];

@@ -1,7 +1,7 @@
 import { Busboy } from '@fastify/busboy';
 import { messageOf, UserError } from '@/lib/util/errors';
 
-export interface Part {
+export interface FormPart {
   field: string;
   /** With its folders. It is a label, and never names anything on disk. */
   fileName?: string;
@@ -14,8 +14,8 @@ export function isMultipart(contentType: string): boolean {
 }
 
 /** Every part is read as bytes, whether or not it was sent as a file. */
-export function readMultipart(body: Uint8Array, contentType: string): Promise<Part[]> {
-  return new Promise<Part[]>((resolve, reject) => {
+export function readMultipart(body: Uint8Array, contentType: string): Promise<FormPart[]> {
+  return new Promise<FormPart[]>((resolve, reject) => {
     const parts: { field: string; fileName?: string; chunks: Buffer[] }[] = [];
     const parser = new Busboy({
       headers: { 'content-type': contentType },

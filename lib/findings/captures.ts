@@ -4,7 +4,11 @@ import { digest, digestBytes, type Digest } from '@/lib/detect/input/digest';
 import { kindsWith } from '@/lib/profile/kinds';
 import type { Service } from '@/lib/store/services';
 import { loadSnapshots } from '@/lib/store/snapshots/load';
-import { spreadSnapshots, type Budget, type Window } from '@/lib/store/snapshots/spread';
+import {
+  spreadSnapshots,
+  type SnapshotQuota,
+  type ServiceRange,
+} from '@/lib/store/snapshots/spread';
 import type { Store } from '@/lib/store/store';
 
 /** A few captures of each instance show whether a holder only grows. Each can be megabytes. */
@@ -19,8 +23,8 @@ const cache = new Cache<Digest>(digestBytes);
 export async function loadCaptures(
   store: Store,
   service: Service,
-  window: Omit<Window, 'serviceId'>,
-  budget: Budget,
+  window: Omit<ServiceRange, 'serviceId'>,
+  budget: SnapshotQuota,
 ): Promise<Digest[]> {
   const scope = { ...window, serviceId: service.id };
   const wanted = await spreadSnapshots(store, scope, kindsWith('standsAlone'), budget);

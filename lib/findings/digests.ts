@@ -9,7 +9,7 @@ import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import { findSummaries, scanSnapshots } from '@/lib/store/snapshots/scan';
 import type { Service } from '@/lib/store/services';
 import { spreadSnapshots } from '@/lib/store/snapshots/spread';
-import type { Budget, SnapshotRef, Window } from '@/lib/store/snapshots/spread';
+import type { SnapshotQuota, SnapshotRef, ServiceRange } from '@/lib/store/snapshots/spread';
 import type { Store } from '@/lib/store/store';
 import { loadSteps } from '@/lib/store/sums/load-steps';
 import { Cache } from '@/lib/util/cache';
@@ -44,9 +44,9 @@ const cache = new Cache<Cached>(({ catalog, digests }) => {
 export async function loadDigests(
   store: Store,
   service: Service,
-  window: Omit<Window, 'serviceId'>,
+  window: Omit<ServiceRange, 'serviceId'>,
   kinds: readonly Kind[],
-  budget: Budget,
+  budget: SnapshotQuota,
 ): Promise<Digest[]> {
   const wanted = await spreadSnapshots(store, { ...window, serviceId: service.id }, kinds, budget);
   const cached = takeCached(service);

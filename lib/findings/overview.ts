@@ -28,7 +28,7 @@ export interface ReportOutline extends Pick<Report, 'verdict' | 'headline' | 'ti
   finding: Pick<Finding, 'key' | 'kind' | 'site' | 'pattern' | 'ratePerHour' | 'unit'> | null;
 }
 
-export interface Trend {
+export interface TrendLine {
   label: string;
   unit: Unit;
   points: TrendPoint[];
@@ -39,7 +39,7 @@ export interface ServiceOverview extends Pick<ServiceJson, 'name' | 'snapshots' 
   instances: number;
   /** Null until the service has been judged. */
   report: ReportOutline | null;
-  trend: Trend | null;
+  trend: TrendLine | null;
   targets: { total: number; up: number; down: number; lastError: string | null };
 }
 
@@ -100,7 +100,7 @@ async function trendOf(
   serviceId: string,
   series: SeriesExtent[],
   report: Report | undefined,
-): Promise<Trend | null> {
+): Promise<TrendLine | null> {
   const finding = report?.findings[0];
   if (finding) return { label: 'Level at the site', unit: finding.unit, points: finding.trend };
   for (const { kind, gauge, label, unit } of TREND_GAUGES) {

@@ -8,7 +8,7 @@ import type { TaskContext } from '@/lib/platform/task';
 import { fixWithSource, reportWithSource } from '@/lib/source/findings';
 import { serviceSource, type Sharing } from '@/lib/source/service';
 import { isSourceDue, listAnalyses, listExpectedKeys } from '@/lib/store/findings';
-import { recordFindings, saveAnalysis, type Analysis } from '@/lib/store/findings';
+import { recordFindings, saveAnalysis, type StoredAnalysis } from '@/lib/store/findings';
 import { listOomKills } from '@/lib/store/snapshots/oom-kills';
 import { resolveRange } from '@/lib/store/snapshots/series';
 import { getServiceById, type Service } from '@/lib/store/services';
@@ -61,7 +61,7 @@ export async function rangeReport(
 }
 
 /** A leak can be too slow for one day, and one day's traffic can pass for a leak. */
-function withLongerView(day: Report, [stored]: Analysis[]): Report {
+function withLongerView(day: Report, [stored]: StoredAnalysis[]): Report {
   const whole = stored?.report;
   if (!whole || (whole.verdict === 'leak') === (day.verdict === 'leak')) return day;
   const text = `This is the last day alone. All the snapshots together (retained=true) give another verdict. ${whole.headline}`;

@@ -2,7 +2,7 @@ import { SnapshotBuilder } from '@/lib/profile/builder';
 import { stackFrameIds, type Frame, type Snapshot } from '@/lib/profile/model';
 
 /** A file mapped into a process. */
-export interface Module {
+export interface MappedFile {
   path: string;
   start: bigint;
   fileOffset: bigint;
@@ -13,7 +13,7 @@ export function baseName(path: string): string {
 }
 
 /** An offset into the module's file is the same in every run, which an address is not. */
-export function addressFrame(address: bigint, module?: Module): Frame {
+export function addressFrame(address: bigint, module?: MappedFile): Frame {
   if (!module?.path) return { function: `0x${address.toString(16)}`, file: '', line: 0 };
   const offset = BigInt.asUintN(64, address - module.start + module.fileOffset);
   return {

@@ -44,7 +44,7 @@ export function checkDepth(depth: number, limits: Limits): void {
 }
 
 /** The limits that hold for an input as a whole, however many layers and files it has. */
-export class Budget {
+export class InputBudget {
   exhausted = false;
   private readonly spent = { unpackedBytes: 0, archiveEntries: 0, snapshots: 0 };
 
@@ -62,7 +62,7 @@ export class Budget {
     this.spend('snapshots', count, 'The number of snapshots');
   }
 
-  private spend(name: keyof Budget['spent'], count: number, subject: string): void {
+  private spend(name: keyof InputBudget['spent'], count: number, subject: string): void {
     this.spent[name] += count;
     if (this.spent[name] <= this.limits[name]) return;
     this.exhausted = true;

@@ -5,7 +5,7 @@ import type { ArchiveEntry } from './archive/entry';
 import { gzipInText } from './archive/envelope';
 import { gunzip, isGzip } from './archive/gzip';
 import { hasMagic } from './bytes';
-import { Budget, DEFAULT_LIMITS, limitError, type Limits } from './limits';
+import { InputBudget, DEFAULT_LIMITS, limitError, type Limits } from './limits';
 import { readFile } from './read-file';
 
 export interface ReadOptions {
@@ -67,14 +67,14 @@ export async function refuseMemoryImages(bytes: Uint8Array, limits: Limits): Pro
 class Reading {
   readonly result: ReadResult = { files: [], warnings: [], skipped: [] };
   firstLimit: UserError | undefined;
-  private readonly budget: Budget;
+  private readonly budget: InputBudget;
 
   constructor(
     private readonly name: string,
     private readonly limits: Limits,
     private readonly read: typeof readFile = readFile,
   ) {
-    this.budget = new Budget(limits);
+    this.budget = new InputBudget(limits);
   }
 
   async take(own: Uint8Array, place: Place, outerLayers: number): Promise<void> {

@@ -1,11 +1,11 @@
 import type { ContainerChange } from '@/lib/model/finding-holder';
-import type { Allocation, Holder, HoldersCapture } from '@/lib/model/holders';
+import type { HolderAllocation, Holder, HoldersCapture } from '@/lib/model/holders';
 import { groupBy, sumOf } from '@/lib/util/collections';
 import { UserError } from '@/lib/util/errors';
 import { containerOf } from './containers';
 
 /** With no base, its amounts are zero. */
-export interface Amounts {
+export interface HolderAmounts {
   bytes: number;
   objects: number;
   baseBytes: number;
@@ -13,7 +13,7 @@ export interface Amounts {
 }
 
 /** The holders of one key, in one capture or two. */
-export interface HolderRow extends Amounts, Pick<Holder, 'key' | 'path' | 'type' | 'pinned'> {
+export interface HolderRow extends HolderAmounts, Pick<Holder, 'key' | 'path' | 'type' | 'pinned'> {
   /** With all that the path goes on to. */
   totalBytes: number;
   /** Null where the capture does not say. */
@@ -29,9 +29,9 @@ export interface Captures {
 }
 
 /** Keeps only the memory from allocations that it accepts. */
-export type AllocationFilter = (allocation: Allocation) => boolean;
+export type AllocationFilter = (allocation: HolderAllocation) => boolean;
 
-export function changeOf({ bytes, baseBytes }: Amounts): number {
+export function changeOf({ bytes, baseBytes }: HolderAmounts): number {
   return bytes - baseBytes;
 }
 
@@ -40,7 +40,7 @@ export function pairUp<T extends { bytes: number; objects: number }>(
   target: T[],
   base: T[],
   keyOf: (item: T) => string,
-): (Amounts & { key: string; items: T[] })[] {
+): (HolderAmounts & { key: string; items: T[] })[] {
   const [now, before] = [groupBy(target, keyOf), groupBy(base, keyOf)];
   return [...new Set([...now.keys(), ...before.keys()])].map((key) => {
     const [own, earlier] = [now.get(key) ?? [], before.get(key) ?? []];

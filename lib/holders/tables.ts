@@ -1,8 +1,8 @@
-import type { Allocation, HoldersCapture } from '@/lib/model/holders';
+import type { HolderAllocation, HoldersCapture } from '@/lib/model/holders';
 import { frameKey, type Frame } from '@/lib/profile/model';
 import { siteOf } from '@/lib/profile/origin';
 import { changeOf, holderRows, pairUp } from './rows';
-import type { AllocationFilter, Amounts, Captures, HolderRow } from './rows';
+import type { AllocationFilter, HolderAmounts, Captures, HolderRow } from './rows';
 import { sumOf } from '@/lib/util/collections';
 
 export const HOLDER_TABLES = ['paths', 'sites', 'types'] as const;
@@ -11,13 +11,13 @@ export type HolderTable = (typeof HOLDER_TABLES)[number];
 export type HolderOrder = (typeof HOLDER_ORDERS)[number];
 
 /** A path has `holder`, an allocation site has `frame`, and a type has only its `key`. */
-export interface TableRow extends Amounts {
+export interface TableRow extends HolderAmounts {
   key: string;
   holder?: HolderRow;
   frame?: Frame;
 }
 
-export interface StackRow extends Amounts {
+export interface StackRow extends HolderAmounts {
   stack: Frame[];
   site: Frame;
   /** In the target. */
@@ -26,11 +26,11 @@ export interface StackRow extends Amounts {
 
 const NO_STACK: Frame = { function: '(no stack)', file: '', line: 0 };
 
-function siteOfAllocation({ stack }: Allocation): Frame {
+function siteOfAllocation({ stack }: HolderAllocation): Frame {
   return siteOf(stack, 'heap')?.frame ?? stack[0] ?? NO_STACK;
 }
 
-export function siteKey(allocation: Allocation): string {
+export function siteKey(allocation: HolderAllocation): string {
   const site = siteOfAllocation(allocation);
   return `${site.function}:${site.line}`;
 }
@@ -39,7 +39,7 @@ function allocationsIn(
   capture: HoldersCapture | undefined,
   filter?: AllocationFilter,
   key?: string,
-): Allocation[] {
+): HolderAllocation[] {
   const holders = capture?.holders.filter((holder) => holder.key === (key ?? holder.key)) ?? [];
   return holders.flatMap(({ allocations }) => (filter ? allocations.filter(filter) : allocations));
 }

@@ -2,7 +2,7 @@ import { insertInvestigation, type NewView } from '@/lib/store/investigations';
 import type { Store } from '@/lib/store/store';
 import type { NewViewFields } from './fields';
 import { freezeView } from './freeze';
-import type { Investigation, Status } from '@/lib/model/investigation';
+import type { Investigation, InvestigationStatus } from '@/lib/model/investigation';
 
 /** Freezes the views' times and pins what they show. Only `complete` reads samples, so without it any thread may call it. */
 export async function createInvestigation(
@@ -11,7 +11,7 @@ export async function createInvestigation(
     id?: string;
     title: string;
     notes: string;
-    status?: Status;
+    status?: InvestigationStatus;
     views: NewViewFields[];
     /** For one that Leakscope opens by itself. It goes then, unless a person has touched it. */
     expiresAt?: number;

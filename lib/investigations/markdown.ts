@@ -32,7 +32,7 @@ import {
   tabOf,
   traceQuery,
 } from '@/lib/views/settings';
-import type { Subject, ViewState } from '@/lib/views/settings';
+import type { ViewedData, ViewState } from '@/lib/views/settings';
 import { topView } from '@/lib/views/stacks';
 import { traceView } from '@/lib/views/trace';
 import { savedViewLink, type SavedView } from '@/lib/model/investigation';
@@ -113,7 +113,11 @@ function tableOf(header: string[], rows: string[][]): string {
   return [header, rule, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
-async function functionTable(store: Store, view: ViewState, subject: Subject): Promise<string[]> {
+async function functionTable(
+  store: Store,
+  view: ViewState,
+  subject: ViewedData,
+): Promise<string[]> {
   const query = asSent({ ...stacksQuery(view, subject), search: view.search, sort: view.sort });
   const { rows, type, unit, total, baseTotal } = await topView(store, topQuery.parse(query));
   const amount = (value: number): string =>
@@ -129,7 +133,7 @@ async function functionTable(store: Store, view: ViewState, subject: Subject): P
   ];
 }
 
-async function holderTable(store: Store, view: ViewState, subject: Subject): Promise<string[]> {
+async function holderTable(store: Store, view: ViewState, subject: ViewedData): Promise<string[]> {
   const compared = !!subject.sides.base;
   const query = holdersSchema.parse(asSent(holdersQuery(view, subject)));
   const { rows, reachableBytes } = await holdersView(store, query);
@@ -150,13 +154,13 @@ async function holderTable(store: Store, view: ViewState, subject: Subject): Pro
   return [`${formatValue(reachableBytes, 'bytes')} reachable`, tableOf(header, cells)];
 }
 
-async function traceTable(store: Store, view: ViewState, subject: Subject): Promise<string[]> {
+async function traceTable(store: Store, view: ViewState, subject: ViewedData): Promise<string[]> {
   const query = traceSchema.parse(asSent(traceQuery(view, subject)));
   const { headline, rows } = await traceView(store, query);
   return [plain(headline), tableOf(TRACE_HEADER, rows.map(traceCells))];
 }
 
-async function groupTable(store: Store, view: ViewState, subject: Subject): Promise<string[]> {
+async function groupTable(store: Store, view: ViewState, subject: ViewedData): Promise<string[]> {
   const compared = !!subject.sides.base;
   const query = asSent({
     ...goroutineFilterQuery(view, subject),

@@ -1,5 +1,5 @@
 import { ZodError } from 'zod';
-import { LISTING_PARAM, type Listing } from '@/lib/model/listing';
+import { LISTING_PARAM, type SourceListing } from '@/lib/model/listing';
 import type { TaskContext } from '@/lib/platform/task';
 import { formatSelection } from '@/lib/profile/series/selection';
 import { listingView } from '@/lib/source/listing';
@@ -42,7 +42,7 @@ export async function savedListing(
   context: TaskContext,
   address: ViewAddress,
   sharedBy?: string,
-): Promise<Listing | undefined> {
+): Promise<SourceListing | undefined> {
   const [sides, view] = [sidesOf(address), settingsOf(address)];
   const isOpen = parsePagePath(address.path).searchParams.get(LISTING_PARAM) === 'true';
   if (!sides || !isOpen || !view.fn) return undefined;

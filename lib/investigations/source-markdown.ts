@@ -1,4 +1,4 @@
-import { listingRows, MIXED_BUILDS, type Listing } from '@/lib/model/listing';
+import { listingRows, MIXED_BUILDS, type SourceListing } from '@/lib/model/listing';
 import type { Finding } from '@/lib/model/report';
 import type { SourceExcerpt } from '@/lib/model/source';
 import { gapToTell, numberedLines, sourceBlocks } from '@/lib/model/source-blocks';
@@ -23,7 +23,7 @@ export function findingSourceBlocks(finding: Finding): string[] {
   return all.length > 0 ? ['### The code', ...all] : [];
 }
 
-export function listingBlocks({ files, unit, isComparison, mixesBuilds }: Listing): string[] {
+export function listingBlocks({ files, unit, isComparison, mixesBuilds }: SourceListing): string[] {
   const figure = (value: number): string =>
     (value === 0 ? '.' : (isComparison ? formatChange : formatValue)(value, unit)).padStart(11);
   return files.flatMap((file) => [

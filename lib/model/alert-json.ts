@@ -52,7 +52,7 @@ export interface DeliveryJson {
 }
 
 /** What a channel is sent. It is fixed when it is queued, so every attempt says the same. */
-export interface Message {
+export interface AlertMessage {
   event: AlertEvent | 'test';
   alert: AlertJson;
   openedAs: string;

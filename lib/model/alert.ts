@@ -7,7 +7,7 @@ export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
-export type Status = 'pending' | 'firing' | 'resolved';
+export type AlertStatus = 'pending' | 'firing' | 'resolved';
 
 export const RESOLUTIONS = {
   fixed: 'The fix holds: a later run has been watched long enough, and does not leak.',
@@ -68,7 +68,7 @@ export interface Alert {
   key: string;
   /** Every key that has been part of the cause. */
   keys: string[];
-  status: Status;
+  status: AlertStatus;
   /** It never falls: a restart moves the limit away, and mends nothing. */
   severity: Severity;
   details: Details;
@@ -110,7 +110,7 @@ export interface Signal {
 }
 
 /** One rule's view of a service. */
-export interface Observation {
+export interface RuleObservation {
   ruleId: string;
   ruleType: RuleType;
   signals: Signal[];

@@ -73,7 +73,7 @@ export interface Holder {
   /** Set where slices or strings use a small part of the arrays that they keep alive. */
   pinned: { usedBytes: number; arrayBytes: number } | null;
   /** Largest first. Empty if the profiler sampled none of these objects. */
-  allocations: Allocation[];
+  allocations: HolderAllocation[];
 }
 
 /**
@@ -157,7 +157,7 @@ export interface Container {
 }
 
 /** The part of a holder that one stack allocated. */
-export interface Allocation {
+export interface HolderAllocation {
   /** Leaf first, with inlined calls as frames, named as in the program's heap profile. */
   stack: Frame[];
   /**

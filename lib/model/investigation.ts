@@ -1,5 +1,5 @@
 export const STATUSES = ['open', 'fixed', 'closed'] as const;
-export type Status = (typeof STATUSES)[number];
+export type InvestigationStatus = (typeof STATUSES)[number];
 
 export interface SavedView {
   id: string;
@@ -19,7 +19,7 @@ export interface Investigation {
   title: string;
   /** Markdown. */
   notes: string;
-  status: Status;
+  status: InvestigationStatus;
   revision: number;
   createdAt: string;
   updatedAt: string;

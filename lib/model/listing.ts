@@ -23,7 +23,7 @@ export interface ListedFile {
 }
 
 /** A function's values by line, as `go tool pprof -list` gives them. */
-export interface Listing {
+export interface SourceListing {
   service: string;
   /** Of the snapshot whose source is shown. */
   version: string;

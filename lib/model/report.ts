@@ -1,6 +1,6 @@
 /** What the detector says. Everything here is plain JSON, with times in ISO 8601. */
 import type { Frame } from '@/lib/profile/model';
-import type { Origin } from '@/lib/profile/origin';
+import type { CodeOrigin } from '@/lib/profile/origin';
 import type { Diagnosis } from '@/lib/advice';
 import type { MemoryBreakdown } from '@/lib/profile/memory-breakdown';
 import type { CodeFact } from './code';
@@ -117,7 +117,7 @@ export interface Finding extends Diagnosis, FindingSources {
   trend: TrendPoint[];
   /** The stack that grew most, leaf first. */
   stack: Frame[];
-  origin: Origin | null;
+  origin: CodeOrigin | null;
   /** These three are set where the site is in a dependency. */
   module?: string;
   moduleVersion?: string;
@@ -222,7 +222,7 @@ export interface TopSites {
 }
 
 /** What the default alert rule would have done with a recording. */
-export interface Replay {
+export interface AlertReplay {
   /** How many times the recording was judged. */
   verdicts: number;
   /** Oldest first. An alert that fires with no site takes the first one that is found. */

@@ -4,7 +4,7 @@ import { groupBy } from '@/lib/util/collections';
 import type { Finding } from './report';
 import type { FindingSources, SourceExcerpt, SourceGap } from './source';
 
-export interface Mark {
+export interface LineMark {
   line: number;
   /** A few words to stand beside it. Empty for a line that only has facts. */
   label: string;
@@ -15,7 +15,7 @@ export interface Mark {
 
 /** All that is shown of one file. Its lines are in order, and may skip some. */
 export interface SourceBlock extends SourceExcerpt {
-  marks: Mark[];
+  marks: LineMark[];
 }
 
 type Sourced = FindingSources & Pick<Finding, 'kind' | 'state' | 'code'>;
@@ -86,7 +86,7 @@ export function cautionsOf(blocks: SourceBlock[]): string[] {
 }
 
 /** The block as plain text, with `>` before each marked line and its label after. */
-export function numberedLines(block: SourceBlock): { text: string; mark?: Mark }[] {
+export function numberedLines(block: SourceBlock): { text: string; mark?: LineMark }[] {
   const width = String(block.lines.at(-1)!.number).length;
   return block.lines.flatMap(({ number, text }, i) => {
     const mark = block.marks.find(({ line }) => line === number);

@@ -1,5 +1,5 @@
 import type { RangeSelection } from '@/lib/profile/series/selection';
-import type { Page } from '@/lib/store/snapshots/rows';
+import type { SnapshotPaging } from '@/lib/store/snapshots/rows';
 import type { TimelineRange } from '@/lib/store/snapshots/timeline';
 import { isUserError, UserError } from '@/lib/util/errors';
 
@@ -7,7 +7,7 @@ export interface RangeRead extends RangeSelection {
   /** A missing end is the newest snapshot, and a missing start a day before the end. */
   endsAtNewest?: boolean;
   /** Only this page of the range's list is read. */
-  page?: Page & { limit: number };
+  page?: SnapshotPaging & { limit: number };
   /** Rollups can stand in, so only a short range is fetched, and never a sample. */
   isChart?: boolean;
   /** If the bucket fails, the request is answered without it, and says so. */

@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import { UserError } from '@/lib/util/errors';
 import { limitError } from '@/lib/formats/limits';
 import type { Selection } from '@/lib/profile/series/selection';
-import { requireRole, requireShared, type Access, type Subject } from './access/authorize';
+import { requireRole, requireShared, type Access, type ReadResource } from './access/authorize';
 import { identify, type Caller } from './access/caller';
 import { getApp, type App } from './app';
 import { withArchived, type Archived, type ArchiveRead } from './archive';
@@ -30,7 +30,7 @@ export interface RouteSpec<Params = unknown, Query = unknown, Body = unknown> {
   status?: number;
   reply?: z.ZodType;
   /** All that a request reads. A share link may call the route only if its views show it all. */
-  shared?(input: Omit<Input<Params, Query, Body>, 'body'>): Subject[];
+  shared?(input: Omit<Input<Params, Query, Body>, 'body'>): ReadResource[];
   /** What to bring back from the archive first. Unless told, it is the selections in `shared`. */
   reads?(input: Input<Params, Query, Body> & { app: App }): ArchiveRead[] | Promise<ArchiveRead[]>;
 }
@@ -94,7 +94,7 @@ export function route<Params = undefined, Query = undefined, Body = undefined>(
   return Object.assign(handler, { spec: spec as RouteSpec });
 }
 
-function isSelection(subject: Subject): subject is Selection {
+function isSelection(subject: ReadResource): subject is Selection {
   return 'snapshot' in subject || 'service' in subject;
 }
 

@@ -4,7 +4,7 @@ import type { Frame, GoroutineList, SampleType, Snapshot, SnapshotInfo, Traits }
 
 export const NO_TRAITS = 0;
 
-export type BuildInfo = Pick<SnapshotInfo, 'kind' | 'format'> &
+export type NewSnapshotInfo = Pick<SnapshotInfo, 'kind' | 'format'> &
   Partial<Omit<SnapshotInfo, 'sampleTypes'>>;
 
 /** Collects samples into a snapshot. Samples with the same stack and traits become one. */
@@ -51,7 +51,7 @@ export class SnapshotBuilder {
     return sample;
   }
 
-  build(info: BuildInfo, goroutines?: GoroutineList): Snapshot {
+  build(info: NewSnapshotInfo, goroutines?: GoroutineList): Snapshot {
     const pairs = this.samples.items.items;
     const sampleStacks = new Uint32Array(this.samples.size);
     const sampleTraits = new Uint32Array(this.samples.size);

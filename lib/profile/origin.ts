@@ -13,10 +13,10 @@ import { isLauncher, waitsForCaller } from './waiters';
  * `runtime` includes code that the compiler or cgo generated. `unknown` is the user's code or a
  * dependency, where nothing in the profile says which.
  */
-export type Origin = 'runtime' | 'stdlib' | 'dependency' | 'own' | 'unknown' | 'native';
+export type CodeOrigin = 'runtime' | 'stdlib' | 'dependency' | 'own' | 'unknown' | 'native';
 
 export interface FrameOrigin {
-  origin: Origin;
+  origin: CodeOrigin;
   /** The import path. Empty for a native frame. */
   package: string;
   /** Dependencies only. */

@@ -2,32 +2,32 @@ import { matchFrame } from '@/lib/code/match';
 import type { Frame } from '@/lib/profile/model';
 
 /** What a profile shows a line to do. */
-export type Action = 'go' | 'send' | 'receive' | 'select';
+export type LineAction = 'go' | 'send' | 'receive' | 'select';
 
 /** A frame, with all that is known of its line. */
-export interface Sighting extends Frame {
-  action?: Action;
+export interface ProfiledLine extends Frame {
+  action?: LineAction;
   /** The last part of the name of the function that it calls. */
   callee?: string;
 }
 
 /** A select with one case is compiled to that case, and waits on the line of either. */
-const ACTIONS: Record<Action, { code: RegExp; words: string }> = {
+const ACTIONS: Record<LineAction, { code: RegExp; words: string }> = {
   go: { code: /\bgo\b/, words: 'starts a goroutine' },
   send: { code: /<-|\bselect\b/, words: 'sends on a channel' },
   receive: { code: /<-|\b(range|select)\b/, words: 'receives from a channel' },
   select: { code: /\bselect\b/, words: 'waits in a select' },
 };
 
-const RUNTIME_ACTIONS: [RegExp, Action][] = [
+const RUNTIME_ACTIONS: [RegExp, LineAction][] = [
   [/^(runtime\.chansend1|chan send)\b/, 'send'],
   [/^(runtime\.chanrecv[12]|chan receive)\b/, 'receive'],
   [/^(runtime\.(selectgo|block)|select)\b/, 'select'],
 ];
 
 /** The frames of a stack, leaf first. A dump has a state in place of the runtime's frames. */
-export function sightingsOf(stack: Frame[], creator?: Frame, state = ''): Sighting[] {
-  const frames = stack.map((frame, index): Sighting => {
+export function sightingsOf(stack: Frame[], creator?: Frame, state = ''): ProfiledLine[] {
+  const frames = stack.map((frame, index): ProfiledLine => {
     const callee =
       stack[index - 1]?.function ?? (/^(runtime|reflect)\./.test(frame.function) ? '' : state);
     return {
@@ -40,7 +40,7 @@ export function sightingsOf(stack: Frame[], creator?: Frame, state = ''): Sighti
 }
 
 /** Why `text` cannot be the file that the frame was compiled from, as a sentence. */
-export function mismatchOf(text: string, sighting: Sighting): string | undefined {
+export function mismatchOf(text: string, sighting: ProfiledLine): string | undefined {
   const match = matchFrame(text, sighting);
   if (!match.matches) return match.reason;
   const { action, callee, line } = sighting;

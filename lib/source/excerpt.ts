@@ -1,5 +1,5 @@
 import { Cache } from '@/lib/util/cache';
-import { highlightLines, type Token } from '@/lib/code/highlight';
+import { highlightLines, type CodeToken } from '@/lib/code/highlight';
 import type { ColorSpan, SourceExcerpt } from '@/lib/model/source';
 import type { Frame } from '@/lib/profile/model';
 import type { SourceFile } from './finder';
@@ -67,7 +67,7 @@ function colorsOf(text: string): ColorSpan[][] {
   return colors;
 }
 
-function spansOf(tokens: Token[]): ColorSpan[] {
+function spansOf(tokens: CodeToken[]): ColorSpan[] {
   let column = 0;
   return tokens.flatMap(({ text, kind }): ColorSpan[] => {
     const from = column;

@@ -3,13 +3,13 @@ import type { CodeFiles } from '@/lib/code/sharpen';
 import type { SourceGap } from '@/lib/model/source';
 import type { Frame } from '@/lib/profile/model';
 import { isUserError, messageOf } from '@/lib/util/errors';
-import { mismatchOf, type Sighting } from './check-line';
+import { mismatchOf, type ProfiledLine } from './check-line';
 import { nearestGoMod } from './places/go-mod';
-import type { Build, Place, Roots } from './places/place';
+import type { ProgramBuild, FilePlace, Roots } from './places/place';
 import { Places } from './places/search';
 import { folderOf, joinPath, nameOf } from './trees/tree';
 
-export interface SourceFile extends Place {
+export interface SourceFile extends FilePlace {
   text: string;
 }
 
@@ -24,12 +24,12 @@ const slashed = (file: string): string => file.replaceAll('\\', '/');
 export class SourceFinder {
   private readonly places: Places;
 
-  constructor(roots: Roots, build: Build) {
+  constructor(roots: Roots, build: ProgramBuild) {
     this.places = new Places(roots, build);
   }
 
   /** `others` are frames of the same build. A file of unproved revision must fit those in it too. */
-  async find(frame: Frame, others: Sighting[] = []): Promise<SourceFile | SourceGap> {
+  async find(frame: Frame, others: ProfiledLine[] = []): Promise<SourceFile | SourceGap> {
     if (!frame.file.endsWith('.go') || nameOf(slashed(frame.file)).startsWith('_cgo_')) {
       return { frame, reason: 'missing', message: 'This frame is not in a file of Go source.' };
     }
@@ -73,8 +73,8 @@ export function lackFrom(error: unknown): Lack {
 
 /** The one of these files that fits. Undefined when none exists. */
 async function choose(
-  places: Place[],
-  sightingsFor: (place: Place) => Sighting[],
+  places: FilePlace[],
+  sightingsFor: (place: FilePlace) => ProfiledLine[],
 ): Promise<SourceFile | Lack | undefined> {
   const fitting: SourceFile[] = [];
   let lack: Lack | undefined;
@@ -105,7 +105,7 @@ export class FindingFiles implements CodeFiles {
 
   constructor(
     private readonly finder: SourceFinder,
-    private readonly sightings: Sighting[],
+    private readonly sightings: ProfiledLine[],
   ) {}
 
   async find(frame: Frame): Promise<SourceFile | SourceGap> {

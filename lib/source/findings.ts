@@ -6,7 +6,7 @@ import { isApplication } from '@/lib/profile/origin';
 import { sightingsOf } from './check-line';
 import { AROUND_OTHERS, AROUND_SITE, excerptAround } from './excerpt';
 import { FindingFiles, lackFrom, SourceFinder } from './finder';
-import type { Build, Roots } from './places/place';
+import type { ProgramBuild, Roots } from './places/place';
 
 /** Gives a finding its lines, and the advice that follows from them. */
 export type AddSource = (finding: Finding) => Promise<Finding>;
@@ -16,7 +16,7 @@ const AROUND_FACT = { before: 1, after: 1 };
 /** The one way in which findings get source, so that every page and command gives the same advice. */
 export function sourceAdder(
   roots: Roots,
-  versionOf: (finding: Finding) => Build['version'] | Promise<Build['version']>,
+  versionOf: (finding: Finding) => ProgramBuild['version'] | Promise<ProgramBuild['version']>,
 ): AddSource {
   const finders = new Map<string, SourceFinder>();
   return async (finding) => {

@@ -1,5 +1,5 @@
 import { matchFrame } from '@/lib/code/match';
-import type { LineValues, ListedFile, Listing } from '@/lib/model/listing';
+import type { LineValues, ListedFile, SourceListing } from '@/lib/model/listing';
 import type { TaskContext } from '@/lib/platform/task';
 import { sortRows, top, type TopRow } from '@/lib/profile/calls/top';
 import type { Frame } from '@/lib/profile/model';
@@ -25,7 +25,7 @@ const MOST_FILES = 5;
 export async function listingView(
   context: TaskContext,
   query: FunctionQuery & Sharing,
-): Promise<Listing> {
+): Promise<SourceListing> {
   const sides = await loadSides(context.store, query);
   const { paths, type, unit } = pathsOf(sides, { ...query, by: 'line' });
   const isWanted = isFunction(query.fn);

@@ -1,5 +1,5 @@
 /** What a view keeps of source when it is saved. A share link is given this, and no file is read for it. */
-import type { ListedFile, Listing } from '@/lib/model/listing';
+import type { ListedFile, SourceListing } from '@/lib/model/listing';
 import type { Finding } from '@/lib/model/report';
 import type { SourceExcerpt, SourceGap } from '@/lib/model/source';
 import { frameKey, type Frame } from '@/lib/profile/model';
@@ -50,7 +50,7 @@ export function keptOfFinding(
   };
 }
 
-export function keptOfListing({ version, files }: Listing): SavedSource['listings'] {
+export function keptOfListing({ version, files }: SourceListing): SavedSource['listings'] {
   return files.flatMap(({ source }) => (source ? { version, source } : []));
 }
 

@@ -68,7 +68,7 @@ export const sourceReply = z.object({
     .nullable(),
 });
 
-export type SourceJson = z.infer<typeof sourceReply>;
+export type SourceSettingsJson = z.infer<typeof sourceReply>;
 
 export function storedSource({ sourceSettings }: Service): Stored {
   return sourceSettings
@@ -76,7 +76,7 @@ export function storedSource({ sourceSettings }: Service): Stored {
     : { checkout: null, repository: null };
 }
 
-export function sourceJson(service: Service): SourceJson {
+export function sourceJson(service: Service): SourceSettingsJson {
   const { checkout, repository } = storedSource(service);
   if (!repository) return { checkout, repository };
   const { sealedToken, ...shown } = repository;

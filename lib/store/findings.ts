@@ -7,7 +7,7 @@ const RECENT_MS = 120_000;
 /** Soon enough after a `git fetch`, and seldom enough that open pages cost little. */
 const SOURCE_RETRY_MS = 30_000;
 
-export interface Analysis {
+export interface StoredAnalysis {
   serviceId: string;
   revision: number;
   analyzedAt: number;
@@ -24,7 +24,7 @@ export interface FindingRecord {
 }
 
 /** All services' newest reports when none is given. */
-export async function listAnalyses(store: Store, serviceId?: string): Promise<Analysis[]> {
+export async function listAnalyses(store: Store, serviceId?: string): Promise<StoredAnalysis[]> {
   const rows = await store.db.analysis.findMany({ where: { serviceId } });
   return rows.map((row) => ({ ...row, report: JSON.parse(row.report) as Report }));
 }
@@ -43,14 +43,17 @@ export async function findRecentReport(
 }
 
 /** A download may have ended, or someone may have pulled, and neither changes the service. */
-export function isSourceDue({ report, analyzedAt, restUntil }: Analysis, now: number): boolean {
+export function isSourceDue(
+  { report, analyzedAt, restUntil }: StoredAnalysis,
+  now: number,
+): boolean {
   const findings = [...report.findings, ...report.expected, ...report.resolved];
   const reasons = findings.flatMap(({ sourceGaps = [] }) => sourceGaps.map(({ reason }) => reason));
   if (reasons.includes('pending')) return now >= restUntil;
   return reasons.some((reason) => reason !== 'unset') && now - analyzedAt > SOURCE_RETRY_MS;
 }
 
-export async function saveAnalysis(store: Store, analysis: Analysis): Promise<void> {
+export async function saveAnalysis(store: Store, analysis: StoredAnalysis): Promise<void> {
   const row = { ...analysis, report: JSON.stringify(analysis.report) };
   const where = { serviceId: analysis.serviceId };
   await store.db.analysis.upsert({ where, create: row, update: row });

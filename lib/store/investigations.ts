@@ -1,5 +1,9 @@
 import { UserError } from '@/lib/util/errors';
-import type { Investigation, InvestigationEdit, Status } from '@/lib/model/investigation';
+import type {
+  Investigation,
+  InvestigationEdit,
+  InvestigationStatus,
+} from '@/lib/model/investigation';
 import { formatSelection, type Selection } from '@/lib/profile/series/selection';
 import type { Prisma } from './generated/sqlite/client';
 import { newId } from './ids';
@@ -36,7 +40,7 @@ function toInvestigation({
 }: Prisma.InvestigationGetPayload<{ include: typeof WITH_VIEWS }>): Investigation {
   return {
     ...row,
-    status: row.status as Status,
+    status: row.status as InvestigationStatus,
     createdAt: new Date(row.createdAt).toISOString(),
     updatedAt: new Date(row.updatedAt).toISOString(),
     isTemporary: expiresAt !== null,
@@ -56,7 +60,10 @@ function noSuchInvestigation(): UserError {
 }
 
 /** Most recently changed first. */
-export async function listInvestigations(store: Store, status?: Status): Promise<Investigation[]> {
+export async function listInvestigations(
+  store: Store,
+  status?: InvestigationStatus,
+): Promise<Investigation[]> {
   const rows = await store.db.investigation.findMany({
     where: { status },
     orderBy: { updatedAt: 'desc' },

@@ -8,7 +8,7 @@ import type { Store } from '@/lib/store/store';
 import { frameWords, wakerWords } from '@/lib/trace/words';
 import { describePairs, loadGroups, sortedPairs } from './goroutines';
 import { capturesOf, matchingRows } from './holders';
-import { loadSides, pathOptions, pathsOf, type Sides } from './load';
+import { loadSides, pathOptions, pathsOf, type LoadedSides } from './load';
 import type { ExportQuery, GoroutinesQuery, HoldersExportQuery, TraceQuery } from './queries';
 import { matchingSites, traceIn } from './trace';
 
@@ -20,7 +20,7 @@ export interface ExportedFile {
 
 const CSV_TYPE = 'text/csv; charset=utf-8';
 
-function baseName({ target, base }: Sides): string {
+function baseName({ target, base }: LoadedSides): string {
   const { kind, capturedAt } = target.summaries[target.summaries.length - 1];
   const time = new Date(capturedAt).toISOString().slice(0, 19).replaceAll(':', '-');
   return `${kind}${base ? '-diff' : ''}-${time}Z`;
@@ -38,7 +38,7 @@ export async function exportView(store: Store, query: ExportQuery): Promise<Expo
   return { name: `${baseName(sides)}.pb.gz`, type: 'application/octet-stream', body };
 }
 
-function tableCsv(sides: Sides, query: ExportQuery): string {
+function tableCsv(sides: LoadedSides, query: ExportQuery): string {
   const { paths, type, unit } = pathsOf(sides, query);
   const compared = sides.base ? ['base_flat', 'base_cum', 'flat_change', 'cum_change'] : [];
   const header = ['function', 'file', 'line', 'type', 'unit', 'flat', 'cum', ...compared];

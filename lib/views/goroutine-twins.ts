@@ -1,4 +1,4 @@
-import type { Group, GroupDescription, Grouped } from '@/lib/profile/goroutines/groups';
+import type { StackGroup, GroupDescription, Grouped } from '@/lib/profile/goroutines/groups';
 import { describeGroups } from '@/lib/profile/goroutines/groups';
 import { creatorOf } from '@/lib/profile/goroutines/keys';
 import { frameKey, stackFrames, type Frame } from '@/lib/profile/model';
@@ -13,7 +13,7 @@ export interface DistinctDescription extends GroupDescription {
 }
 
 /** As `describeGroups`, with what it takes for no two descriptions to read the same. */
-export function describeDistinctly(side: Grouped, groups: Group[]): DistinctDescription[] {
+export function describeDistinctly(side: Grouped, groups: StackGroup[]): DistinctDescription[] {
   const { snapshot, by } = side;
   const keyOf = (frame: Frame | undefined): string => (frame ? frameKey(frame) : '');
   const rows = describeGroups(side, groups).map((own: DistinctDescription, i) => {

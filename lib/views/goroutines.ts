@@ -10,7 +10,7 @@ import { OwnCode } from '@/lib/profile/own-code';
 import { sharedTypes } from '@/lib/profile/sample-type';
 import { searchMatcher } from '@/lib/profile/search';
 import type { Store } from '@/lib/store/store';
-import { loadSides, type Sides } from './load';
+import { loadSides, type LoadedSides } from './load';
 import type { GoroutinesQuery, GroupQuery } from './queries';
 import { countsGoroutines } from '@/lib/profile/kinds';
 import { describeDistinctly, type DistinctDescription } from './goroutine-twins';
@@ -21,7 +21,7 @@ const LABELS_OF_A_GROUP = 12;
 const FAMILY_ROWS = 500;
 
 export interface Groups {
-  sides: Sides;
+  sides: LoadedSides;
   target: Grouped;
   base?: Grouped;
 }

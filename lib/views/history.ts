@@ -12,7 +12,7 @@ import { historySteps } from './history-steps';
 import { loadSides, pathOptions } from './load';
 import type { FunctionHistoryQuery, GoroutineHistoryQuery } from './queries';
 
-export interface History {
+export interface HistoryView {
   /** `snapshot` is given where the point is one snapshot and not a sum. */
   points: { at: number; snapshot?: string }[];
   /** For each key, its value at each point, summed across instances. */
@@ -27,7 +27,7 @@ async function follow(
   over: Selection,
   keys: string[],
   measure: (snapshot: Snapshot) => number[] | undefined,
-): Promise<History> {
+): Promise<HistoryView> {
   const { steps, ...counts } = historySteps(await listSelection(store, over));
   const measured = new Map<string, number[]>();
   const ids = [...new Set(steps.flatMap((step) => step.ids))];
@@ -49,7 +49,10 @@ async function follow(
 }
 
 /** The function's cumulative value over time, under the view's filters. */
-export async function functionHistory(store: Store, query: FunctionHistoryQuery): Promise<History> {
+export async function functionHistory(
+  store: Store,
+  query: FunctionHistoryQuery,
+): Promise<HistoryView> {
   const { target, base } = await loadSides(store, query);
   const { type } = chooseType(target.snapshot, base?.snapshot, query.type);
   const filter = pathOptions(query, type);
@@ -68,7 +71,7 @@ export async function functionHistory(store: Store, query: FunctionHistoryQuery)
 export async function goroutineHistory(
   store: Store,
   query: GoroutineHistoryQuery,
-): Promise<History> {
+): Promise<HistoryView> {
   const listed = sortedPairs(await loadGroups(store, query), query).slice(0, query.limit);
   const keys = [...new Set([...listed.map(({ key }) => key), query.key ?? []].flat())];
   const filter = { traits: labelMatcher(query.labels), hideRuntime: query.fold };

@@ -8,7 +8,7 @@ import { frameMatcher, textMatcher } from '@/lib/profile/search';
 import type { Store } from '@/lib/store/store';
 import { UserError } from '@/lib/util/errors';
 import type { HoldersView, HolderView } from './holder-replies';
-import { loadSides, type LoadedSelection, type Sides } from './load';
+import { loadSides, type LoadedSelection, type LoadedSides } from './load';
 import type { HolderQuery, HoldersQuery } from './queries';
 import { sumOf } from '@/lib/util/collections';
 
@@ -24,7 +24,7 @@ function captureIn({ snapshot }: LoadedSelection): HoldersCapture {
   );
 }
 
-export function capturesOf({ target, base }: Sides): Captures {
+export function capturesOf({ target, base }: LoadedSides): Captures {
   const captures = { target: captureIn(target), base: base && captureIn(base) };
   requireComparable(captures);
   return captures;

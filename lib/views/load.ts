@@ -5,7 +5,7 @@ import { labelMatcher } from '@/lib/profile/filter';
 import { KIND_INFO } from '@/lib/profile/kinds';
 import { totalsOf, type Snapshot } from '@/lib/profile/model';
 import type { Granularity } from '@/lib/profile/names';
-import { toPaths, type PathOptions, type Paths } from '@/lib/profile/calls/paths';
+import { toPaths, type PathOptions, type CallPaths } from '@/lib/profile/calls/paths';
 import { chooseType, columnOf } from '@/lib/profile/sample-type';
 import { frameMatcher } from '@/lib/profile/search';
 import type { Selection } from '@/lib/profile/series/selection';
@@ -63,12 +63,12 @@ async function loadSide(store: Store, selection: Selection): Promise<LoadedSelec
   return { snapshot, summaries };
 }
 
-export interface Sides {
+export interface LoadedSides {
   target: LoadedSelection;
   base?: LoadedSelection;
 }
 
-export async function loadSides(store: Store, { target, base }: SidesQuery): Promise<Sides> {
+export async function loadSides(store: Store, { target, base }: SidesQuery): Promise<LoadedSides> {
   if (!base) return { target: await loadSide(store, target) };
   const sides = [await loadSide(store, base), await loadSide(store, target)];
   const [before, after] = comparable(sides[0].snapshot, sides[1].snapshot);
@@ -96,14 +96,14 @@ export interface Measured {
 }
 
 export interface LoadedPaths extends Measured {
-  paths: Paths;
+  paths: CallPaths;
 }
 
 function totalOf(snapshot: Snapshot, type: string): number {
   return totalsOf(snapshot)[snapshot.sampleTypes[columnOf(snapshot, type)].type];
 }
 
-export function pathsOf({ target, base }: Sides, query: StacksQuery): LoadedPaths {
+export function pathsOf({ target, base }: LoadedSides, query: StacksQuery): LoadedPaths {
   const { type, unit } = chooseType(target.snapshot, base?.snapshot, query.type);
   const unfiltered = totalOf(target.snapshot, type);
   const baseTotal = base && query.normalize ? totalOf(base.snapshot, type) : 0;

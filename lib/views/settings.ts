@@ -57,7 +57,7 @@ export interface Sides {
   base?: string;
 }
 
-export interface Subject {
+export interface ViewedData {
   sides: Sides;
   about: About;
 }
@@ -79,7 +79,7 @@ export function foldsRuntime(view: ViewState, about: About): boolean {
   return view.fold ?? countsGoroutines(about.kind);
 }
 
-export function stacksQuery(view: ViewState, { sides, about }: Subject): Query {
+export function stacksQuery(view: ViewState, { sides, about }: ViewedData): Query {
   return {
     ...sides,
     stamp: about.stamp,
@@ -98,7 +98,7 @@ export function groupingOf(view: ViewState, about: About): string {
   return view.group ?? (about.mixesBuilds ? 'functions' : 'stack');
 }
 
-export function goroutineFilterQuery(view: ViewState, { sides, about }: Subject): Query {
+export function goroutineFilterQuery(view: ViewState, { sides, about }: ViewedData): Query {
   return {
     ...sides,
     stamp: about.stamp,
@@ -119,7 +119,7 @@ export function rankOf(view: ViewState, about: About): HolderOrder {
   return view.rank ?? (about.base ? 'change' : 'bytes');
 }
 
-export function holdersQuery(view: ViewState, { sides, about }: Subject): Query {
+export function holdersQuery(view: ViewState, { sides, about }: ViewedData): Query {
   return {
     ...sides,
     stamp: about.stamp,
@@ -130,7 +130,7 @@ export function holdersQuery(view: ViewState, { sides, about }: Subject): Query 
   };
 }
 
-export function traceQuery(view: ViewState, { sides, about }: Subject): Query {
+export function traceQuery(view: ViewState, { sides, about }: ViewedData): Query {
   return {
     target: sides.target,
     stamp: about.stamp,
@@ -149,7 +149,7 @@ export function pageQuery(view: ViewState): Query {
 /** The routes and queries that download what a view shows. */
 export function exportsOf(
   view: ViewState,
-  subject: Subject,
+  subject: ViewedData,
 ): Partial<Record<'pprof' | 'csv' | 'json', [string[], Query]>> {
   const stacks = (format: string): [string[], Query] => [
     ['views', 'export'],

@@ -1,10 +1,10 @@
 import { captureOf, stepLabels } from '@/lib/holders/snapshot';
 import { diff, type Diff, type DiffOptions } from '@/lib/profile/calls/diff';
 import { isFunction } from '@/lib/profile/names';
-import { around, invert, netChange, type Paths } from '@/lib/profile/calls/paths';
+import { around, invert, netChange, type CallPaths } from '@/lib/profile/calls/paths';
 import { searchMatcher } from '@/lib/profile/search';
 import type { Selection } from '@/lib/profile/series/selection';
-import { sortRows, top, type Amounts, type TopRow } from '@/lib/profile/calls/top';
+import { sortRows, top, type FlatAndCum, type TopRow } from '@/lib/profile/calls/top';
 import { flameTree, type FlameTree } from '@/lib/profile/calls/tree';
 import type { Store } from '@/lib/store/store';
 import { loadSides, pathsOf, type Measured } from './load';
@@ -40,7 +40,7 @@ export async function flameView(store: Store, query: FlameQuery): Promise<FlameV
   };
 }
 
-function orient(paths: Paths, { tree, fn }: FlameQuery): Paths {
+function orient(paths: CallPaths, { tree, fn }: FlameQuery): CallPaths {
   if (tree === 'inverted') return invert(paths);
   if (tree === 'calls' || !fn) return paths;
   const chosen = paths.table.values.map(isFunction(fn));
@@ -64,7 +64,7 @@ export async function topView(store: Store, query: TopQuery): Promise<TopView> {
   return { ...measured, ...totals, rowCount: found.length, rows: found.slice(0, query.limit) };
 }
 
-export interface FunctionView extends Measured, Amounts {
+export interface FunctionView extends Measured, FlatAndCum {
   total: number;
   /** The function's lines, largest first. Empty when the data does not hold it. */
   lines: TopRow[];

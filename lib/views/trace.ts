@@ -2,7 +2,7 @@ import { analyze } from '@/lib/detect/analyze';
 import { SourceCatalog } from '@/lib/detect/input/catalog';
 import { digest } from '@/lib/detect/input/digest';
 import { keyOf } from '@/lib/detect/trace/causes';
-import { isFinding, judgeTrace, type Judged } from '@/lib/detect/trace/judge';
+import { isFinding, judgeTrace, type JudgedPile } from '@/lib/detect/trace/judge';
 import { groundsOf } from '@/lib/detect/trace/words';
 import type { Snapshot } from '@/lib/profile/model';
 import { siteOf } from '@/lib/profile/origin';
@@ -27,11 +27,11 @@ export function traceIn(snapshot: Snapshot): TraceSummary {
 }
 
 /** The worst that was made of any pile that the site feeds. */
-function judgementOf(judged: Judged[], site: TraceSite): Judged | undefined {
+function judgementOf(judged: JudgedPile[], site: TraceSite): JudgedPile | undefined {
   return judged.find(({ pile }) => pile.sites.includes(site));
 }
 
-function judgedRows(trace: TraceSummary, judged: Judged[]): TraceViewRow[] {
+function judgedRows(trace: TraceSummary, judged: JudgedPile[]): TraceViewRow[] {
   return traceRows(trace).map((row) => {
     const own = judgementOf(judged, trace.sites[row.key]);
     return { ...row, verdict: own && isFinding(own) ? own.outcome : null };
@@ -78,7 +78,7 @@ export async function traceView(store: Store, query: TraceQuery): Promise<TraceV
   };
 }
 
-function describe(row: TraceViewRow, trace: TraceSummary, judged: Judged[]): ChosenSite {
+function describe(row: TraceViewRow, trace: TraceSummary, judged: JudgedPile[]): ChosenSite {
   const site = trace.sites[row.key];
   const own = judgementOf(judged, site);
   return {

@@ -1,6 +1,6 @@
 import { advance } from '@/lib/alerts/machine';
 import { MINUTE, type Alert, type Channel, type Silence } from '@/lib/model/alert';
-import type { Observation } from '@/lib/model/alert';
+import type { RuleObservation } from '@/lib/model/alert';
 import { silenceOf, tell } from '@/lib/alerts/notices';
 import { observeLeaks } from '@/lib/alerts/observe/leaks';
 import { DEFAULT_LEAK_RULE } from '@/lib/model/rule';
@@ -86,7 +86,7 @@ export class Watch {
     return this.see(observeLeaks(this.rule, newest, this.pace, this.snapshotTimes));
   }
 
-  see(observation: Observation) {
+  see(observation: RuleObservation) {
     const { now, trustsSilence, channels } = this;
     const service = { id: 'service', name: 'checkout' };
     const moment = { now, trustsSilence, service, newId: () => `alert-${++this.ids}` };

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gunzipSync } from 'node:zlib';
 import { HEADER_BYTES } from '@/lib/formats/trace/detect';
-import { Cursor, Wire } from '@/lib/formats/trace/wire';
+import { TraceCursor, Wire } from '@/lib/formats/trace/wire';
 import type { Frame } from '@/lib/profile/model';
 import type { TraceSummary } from '@/lib/trace/schema';
 import { entryOf, framesOf } from '@/lib/trace/summary';
@@ -97,7 +97,7 @@ export function batchesOf(bytes: Buffer) {
     content: number;
     timeAt?: number;
   }[] = [];
-  const cursor = new Cursor(bytes);
+  const cursor = new TraceCursor(bytes);
   for (cursor.at = HEADER_BYTES; !cursor.isDone;) {
     const start = cursor.at;
     const type = cursor.byte();

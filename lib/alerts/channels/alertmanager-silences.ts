@@ -12,8 +12,8 @@ import { CLAIM_MS, scheduleChannel, type SealedChannel } from '@/lib/store/alert
 import { listSilences } from '@/lib/store/alerting/silences';
 import { silenceOf } from '../notices';
 import { alertmanagerUrl } from './alertmanager';
-import type { Outcome } from './retry';
-import { callChannel, type ChannelCall, type Sender } from './send';
+import type { DeliveryOutcome } from './retry';
+import { callChannel, type ChannelCall, type SendContext } from './send';
 
 /** With the half that a message may take, this stays within one claim on the channel. */
 const ALL_CALLS_MS = 0.4 * CLAIM_MS;
@@ -30,13 +30,13 @@ const listReply = z.array(
   }),
 );
 
-type Silencer = Sender & Pick<App, 'store' | 'url'>;
+type Silencer = SendContext & Pick<App, 'store' | 'url'>;
 
 /** Makes an Alertmanager's silences match ours. Null when there was no need to ask it. */
 export async function matchSilences(
   app: Silencer,
   channel: SealedChannel,
-): Promise<Outcome | null> {
+): Promise<DeliveryOutcome | null> {
   const { store } = app;
   const now = Date.now();
   const silences = await listSilences(store, now);
@@ -91,7 +91,7 @@ export async function matchSilences(
         { method: 'DELETE' },
       ]),
   ];
-  let failure: Outcome | undefined;
+  let failure: DeliveryOutcome | undefined;
   // One that is refused, as for a limit on their number, must not hold back the others.
   for (const change of changes) {
     const outcome = await call(...change);

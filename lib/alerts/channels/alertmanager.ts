@@ -1,8 +1,8 @@
-import type { Message } from '@/lib/model/alert-json';
+import type { AlertMessage } from '@/lib/model/alert-json';
 import { HOUR, MINUTE } from '@/lib/model/alert';
 import type { Severity } from '@/lib/model/rule';
 import { linesOf, subjectOf } from '../words';
-import type { Destination, Post } from './post';
+import type { ChannelDestination, Post } from './post';
 
 /** Alertmanager keeps alerts in memory, so it must hear of them again after its own restart. */
 export const REPEAT_MS = MINUTE;
@@ -18,13 +18,17 @@ export function alertmanagerUrl(given: string, path: string): string {
   return endpoint.href;
 }
 
-export function alertmanagerPost({ url }: Destination, messages: Message[], now: number): Post {
+export function alertmanagerPost(
+  { url }: ChannelDestination,
+  messages: AlertMessage[],
+  now: number,
+): Post {
   const alerts = messages.flatMap((message) => alertsOf(message, now));
   return { url: alertmanagerUrl(url, 'alerts'), body: JSON.stringify(alerts) };
 }
 
 /** Severity is a label, for routing. So an escalation ends one alert there and starts another. */
-function alertsOf(message: Message, now: number): object[] {
+function alertsOf(message: AlertMessage, now: number): object[] {
   const { event, alert, previousSeverity } = message;
   if (event === 'resolved') return [postable(message, previousSeverity ?? alert.severity, now)];
   const validMs = event === 'test' ? TEST_VALID_MS : VALID_MS;
@@ -35,7 +39,7 @@ function alertsOf(message: Message, now: number): object[] {
 }
 
 /** Labels are an alert's identity, so all that can change is an annotation. */
-function postable(message: Message, severity: Severity, endsAt: number): object {
+function postable(message: AlertMessage, severity: Severity, endsAt: number): object {
   const { event, alert, openedAs } = message;
   const { site, links } = alert;
   const type = event === 'test' ? 'test' : alert.ruleType;

@@ -1,5 +1,5 @@
 /** What is kept encrypted of a channel. */
-export interface Destination {
+export interface ChannelDestination {
   url: string;
   /** A webhook's signing secret. */
   secret?: string;

@@ -5,7 +5,7 @@ const BACK_OFF_MS = { first: 1000, longest: 5 * MINUTE };
 /** A refusal is tried again too, since a receiver in mid-deploy can give any status. */
 const ATTEMPTS_WHEN_REFUSED = 5;
 
-export interface Outcome {
+export interface DeliveryOutcome {
   /** Null on success. It names neither the URL nor anything in the reply's body. */
   error: string | null;
   status?: number;
@@ -37,7 +37,7 @@ export function isRefusal(status: number | undefined): boolean {
 /** When to try again, or undefined to give up. `attempts` counts this one. `chance` is in [0, 1). */
 export function nextAttemptAt(
   { attempts, giveUpAt }: { attempts: number; giveUpAt: number },
-  { status, retryAfterMs = 0 }: Outcome,
+  { status, retryAfterMs = 0 }: DeliveryOutcome,
   now: number,
   chance: number,
 ): number | undefined {

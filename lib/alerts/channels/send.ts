@@ -3,30 +3,33 @@ import { isUserError } from '@/lib/util/errors';
 import type { App } from '@/lib/platform/app';
 import { sendOutbound, type OutboundRequest } from '@/lib/platform/outbound';
 import { CLAIM_MS, type SealedChannel } from '@/lib/store/alerting/channels';
-import type { Message } from '@/lib/model/alert-json';
+import type { AlertMessage } from '@/lib/model/alert-json';
 import type { ChannelType } from '@/lib/model/alert';
 import { alertmanagerPost } from './alertmanager';
-import type { Destination, Post } from './post';
-import { retryAfterMs, type Outcome } from './retry';
+import type { ChannelDestination, Post } from './post';
+import { retryAfterMs, type DeliveryOutcome } from './retry';
 import { slackPost } from './slack';
 import { webhookPost } from './webhook';
 
 const SEND_TIMEOUT_MS = CLAIM_MS / 2;
 
-export type Sender = Pick<App, 'config' | 'secrets'>;
+export type SendContext = Pick<App, 'config' | 'secrets'>;
 
-export function openDestination({ secrets }: Sender, { sealed }: SealedChannel): Destination {
-  return JSON.parse(secrets.open(sealed)) as Destination;
+export function openDestination(
+  { secrets }: SendContext,
+  { sealed }: SealedChannel,
+): ChannelDestination {
+  return JSON.parse(secrets.open(sealed)) as ChannelDestination;
 }
 
 /** Only an Alertmanager takes more than one message. A failure is an outcome, and is not thrown. */
 export async function send(
-  app: Sender,
+  app: SendContext,
   channel: SealedChannel,
-  messages: Message[],
+  messages: AlertMessage[],
   deliveryId: string,
-): Promise<Outcome> {
-  const posts: Record<ChannelType, (destination: Destination) => Post> = {
+): Promise<DeliveryOutcome> {
+  const posts: Record<ChannelType, (destination: ChannelDestination) => Post> = {
     slack: (destination) => slackPost(destination, messages[0]),
     webhook: (destination) => webhookPost(destination, messages[0], deliveryId, Date.now()),
     alertmanager: (destination) => alertmanagerPost(destination, messages, Date.now()),
@@ -39,10 +42,10 @@ export type ChannelCall = Pick<OutboundRequest, 'method' | 'maxBytes'> &
   Partial<Post> & { url: string; timeoutMs?: number };
 
 export async function callChannel(
-  app: Sender,
+  app: SendContext,
   channel: SealedChannel,
-  requestFor: (destination: Destination) => ChannelCall,
-): Promise<Outcome & { body?: Buffer }> {
+  requestFor: (destination: ChannelDestination) => ChannelCall,
+): Promise<DeliveryOutcome & { body?: Buffer }> {
   try {
     const destination = openDestination(app, channel);
     return await call(app, requestFor(destination), destination.bearerToken);
@@ -53,7 +56,7 @@ export async function callChannel(
 }
 
 async function call(
-  app: Sender,
+  app: SendContext,
   request: ChannelCall,
   bearerToken?: string,
 ): ReturnType<typeof callChannel> {

@@ -5,8 +5,8 @@ import { checkOutboundUrl } from '@/lib/platform/outbound';
 import type { SealedChannel } from '@/lib/store/alerting/channels';
 import { CHANNEL_TYPES, type ChannelType } from '@/lib/model/alert';
 import { SEVERITIES } from '@/lib/model/rule';
-import type { Destination } from './post';
-import { openDestination, type Sender } from './send';
+import type { ChannelDestination } from './post';
+import { openDestination, type SendContext } from './send';
 import { SECRET_PREFIX } from './webhook';
 
 const isWellFormed = (secret: string): boolean =>
@@ -45,7 +45,7 @@ export const newChannelFields = settings.extend({
 export const channelChanges = settings.partial();
 
 /** A URL that may not be reached is the caller's fault here, and not a gateway's. */
-function checkUrl({ config }: Sender, url: string): string {
+function checkUrl({ config }: SendContext, url: string): string {
   try {
     return checkOutboundUrl(url, config.settings.LEAKSCOPE_OUTBOUND_ALLOW).href;
   } catch (error) {
@@ -53,7 +53,11 @@ function checkUrl({ config }: Sender, url: string): string {
   }
 }
 
-export function sealDestination(app: Sender, type: ChannelType, given: Destination): string {
+export function sealDestination(
+  app: SendContext,
+  type: ChannelType,
+  given: ChannelDestination,
+): string {
   const url = checkUrl(app, given.url);
   if (type === 'webhook' && !given.secret) {
     throw new UserError('bad_request', 'A webhook needs a secret to sign its requests with.');
@@ -62,11 +66,11 @@ export function sealDestination(app: Sender, type: ChannelType, given: Destinati
 }
 
 export function resealDestination(
-  app: Sender,
+  app: SendContext,
   channel: SealedChannel,
-  given: Partial<Destination>,
+  given: Partial<ChannelDestination>,
 ): string {
-  let stored: Destination | undefined;
+  let stored: ChannelDestination | undefined;
   try {
     stored = openDestination(app, channel);
   } catch (error) {

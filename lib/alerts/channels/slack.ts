@@ -1,7 +1,7 @@
 import { printable } from '@/lib/util/display';
-import type { Message } from '@/lib/model/alert-json';
+import type { AlertMessage } from '@/lib/model/alert-json';
 import { headlineOf, linesOf, shorten } from '../words';
-import type { Destination, Post } from './post';
+import type { ChannelDestination, Post } from './post';
 
 /** Slack refuses a message with a longer text object. */
 const LONGEST = { header: 150, section: 3000 };
@@ -26,7 +26,7 @@ function plainBlock(type: keyof typeof LONGEST, lines: string[]): object {
   return { type, text: { type: 'plain_text', text: inert(lines, LONGEST[type]), emoji: false } };
 }
 
-export function slackPost({ url }: Destination, message: Message): Post {
+export function slackPost({ url }: ChannelDestination, message: AlertMessage): Post {
   const { links } = message.alert;
   const [headline, lines] = [headlineOf(message), linesOf(message.alert)];
   const labelled = {

@@ -1,10 +1,15 @@
-import { alertJson, type Message } from '@/lib/model/alert-json';
+import { alertJson, type AlertMessage } from '@/lib/model/alert-json';
 import { NO_FINDING, type Alert, type Channel } from '@/lib/model/alert';
 
 const SERVICE = 'leakscope';
 
 /** It has the lowest severity that the channel takes, so that it is routed as a real one would be. */
-export function testMessage(channel: Channel, id: string, origin: string, now: number): Message {
+export function testMessage(
+  channel: Channel,
+  id: string,
+  origin: string,
+  now: number,
+): AlertMessage {
   const summary = `This is a test of the channel "${channel.name}". Nothing is wrong.`;
   const alert: Alert = {
     ...{ id, serviceId: '', openedAs: SERVICE, ruleId: 'leak', ruleType: 'leak' },

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
-import type { Message } from '@/lib/model/alert-json';
+import type { AlertMessage } from '@/lib/model/alert-json';
 import { headlineOf } from '../words';
-import type { Destination, Post } from './post';
+import type { ChannelDestination, Post } from './post';
 
 /** Standard Webhooks writes a secret as this, and then its bytes in base64. */
 export const SECRET_PREFIX = 'whsec_';
@@ -12,7 +12,7 @@ const BASE64 = /^[A-Za-z0-9+/]+={0,2}$/;
  * The libraries read any secret as base64, prefix or not, unless told that it is raw. So one that
  * can be read both ways signs twice, and a receiver takes the signature that it knows.
  */
-function keysOf({ secret = '', isSecretStandard }: Destination): Buffer[] {
+function keysOf({ secret = '', isSecretStandard }: ChannelDestination): Buffer[] {
   if (secret.startsWith(SECRET_PREFIX)) {
     return [Buffer.from(secret.slice(SECRET_PREFIX.length), 'base64')];
   }
@@ -35,8 +35,8 @@ export function secretWarnings(secret: string | undefined): string[] | undefined
 
 /** Signed as Standard Webhooks does. A retry keeps its id and body, and gets a new timestamp. */
 export function webhookPost(
-  destination: Destination,
-  message: Message,
+  destination: ChannelDestination,
+  message: AlertMessage,
   id: string,
   now: number,
 ): Post {

@@ -1,25 +1,25 @@
 import type { Finding, Report, Unit } from '@/lib/model/report';
-import { family, type Family, type Sample } from './family';
+import { family, type Family, type GaugeSample } from './family';
 
 const VERDICTS = ['leak', 'suspect', 'healthy', 'insufficient-data'];
 
-export interface Judged {
+export interface JudgedService {
   service: string;
   analyzedAt: number;
   report: Report;
 }
 
-export function findingFamilies(services: Judged[]): Family[] {
-  const perService = (read: (judged: Judged) => number | null | undefined): Sample[] =>
-    services.flatMap((judged): Sample[] => {
+export function findingFamilies(services: JudgedService[]): Family[] {
+  const perService = (read: (judged: JudgedService) => number | null | undefined): GaugeSample[] =>
+    services.flatMap((judged): GaugeSample[] => {
       const value = read(judged);
       return typeof value === 'number' ? [[{ service: judged.service }, value]] : [];
     });
   const findings = services.flatMap(({ service, report }) =>
     report.findings.map((finding) => ({ finding, labels: labelsOf(service, finding) })),
   );
-  const rates = (unit: Unit): Sample[] =>
-    findings.flatMap(({ labels, finding: { ratePerHour, ...finding } }): Sample[] =>
+  const rates = (unit: Unit): GaugeSample[] =>
+    findings.flatMap(({ labels, finding: { ratePerHour, ...finding } }): GaugeSample[] =>
       finding.unit === unit && ratePerHour !== null ? [[labels, ratePerHour / 3600]] : [],
     );
   return [
@@ -27,14 +27,17 @@ export function findingFamilies(services: Judged[]): Family[] {
       'service_verdict',
       "1 for the service's verdict, and 0 for the others.",
       services.flatMap(({ service, report }) =>
-        VERDICTS.map((verdict): Sample => [{ service, verdict }, +(report.verdict === verdict)]),
+        VERDICTS.map((verdict): GaugeSample => [
+          { service, verdict },
+          +(report.verdict === verdict),
+        ]),
       ),
     ),
     family(
       'findings',
       'Findings that are not marked expected.',
       services.flatMap(({ service, report }) =>
-        ['leak', 'suspect'].map((verdict): Sample => {
+        ['leak', 'suspect'].map((verdict): GaugeSample => {
           const own = report.findings.filter((finding) => finding.verdict === verdict);
           return [{ service, verdict }, own.length];
         }),
@@ -58,7 +61,7 @@ export function findingFamilies(services: Judged[]): Family[] {
     family(
       'memory_limit_bytes',
       'The limit that the time is counted to. Passing a soft one does not end the process.',
-      services.flatMap(({ service, report: { timeToLimit } }): Sample[] => {
+      services.flatMap(({ service, report: { timeToLimit } }): GaugeSample[] => {
         if (!timeToLimit) return [];
         const kind = timeToLimit.limitSource === 'GOMEMLIMIT' ? 'soft' : 'hard';
         return [[{ service, kind }, timeToLimit.limitBytes]];

@@ -7,14 +7,14 @@ import { listDueForAnalysis } from '@/lib/store/findings';
 import type { Store } from '@/lib/store/store';
 import { listTargetHealth, type TargetHealth } from '@/lib/store/polling/targets';
 import { alertsJson } from '../replies';
-import { family, type Family, type Sample } from './family';
+import { family, type Family, type GaugeSample } from './family';
 
 export async function targetFamilies(store: Store, names: Map<string, string>): Promise<Family[]> {
   const targets = await listTargetHealth(store);
   const polled = targets.filter(({ state }) => state === 'up' || state === 'down');
   // Prometheus keeps the label "instance" for the server that it scrapes.
-  const each = (read: (target: TargetHealth) => number | null, perUnit = 1): Sample[] =>
-    polled.flatMap((target): Sample[] => {
+  const each = (read: (target: TargetHealth) => number | null, perUnit = 1): GaugeSample[] =>
+    polled.flatMap((target): GaugeSample[] => {
       const labels = { service: names.get(target.serviceId) ?? '', target: target.instance };
       const value = read(target);
       return value === null ? [] : [[labels, value / perUnit]];
@@ -65,7 +65,7 @@ export async function alertFamilies(store: Store): Promise<Family[]> {
       'deliveries',
       "The last week's messages to channels.",
       perChannel.flatMap(({ id, labels }) =>
-        ['pending', 'sent', 'failed'].map((status): Sample => {
+        ['pending', 'sent', 'failed'].map((status): GaugeSample => {
           const found = counts.find((row) => row.channelId === id && row.status === status);
           return [{ ...labels, status }, found?.count ?? 0];
         }),

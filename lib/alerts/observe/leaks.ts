@@ -3,9 +3,9 @@ import { findingKey } from '@/lib/detect/input/catalog';
 import type { Finding, Report, TimeToLimit } from '@/lib/model/report';
 import { FRESH_MS } from '../machine';
 import { HOUR, MINUTE, MOST_INSTANCES } from '@/lib/model/alert';
-import type { Details, Observation, Signal } from '@/lib/model/alert';
+import type { Details, RuleObservation, Signal } from '@/lib/model/alert';
 import type { Rule } from '@/lib/model/rule';
-import { longestStep, type Pace } from './pace';
+import { longestStep, type ArrivalPace } from './pace';
 
 const TITLES = { heap: 'Heap leak', goroutine: 'Goroutine leak', native: 'Native memory leak' };
 
@@ -21,7 +21,7 @@ const QUIET_SHARE = 1;
 /** A folder is uploaded a file at a time, and its first half can look worse than the whole. */
 export const UPLOAD_HOLD_MS = 5000;
 
-function lengthOf({ intervals, longestMs }: typeof HOLD, pace: Pace): number {
+function lengthOf({ intervals, longestMs }: typeof HOLD, pace: ArrivalPace): number {
   return Math.min(intervals * pace.intervalMs, longestMs);
 }
 
@@ -29,9 +29,9 @@ function lengthOf({ intervals, longestMs }: typeof HOLD, pace: Pace): number {
 export function observeLeaks(
   rule: Rule,
   report: Report | undefined,
-  pace: Pace,
+  pace: ArrivalPace,
   snapshotTimes: Map<string, number>,
-): Observation {
+): RuleObservation {
   const dataAt = report?.window ? Date.parse(report.window.to) : null;
   const holdMs = (hold: typeof HOLD): number =>
     pace.isLive ? lengthOf(hold, pace) : UPLOAD_HOLD_MS;

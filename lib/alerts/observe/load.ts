@@ -7,10 +7,10 @@ import { findExtent, listSeries } from '@/lib/store/snapshots/series';
 import { getSummary, listSummaries } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
 import { loadTimeline } from '@/lib/store/snapshots/timeline';
-import type { Observation } from '@/lib/model/alert';
+import type { RuleObservation } from '@/lib/model/alert';
 import type { Rule } from '@/lib/model/rule';
 import { observeLeaks } from './leaks';
-import { intervalOf, UNKNOWN_PACE, type Pace } from './pace';
+import { intervalOf, UNKNOWN_PACE, type ArrivalPace } from './pace';
 import { lookBackMs, observeThreshold } from './thresholds';
 import { KIND_INFO } from '@/lib/profile/kinds';
 
@@ -27,7 +27,7 @@ export async function findSummary(
 }
 
 /** Goes by the newest series that has enough snapshots to show an interval. */
-async function loadPace(store: Store, serviceId: string): Promise<Pace> {
+async function loadPace(store: Store, serviceId: string): Promise<ArrivalPace> {
   const [series] = (await listSeries(store, serviceId))
     .filter(({ kind, count }) => count >= 3 && KIND_INFO[kind].setsPace)
     .sort((a, b) => b.lastAt - a.lastAt);
@@ -47,7 +47,7 @@ export async function loadLeakObservation(
   serviceId: string,
   rule: Rule,
   known: { anyOpen: boolean; anyPast: boolean },
-): Promise<Observation | undefined> {
+): Promise<RuleObservation | undefined> {
   const report = (await listAnalyses(store, serviceId)).at(0)?.report;
   if (report?.verdict !== 'leak' && !known.anyOpen) return undefined;
   const snapshotTimes = new Map<string, number>();
@@ -63,7 +63,7 @@ export async function loadLeakObservation(
 export async function loadThresholdObservations(
   { store }: Pick<TaskContext, 'store'>,
   { serviceId, rules }: { serviceId: string; rules: Rule[] },
-): Promise<Observation[]> {
+): Promise<RuleObservation[]> {
   const pace = await loadPace(store, serviceId);
   const to = (await findExtent(store, serviceId))?.to ?? 0;
   const isLeaking = (await listAnalyses(store, serviceId)).at(0)?.report.verdict === 'leak';

@@ -1,13 +1,13 @@
 import { HOUR, MINUTE } from '@/lib/model/alert';
 
 /** How a service's data arrives. Waits are counted in its intervals, so any pace works. */
-export interface Pace {
+export interface ArrivalPace {
   intervalMs: number;
   /** Polled or pushed. More is on its way, so a second look costs little. */
   isLive: boolean;
 }
 
-export const UNKNOWN_PACE: Pace = { intervalMs: MINUTE, isLive: false };
+export const UNKNOWN_PACE: ArrivalPace = { intervalMs: MINUTE, isLive: false };
 
 /** `times` are in order. The median ignores a gap, and a capture between two polls. */
 export function intervalOf(times: number[]): number {
@@ -17,6 +17,6 @@ export function intervalOf(times: number[]): number {
 }
 
 /** Verdicts come up to two minutes apart however fast the data does. An upload has no gaps to fear. */
-export function longestStep({ intervalMs, isLive }: Pace): number {
+export function longestStep({ intervalMs, isLive }: ArrivalPace): number {
   return isLive ? Math.max(3 * intervalMs, 3 * MINUTE) : Infinity;
 }

@@ -4,7 +4,7 @@ import { HOUR } from '@/lib/model/alert';
 import { hasWindow, type Rule, type RuleType } from '@/lib/model/rule';
 
 /** A rule's figure for one instance at one time. */
-export interface Reading {
+export interface RuleReading {
   at: number;
   value: number;
 }
@@ -30,7 +30,7 @@ export function readsGauges({ type }: Rule): boolean {
 }
 
 /** `runStart` bounds a growth, which means nothing across a restart. */
-export function readingsOf(rule: Rule, points: Point[], runStart: number): Reading[] {
+export function readingsOf(rule: Rule, points: Point[], runStart: number): RuleReading[] {
   const levels = levelsOf(rule.type, points);
   if (!hasWindow(rule.type)) return levels;
   const windowMs = rule.windowSeconds * 1000;
@@ -48,7 +48,7 @@ export function readingsOf(rule: Rule, points: Point[], runStart: number): Readi
   });
 }
 
-function levelsOf(type: RuleType, points: Point[]): Reading[] {
+function levelsOf(type: RuleType, points: Point[]): RuleReading[] {
   const sources = (GAUGES[type] ?? []).map((gauge) => (point: Point) => {
     return point.low?.[gauge] ?? point.values[gauge];
   });
@@ -65,7 +65,7 @@ function outsideGo({ values }: Point): number | undefined {
   return parts?.basis === 'rss' ? parts.outsideGoBytes : undefined;
 }
 
-function floorsOf(levels: Reading[], spanMs: number): Reading[] {
+function floorsOf(levels: RuleReading[], spanMs: number): RuleReading[] {
   return levels.map(({ at, value }, index) => {
     for (let i = index - 1; i >= 0 && levels[i].at >= at - spanMs; i--) {
       value = Math.min(value, levels[i].value);

@@ -1,6 +1,6 @@
 import { formatCount } from '@/lib/util/display';
 import type { TargetHealth } from '@/lib/store/polling/targets';
-import { MOST_INSTANCES, NO_FINDING, type Observation, type Signal } from '@/lib/model/alert';
+import { MOST_INSTANCES, NO_FINDING, type RuleObservation, type Signal } from '@/lib/model/alert';
 import type { Rule } from '@/lib/model/rule';
 import { ruleWords } from '../rule-words';
 import { longestStep } from './pace';
@@ -13,7 +13,7 @@ type Health = Pick<
 >;
 
 /** One alert for all of a service's targets, which lasts until none has been down for a while. */
-export function observeTargets(rule: Rule, targets: Health[], now: number): Observation {
+export function observeTargets(rule: Rule, targets: Health[], now: number): RuleObservation {
   const key = `rule-${rule.id}-${rule.type}`;
   const watched = targets.filter(({ state }) => state !== 'paused');
   const intervalMs = 1000 * Math.max(1, ...watched.map(({ intervalSeconds }) => intervalSeconds));

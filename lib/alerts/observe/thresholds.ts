@@ -4,26 +4,26 @@ import {
   MINUTE,
   MOST_INSTANCES,
   NO_FINDING,
-  type Observation,
+  type RuleObservation,
   type Signal,
 } from '@/lib/model/alert';
 import { hasWindow, type Rule } from '@/lib/model/rule';
 import { ruleWords, valueWords } from '../rule-words';
-import { intervalOf, longestStep, type Pace } from './pace';
-import { readingsOf, type Reading } from './readings';
+import { intervalOf, longestStep, type ArrivalPace } from './pace';
+import { readingsOf, type RuleReading } from './readings';
 
 /** A firing alert holds until the figure is below this share of the threshold. */
 const CLEAR_SHARE = 0.9;
 const QUIET_INTERVALS = 5;
 
-interface Instance extends Reading {
+interface Instance extends RuleReading {
   name: string;
   /** How long its figure has been over the threshold without a break. */
   heldMs: number;
 }
 
 /** How much of a service's newest data the rule needs. */
-export function lookBackMs(rule: Rule, pace: Pace): number {
+export function lookBackMs(rule: Rule, pace: ArrivalPace): number {
   const neededMs = 1000 * (rule.holdSeconds + (hasWindow(rule.type) ? rule.windowSeconds : 0));
   return 1.25 * neededMs + Math.max(5 * MINUTE, 3 * pace.intervalMs);
 }
@@ -32,9 +32,9 @@ export function lookBackMs(rule: Rule, pace: Pace): number {
 export function observeThreshold(
   rule: Rule,
   timeline: Timeline,
-  pace: Pace,
+  pace: ArrivalPace,
   isLeaking: boolean,
-): Observation {
+): RuleObservation {
   const instances = currentInstances(rule, timeline).sort((a, b) => b.value - a.value);
   const key = `rule-${rule.id}-${rule.type}-${rule.threshold}`;
   const lingers = isLeaking && rule.type !== 'gc_pause_seconds';

@@ -1,5 +1,5 @@
 import type { CodeFact } from '@/lib/model/code';
-import { originsOf, type Stack, type Origin } from '../go/origins';
+import { originsOf, type Stack, type ValueOrigin } from '../go/origins';
 import { reachOf } from '../go/reach';
 import { importedCall } from '../go/scope';
 import {
@@ -65,7 +65,7 @@ export function readCancel(call: Node, via: Node[] = []): ContextReading {
   return { facts: [fact(text, call), ...ownerFacts(uses, 'call')], ends: 'dropped' };
 }
 
-function readOrigin(subject: string, { how, node, path }: Origin): ContextReading {
+function readOrigin(subject: string, { how, node, path }: ValueOrigin): ContextReading {
   const made = importedCall(node);
   if (NEVER_ENDS.test(made)) {
     const text = `${subject} comes from ${quote(node)} in ${who(node)}, which is never cancelled.`;
@@ -99,7 +99,7 @@ function readOrigin(subject: string, { how, node, path }: Origin): ContextReadin
 const MOST_SOURCES = 2;
 
 /** Whether the function that starts the goroutines gives them its own context, as it got it. */
-function outlivesFacts(origins: Origin[], { start }: Stack): CodeFact[] {
+function outlivesFacts(origins: ValueOrigin[], { start }: Stack): CodeFact[] {
   const isStarters = (step: Node): boolean =>
     step.kind === 'DefName' && !!start && contains(functionAround(step)!, start);
   if (!start || !origins.every(({ path }) => path.some(isStarters))) return [];

@@ -13,7 +13,7 @@ import { contains, textOf, type Node } from '../go/syntax';
 import { hasDoubtfulUses } from '../go/uses';
 
 /** What the code shows about one finding. */
-export interface Reading {
+export interface CodeReading {
   facts: CodeFact[];
   /** The causes that the code points to, the likeliest first. */
   likely?: PatternId[];

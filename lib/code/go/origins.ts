@@ -24,7 +24,7 @@ export interface Stack {
   start?: Node;
 }
 
-export interface Origin extends Value {
+export interface ValueOrigin extends Value {
   /**
    * `made`: `node` is an expression that cannot be followed further. `given`: it is a parameter or
    * a name that other code sets. `unset`: it is a name that nothing assigns to.
@@ -39,11 +39,11 @@ const MOST_VISITS = 200;
 /** These end when their first argument does. */
 const SAME_CONTEXT = /^context\.WithValue$|\/metadata\.(New|AppendTo)\w+Context$/;
 
-export function originsOf(start: Node, stack: Stack): Origin[] {
-  const origins: Origin[] = [];
+export function originsOf(start: Node, stack: Stack): ValueOrigin[] {
+  const origins: ValueOrigin[] = [];
   const seen = new Set<Node>();
   const path: Node[] = [];
-  const add = (how: Origin['how'], node: Node, index = 0): void =>
+  const add = (how: ValueOrigin['how'], node: Node, index = 0): void =>
     void origins.push({ how, node, index, path: [...path] });
 
   function follow({ node: wrapped, index }: Value): void {

@@ -5,7 +5,7 @@ import { calledName, functionAround, isFunction } from './shapes';
 import { child, firstLine, lastLine, type Node } from './syntax';
 import { functionsCalled } from './types';
 
-export interface Place {
+export interface FrameInCode {
   frame: Frame;
   /** The frame beneath it on the stack. */
   callee?: Frame;
@@ -15,12 +15,12 @@ export interface Place {
   nodes: Node[];
 }
 
-export function startingOnLine({ nodes, frame }: Place): Node[] {
+export function startingOnLine({ nodes, frame }: FrameInCode): Node[] {
   return nodes.filter((node) => firstLine(node) === frame.line);
 }
 
 /** The call on the line that runs the frame beneath. A call has the line of its opening bracket. */
-export function callAt(place: Place, calleeNode?: Node): Node | undefined {
+export function callAt(place: FrameInCode, calleeNode?: Node): Node | undefined {
   const { nodes, frame, callee } = place;
   const calls = nodes.filter((node) => {
     const list = node.kind === 'CallExpr' && child(node, 'Arguments');

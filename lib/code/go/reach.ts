@@ -1,5 +1,5 @@
 /** Follows a value forward, through the variables, fields, calls and containers that it is put in. */
-import type { Origin } from './origins';
+import type { ValueOrigin } from './origins';
 import { spendStep } from './packages';
 import {
   argumentsOf,
@@ -20,7 +20,7 @@ import { child, textOf, type Node } from './syntax';
 import { definitionOf } from './types';
 import { callsOf, fieldSetBy, hasDoubtfulUses, isPublic, parametersFor, readsOf } from './uses';
 
-export interface Reach {
+export interface ValueReach {
   /** Every expression that may stand for the value. */
   uses: Node[];
   /** Where it passes to code that was not read. With none, `uses` is all that can happen to it. */
@@ -35,8 +35,8 @@ const KEEPS_NOTHING = /^(len|cap|close|delete|clear|copy|print|println)$/;
  * `start` is a value, or the name of a variable or field at its declaration. Where a function has
  * one of `via` among its calls, the value is returned to that call alone.
  */
-export function reachOf(start: Value | Node, via: Node[] = []): Reach {
-  const reach: Reach = { uses: [], exits: [] };
+export function reachOf(start: Value | Node, via: Node[] = []): ValueReach {
+  const reach: ValueReach = { uses: [], exits: [] };
   const seen = new Set<Node>();
   const leave = (node: Node): void => void reach.exits.push(node);
 
@@ -114,7 +114,7 @@ export function reachOf(start: Value | Node, via: Node[] = []): Reach {
 }
 
 /** All that may stand for the same thing as an expression, and where that is out of sight. */
-export function aliasesOf(node: Node, origins: Origin[]): Reach {
+export function aliasesOf(node: Node, origins: ValueOrigin[]): ValueReach {
   const reaches = origins.map((each) => reachOf(each.how === 'made' ? each : each.node, each.path));
   const name = definitionOf(node);
   if (name) reaches.push(reachOf(name));

@@ -1,6 +1,6 @@
 /** For goroutines that wait inside a library's call. */
 import { isContext, readContext } from '../facts/contexts';
-import { doneIn, fact, nothing, quote, type Reading } from '../facts/words';
+import { doneIn, fact, nothing, quote, type CodeReading } from '../facts/words';
 import { methodCalls } from '../go/methods';
 import { originsOf, type Stack } from '../go/origins';
 import { packageAround } from '../go/packages';
@@ -11,7 +11,7 @@ const READS_OR_WRITES = /^(Read|Write|Copy|Scan|Peek|Decode|Encode|Flush|Fprint|
 const DEADLINES = ['SetDeadline', 'SetReadDeadline', 'SetWriteDeadline'];
 const DEADLINE = new RegExp(`^(${DEADLINES.join('|')})$`);
 
-export function readCall(call: Node, stack: Stack, isNetwork: boolean): Reading | undefined {
+export function readCall(call: Node, stack: Stack, isNetwork: boolean): CodeReading | undefined {
   const context = argumentsOf(call).find(isContext);
   const callee = quote(calleeOf(call));
   if (context) {

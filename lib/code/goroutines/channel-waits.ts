@@ -8,7 +8,7 @@ import {
   plain,
   quote,
   who,
-  type Reading,
+  type CodeReading,
 } from '../facts/words';
 import { loopAround, returnBetween } from '../go/loops';
 import type { Stack } from '../go/origins';
@@ -27,7 +27,7 @@ export function selectOf(operation: Node): Node | undefined {
 }
 
 /** Why a channel is nil, where the stack or the code shows that it is. */
-export function readNil(node: Node, stack: Stack): Reading {
+export function readNil(node: Node, stack: Stack): CodeReading {
   const channel = readChannel(node, stack);
   const title = `Goroutines blocked on the nil channel ${plain(node)}`;
   const reading = { title, likely: ['nil-channel' as const], isComplete: true };
@@ -74,7 +74,7 @@ function receiverFacts({ node, receives, makes, exits }: PlainChannel): CodeFact
   ];
 }
 
-export function readSend(node: Node, stack: Stack): Reading {
+export function readSend(node: Node, stack: Stack): CodeReading {
   const channel = readChannel(node, stack);
   if (channel.kind === 'nil') return readNil(node, stack);
   const more = channel.kind === 'plain' ? [...originFacts(channel), ...receiverFacts(channel)] : [];
@@ -88,7 +88,10 @@ export function readSend(node: Node, stack: Stack): Reading {
   };
 }
 
-export const CAUSES_BY_CONTEXT: Record<ContextReading['ends'], NonNullable<Reading['likely']>> = {
+export const CAUSES_BY_CONTEXT: Record<
+  ContextReading['ends'],
+  NonNullable<CodeReading['likely']>
+> = {
   never: ['not-stopped'],
   dropped: ['context-not-cancelled'],
   owner: ['not-stopped'],
@@ -99,7 +102,7 @@ export const CAUSES_BY_CONTEXT: Record<ContextReading['ends'], NonNullable<Readi
 };
 
 /** `loop` is set where they range over the channel. */
-export function readReceive(node: Node, stack: Stack, loop?: Node): Reading {
+export function readReceive(node: Node, stack: Stack, loop?: Node): CodeReading {
   const channel = readChannel(node, stack);
   switch (channel.kind) {
     case 'nil':

@@ -2,7 +2,7 @@ import type { CodeFact } from '@/lib/model/code';
 import { endingFacts, ownerFacts } from '../facts/endings';
 import { fact, listed, nothingDoes, quote, who } from '../facts/words';
 import { isContext } from '../facts/contexts';
-import { originsOf, type Stack, type Origin } from '../go/origins';
+import { originsOf, type Stack, type ValueOrigin } from '../go/origins';
 import { aliasesOf } from '../go/reach';
 import { importedCall } from '../go/scope';
 import {
@@ -22,7 +22,7 @@ export interface PlainChannel {
   kind: 'plain';
   /** As it is written where they wait. */
   node: Node;
-  origins: Origin[];
+  origins: ValueOrigin[];
   /** The calls of `make` among the origins. */
   makes: Node[];
   sends: Node[];
@@ -32,7 +32,7 @@ export interface PlainChannel {
   exits: Node[];
 }
 
-export type Channel =
+export type GoChannel =
   | PlainChannel
   | { kind: 'context'; node: Node; context: Node }
   | { kind: 'ticker' | 'timer' | 'nil'; node: Node };
@@ -54,11 +54,11 @@ function contextOf(node: Node, stack: Stack): Node | undefined {
     : undefined;
 }
 
-function isNil({ how, node }: Origin): boolean {
+function isNil({ how, node }: ValueOrigin): boolean {
   return how === 'unset' || textOf(node) === 'nil';
 }
 
-export function readChannel(node: Node, stack: Stack): Channel {
+export function readChannel(node: Node, stack: Stack): GoChannel {
   const origins = originsOf(node, stack);
   const real = origins.filter((origin) => !isNil(origin));
   if (origins.length > 0 && real.length === 0) return { kind: 'nil', node };

@@ -9,7 +9,7 @@ import {
   quote,
   who,
   whoExactly,
-  type Reading,
+  type CodeReading,
 } from '../facts/words';
 import { conditionOfLoop, loopAround, returnBetween } from '../go/loops';
 import { methodCalls } from '../go/methods';
@@ -66,7 +66,7 @@ function waitHolding(lock: Node, releases: Node[]): Node | undefined {
   )[0];
 }
 
-export function readMutex(call: Node, stack: Stack): Reading {
+export function readMutex(call: Node, stack: Stack): CodeReading {
   const mutex = receiverOf(call)!;
   const calls = methodCalls(mutex, stack);
   const [locks, unlocks] = [calls.named(/^R?Lock$/), calls.named(/^R?Unlock$/)];
@@ -87,7 +87,7 @@ export function readMutex(call: Node, stack: Stack): Reading {
   return { title, facts };
 }
 
-export function readWaitGroup(call: Node, stack: Stack): Reading {
+export function readWaitGroup(call: Node, stack: Stack): CodeReading {
   const group = receiverOf(call)!;
   const calls = methodCalls(group, stack);
   const [adds, dones, gos] = [calls.named(/^Add$/), calls.named(/^Done$/), calls.named(/^Go$/)];
@@ -128,7 +128,7 @@ export function readWaitGroup(call: Node, stack: Stack): Reading {
   return { title, facts, likely: isSure ? ['worker-stuck'] : [] };
 }
 
-export function readCond(call: Node, stack: Stack): Reading {
+export function readCond(call: Node, stack: Stack): CodeReading {
   const cond = receiverOf(call)!;
   const calls = methodCalls(cond, stack);
   const wakes = calls.named(/^(Signal|Broadcast)$/);

@@ -1,5 +1,13 @@
 import type { CodeFact } from '@/lib/model/code';
-import { fact, listed, quote, underCondition, who, whoExactly, type Reading } from '../facts/words';
+import {
+  fact,
+  listed,
+  quote,
+  underCondition,
+  who,
+  whoExactly,
+  type CodeReading,
+} from '../facts/words';
 import { conditionOfLoop, exitsOf, hasNoCondition, loopAround } from '../go/loops';
 import type { Stack } from '../go/origins';
 import { functionAround } from '../go/shapes';
@@ -29,7 +37,7 @@ export function readRepeated(
   node: Node,
   stack: Stack,
   tickerLoop?: Node,
-): Reading {
+): CodeReading {
   const loops = loopsOnStack(node, stack);
   const isUnbounded = (loop: Node): boolean => loop === tickerLoop || hasNoCondition(loop);
   const endless = loops.find((loop) => isUnbounded(loop) && exitsOf(loop).length === 0);

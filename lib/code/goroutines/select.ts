@@ -1,19 +1,19 @@
 import type { CodeFact } from '@/lib/model/code';
 import { readContext } from '../facts/contexts';
-import { fact, listed, plain, quote, type Reading } from '../facts/words';
+import { fact, listed, plain, quote, type CodeReading } from '../facts/words';
 import { conditionOfLoop, exitsOf, hasNoCondition, loopAround } from '../go/loops';
 import type { Stack } from '../go/origins';
 import { lastName, operatorOf, sidesOf, unwrap } from '../go/shapes';
 import { child, type Node } from '../go/syntax';
 import { elementType, typeOf, underlying } from '../go/types';
 import { CAUSES_BY_CONTEXT } from './channel-waits';
-import { originFacts, readChannel, senderFacts, type Channel } from './channels';
+import { originFacts, readChannel, senderFacts, type GoChannel } from './channels';
 import { exitFact, loopsOnStack } from './repeats';
 
 interface SelectCase {
   /** The send or receive, as written. */
   operation: Node;
-  channel: Channel;
+  channel: GoChannel;
   isSend: boolean;
   /** Whether taking it can leave the loop around the select. With no loop, any case does. */
   leaves: boolean;
@@ -52,7 +52,11 @@ function stopRank({ channel, operation, isSend }: SelectCase): number {
   return isClosed ? (isSignal ? 2 : 1) : 0;
 }
 
-function readStop({ operation, channel }: SelectCase, others: SelectCase[], stack: Stack): Reading {
+function readStop(
+  { operation, channel }: SelectCase,
+  others: SelectCase[],
+  stack: Stack,
+): CodeReading {
   const also =
     others.length > 0 ? ` So can ${listed(others.map((each) => quote(each.operation)))}.` : '';
   const first = fact(
@@ -76,7 +80,7 @@ function readStop({ operation, channel }: SelectCase, others: SelectCase[], stac
   return { ...reading, facts: [first, fact(text)], likely: ['nil-channel'] };
 }
 
-export function readSelect(select: Node, stack: Stack): Reading {
+export function readSelect(select: Node, stack: Stack): CodeReading {
   const cases = casesOf(select, stack);
   if (cases.length === 0) {
     const facts = [fact('The select has no cases, so nothing can end it.', select)];

@@ -1,8 +1,8 @@
 import { waitOf } from '@/lib/detect/explain/waits';
 import type { Finding } from '@/lib/model/report';
-import { fact, quote, type Reading } from '../facts/words';
+import { fact, quote, type CodeReading } from '../facts/words';
 import type { Stack } from '../go/origins';
-import { callAt, startingOnLine, type Place } from '../go/places';
+import { callAt, startingOnLine, type FrameInCode } from '../go/places';
 import { importedCall } from '../go/scope';
 import { argumentsOf, calledName, operatorOf, rangedOver, receiverOf } from '../go/shapes';
 import { child, findAll, type Node } from '../go/syntax';
@@ -13,7 +13,11 @@ import { readRepeated } from './repeats';
 import { readSelect } from './select';
 
 /** What the site's line waits on. Undefined where the line has no wait of the kind that the stack shows. */
-export function readWait(finding: Finding, site: Place, stack: Stack): Reading | undefined {
+export function readWait(
+  finding: Finding,
+  site: FrameInCode,
+  stack: Stack,
+): CodeReading | undefined {
   const wait = waitOf({ frames: finding.stack, state: finding.state });
   const isInLibrary = site.callee && !/^runtime\./.test(site.callee.function);
   const call = isInLibrary ? callAt(site) : undefined;
@@ -50,7 +54,7 @@ function isSingle(select: Node): boolean {
   );
 }
 
-function readCallWait(call: Node, wait: string, stack: Stack): Reading | undefined {
+function readCallWait(call: Node, wait: string, stack: Stack): CodeReading | undefined {
   const name = receiverOf(call) && calledName(call);
   if (importedCall(call) === 'time.Sleep') {
     return readRepeated(

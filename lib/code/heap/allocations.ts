@@ -1,4 +1,4 @@
-import { callAt, startingOnLine, type Place } from '../go/places';
+import { callAt, startingOnLine, type FrameInCode } from '../go/places';
 import {
   argumentsOf,
   assignedTo,
@@ -42,7 +42,7 @@ function isFreshPointer(node: Node): boolean {
 }
 
 /** The expressions on a heap site's line whose value may be the memory. */
-export function allocationsAt(site: Place): Node[] {
+export function allocationsAt(site: FrameInCode): Node[] {
   const isInCallee =
     site.callee && !/^(runtime|internal\/runtime\/\w+)\./.test(site.callee.function);
   if (isInCallee) {

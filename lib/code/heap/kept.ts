@@ -10,7 +10,7 @@ import {
   quote,
   who,
   whoExactly,
-  type Reading,
+  type CodeReading,
 } from '../facts/words';
 import { declaredName } from '../go/function-name';
 import { assignedTo, calleeOf, declarationAround, lastName } from '../go/shapes';
@@ -19,7 +19,7 @@ import { elementType, keyType, typeName, typeOf, underlying } from '../go/types'
 import { finalizerFaults } from './finalizers';
 import { runsOn } from './lifetimes';
 import { nameOfContainer, removalsOf, sharedContainer } from './removals';
-import type { Store } from './stores';
+import type { StoreStatement } from './stores';
 
 const CONTAINERS = {
   map: {
@@ -61,7 +61,11 @@ const CONTAINERS = {
 const SUBSCRIBING =
   /^(subscribe|listen|watch|observe|on[A-Z]|add\w*(listener|observer|callback|hook|watcher))/i;
 
-function holdsListeners({ container, closure, at }: Store): 'named' | 'likely' | undefined {
+function holdsListeners({
+  container,
+  closure,
+  at,
+}: StoreStatement): 'named' | 'likely' | undefined {
   const type = typeOf(container);
   const entries = [keyType(type), elementType(type)];
   const kinds = entries.map((each) => underlying(each)?.kind);
@@ -88,7 +92,7 @@ function holdsListeners({ container, closure, at }: Store): 'named' | 'likely' |
 }
 
 /** The steps that a reader could not guess from the two ends. */
-function trailFacts({ cut, closure, through, entered }: Store): CodeFact[] {
+function trailFacts({ cut, closure, through, entered }: StoreStatement): CodeFact[] {
   const facts: CodeFact[] = [];
   if (cut)
     facts.push(
@@ -119,7 +123,7 @@ function reslices(place: Node): boolean {
   return value?.kind === 'SliceExpr' && textOf(value.children[0]) === textOf(place);
 }
 
-function readContainer(store: Store, kind: keyof typeof CONTAINERS): Reading {
+function readContainer(store: StoreStatement, kind: keyof typeof CONTAINERS): CodeReading {
   const { container, at, cut } = store;
   const words = CONTAINERS[kind];
   const condition = conditionOf(at);
@@ -163,7 +167,7 @@ function readContainer(store: Store, kind: keyof typeof CONTAINERS): Reading {
   return { facts: [...facts, doubt], likely, isGuess: true };
 }
 
-export function readStore(store: Store): Reading {
+export function readStore(store: StoreStatement): CodeReading {
   const { kind, at, container } = store;
   const said = (text: string): CodeFact[] => [...trailFacts(store), fact(text, at)];
   switch (kind) {

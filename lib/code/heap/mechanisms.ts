@@ -1,7 +1,7 @@
 /** For memory that the runtime, the standard library or C keeps until it is told to let go. */
 import { DERIVES_CONTEXT, readCancel } from '../facts/contexts';
 import { readRelease } from '../facts/resources';
-import { doneIn, fact, nothing, quote, who, whoExactly, type Reading } from '../facts/words';
+import { doneIn, fact, nothing, quote, who, whoExactly, type CodeReading } from '../facts/words';
 import { loopAround } from '../go/loops';
 import { packageAround } from '../go/packages';
 import { importedCall } from '../go/scope';
@@ -11,7 +11,7 @@ import { definitionOf } from '../go/types';
 import { isLocal } from '../go/uses';
 
 /** `ctx = context.WithValue(ctx, …)`, where `ctx` outlives the statement's turn. */
-function readChain(call: Node): Reading | undefined {
+function readChain(call: Node): CodeReading | undefined {
   const target = targetOf({ node: call, index: 0 });
   const name = target && target.kind !== 'DefName' ? definitionOf(target) : undefined;
   if (!name || name !== definitionOf(argumentsOf(call)[0])) return undefined;
@@ -22,7 +22,7 @@ function readChain(call: Node): Reading | undefined {
   return { facts: [fact(text, call)], likely: ['context-chain'], isComplete: true };
 }
 
-export function readMechanism(call: Node): Reading | undefined {
+export function readMechanism(call: Node): CodeReading | undefined {
   const name = importedCall(call);
   const chain = name.startsWith('context.With') && readChain(call);
   if (chain) return chain;

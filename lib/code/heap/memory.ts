@@ -1,7 +1,7 @@
 import type { Finding } from '@/lib/model/report';
-import { fact, listed, quote, type Reading } from '../facts/words';
+import { fact, listed, quote, type CodeReading } from '../facts/words';
 import type { Stack } from '../go/origins';
-import { callAt, startingOnLine, type Place } from '../go/places';
+import { callAt, startingOnLine, type FrameInCode } from '../go/places';
 import { textOf } from '../go/syntax';
 import { loopAround } from '../go/loops';
 import { calleeOf } from '../go/shapes';
@@ -9,22 +9,22 @@ import { allocationsAt } from './allocations';
 import { readStore } from './kept';
 import { readMechanism } from './mechanisms';
 import { nameOfContainer } from './removals';
-import { storesOf, type Store } from './stores';
+import { storesOf, type StoreStatement } from './stores';
 
 /** No branch is ruled out on the way, so with each call that is entered the path is less likely to be taken. */
 const MOST_SURE_CALLS = 2;
 
-const isFar = ({ entered }: Store): boolean => entered.length > MOST_SURE_CALLS;
+const isFar = ({ entered }: StoreStatement): boolean => entered.length > MOST_SURE_CALLS;
 
 /** Lower is likelier to be what keeps the memory. */
-function doubtOf(store: Store): number {
+function doubtOf(store: StoreStatement): number {
   const { kind, lasts, through } = store;
   const own =
     kind === 'variable' ? 4 : kind === 'call' ? 3 : kind === 'slot' || kind === 'channel' ? 1 : 0;
   return own + (lasts === 'long' ? 0 : 3) + (through ? 2 : 0) + (isFar(store) ? 5 : 0);
 }
 
-function isOnPath(store: Store, path: string): boolean {
+function isOnPath(store: StoreStatement, path: string): boolean {
   const name = nameOfContainer(store.container);
   return !!name && path.split(/[^\p{L}\d_]+/u).includes(textOf(name));
 }
@@ -32,9 +32,9 @@ function isOnPath(store: Store, path: string): boolean {
 /** `site` is the deepest frame whose code was read. */
 export function readMemory(
   { holder, candidates = [], site: blamed }: Finding,
-  site: Place,
+  site: FrameInCode,
   stack: Stack,
-): Reading | undefined {
+): CodeReading | undefined {
   const call = callAt(site);
   const mechanism = call && readMechanism(call);
   if (mechanism) return mechanism;
@@ -71,7 +71,8 @@ export function readMemory(
         call,
       ),
     );
-  const nameOf = (store: Store): unknown => nameOfContainer(store.container) ?? store.container;
+  const nameOf = (store: StoreStatement): unknown =>
+    nameOfContainer(store.container) ?? store.container;
   const rivals = stores.filter(
     (store) => doubtOf(store) <= doubtOf(best) + 1 && nameOf(store) !== nameOf(best),
   );

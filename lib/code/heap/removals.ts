@@ -21,7 +21,7 @@ import { definitionOf, functionsCalled } from '../go/types';
 import { callsOf, isLocal, usesOf } from '../go/uses';
 import { conditionOf } from '../facts/words';
 import { isFresh } from './lifetimes';
-import type { Store } from './stores';
+import type { StoreStatement } from './stores';
 
 export interface Removals {
   /** Where entries leave the container, or it is replaced. */
@@ -46,7 +46,7 @@ export function sharedContainer(container: Node): Node | undefined {
   return source && nameOfContainer(source) ? source : undefined;
 }
 
-function isEmptied(use: Node, { kind, at }: Store): boolean {
+function isEmptied(use: Node, { kind, at }: StoreStatement): boolean {
   const call = callTaking(use);
   if (call && argumentsOf(call)[0] === use) {
     return (
@@ -62,7 +62,7 @@ function isEmptied(use: Node, { kind, at }: Store): boolean {
 }
 
 /** An assignment that neither makes the container for the first time nor adds to it. */
-function replaces(use: Node, { kind, container }: Store): boolean {
+function replaces(use: Node, { kind, container }: StoreStatement): boolean {
   const value = use.parent!.kind === 'Assignment' ? assignedTo(use)?.node : undefined;
   if (!value || use.parent!.children.some((each) => each.kind === 'UpdateOp')) return false;
   // A second name for the container can be given another value, and a new owner its first.
@@ -94,7 +94,7 @@ function namesAtCallers(name: Node): Node[] {
     .flatMap((each) => nameOfContainer(each) ?? []);
 }
 
-export function removalsOf(store: Store): Removals | undefined {
+export function removalsOf(store: StoreStatement): Removals | undefined {
   const { container, at } = store;
   const name = nameOfContainer(container);
   if (!name) return undefined;

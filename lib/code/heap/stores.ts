@@ -46,7 +46,7 @@ interface Trail {
   steps: number;
 }
 
-export interface Store extends Trail {
+export interface StoreStatement extends Trail {
   kind:
     | 'map'
     | 'slice'
@@ -79,8 +79,8 @@ const BUFFER = /^(bytes\.Buffer|strings\.Builder)$/;
 const KEEPING_METHOD =
   /^(Add|Set|Put|Push|Insert|Store|Register|Subscribe|Append|Enqueue|Submit|On[A-Z]|LoadOrStore|ReplaceOrInsert|Handle(Func)?$)/;
 
-export function storesOf(starts: Node[], stack: Stack): Store[] {
-  const stores: Store[] = [];
+export function storesOf(starts: Node[], stack: Stack): StoreStatement[] {
+  const stores: StoreStatement[] = [];
   const seen = new Set<Node>();
   const queue: [Value, Trail][] = [];
   const next = (node: Node, trail: Trail, index = 0): void =>
@@ -89,7 +89,7 @@ export function storesOf(starts: Node[], stack: Stack): Store[] {
       { ...trail, steps: trail.steps + 1 },
     ]);
 
-  function keep(kind: Store['kind'], at: Node, container: Node, trail: Trail): void {
+  function keep(kind: StoreStatement['kind'], at: Node, container: Node, trail: Trail): void {
     const isByRuntime = /^(defer|finalizer|timer)$/.test(kind);
     const lifetime = isByRuntime
       ? ({ lasts: 'long' } as const)
@@ -286,7 +286,7 @@ export function storesOf(starts: Node[], stack: Stack): Store[] {
   return stores;
 }
 
-function growingKind(call: Node, receiver: Node): Store['kind'] | undefined {
+function growingKind(call: Node, receiver: Node): StoreStatement['kind'] | undefined {
   const [type, name] = [typeName(typeOf(receiver)), calledName(call)!];
   if (type === 'sync.Map') return 'map';
   if (/^Push(Back|Front)$/.test(name) && functionsCalled(call).length === 0) return 'list';

@@ -10,24 +10,24 @@ const OVERHEAD_BYTES = 512;
 /** The report itself is at fault, so sending it again would not help. */
 const HOPELESS = [400, 413, 422];
 
-export interface Report {
+export interface QueuedPoll {
   at: number;
   parts: { name: string; bytes: Uint8Array }[];
 }
 
 export interface OutboxOptions {
   capacityBytes: number;
-  send(report: Report, signal: AbortSignal): Promise<void>;
+  send(report: QueuedPoll, signal: AbortSignal): Promise<void>;
   warn(message: string): void;
 }
 
-function sizeOf({ parts }: Report): number {
+function sizeOf({ parts }: QueuedPoll): number {
   return parts.reduce((sum, { bytes }) => sum + bytes.length, OVERHEAD_BYTES);
 }
 
 /** Sends reports in order, and keeps the newest of them while the server cannot take them. */
 export class Outbox {
-  private readonly waiting: Report[] = [];
+  private readonly waiting: QueuedPoll[] = [];
   private readonly closing = new AbortController();
   private bytes = 0;
   private dropped = 0;
@@ -35,7 +35,7 @@ export class Outbox {
 
   constructor(private readonly options: OutboxOptions) {}
 
-  add(report: Report): void {
+  add(report: QueuedPoll): void {
     this.waiting.push(report);
     this.bytes += sizeOf(report);
     while (this.bytes > this.options.capacityBytes && this.waiting.length > 1) {
@@ -59,7 +59,7 @@ export class Outbox {
     if (oldest) this.bytes -= sizeOf(oldest);
   }
 
-  private async sendOne(report: Report): Promise<void> {
+  private async sendOne(report: QueuedPoll): Promise<void> {
     const attempt = new AbortController();
     const abort = (): void => attempt.abort();
     const timer = setTimeout(abort, SEND_TIMEOUT_MS);

@@ -3,7 +3,7 @@ import { isUserError } from '@/lib/util/errors';
 import type { Metrics } from '@/lib/profile/metrics';
 import { withEndpoint, type EndpointSpec } from '../polling/endpoint';
 import { fetchPoll, type FetchedPoll, type Learned } from '../polling/fetch-poll';
-import type { Report } from './outbox';
+import type { QueuedPoll } from './outbox';
 
 const LARGEST_REPLY_BYTES = 64 * 1024 * 1024;
 
@@ -19,7 +19,7 @@ export interface LocalProcess {
 /** Polls until the process ends or `stopping` fires. A problem is told once, when it begins. */
 export async function pollProcess(
   { endpoint, measure, intervalSeconds, mustAnswerFirst = false }: LocalProcess,
-  onReport: (report: Report) => void | Promise<void>,
+  onReport: (report: QueuedPoll) => void | Promise<void>,
   warn: (message: string) => void,
   stopping: AbortSignal,
 ): Promise<void> {
@@ -48,7 +48,7 @@ export async function pollProcess(
     const at = Date.now();
     const figures = await measure?.();
     if (figures === null) return warn('The process has ended.');
-    const parts: Report['parts'] = endpoint ? await fetchParts(endpoint) : [];
+    const parts: QueuedPoll['parts'] = endpoint ? await fetchParts(endpoint) : [];
     if (figures) parts.push({ name: 'figures', bytes: Buffer.from(JSON.stringify(figures)) });
     if (parts.length > 0) await onReport({ at, parts });
     // A timer can fire a hair early, which must not bring a second poll in the same interval.

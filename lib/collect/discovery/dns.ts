@@ -2,10 +2,10 @@ import { isIPv4 } from 'node:net';
 import { explainFailure } from '@/lib/platform/outbound/errors';
 import type { Network } from '@/lib/platform/outbound/network';
 import { hostAndPort } from '../polling/address';
-import type { Found } from './options';
+import type { FoundTarget } from './options';
 
 /** One target for each address of the URL's host, or each SRV record if it starts with `_`. */
-export async function discoverByDns(source: string, network: Network): Promise<Found[]> {
+export async function discoverByDns(source: string, network: Network): Promise<FoundTarget[]> {
   const { protocol, hostname, port, pathname } = new URL(source);
   const explain = (error: unknown): never => {
     throw explainFailure(error, hostname);

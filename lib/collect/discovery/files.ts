@@ -3,14 +3,14 @@ import { basename, dirname, join } from 'node:path';
 import { isUserError, UserError } from '@/lib/util/errors';
 import { readDocuments, unreadable } from '../documents';
 import { readGroups } from './groups';
-import type { DiscoveryOptions, Listing } from './options';
+import type { DiscoveryOptions, DiscoveredList } from './options';
 
 /** As in Prometheus, the file's name may hold one `*`. */
 export async function discoverByFiles(
   pattern: string,
   options: DiscoveryOptions,
-): Promise<Listing> {
-  const listings: Listing[] = [];
+): Promise<DiscoveredList> {
+  const listings: DiscoveredList[] = [];
   for (const path of await filesMatching(pattern)) {
     const [document, ...more] = await readDocuments(path);
     if (more.length > 0) {

@@ -9,7 +9,7 @@ import { findCluster } from '../kubernetes/find-cluster';
 import { PodWatch, type PodListener } from '../kubernetes/watch';
 import { optionsOf } from '../polling/reach';
 import { KillQueue } from './kill-queue';
-import type { DiscoveryOptions, Listing } from './options';
+import type { DiscoveryOptions, DiscoveredList } from './options';
 import { listPod, type PodListing } from './pods';
 import { applyListing } from './refresh';
 import type { SyncContext } from './sync';
@@ -116,7 +116,7 @@ async function follow(
 
 type KeptPod = Omit<PodListing, 'kills'>;
 
-function listingOf(watches: PodWatch<KeptPod>[]): Listing {
+function listingOf(watches: PodWatch<KeptPod>[]): DiscoveredList {
   const pods = watches.flatMap((watch) => [...(watch.pods?.values() ?? [])]);
   const unread = watches.filter((watch) => !watch.pods).map(({ scope }) => scope.namespace);
   return {

@@ -3,7 +3,7 @@ import { UserError } from '@/lib/util/errors';
 import { toLabel } from '../names';
 import { parseTargetUrl } from '../polling/address';
 import { pollOptionsSchema } from '../polling/options';
-import type { DiscoveryOptions, Found, Listing } from './options';
+import type { DiscoveryOptions, FoundTarget, DiscoveredList } from './options';
 
 const POD_LABEL = '__meta_kubernetes_pod_label_';
 const SERVICE_LABELS = [
@@ -39,7 +39,7 @@ const groupSchema = z
 const groupsSchema = z.array(z.preprocess(withLowerCaseNames, groupSchema)).nullish();
 
 /** Reads a Prometheus `file_sd` or `http_sd` document. Errors never quote it. */
-export function readGroups(document: unknown, options: DiscoveryOptions): Listing {
+export function readGroups(document: unknown, options: DiscoveryOptions): DiscoveredList {
   const parsed = groupsSchema.safeParse(document);
   if (!parsed.success) {
     const [entry] = parsed.error.issues[0].path;
@@ -49,7 +49,7 @@ export function readGroups(document: unknown, options: DiscoveryOptions): Listin
       `${where} is not as in [{"targets": ["host:6060"], "labels": {"service": "api"}}].`,
     );
   }
-  const listing: Listing = { found: [], problems: [] };
+  const listing: DiscoveredList = { found: [], problems: [] };
   parsed.data?.forEach(({ targets, labels }, entry) => {
     for (const address of targets ?? []) {
       const found = foundAt(address ?? '', labels ?? {}, options, targets?.length === 1);
@@ -65,7 +65,7 @@ function foundAt(
   labels: Labels,
   { scheme, port, prefix = '', metricsUrl }: DiscoveryOptions,
   isAlone: boolean,
-): Found | null {
+): FoundTarget | null {
   const protocol = scheme ?? (labels.__scheme__ || 'http');
   const text = address.includes('://') ? address : `${protocol}://${address}`;
   if (!/^https?:\/\/[^/]/.test(text) || !URL.canParse(text)) return null;

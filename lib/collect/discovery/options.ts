@@ -47,7 +47,7 @@ export interface DiscoveryCredentials {
 }
 
 /** What one entry of a list says of its target. */
-export interface Found {
+export interface FoundTarget {
   service?: string;
   url: string;
   instance: string;
@@ -56,8 +56,8 @@ export interface Found {
   credentials?: Credentials;
 }
 
-export interface Listing {
-  found: Found[];
+export interface DiscoveredList {
+  found: FoundTarget[];
   /** Entries that were left out, and why. */
   problems: string[];
   /** True of an earlier target whose part of the list could not be read. It stays. */

@@ -4,7 +4,7 @@ import { pprofAddressOf } from '../kubernetes/pprof-address';
 import { workloadOf } from '../kubernetes/workload';
 import type { OomKillReport } from '@/lib/store/snapshots/oom-kills';
 import { toLabel } from '../names';
-import type { DiscoveryOptions, Found } from './options';
+import type { DiscoveryOptions, FoundTarget } from './options';
 
 /** Alloy takes these in place of the name that it would make up. */
 const SERVICE_ANNOTATIONS = ['profiles.grafana.com/service_name', 'pyroscope.io/service_name'];
@@ -12,7 +12,7 @@ const SERVICE_ANNOTATIONS = ['profiles.grafana.com/service_name', 'pyroscope.io/
 export type PodKill = Omit<OomKillReport, 'serviceId' | 'source'> & { service: string };
 
 export interface PodListing {
-  found?: Found;
+  found?: FoundTarget;
   problem?: string;
   kills: PodKill[];
 }

@@ -11,7 +11,12 @@ import { withEndpoint } from '../polling/endpoint';
 import { discoverByDns } from './dns';
 import { discoverByFiles } from './files';
 import { readGroups } from './groups';
-import type { DiscoveryCredentials, DiscoveryOptions, DiscoveryType, Listing } from './options';
+import type {
+  DiscoveryCredentials,
+  DiscoveryOptions,
+  DiscoveryType,
+  DiscoveredList,
+} from './options';
 import { saveDiscovery, syncTargets, type SyncContext } from './sync';
 import { readTargetsFile } from './targets-file';
 
@@ -28,7 +33,7 @@ type Lister = (
   context: RefreshContext,
   discovery: Discovery,
   options: DiscoveryOptions,
-) => Promise<Listing>;
+) => Promise<DiscoveredList>;
 
 /** A cluster is watched, not read again and again. */
 type ListedType = Exclude<DiscoveryType, 'kubernetes'>;
@@ -64,7 +69,7 @@ export function refreshDiscovery(
 export async function applyListing(
   context: SyncContext,
   discovery: Discovery,
-  list: () => Promise<Listing>,
+  list: () => Promise<DiscoveredList>,
 ): Promise<string | null> {
   let problems: string[];
   try {

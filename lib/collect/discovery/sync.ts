@@ -21,7 +21,12 @@ import { serviceField } from '../names';
 import { openCredentials, sealCredentials } from '../polling/credentials';
 import { DEFAULT_INTERVAL_SECONDS, pollOptionsSchema } from '../polling/options';
 import type { Declared } from './declare';
-import type { DiscoveryCredentials, DiscoveryOptions, Found, Listing } from './options';
+import type {
+  DiscoveryCredentials,
+  DiscoveryOptions,
+  FoundTarget,
+  DiscoveredList,
+} from './options';
 
 const MOST_TARGETS = 10_000;
 
@@ -69,7 +74,7 @@ export async function saveDiscovery(
 export async function syncTargets(
   { store, secrets }: SyncContext,
   discovery: Discovery,
-  { found, isUnknown }: Listing,
+  { found, isUnknown }: DiscoveredList,
 ): Promise<string[]> {
   if (found.length > MOST_TARGETS) {
     throw new UserError('limit_exceeded', `It lists more than ${plural(MOST_TARGETS, 'target')}.`);
@@ -119,7 +124,7 @@ export async function syncTargets(
 
 function settingsOf(
   discovery: Discovery,
-  { url, instance, ...own }: Found,
+  { url, instance, ...own }: FoundTarget,
 ): Omit<TargetSettings, 'serviceId' | 'credentials'> {
   const shared = JSON.parse(discovery.options) as DiscoveryOptions;
   return {

@@ -7,7 +7,7 @@ import { toLabel } from '../names';
 import { defaultInstance, parseTargetUrl } from '../polling/address';
 import { pollOptionsSchema, targetSchema } from '../polling/options';
 import { declareDiscovery, type Declared } from './declare';
-import { discoveryFields, type Found } from './options';
+import { discoveryFields, type FoundTarget } from './options';
 
 const FILE_FIELD = /^(password|bearerToken|ca|cert|key)File$/;
 
@@ -22,7 +22,7 @@ const listedSchema = discoveryFields
   .strict();
 
 export interface TargetsFile {
-  found: Found[];
+  found: FoundTarget[];
   discoveries: Declared[];
 }
 

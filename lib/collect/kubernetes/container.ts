@@ -1,4 +1,4 @@
-import type { Container, ContainerStatus, Pod } from './pod';
+import type { PodContainer, ContainerStatus, Pod } from './pod';
 
 const DIGEST_CHARACTERS = 12;
 const QUANTITY = /^\+?([\d.]+(?:[eE][+-]?\d+)?)(?:([KMGTPE])i|([numkMGTPE]))?$/;
@@ -16,18 +16,18 @@ export interface ContainerFacts {
 }
 
 /** Those that run for the pod's whole life. A native sidecar is listed among the init containers. */
-export function containersOf({ spec }: Pod): Container[] {
+export function containersOf({ spec }: Pod): PodContainer[] {
   const sidecars = spec.initContainers.filter(({ restartPolicy }) => restartPolicy === 'Always');
   return [...spec.containers, ...sidecars];
 }
 
 /** The one that `kubectl logs` is told to show, or the only one. The first may well be a proxy. */
-export function mainContainerOf({ metadata, spec: { containers } }: Pod): Container | undefined {
+export function mainContainerOf({ metadata, spec: { containers } }: Pod): PodContainer | undefined {
   const named = metadata.annotations['kubectl.kubernetes.io/default-container'];
   return containers.length === 1 ? containers[0] : containers.find(({ name }) => name === named);
 }
 
-export function factsOf({ spec, status }: Pod, container: Container): ContainerFacts {
+export function factsOf({ spec, status }: Pod, container: PodContainer): ContainerFacts {
   const own = [...status.containerStatuses, ...status.initContainerStatuses].find(
     ({ name }) => name === container.name,
   );

@@ -62,5 +62,5 @@ export const podSchema = z.object({
 });
 
 export type Pod = z.output<typeof podSchema>;
-export type Container = z.output<typeof container>;
+export type PodContainer = z.output<typeof container>;
 export type ContainerStatus = z.output<typeof containerStatus>;

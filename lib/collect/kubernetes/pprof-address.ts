@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { hostAndPort, parseTargetUrl } from '../polling/address';
 import { pollOptionsSchema } from '../polling/options';
 import { containersOf, mainContainerOf } from './container';
-import type { Container, Pod } from './pod';
+import type { PodContainer, Pod } from './pod';
 
 const PREFIX = 'profiles.grafana.com/';
 /** The types that a poll takes, then the form with no type. The first that is on is followed. */
@@ -21,7 +21,7 @@ export interface PprofAddress {
   /** Absent until the pod has an address, and where `problem` says so. */
   url?: string;
   metricsUrl?: string;
-  container?: Container;
+  container?: PodContainer;
   problem?: string;
 }
 
@@ -87,7 +87,7 @@ function urlOf(origin: string, path = ''): string {
 }
 
 /** Another container's page would give the figures of an exporter or a proxy. */
-function metricsUrlOf(pod: Pod, container: Container): string | undefined {
+function metricsUrlOf(pod: Pod, container: PodContainer): string | undefined {
   const { annotations } = pod.metadata;
   const annotated = Number(annotations['prometheus.io/port']);
   const isOwn =

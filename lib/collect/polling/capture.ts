@@ -5,7 +5,7 @@ import { looksLikeTrace } from '@/lib/formats/trace/detect';
 import type { App } from '@/lib/platform/app';
 import { listTargets, stateOf, type Target } from '@/lib/store/polling/targets';
 import { CAPTURE_TYPES, type CaptureType } from './capture-types';
-import { isMissing, StatusError, withEndpoint, type Endpoint, type Reach } from './endpoint';
+import { isMissing, StatusError, withEndpoint, type Endpoint, type PollLimits } from './endpoint';
 import { learnedOf, optionsOf, serverReach, specOf } from './reach';
 
 export interface CaptureRequest {
@@ -98,7 +98,7 @@ function withTarget<T>(
   app: App,
   target: Target,
   use: (endpoint: Endpoint) => Promise<T>,
-  reach: Reach = serverReach(app),
+  reach: PollLimits = serverReach(app),
 ): Promise<T> {
   return withEndpoint(specOf(app, target), reach, async (endpoint) => {
     endpoint.pprofRoot = learnedOf(target).pprofRoot;

@@ -20,7 +20,7 @@ export interface EndpointSpec {
 }
 
 /** What whoever polls allows. */
-export type Reach = Pick<OutboundOptions, 'allowList' | 'network'> &
+export type PollLimits = Pick<OutboundOptions, 'allowList' | 'network'> &
   Pick<OutboundRequest, 'maxBytesSetting' | 'onBytes' | 'signal'> & { maxBytes: number };
 
 export class StatusError extends OutboundError {
@@ -44,7 +44,7 @@ export class Endpoint {
 
   constructor(
     readonly spec: EndpointSpec,
-    private readonly reach: Reach,
+    private readonly reach: PollLimits,
   ) {
     const { address, tlsServerName: serverName, tlsSkipVerify: insecureSkipVerify } = spec.options;
     const { ca, cert, key } = spec.credentials;
@@ -105,7 +105,7 @@ export class Endpoint {
 
 export async function withEndpoint<T>(
   spec: EndpointSpec,
-  reach: Reach,
+  reach: PollLimits,
   use: (endpoint: Endpoint) => Promise<T>,
 ): Promise<T> {
   const endpoint = new Endpoint(spec, reach);

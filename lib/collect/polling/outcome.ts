@@ -4,13 +4,13 @@ import type { Learned } from './fetch-poll';
 import { learnedOf } from './reach';
 import { nextPollTime } from './schedule';
 
-export type Outcome =
+export type PollOutcome =
   { durationMs: number; problems: string[]; learned: Learned } | { error: unknown };
 
 /** What a poll changes in its target's row. */
 export function healthAfter(
   target: Target,
-  outcome: Outcome,
+  outcome: PollOutcome,
   startedAt: number,
   endedAt: number,
 ): Partial<Target> {

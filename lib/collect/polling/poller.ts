@@ -13,7 +13,7 @@ import {
 import type { Target } from '@/lib/store/polling/targets';
 import { withEndpoint } from './endpoint';
 import { fetchPoll } from './fetch-poll';
-import { healthAfter, type Outcome } from './outcome';
+import { healthAfter, type PollOutcome } from './outcome';
 import { learnedOf, serverReach, specOf } from './reach';
 import { chooseDue, claimMs } from './schedule';
 
@@ -107,7 +107,7 @@ class Poller {
     await endPoll(store, target, health);
   }
 
-  private async collect(target: Target, signal: AbortSignal): Promise<Outcome> {
+  private async collect(target: Target, signal: AbortSignal): Promise<PollOutcome> {
     const { app } = this;
     let held = 0;
     const onBytes = (count: number): void => {

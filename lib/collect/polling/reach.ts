@@ -1,7 +1,7 @@
 import type { App } from '@/lib/platform/app';
 import type { Target } from '@/lib/store/polling/targets';
 import { openCredentials } from './credentials';
-import type { EndpointSpec, Reach } from './endpoint';
+import type { EndpointSpec, PollLimits } from './endpoint';
 import type { Learned } from './fetch-poll';
 import type { PollOptions } from './options';
 
@@ -18,7 +18,7 @@ export function specOf({ secrets }: App, target: Target): EndpointSpec {
   return { url: target.url, options: optionsOf(target), credentials };
 }
 
-export function serverReach({ config: { settings } }: App): Reach {
+export function serverReach({ config: { settings } }: App): PollLimits {
   return {
     allowList: settings.LEAKSCOPE_OUTBOUND_ALLOW,
     maxBytes: settings.LEAKSCOPE_MAX_POLL_BYTES,

@@ -12,7 +12,7 @@ import { versionInExpvar, versionInMetrics } from './version';
 /** Nobody chose to send what is collected, so it gets far less room than an upload. */
 const UNPACKED_BYTES = 256 * 1024 * 1024;
 
-export interface Part {
+export interface PollPart {
   name: PartName | 'native';
   bytes: Uint8Array;
 }
@@ -24,7 +24,7 @@ export interface PollContent {
   version?: string;
 }
 
-const PARTS: Record<Part['name'], { kind: Kind; title: string }> = {
+const PARTS: Record<PollPart['name'], { kind: Kind; title: string }> = {
   heap: { kind: 'heap', title: 'heap profile' },
   goroutine: { kind: 'goroutine', title: 'goroutine profile' },
   goroutineleak: { kind: 'goroutineleak', title: 'goroutineleak profile' },
@@ -34,7 +34,7 @@ const PARTS: Record<Part['name'], { kind: Kind; title: string }> = {
   native: { kind: 'native', title: "tracer's report" },
 };
 
-export function isPartName(name: string): name is Part['name'] {
+export function isPartName(name: string): name is PollPart['name'] {
   return Object.hasOwn(PARTS, name);
 }
 
@@ -77,7 +77,7 @@ export function readTraceReply(bytes: Uint8Array): Snapshot {
 
 /** Throws when no part can be read. `figures` were measured from outside, and win. */
 export async function readPoll(
-  parts: Part[],
+  parts: PollPart[],
   limits: Limits,
   figures: Metrics = {},
 ): Promise<PollContent> {
@@ -107,7 +107,7 @@ export async function readPoll(
   throw new UserError('target_failed', content.problems.join(' ') || 'The poll holds nothing.');
 }
 
-async function readPart({ name, bytes }: Part, limits: Limits): Promise<Snapshot> {
+async function readPart({ name, bytes }: PollPart, limits: Limits): Promise<Snapshot> {
   const { kind, title } = PARTS[name];
   const snapshot = await readReply(
     name === 'metrics' ? runtimeSeries(bytes) : bytes,

@@ -3,21 +3,21 @@ import { createHash } from 'node:crypto';
 const LONGEST_BACK_OFF_MS = 300_000;
 const LONGEST_CLAIM_MS = 15_000;
 
-export interface Pace {
+export interface PollPace {
   id: string;
   intervalSeconds: number;
   diagnosticEndsAt: number;
   diagnosticSeconds: number;
 }
 
-export function intervalMs(pace: Pace, now: number): number {
+export function intervalMs(pace: PollPace, now: number): number {
   const { intervalSeconds, diagnosticEndsAt, diagnosticSeconds } = pace;
   const seconds = now < diagnosticEndsAt ? diagnosticSeconds : Infinity;
   return 1000 * Math.min(seconds, intervalSeconds);
 }
 
 /** Short enough that another replica takes over within two intervals. */
-export function claimMs(pace: Pace, now: number): number {
+export function claimMs(pace: PollPace, now: number): number {
   return Math.min(1.5 * intervalMs(pace, now), LONGEST_CLAIM_MS);
 }
 
@@ -26,7 +26,7 @@ export function claimMs(pace: Pace, now: number): number {
  * added together are spread out, while each one's polls stay evenly spaced and never drift.
  */
 export function nextPollTime(
-  pace: Pace,
+  pace: PollPace,
   poll: { startedAt: number; endedAt: number; failures: number },
 ): number {
   const interval = intervalMs(pace, poll.endedAt);

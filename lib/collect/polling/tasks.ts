@@ -1,11 +1,11 @@
 import { looksLikeTrace } from '@/lib/formats/trace/detect';
 import type { Metrics } from '@/lib/profile/metrics';
 import { totalsOf, type Kind, type Totals } from '@/lib/profile/model';
-import type { Origin, SnapshotSummary } from '@/lib/profile/series/summary';
+import type { ArrivalMethod, SnapshotSummary } from '@/lib/profile/series/summary';
 import { task, type TaskContext } from '@/lib/platform/task';
 import { packFile } from '@/lib/store/snapshots/files';
 import { saveSnapshots } from '@/lib/store/snapshots/save';
-import { readPoll, readReply, readTraceReply, type Part } from './read-poll';
+import { readPoll, readReply, readTraceReply, type PollPart } from './read-poll';
 
 interface Stamp {
   serviceId: string;
@@ -18,9 +18,9 @@ interface Stamp {
 }
 
 export interface Poll extends Stamp {
-  parts: Part[];
+  parts: PollPart[];
   figures?: Metrics;
-  origin: Origin;
+  origin: ArrivalMethod;
 }
 
 export interface PollSummary {
@@ -47,7 +47,7 @@ export interface PollPreview extends PollSummary {
   goVersion?: string;
 }
 
-async function previewPoll({ limits }: TaskContext, parts: Part[]): Promise<PollPreview> {
+async function previewPoll({ limits }: TaskContext, parts: PollPart[]): Promise<PollPreview> {
   const { snapshots, ...summary } = await readPoll(parts, limits);
   return {
     ...summary,
@@ -57,7 +57,7 @@ async function previewPoll({ limits }: TaskContext, parts: Part[]): Promise<Poll
   };
 }
 
-export interface Capture extends Stamp {
+export interface FetchedCapture extends Stamp {
   bytes: Uint8Array;
   title: string;
   /** Block and mutex profiles look alike, so the one who asked says which it is. */
@@ -68,7 +68,7 @@ export interface Capture extends Stamp {
 
 async function storeCapture(
   { store, limits }: TaskContext,
-  capture: Capture,
+  capture: FetchedCapture,
 ): Promise<SnapshotSummary> {
   const { serviceId, instance, capturedAt, bytes, fileName: name } = capture;
   const snapshot = looksLikeTrace(bytes)

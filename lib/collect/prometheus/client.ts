@@ -3,7 +3,7 @@ import { Outbound, type OutboundReply } from '@/lib/platform/outbound';
 import { isOutboundError } from '@/lib/platform/outbound/errors';
 import { UserError } from '@/lib/util/errors';
 import { credentialHeaders, type Credentials } from '../polling/credentials';
-import type { Steps } from './plan';
+import type { QuerySteps } from './plan';
 import { errorIn } from './reply';
 
 const TIMEOUT_MS = 30_000;
@@ -44,7 +44,7 @@ export class PrometheusClient {
     this.outbound = new Outbound({ allowList, tls: { ca, cert, key }, isNearby: true });
   }
 
-  async queryRange(query: string, { from, to, stepMs }: Steps): Promise<Uint8Array> {
+  async queryRange(query: string, { from, to, stepMs }: QuerySteps): Promise<Uint8Array> {
     const { url, credentials } = this.address;
     const [start, end, step] = [from, to, stepMs].map((ms) => `${ms / 1000}`);
     const reply = await this.outbound

@@ -2,7 +2,7 @@ import { batches } from '@/lib/store/store';
 import { sumOf } from '@/lib/util/collections';
 import { formatCount } from '@/lib/util/display';
 import { QueryError, type PrometheusClient } from './client';
-import { stepCount, type Steps } from './plan';
+import { stepCount, type QuerySteps } from './plan';
 import { buildsQuery, containersQuery, figuresQuery, floorsQuery, scrapesQuery } from './queries';
 import { readMatrix } from './reply';
 import { scrapesOf, type Scrape } from './scrapes';
@@ -14,7 +14,7 @@ const MOST_SCRAPES = 1000;
 
 /** The large replies are still bytes, for a worker to read. */
 export interface Fetched {
-  steps: Steps;
+  steps: QuerySteps;
   scrapes: Scrape[];
   figures?: Uint8Array;
   floors?: Uint8Array;
@@ -24,7 +24,7 @@ export interface Fetched {
 export async function fetchSteps(
   client: PrometheusClient,
   selector: string,
-  steps: Steps,
+  steps: QuerySteps,
 ): Promise<Fetched> {
   const ask = (query: string): Promise<Uint8Array> => client.queryRange(query, steps);
   const times = readMatrix(await ask(scrapesQuery(selector)));

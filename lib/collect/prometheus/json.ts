@@ -22,9 +22,9 @@ export const sourceJsonSchema = z.object({
   nextReadAt: z.string(),
 });
 
-export type SourceJson = z.output<typeof sourceJsonSchema>;
+export type PrometheusSourceJson = z.output<typeof sourceJsonSchema>;
 
-export function sourceJson(app: App, source: PrometheusSource): SourceJson {
+export function sourceJson(app: App, source: PrometheusSource): PrometheusSourceJson {
   const now = Date.now();
   const { tenant = '', ...credentials } = savedCredentials(app, source, true);
   const { url, selector, instanceLabel, readFrom, readUntil, lastSuccessAt, lastError } = source;

@@ -1,5 +1,5 @@
 /** What a series' labels say of the process, under the names that common set-ups give them. */
-import type { Labels } from './reply';
+import type { SeriesLabels } from './reply';
 
 const NAMES = {
   pod: ['k8s_pod_name', 'k8s.pod.name', 'pod', 'kubernetes_pod_name', 'pod_name'],
@@ -19,7 +19,7 @@ const WITHIN_SCRAPE = /^(__name__|quantile|go[._]memory[._]type|otel[._]scope[._
 const OF_RELAY = /^(pod|namespace|container|instance|job|kubernetes_\w+)$/;
 
 /** Prometheus puts `exported_` before a series' own label where the target has the same one. */
-export function whereaboutsOf(labels: Labels): Whereabouts {
+export function whereaboutsOf(labels: SeriesLabels): Whereabouts {
   const isRelayed = !!(labels.exported_instance ?? labels.exported_pod);
   const read = (name: string): string | undefined =>
     isRelayed && OF_RELAY.test(name) ? labels[`exported_${name}`] : labels[name];
@@ -29,13 +29,13 @@ export function whereaboutsOf(labels: Labels): Whereabouts {
 }
 
 /** The same for all the runtime's series of one target, as one Prometheus scraped it. */
-export function scrapeKey(labels: Labels): string {
+export function scrapeKey(labels: SeriesLabels): string {
   const own = Object.entries(labels).filter(([name]) => !WITHIN_SCRAPE.test(name));
   return JSON.stringify(own.sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
 /** Joins a process to its series of build information, which have labels of their own. */
-export function targetKey(labels: Labels): string {
+export function targetKey(labels: SeriesLabels): string {
   const { job, instance } = whereaboutsOf(labels);
   return JSON.stringify([job, instance ?? whereaboutsOf(labels).pod]);
 }

@@ -4,7 +4,7 @@ const HOUR = 60 * MINUTE;
 const DAY = 24 * HOUR;
 
 /** The times `from`, `from + stepMs` and so on, up to `to`. Each stands for the step before it. */
-export interface Steps {
+export interface QuerySteps {
   from: number;
   to: number;
   stepMs: number;
@@ -50,7 +50,7 @@ export function historyStart(now: number, days: number): number {
 }
 
 /** Starts at a step that was read before, so that a counter's rise between two reads is seen. */
-export function nextSteps(readUntil: number, mostSteps: number, now: number): Steps {
+export function nextSteps(readUntil: number, mostSteps: number, now: number): QuerySteps {
   const newest = newestStep(now);
   const { ageMs, stepMs } =
     TIERS.find((tier) => floorTo(readUntil, tier.stepMs) + tier.stepMs <= newest - tier.ageMs) ??
@@ -64,16 +64,21 @@ export function nextSteps(readUntil: number, mostSteps: number, now: number): St
 }
 
 /** How far the history is known to be whole, when `lastFound` is the last step that had data. */
-export function wholeUntil(known: number, read: Steps, lastFound: number, now: number): number {
+export function wholeUntil(
+  known: number,
+  read: QuerySteps,
+  lastFound: number,
+  now: number,
+): number {
   return Math.max(known, lastFound, Math.min(read.to, now - LONGEST_STALL_MS));
 }
 
-export function stepCount({ from, to, stepMs }: Steps): number {
+export function stepCount({ from, to, stepMs }: QuerySteps): number {
   return (to - from) / stepMs + 1;
 }
 
 /** The size of the next read, after one that gave `points`. */
-export function stepsAfter(read: Steps, points: number): number {
+export function stepsAfter(read: QuerySteps, points: number): number {
   const fitting = Math.floor((POINTS_A_READ * stepCount(read)) / Math.max(1, points));
   return Math.max(STEPS_A_READ.fewest, Math.min(STEPS_A_READ.most, fitting));
 }

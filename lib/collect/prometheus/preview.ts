@@ -9,7 +9,7 @@ import { addressFrom, sourceSchema } from './edit';
 import { fetchSteps } from './fetch';
 import { FOLLOW_STEP_MS, newestStep } from './plan';
 import { parseSelector } from './selector';
-import type { NamedProcess, Processes } from './tasks';
+import type { NamedProcess, ScrapedProcesses } from './tasks';
 
 /** Enough to hold two scrapes at any usual interval. */
 const STEPS_SHOWN = 5;
@@ -81,7 +81,7 @@ function workloadOf(process?: NamedProcess): string | undefined {
   return pod && namespace && `${pod.replace(ending, '')}.${namespace}`;
 }
 
-function warningsOf({ processes, qualifiers }: Processes, knownName?: string): string[] {
+function warningsOf({ processes, qualifiers }: ScrapedProcesses, knownName?: string): string[] {
   if (processes.length === 0) {
     return [
       'It has matched no process in the last five minutes. Use labels that go_goroutines has in Prometheus.',

@@ -3,11 +3,11 @@ import { asBuffer } from '@/lib/formats/bytes';
 import { toLabel } from '../names';
 import { UserError } from '@/lib/util/errors';
 
-export type Labels = Record<string, string | undefined>;
+export type SeriesLabels = Record<string, string | undefined>;
 
 /** One series of a reply: its finite values, by the time of the step in milliseconds. */
 export interface StepSeries {
-  labels: Labels;
+  labels: SeriesLabels;
   values: Map<number, number>;
 }
 

@@ -1,19 +1,19 @@
 import { groupBy } from '@/lib/util/collections';
 import { versionInMetrics } from '../polling/version';
 import { agree, scrapeKey, targetKey, whereaboutsOf, type Whereabouts } from './labels';
-import type { Labels, StepSeries } from './reply';
+import type { SeriesLabels, StepSeries } from './reply';
 
 /** One target, as one Prometheus and one job scraped it. An HA pair gives two of a process. */
 export interface Scrape {
   key: string;
-  labels: Labels;
+  labels: SeriesLabels;
   where: Whereabouts;
   /** By step: when the sample was taken. A step with no sample of its own is left out. */
   times: Map<number, number>;
-  builds: Build[];
+  builds: ScrapedBuild[];
 }
 
-export interface Build {
+export interface ScrapedBuild {
   version?: string;
   goVersion?: string;
   /** The steps at which it was reported. */
@@ -43,7 +43,7 @@ export function scrapesOf(times: StepSeries[], builds: StepSeries[], stepMs: num
 }
 
 /** The version is read as a poll would read it, so that the two agree. */
-function buildsOf(series: StepSeries[]): Build[] {
+function buildsOf(series: StepSeries[]): ScrapedBuild[] {
   const steps = new Set(series.flatMap(({ values }) => [...values.keys()]));
   const presentAt = (step: number): StepSeries[] => series.filter(({ values }) => values.has(step));
   const spells = groupBy(steps, (step) => series.map(({ values }) => values.has(step)).join());
@@ -59,7 +59,7 @@ function buildsOf(series: StepSeries[]): Build[] {
   });
 }
 
-function pageLine({ __name__: name, ...labels }: Labels): string {
+function pageLine({ __name__: name, ...labels }: SeriesLabels): string {
   const own = { ...labels, version: labels.exported_version ?? labels.version };
   const pairs = Object.entries(own).map(
     ([label, value = '']) => `${label.replaceAll('.', '_')}=${JSON.stringify(value)}`,

@@ -2,7 +2,11 @@ import { HISTORY_FORMAT, type Metrics } from '@/lib/profile/metrics';
 import { task, type TaskContext } from '@/lib/platform/task';
 import { deleteFigures, saveFigures, type Figures } from '@/lib/store/prometheus/figures';
 import { listCoverage, listKnownInstances, type Coverage } from '@/lib/store/prometheus/instances';
-import { getSource, type Progress, type PrometheusSource } from '@/lib/store/prometheus/sources';
+import {
+  getSource,
+  type ReadProgress,
+  type PrometheusSource,
+} from '@/lib/store/prometheus/sources';
 import { recordOomKill } from '@/lib/store/snapshots/oom-kills';
 import type { Store } from '@/lib/store/store';
 import { withContainers, type ContainedProcess } from './containers';
@@ -17,7 +21,7 @@ export interface NamedProcess extends ContainedProcess {
   isKnown: boolean;
 }
 
-export interface Processes {
+export interface ScrapedProcesses {
   processes: NamedProcess[];
   qualifiers: Qualifier[];
 }
@@ -25,7 +29,7 @@ export interface Processes {
 async function readProcesses(
   store: Store,
   { fetched, naming, serviceId }: { fetched: Fetched; naming: Naming; serviceId?: string },
-): Promise<Processes> {
+): Promise<ScrapedProcesses> {
   const [figures, floors] = [fetched.figures, fetched.floors].map((b) => (b ? readMatrix(b) : []));
   const { processes, qualifiers } = processesOf(fetched.scrapes, { figures, floors }, naming);
   const known = serviceId ? await listKnownInstances(store, serviceId) : [];
@@ -44,7 +48,7 @@ interface Read {
   source: PrometheusSource;
   fetched: Fetched;
   naming: Naming;
-  progress: Progress;
+  progress: ReadProgress;
 }
 
 /** False when the source has changed or moved on since the read began. Nothing is stored then. */

@@ -6,7 +6,7 @@ import type { TaskContext } from '@/lib/platform/task';
 import { ensureService } from '@/lib/store/services';
 import { listSummaries } from '@/lib/store/snapshots/rows';
 import { isMultipart, readMultipart } from '../multipart';
-import { isPartName, type Part } from '../polling/read-poll';
+import { isPartName, type PollPart } from '../polling/read-poll';
 import { storePoll, type PollSummary } from '../polling/tasks';
 import { senderTime } from '../sender-time';
 
@@ -40,7 +40,7 @@ export async function storeAgentPoll(context: TaskContext, poll: AgentPoll): Pro
     throw new UserError('bad_request', 'The body must be a multipart form.');
   const sent = await readMultipart(poll.body, contentType);
   // A newer agent may send parts that this server does not know.
-  const parts = sent.flatMap(({ field, bytes }): Part[] =>
+  const parts = sent.flatMap(({ field, bytes }): PollPart[] =>
     isPartName(field) ? [{ name: field, bytes }] : [],
   );
   const figures = readFigures(sent.find(({ field }) => field === 'figures')?.bytes);

@@ -1,7 +1,7 @@
 import { UserError } from '@/lib/util/errors';
 import { serviceField, toLabel } from '../names';
 
-export type Labels = Record<string, string>;
+export type PushLabels = Record<string, string>;
 
 const INSTANCE_LABELS = [
   'instance',
@@ -19,7 +19,7 @@ const VERSION_LABELS = ['version', 'service.version', 'service_version', 'servic
 const NO_PART_OF_IDENTITY = /^(__|otel[._]scope[._]|process[._]runtime[._]|service_name$)/;
 
 /** Who sent a profile. */
-export interface Sender {
+export interface PushSender {
   service: string;
   instance: string;
   /** The sender chose the instance's name itself, so it is never changed. */
@@ -30,7 +30,7 @@ export interface Sender {
 }
 
 /** `app{k=v,…}`. The SDK escapes nothing, so a comma that starts no new label is part of a value. */
-export function parseName(name: string): Labels {
+export function parseName(name: string): PushLabels {
   const open = name.indexOf('{');
   if (open >= 0 && !name.endsWith('}')) {
     throw new UserError('bad_request', 'The name must be like app{key=value}.');
@@ -42,7 +42,7 @@ export function parseName(name: string): Labels {
   return { service_name: open < 0 ? name : name.slice(0, open), ...Object.fromEntries(pairs) };
 }
 
-export function senderOf(labels: Labels): Sender {
+export function senderOf(labels: PushLabels): PushSender {
   const first = (...names: string[]): string | undefined =>
     names.map((name) => toLabel(labels[name] ?? '')).find(Boolean);
   const service = first('service_name', 'service.name', 'service', 'app', 'job');
@@ -64,7 +64,7 @@ export function senderOf(labels: Labels): Sender {
 }
 
 /** Senders that differ in any label are different processes, and must not share a series. */
-function unnamedInstance(labels: Labels, session: string | undefined): string {
+function unnamedInstance(labels: PushLabels, session: string | undefined): string {
   const values = Object.keys(labels)
     .filter((name) => !NO_PART_OF_IDENTITY.test(name) && !VERSION_LABELS.includes(name))
     .sort()

@@ -1,12 +1,19 @@
 import type { Kind } from '@/lib/profile/model';
 import { listSummaries } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
-import type { Sender } from './labels';
-import { continued, isVacant, newest, type Pushed, type Slot, type Window } from './process';
+import type { PushSender } from './labels';
+import {
+  continued,
+  isVacant,
+  newest,
+  type Pushed,
+  type InstanceSlot,
+  type PushWindow,
+} from './process';
 
 const MOST_PROCESSES_A_HOST = 32;
 
-export interface Place {
+export interface InstanceAndRun {
   instance: string;
   run?: string;
 }
@@ -15,20 +22,20 @@ export interface Place {
 export async function placePush(
   store: Store,
   serviceId: string,
-  { instance, isInstanceGiven, session }: Sender,
+  { instance, isInstanceGiven, session }: PushSender,
   kind: Kind,
-  window: Window | null,
-): Promise<Place> {
+  window: PushWindow | null,
+): Promise<InstanceAndRun> {
   // CPU profiles keep a clock of their own, and add up whichever run they are from.
   if (!session || kind === 'cpu') return { instance };
-  const runOf = (slot: Slot, earlier = newest(slot)): Place => {
+  const runOf = (slot: InstanceSlot, earlier = newest(slot)): InstanceAndRun => {
     const isSameSession = earlier?.run?.split('@')[0] === session;
     return { instance: slot.instance, run: isSameSession ? earlier?.run : session };
   };
   if (!window) return runOf(await loadSlot(store, serviceId, instance, kind));
 
-  const slots: Slot[] = [];
-  let nearest: { slot: Slot; earlier: Pushed; offBeat: number } | undefined;
+  const slots: InstanceSlot[] = [];
+  let nearest: { slot: InstanceSlot; earlier: Pushed; offBeat: number } | undefined;
   for (let number = 1; number <= (isInstanceGiven ? 1 : MOST_PROCESSES_A_HOST); number++) {
     const slot = await loadSlot(
       store,
@@ -53,8 +60,8 @@ async function loadSlot(
   serviceId: string,
   instance: string,
   kind: Kind,
-): Promise<Slot> {
-  const slot: Slot = { instance, recent: [] };
+): Promise<InstanceSlot> {
+  const slot: InstanceSlot = { instance, recent: [] };
   for (const each of new Set<Kind>([kind, 'heap', 'goroutine'])) {
     const page = { limit: 2, newestFirst: true };
     slot.recent.push(...(await listSummaries(store.db, serviceId, { instance, kind: each }, page)));

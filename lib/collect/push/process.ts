@@ -10,7 +10,7 @@ const BEAT_SLACK_MS = 25;
 const NS_A_MS = 1_000_000n;
 
 /** Times are in milliseconds. */
-export interface Window {
+export interface PushWindow {
   from: number;
   until: number;
   /** The SDK rounds down the start of a process's first window, and of no other. */
@@ -24,13 +24,13 @@ export interface Pushed {
 }
 
 /** An instance name, and the last few snapshots of each kind that it was given. */
-export interface Slot {
+export interface InstanceSlot {
   instance: string;
   recent: Pushed[];
 }
 
 /** Null for times that no ticker made. They say nothing of the process. */
-export function tickerWindow(fromNs: string, untilNs: string): Window | null {
+export function tickerWindow(fromNs: string, untilNs: string): PushWindow | null {
   if (![fromNs, untilNs].every((text) => /^\d{19}$/.test(text))) return null;
   const [from, until] = [BigInt(fromNs), BigInt(untilNs)];
   if (until - from < NS_A_MS || until % NS_A_MS === 0n || (until - from) % NS_A_MS === 0n)
@@ -42,15 +42,15 @@ export function tickerWindow(fromNs: string, untilNs: string): Window | null {
   };
 }
 
-export function newest({ recent }: Slot): Pushed | undefined {
+export function newest({ recent }: InstanceSlot): Pushed | undefined {
   return recent.toSorted((a, b) => b.capturedAt - a.capturedAt)[0];
 }
 
 /** The snapshot in a slot that a push could go on from, and how many milliseconds off it is. */
 export function continued(
-  slot: Slot,
+  slot: InstanceSlot,
   kind: Kind,
-  { from, until, isFirst }: Window,
+  { from, until, isFirst }: PushWindow,
 ): { earlier: Pushed; offBeat: number } | undefined {
   // One process's windows of one kind never overlap, but a first one reaches back before its start.
   const start = isFirst ? until - 1 : from;
@@ -73,7 +73,7 @@ export function continued(
  * A process first pushes one upload rate after it starts. By then the one that it replaced has
  * been silent for that long, and a neighbour has not.
  */
-export function isVacant(slot: Slot, { from, until, isFirst }: Window): boolean {
+export function isVacant(slot: InstanceSlot, { from, until, isFirst }: PushWindow): boolean {
   const [last, before] = [...new Set(slot.recent.map(({ capturedAt }) => capturedAt))].sort(
     (a, b) => b - a,
   );

@@ -2,11 +2,11 @@ import { z } from 'zod';
 import { UserError } from '@/lib/util/errors';
 import { asBuffer } from '@/lib/formats/bytes';
 import { walkFields, WIRE_BYTES } from '@/lib/formats/protobuf';
-import type { Labels } from './labels';
+import type { PushLabels } from './labels';
 
 /** One `RawProfileSeries` of push.v1's `PushRequest`. */
-export interface Series {
-  labels: Labels;
+export interface PushedSeries {
+  labels: PushLabels;
   profiles: Uint8Array[];
 }
 
@@ -29,11 +29,11 @@ function fieldValue(message: Uint8Array, number: number): Buffer {
 }
 
 /** Field 1 is `series`; within it 1 is `labels` (name, value) and 2 `samples` (raw_profile, ID). */
-export function decodeProtobufRequest(body: Uint8Array): Series[] {
+export function decodeProtobufRequest(body: Uint8Array): PushedSeries[] {
   return fieldValues(body, 1).map((series) => ({
     labels: Object.fromEntries(
       fieldValues(series, 1).map((pair) => [1, 2].map((n) => fieldValue(pair, n).toString())),
-    ) as Labels,
+    ) as PushLabels,
     profiles: fieldValues(series, 2).map((sample) => fieldValue(sample, 1)),
   }));
 }
@@ -51,7 +51,7 @@ const jsonRequest = z.object({
     .nullish(),
 });
 
-export function decodeJsonRequest(body: Uint8Array): Series[] {
+export function decodeJsonRequest(body: Uint8Array): PushedSeries[] {
   try {
     const { series } = jsonRequest.parse(JSON.parse(asBuffer(body).toString()));
     return (series ?? []).map(({ labels, samples }) => ({

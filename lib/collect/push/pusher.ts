@@ -1,6 +1,6 @@
 import { isUserError, UserError } from '@/lib/util/errors';
 import { gunzip } from '@/lib/formats/archive/gzip';
-import { Budget } from '@/lib/formats/limits';
+import { InputBudget } from '@/lib/formats/limits';
 import type { Snapshot } from '@/lib/profile/model';
 import type { TaskContext } from '@/lib/platform/task';
 import { ensureService } from '@/lib/store/services';
@@ -8,7 +8,7 @@ import { collectedLimits } from '../polling/read-poll';
 import { senderTime } from '../sender-time';
 import { goesBackwards, withoutFalls } from './delta-signs';
 import { runOfDelta, seemsDelta } from './deltas';
-import { senderOf, type Labels } from './labels';
+import { senderOf, type PushLabels } from './labels';
 import { saveOnce } from './once';
 import { countersOf, readPushed } from './profile';
 import { decodeJsonRequest, decodeProtobufRequest } from './push-request';
@@ -23,7 +23,7 @@ export interface Push {
 
 /** Stores every readable profile of a `PushRequest`, and then throws if any was not. */
 export async function storePush(context: TaskContext, push: Push): Promise<void> {
-  const budget = new Budget(collectedLimits(context.limits));
+  const budget = new InputBudget(collectedLimits(context.limits));
   const { bytes, cutShort } = push.isGzipped
     ? await gunzip(push.body, budget)
     : { bytes: push.body, cutShort: false };
@@ -43,7 +43,7 @@ export async function storePush(context: TaskContext, push: Push): Promise<void>
 
 async function storeProfile(
   { store, limits }: TaskContext,
-  labels: Labels,
+  labels: PushLabels,
   bytes: Uint8Array,
   { userAgent, receivedAt }: Push,
 ): Promise<void> {

@@ -8,7 +8,7 @@ import { highest, jitter, last, line, lowest, slice, span, type Series } from '.
 import { isGrowth, isLongEnough, type Growth } from '../trend/trend';
 
 /** What other runs say of a leak. `rate` is theirs, for each millisecond. */
-export interface Clearance {
+export interface OtherRunsVerdict {
   cleared: boolean;
   rate: number | null;
   reason: string;
@@ -32,7 +32,7 @@ export function successors({ affected, runs }: Evidence): Stream[] {
 }
 
 /** Whether `streams` have been watched long enough to have shown the leak, and have not. */
-export function clearance(evidence: Evidence, streams: Stream[]): Clearance {
+export function clearance(evidence: Evidence, streams: Stream[]): OtherRunsVerdict {
   const series = evidence.follow(streams);
   const longest = series.reduce<Series | null>((a, b) => (a && span(a) >= span(b) ? a : b), null);
   if (!longest)

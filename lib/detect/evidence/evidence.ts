@@ -36,20 +36,20 @@ export interface Evidence {
   /** Whether a source is counted in it. Absent for an exact figure of the process. */
   includes?: (source: number) => boolean;
   /** Set where the site is a caller: the lines beneath it that gained most. */
-  parts?: Part[];
+  parts?: EvidencePart[];
   /** The Go runtime has marked these goroutines as leaked. */
   isProved?: true;
   /** Its runs were held against each other over days, so none is to be judged again alone. */
   isOverDays?: boolean;
   /** Set where one snapshot shows it, with no trend. */
-  standing?: Standing;
+  standing?: StandingEvidence;
   /** What grows, where that only stands in for the heap. */
   subject?: string;
   /** Gives the same level in other runs, whose lines may have moved. */
   follow: (streams: Stream[]) => Series[];
 }
 
-export interface Standing {
+export interface StandingEvidence {
   /** How things stand, how they changed over one profile's interval, or what a test left behind. */
   basis: 'state' | 'change' | 'test';
   digest: Digest;
@@ -57,7 +57,7 @@ export interface Standing {
   base?: Digest;
 }
 
-export interface Part {
+export interface EvidencePart {
   key: string;
   frame: Frame;
   gain: number;

@@ -4,19 +4,19 @@ import type { Stream } from '../input/runs';
 import { OUTSIDE_GO } from '../thresholds';
 import { highest, last } from '../trend/series';
 
-export type Figure = (metrics: Metrics) => number | undefined;
+export type MetricsFigure = (metrics: Metrics) => number | undefined;
 
 /** How much a figure has changed since the growth began. NaN when it is missing. */
-type Change = (figure: Figure) => number;
+type Change = (figure: MetricsFigure) => number;
 
 /** The kernel takes back mapped files and lazily freed pages when it needs them, so they are left out. */
-export const resident: Figure = (metrics) => {
+export const resident: MetricsFigure = (metrics) => {
   const bytes = metrics.rss_anon_bytes ?? metrics.rss_bytes;
   return bytes && bytes - (metrics.lazy_free_bytes ?? 0);
 };
 
 /** Unlike the breakdown's figure this may be negative, since Go counts pages it never touched. */
-export const outsideGo: Figure = (metrics) => {
+export const outsideGo: MetricsFigure = (metrics) => {
   const { sys_bytes: mapped, heap_released_bytes: released = 0 } = metrics;
   const rss = resident(metrics);
   return rss === undefined || mapped === undefined ? undefined : rss - (mapped - released);

@@ -8,28 +8,28 @@ import { ends, indexAt, lowest, type Series } from '../trend/series';
 import { FLAT, isGrowth } from '../trend/trend';
 import { judgeRuns } from './across-runs';
 import type { Evidence, RunTrend } from './evidence';
-import { groundsForNative, outsideGo, resident, type Figure } from './outside-go';
+import { groundsForNative, outsideGo, resident, type MetricsFigure } from './outside-go';
 import { coversDays, judgeOverDays } from './over-days';
 import { figureScale } from './scale';
 import { weighRuns } from './weigh';
 
 /** With no accounts from the runtime, resident memory stands in for what is outside Go. */
-function figureOf(kind: FindingKind, runs: Run[]): Figure {
+function figureOf(kind: FindingKind, runs: Run[]): MetricsFigure {
   if (kind === 'heap') return liveHeapBytes;
   if (kind === 'goroutine') return ({ goroutines }: Metrics) => goroutines;
   return figureStreams(runs, outsideGo).length > 0 ? outsideGo : resident;
 }
 
-function figureStreams(runs: Run[], figure: Figure): Stream[] {
+function figureStreams(runs: Run[], figure: MetricsFigure): Stream[] {
   return streamsOf(runs, ({ metrics }) => figure(metrics) !== undefined);
 }
 
-function figureSeries({ t, digests }: Stream, figure: Figure): Series {
+function figureSeries({ t, digests }: Stream, figure: MetricsFigure): Series {
   return { t, y: Float64Array.from(digests, ({ metrics }) => figure(metrics) ?? NaN) };
 }
 
 /** Memory outside Go can be negative, and a level's noise is reckoned from its size. */
-function levelSeries(stream: Stream, figure: Figure): Series {
+function levelSeries(stream: Stream, figure: MetricsFigure): Series {
   const { t, y } = figureSeries(stream, figure);
   const least = Math.min(0, lowest(y));
   return { t, y: y.map((level) => level - least) };
@@ -55,7 +55,7 @@ export function examineResident(runs: Run[]): Evidence | null {
   return examineFigure('heap', resident, runs);
 }
 
-function examineFigure(kind: FindingKind, figure: Figure, allRuns: Run[]): Evidence | null {
+function examineFigure(kind: FindingKind, figure: MetricsFigure, allRuns: Run[]): Evidence | null {
   const streams = figureStreams(allRuns, figure);
   if (streams.length === 0) return null;
   const follow: Evidence['follow'] = (others) => others.map((one) => levelSeries(one, figure));

@@ -11,7 +11,7 @@ import { indexAt, line, slice, span, sum } from '../trend/series';
 import { doubted } from '../trend/trend';
 import { judgeRuns } from './across-runs';
 import { growingSubtrees, isCalledBy, type Subtree } from './call-tree';
-import { asSuspect, type Evidence, type Part } from './evidence';
+import { asSuspect, type Evidence, type EvidencePart } from './evidence';
 import { siteScale } from './scale';
 import { withStacks, type SiteSurvey } from './sites';
 import { seriesWhere } from './tracks';
@@ -80,7 +80,10 @@ function atCaller(weighed: Weighed, { key, frame, sources }: Subtree): Evidence 
 }
 
 /** The functions that allocated the growth, each at its largest line, largest first. */
-function partsOf({ worst, growth }: Weighed, includes: (source: number) => boolean): Part[] {
+function partsOf(
+  { worst, growth }: Weighed,
+  includes: (source: number) => boolean,
+): EvidencePart[] {
   const { digests } = worst.stream;
   const { sites, siteOfSource } = digests[0].catalog;
   const stacks = stackGains(digests.slice(indexAt(worst.series, growth.start)), includes, Infinity);

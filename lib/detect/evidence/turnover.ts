@@ -2,7 +2,7 @@
 import { groupBy, sumOf } from '@/lib/util/collections';
 import type { Digest } from '../input/digest';
 import { spread, type StackGain } from '../input/stack-gains';
-import { allocationsOf, type Allocation } from '../input/stepped';
+import { allocationsOf, type SteppedAllocation } from '../input/stepped';
 import { TURNOVER } from '../thresholds';
 import { fallShare, indexAt, last, mean, median, slice, span } from '../trend/series';
 import { asSuspect, type Evidence, type Settled } from './evidence';
@@ -97,14 +97,14 @@ export function followsLoad(evidence: Evidence): boolean {
 /** What the stacks allocated and freed, between snapshots in which they were live. */
 function turnover(digests: Digest[], stacks: StackGain[]): { allocated: number; freed: number } {
   const wanted = new Set(stacks.map(({ source }) => source));
-  const first = new Map<number, Allocation[]>();
-  const newest = new Map<number, Allocation[]>();
+  const first = new Map<number, SteppedAllocation[]>();
+  const newest = new Map<number, SteppedAllocation[]>();
   for (const digest of [...spread(digests, TURNOVER.snapshotsRead), last(digests)]) {
     for (const [source, own] of groupBy(allocationsOf(digest, wanted), (each) => each.source)) {
       (first.has(source) ? newest : first).set(source, own);
     }
   }
-  const change = (read: (each: Allocation) => number): number =>
+  const change = (read: (each: SteppedAllocation) => number): number =>
     sumOf([...newest.values()].flat(), read) -
     sumOf(
       [...newest.keys()].flatMap((source) => first.get(source)!),

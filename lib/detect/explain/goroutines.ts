@@ -3,7 +3,7 @@ import { formatDuration } from '@/lib/util/display';
 import type { Run } from '../input/runs';
 import type { StackGain } from '../input/stack-gains';
 import { mainAllocator } from './allocators';
-import { beneathSite, type GrowingSite, type Observation } from './growing-site';
+import { beneathSite, type GrowingSite, type StackObservation } from './growing-site';
 import { knownGoroutine } from './known-stacks';
 import { KNOWN_GOROUTINES } from './known/goroutines';
 import type { KnownGoroutine } from './known/types';
@@ -30,7 +30,7 @@ export function observeGoroutines(
   others: GrowingSite[],
   run?: Run,
   dump?: DumpFacts,
-): Observation {
+): StackObservation {
   if (!stack) {
     const seen = ["Only the process's count of goroutines shows this, so there is no stack."];
     return { title: TITLES.goroutine, seen, causes: ['stuck-goroutines'] };
@@ -56,14 +56,14 @@ function bestKnown(stack: StackGain, others: GrowingSite[]): KnownGoroutine | un
   );
 }
 
-function observeKnown(known: KnownGoroutine, stack: StackGain): Observation {
+function observeKnown(known: KnownGoroutine, stack: StackGain): StackObservation {
   const { id, words, title, seen, causes, pattern } = known;
   const isOwn = known === knownGoroutine(stack.frames);
   const fact = isOwn ? seen : `Goroutines ${words} pile up along with these. ${seen}`;
   return { knownStack: id, title, seen: [fact], causes, pattern };
 }
 
-function observeWait(stack: StackGain, others: GrowingSite[], run?: Run): Observation {
+function observeWait(stack: StackGain, others: GrowingSite[], run?: Run): StackObservation {
   const { words, unseen, causes, pattern } = meaningOf(stack);
   const title = `Goroutines ${words}`;
   const seen = [`They are ${words}. ${unseen ?? ''}`.trim()];
@@ -102,10 +102,10 @@ function makesTicker(stack: StackGain, run: Run): boolean {
 
 /** A dump prints a wait only from one minute on. */
 function withWaits(
-  observation: Observation,
+  observation: StackObservation,
   { longestMinutes, showsWaits }: DumpFacts,
-): Observation {
-  const add = (fact: string): Observation => ({
+): StackObservation {
+  const add = (fact: string): StackObservation => ({
     ...observation,
     seen: [...observation.seen, fact],
   });
@@ -123,7 +123,7 @@ function withWaits(
   return without(brief, NEVER_WOKEN);
 }
 
-function without(observation: Observation, ruledOut: PatternId[]): Observation {
+function without(observation: StackObservation, ruledOut: PatternId[]): StackObservation {
   const causes = observation.causes.filter((cause) => !ruledOut.includes(cause));
   if (causes.length === 0) return observation;
   const { pattern } = observation;

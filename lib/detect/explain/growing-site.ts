@@ -13,7 +13,7 @@ export interface GrowingSite {
 }
 
 /** What stacks show, kept apart from the causes that would produce them. */
-export interface Observation extends Pick<Diagnosis, 'knownStack'> {
+export interface StackObservation extends Pick<Diagnosis, 'knownStack'> {
   title: string;
   seen: string[];
   /** The likeliest first. */

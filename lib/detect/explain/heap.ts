@@ -5,7 +5,7 @@ import { formatBytes, formatPercent } from '@/lib/util/display';
 import type { Run } from '../input/runs';
 import type { StackGain } from '../input/stack-gains';
 import { allocatorShares, TELLING_SHARE, TICKERS, TIMERS, type Allocator } from './allocators';
-import { gainOf, type GrowingSite, type Observation } from './growing-site';
+import { gainOf, type GrowingSite, type StackObservation } from './growing-site';
 import { withTimerRules } from './timers';
 
 /** A title speaks for the whole finding, so what it names must be most of the growth. */
@@ -19,7 +19,7 @@ const SLICE_GROWTH = { least: 1.15, most: 1.5 };
 const HOLDER_UNSEEN = 'A heap profile shows where memory was allocated, not what holds it.';
 
 /** `sites` is the finding's own evidence, and then the heap that was folded into it. */
-export function observeHeap(sites: GrowingSite[], run?: Run): Observation {
+export function observeHeap(sites: GrowingSite[], run?: Run): StackObservation {
   const stacks = sites.flatMap((site) => site.stacks);
   if (stacks.length === 0) {
     const seen = ["Only the process's totals show this, so there is no stack."];
@@ -41,7 +41,7 @@ export function observeHeap(sites: GrowingSite[], run?: Run): Observation {
   };
 }
 
-function observeAllocator(allocator: Allocator, stacks: StackGain[], run?: Run): Observation {
+function observeAllocator(allocator: Allocator, stacks: StackGain[], run?: Run): StackObservation {
   const { id, title, seen, causes, pattern } = allocator;
   const observation = { knownStack: id, title, seen: seen ? [seen] : [], causes, pattern };
   const hasChannel = allocator === TICKERS || allocator === TIMERS;
@@ -58,7 +58,7 @@ function tellingPart(sites: GrowingSite[]): Allocator | undefined {
     )?.allocator;
 }
 
-function observeObjects({ stacks, standing }: GrowingSite): Observation {
+function observeObjects({ stacks, standing }: GrowingSite): StackObservation {
   const line = ({ frames }: StackGain): string => {
     const site = siteOf(frames);
     return site ? frameKey(site.frame) : '';
@@ -105,7 +105,7 @@ function growsByReplacement(stacks: StackGain[]): boolean {
     : meanSize(gained) > SLICE_GROWTH.least * meanSize(lost);
 }
 
-function observeContainer(stacks: StackGain[]): Observation {
+function observeContainer(stacks: StackGain[]): StackObservation {
   const isBuffer = stacks[0].frames.some((frame) =>
     /^(bytes|strings|slices)\./.test(frame.function),
   );

@@ -1,13 +1,13 @@
 import { TITLES } from '@/lib/advice';
 import { formatBytes } from '@/lib/util/display';
 import type { Run } from '../input/runs';
-import type { GrowingSite, Observation } from './growing-site';
+import type { GrowingSite, StackObservation } from './growing-site';
 
 const NOT_IN_PROFILES = "This memory is outside Go's own accounts, so no Go heap profile shows it.";
 /** One kind of resident memory is the growth when it gained this many times what the other did. */
 const DOMINANT = 4;
 
-export function observeNative({ stacks }: GrowingSite, run?: Run): Observation {
+export function observeNative({ stacks }: GrowingSite, run?: Run): StackObservation {
   if (stacks.length > 0) {
     return {
       title: 'Native memory that stays allocated',
@@ -30,7 +30,7 @@ export function observeNative({ stacks }: GrowingSite, run?: Run): Observation {
     };
   }
   const [anonymous, mapped] = [gain('rss_anon_bytes'), gain('rss_file_bytes')];
-  const causes: Observation['causes'] = [];
+  const causes: StackObservation['causes'] = [];
   if (mapped <= DOMINANT * anonymous) causes.push('c-memory-not-freed');
   if (anonymous <= DOMINANT * mapped) causes.push('mapped-file');
   const fact = `Anonymous memory rose by ${formatBytes(anonymous)}, and mapped files by ${formatBytes(mapped)}.`;
@@ -38,7 +38,7 @@ export function observeNative({ stacks }: GrowingSite, run?: Run): Observation {
 }
 
 /** Go objects that wrap C memory keep it for as long as they are kept themselves. */
-export function withNativeGrowth(heap: Observation): Observation {
+export function withNativeGrowth(heap: StackObservation): StackObservation {
   return {
     ...heap,
     title: 'Go objects and native memory that grow together',
@@ -47,7 +47,7 @@ export function withNativeGrowth(heap: Observation): Observation {
       ...heap.seen,
     ],
     causes: [
-      ...new Set<Observation['causes'][number]>([
+      ...new Set<StackObservation['causes'][number]>([
         'finalizer',
         'c-memory-not-freed',
         ...heap.causes,

@@ -1,7 +1,7 @@
 import type { Diagnosis, Lead } from '@/lib/advice';
 import type { Run } from '../input/runs';
 import { observeGoroutines } from './goroutines';
-import type { GrowingSite, Observation } from './growing-site';
+import type { GrowingSite, StackObservation } from './growing-site';
 import { observeHeap } from './heap';
 import { allocationLeads, goroutineLeads, keeperLeads } from './leads';
 import { observeNative, withNativeGrowth } from './native';
@@ -43,7 +43,7 @@ export function diagnose(cause: GrowingSite[], run?: Run): Diagnosis {
 }
 
 function toDiagnosis(
-  { causes, pattern = causes[0], ...rest }: Observation,
+  { causes, pattern = causes[0], ...rest }: StackObservation,
   leads: Lead[],
 ): Diagnosis {
   const isOnlyCause = causes.length === 1 && causes[0] === pattern;

@@ -1,6 +1,6 @@
 import type { Run } from '../input/runs';
 import type { StackGain } from '../input/stack-gains';
-import type { Observation } from './growing-site';
+import type { StackObservation } from './growing-site';
 
 /** From this version of Go, a timer or ticker that nothing refers to is collected. */
 const COLLECTS_TIMERS = 23;
@@ -16,13 +16,13 @@ function minorVersion(stacks: StackGain[], run?: Run): number | undefined {
 
 /** Whether a timer with a channel can leak by itself depends on the Go version and its settings. */
 export function withTimerRules(
-  observation: Observation,
+  observation: StackObservation,
   stacks: StackGain[],
   run?: Run,
-): Observation {
+): StackObservation {
   const minor = minorVersion(stacks, run);
   const { seen, causes } = observation;
-  const add = (fact: string, all: Observation['causes']): Observation => ({
+  const add = (fact: string, all: StackObservation['causes']): StackObservation => ({
     ...observation,
     seen: [...seen, fact],
     causes: all,

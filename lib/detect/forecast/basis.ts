@@ -1,10 +1,10 @@
 import type { TimeToLimit } from '@/lib/model/report';
 import { formatBytes } from '@/lib/util/display';
 import type { Crossing } from './crossing';
-import type { History } from './history';
-import type { Growth } from './projection';
+import type { MemoryHistory } from './history';
+import type { MemoryGrowth } from './projection';
 
-const IN_USE: Record<History['source'], string> = {
+const IN_USE: Record<MemoryHistory['source'], string> = {
   anonymous: 'is in use, not counting mapped files.',
   resident: 'is resident.',
   go: "is in use by Go's own accounts. The resident size is not known.",
@@ -33,7 +33,7 @@ export function basisOf(
   return sentences.join(' ');
 }
 
-function grows({ paces }: Growth, part: keyof Growth['paces']): boolean {
+function grows({ paces }: MemoryGrowth, part: keyof MemoryGrowth['paces']): boolean {
   const { rate = 0, error = 0 } = paces[part] ?? {};
   return rate > 2 * error;
 }

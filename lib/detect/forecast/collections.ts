@@ -1,6 +1,6 @@
 import type { Digest } from '../input/digest';
 import { seriesOf, span, type Series } from '../trend/series';
-import { gain, lastPart, metric, seriesFrom, total, type Figure } from './figures';
+import { gain, lastPart, metric, seriesFrom, total, type DigestFigure } from './figures';
 import { FORCED_GC_MS, TUNING } from './tuning';
 
 /** A snapshot that is the first to show a collection, and the one before it. */
@@ -11,7 +11,7 @@ interface Change {
   isSlow: boolean;
 }
 
-function changesOf(digests: Digest[], counter: Figure): Change[] {
+function changesOf(digests: Digest[], counter: DigestFigure): Change[] {
   const own = digests.filter((each) => counter(each) !== undefined);
   return own.flatMap((after, i) => {
     const before = own[i - 1];
@@ -31,7 +31,7 @@ function collectionsIn({ before, after }: Change): number {
 }
 
 /** For a figure that only a collection changes: one point for each, at the collection's time. */
-export function byCollection(digests: Digest[], figure: Figure): Series {
+export function byCollection(digests: Digest[], figure: DigestFigure): Series {
   const changes = changesOf(digests, (each) => {
     const value = figure(each);
     return value === undefined ? undefined : (each.metrics.gc_count ?? value);

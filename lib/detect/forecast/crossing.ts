@@ -1,6 +1,6 @@
 import { HOUR, last, span } from '../trend/series';
 import { highWater } from './figures';
-import { growthOf, project, type Assumptions, type Growth } from './projection';
+import { growthOf, project, type Assumptions, type MemoryGrowth } from './projection';
 import { TUNING } from './tuning';
 
 /** When a limit is reached, in milliseconds from now. */
@@ -10,7 +10,7 @@ export interface Crossing {
   latest: number;
   usedBytes: number;
   /** What the times rest on. */
-  growth: Growth;
+  growth: MemoryGrowth;
   assumed: Assumptions;
 }
 
@@ -23,7 +23,7 @@ const LATER: Assumptions = { errors: -TUNING.rangeErrors, stackFactor: 1 / TUNIN
 const DOUBTING: Assumptions = { errors: -1 };
 
 /** Until Go has no garbage left to give up for its GOMEMLIMIT. */
-export function untilSoftLimit(growth: Growth, limit: number): Crossing | null {
+export function untilSoftLimit(growth: MemoryGrowth, limit: number): Crossing | null {
   // The finding may be about C memory, so Go's own growth must be beyond doubt.
   if (!reaches(project(growth, LATER).neededByGo, limit)) return null;
   const until = (assumed: Assumptions): number =>
@@ -40,7 +40,7 @@ export function untilSoftLimit(growth: Growth, limit: number): Crossing | null {
 }
 
 /** Until the process's peak passes a limit that ends it. */
-export function untilHardLimit(growth: Growth, limit: number): Crossing | null {
+export function untilHardLimit(growth: MemoryGrowth, limit: number): Crossing | null {
   const crossing = withPastPeaks(untilPeakReaches(growth, limit), growth, limit);
   if (!crossing || crossing.likely === 0) return crossing;
   // The range also holds the collector's other settings, where the snapshots leave them open.
@@ -67,7 +67,11 @@ export function untilHardLimit(growth: Growth, limit: number): Crossing | null {
  * The one from past peaks misses nothing that the process holds, and sees peaks that climb over
  * troughs that do not. Where the collector will go on as it has, and they agree, each counts half.
  */
-function withPastPeaks(parts: Crossing | null, growth: Growth, limit: number): Crossing | null {
+function withPastPeaks(
+  parts: Crossing | null,
+  growth: MemoryGrowth,
+  limit: number,
+): Crossing | null {
   const { used, source, softLimit } = growth.history;
   if (!used) return parts;
   const history = { outside: highWater(used), used, source };
@@ -88,7 +92,7 @@ function withPastPeaks(parts: Crossing | null, growth: Growth, limit: number): C
   return { ...parts, likely: mean('likely'), earliest: mean('earliest'), latest: mean('latest') };
 }
 
-function untilPeakReaches(growth: Growth, limit: number): Crossing | null {
+function untilPeakReaches(growth: MemoryGrowth, limit: number): Crossing | null {
   if (!reaches(project(growth, DOUBTING).peak, limit)) return null;
   const { used } = growth.history;
   // A process that would be dead by now with the usual headroom evidently has less.

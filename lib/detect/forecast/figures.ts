@@ -4,25 +4,25 @@ import { indexAt, last, seriesOf, slice, span, tabulate, type Series } from '../
 import { TUNING } from './tuning';
 
 /** Reads one figure of the whole process from a snapshot that has it. */
-export type Figure = (digest: Digest) => number | undefined;
+export type DigestFigure = (digest: Digest) => number | undefined;
 
-export function metric(name: keyof Metrics): Figure {
+export function metric(name: keyof Metrics): DigestFigure {
   return ({ metrics }) => metrics[name];
 }
 
 /** A profile of changes, as from `?seconds=`, holds no level. */
-export function total(kind: Digest['kind'], type: string): Figure {
+export function total(kind: Digest['kind'], type: string): DigestFigure {
   return (each) =>
     each.kind === kind && !each.deltaTypes?.includes(type) ? each.totals[type] : undefined;
 }
 
 /** What Go has mapped and not given back. GOMEMLIMIT is a limit on this. */
-export const heldByGo: Figure = ({
+export const heldByGo: DigestFigure = ({
   metrics: { sys_bytes: mapped, heap_released_bytes: released },
 }) => (mapped === undefined || released === undefined ? undefined : mapped - released);
 
 /** One value for each time, so that a figure which two snapshots give counts once. */
-export function seriesFrom(digests: Digest[], figure: Figure): Series {
+export function seriesFrom(digests: Digest[], figure: DigestFigure): Series {
   const t: number[] = [];
   const y: number[] = [];
   for (const digest of digests) {

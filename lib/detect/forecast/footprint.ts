@@ -1,7 +1,7 @@
 import { SOFT_LIMIT_AIM, TUNING } from './tuning';
 
 /** A process at one moment, in bytes. */
-export interface Memory {
+export interface MemoryParts {
   live: number;
   /** How far GOGC lets the heap grow beyond `live`. */
   headroom: number;
@@ -23,7 +23,7 @@ export interface Collector {
 }
 
 /** What Go cannot do without, however often it collects. */
-export function neededByGo({ live, stacks }: Memory, { runtimeBytes }: Collector): number {
+export function neededByGo({ live, stacks }: MemoryParts, { runtimeBytes }: Collector): number {
   return live * TUNING.heapOverhead + stacks + runtimeBytes;
 }
 
@@ -33,7 +33,7 @@ export function neededByGo({ live, stacks }: Memory, { runtimeBytes }: Collector
  * c = h / (allocationRate + headroomRate). What leaks meanwhile is not garbage. The runtime's timer
  * ends a quiet service's cycles early, and GOMEMLIMIT those that would pass it.
  */
-export function garbageAtPeak(memory: Memory, collector: Collector): number {
+export function garbageAtPeak(memory: MemoryParts, collector: Collector): number {
   const { allocationRate, liveRate, headroomRate, longestCycleMs, softLimit } = collector;
   const room = (SOFT_LIMIT_AIM * softLimit - neededByGo(memory, collector)) / TUNING.heapOverhead;
   const cycle = Math.min(longestCycleMs, memory.headroom / (allocationRate + headroomRate));
@@ -43,7 +43,7 @@ export function garbageAtPeak(memory: Memory, collector: Collector): number {
 }
 
 /** The most that the process holds in a cycle. */
-export function peakBytes(memory: Memory, collector: Collector): number {
+export function peakBytes(memory: MemoryParts, collector: Collector): number {
   const garbage = garbageAtPeak(memory, collector) * TUNING.heapOverhead;
   return neededByGo(memory, collector) + garbage + memory.outside;
 }

@@ -1,13 +1,13 @@
 import type { Metrics } from '@/lib/profile/metrics';
 import type { Digest } from '../input/digest';
 import type { Series } from '../trend/series';
-import { heldByGo, levelAt, metric, seriesFrom, total, usable, type Figure } from './figures';
+import { heldByGo, levelAt, metric, seriesFrom, total, usable, type DigestFigure } from './figures';
 import { heapHistory, type HeapHistory } from './heap-history';
 import { stackBytesEach } from './stack-size';
 import { TUNING } from './tuning';
 
 /** The parts of a process's memory over time, each from the best source that the snapshots have. */
-export interface History extends HeapHistory {
+export interface MemoryHistory extends HeapHistory {
   stacks?: Series;
   /** Where no figure gives `stacks`: the size that each goroutine's was taken to be. */
   guessedStackBytes?: number;
@@ -19,7 +19,7 @@ export interface History extends HeapHistory {
 }
 
 /** `latest` holds the run's newest figures. With `goOnly`, memory outside Go is left out. */
-export function historyOf(digests: Digest[], latest: Metrics, goOnly: boolean): History {
+export function historyOf(digests: Digest[], latest: Metrics, goOnly: boolean): MemoryHistory {
   const heap = heapHistory(digests, latest);
   const stacks = stackHistory(digests);
   if (goOnly) return { ...heap, ...stacks, source: 'go' };
@@ -46,8 +46,9 @@ function plus({ t, y }: Series, other: Series, factor: number): Series {
 }
 
 /** Only one source is ever read, so a goroutine that several of them show counts once. */
-function stackHistory(digests: Digest[]): Pick<History, 'stacks' | 'guessedStackBytes'> {
-  const read = (figure: Figure): Series | undefined => usable(digests, seriesFrom(digests, figure));
+function stackHistory(digests: Digest[]): Pick<MemoryHistory, 'stacks' | 'guessedStackBytes'> {
+  const read = (figure: DigestFigure): Series | undefined =>
+    usable(digests, seriesFrom(digests, figure));
   const stacks =
     read(metric('stack_bytes')) ??
     read(({ metrics: { stack_scan_bytes: inUse } }) => inUse && inUse / TUNING.stackInUse);

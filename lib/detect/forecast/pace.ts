@@ -3,7 +3,7 @@ import { lastPart, levelAt } from './figures';
 import { TUNING } from './tuning';
 
 /** A straight line that ends at `level`. The rate and its standard error are for a millisecond. */
-export interface Pace {
+export interface GrowthPace {
   level: number;
   rate: number;
   error: number;
@@ -16,12 +16,12 @@ export interface Pace {
  * figure, but its first half may hold a start-up. So the later half takes over by degrees, as it
  * differs by more than its own scatter explains.
  */
-export function paceOf(series: Series, now: number): Pace {
+export function paceOf(series: Series, now: number): GrowthPace {
   const whole = fit(series, now);
   const late = fit(lastPart(series, 1 / 2), now);
   const change = late.rate - whole.rate;
   const weight = change ** 2 / (change ** 2 + (TUNING.changeErrors * late.error) ** 2 || 1);
-  const mix = (of: keyof Pace): number => whole[of] + weight * (late[of] - whole[of]);
+  const mix = (of: keyof GrowthPace): number => whole[of] + weight * (late[of] - whole[of]);
   return (
     surge(series, now) ?? {
       level: late.level,
@@ -55,7 +55,7 @@ function averaged(series: Series): Series {
  * best. Real series have both, so the two lines are averaged. For scatter s about the line over a
  * time T, the slope's error is sqrt(6) s / T in the first case, and about half that in the second.
  */
-function fit(series: Series, now: number): Pace {
+function fit(series: Series, now: number): GrowthPace {
   const points = averaged(series);
   const { slope, squares } = line(points);
   const rate = (slope + (last(points.y) - points.y[0]) / span(points)) / 2;
@@ -74,7 +74,7 @@ function fit(series: Series, now: number): Pace {
  * stretch must outpace all earlier stretches as long as it, so neither one step nor a tooth like
  * the earlier ones counts.
  */
-function surge(series: Series, now: number): Pace | null {
+function surge(series: Series, now: number): GrowthPace | null {
   const end = last(series.t);
   const rateBefore = (time: number, length: number): number =>
     (levelAt(series, time) - levelAt(series, time - length)) / length;

@@ -2,19 +2,25 @@ import { DEFAULT_GOGC } from '@/lib/profile/memory-breakdown';
 import type { Metrics } from '@/lib/profile/metrics';
 import { HOUR, last, mean } from '../trend/series';
 import { lastPart, levelAt } from './figures';
-import { garbageAtPeak, neededByGo, peakBytes, type Collector, type Memory } from './footprint';
+import {
+  garbageAtPeak,
+  neededByGo,
+  peakBytes,
+  type Collector,
+  type MemoryParts,
+} from './footprint';
 import { stacksInUse } from './gogc';
-import type { History } from './history';
-import { paceOf, type Pace } from './pace';
+import type { MemoryHistory } from './history';
+import { paceOf, type GrowthPace } from './pace';
 import { FORCED_GC_MS, TUNING } from './tuning';
 
 const PARTS = ['live', 'goal', 'stacks', 'outside', 'allocation'] as const;
 type Part = (typeof PARTS)[number];
 
 /** A history with the pace of each part. */
-export interface Growth {
-  history: History;
-  paces: Partial<Record<Part, Pace>>;
+export interface MemoryGrowth {
+  history: MemoryHistory;
+  paces: Partial<Record<Part, GrowthPace>>;
   latest: Metrics;
   now: number;
 }
@@ -38,13 +44,13 @@ export interface Projection {
   garbageMs(ms: number): number;
 }
 
-export function growthOf(history: History, latest: Metrics, now: number): Growth {
-  const paces: Growth['paces'] = {};
+export function growthOf(history: MemoryHistory, latest: Metrics, now: number): MemoryGrowth {
+  const paces: MemoryGrowth['paces'] = {};
   for (const part of PARTS) if (history[part]) paces[part] = paceOf(history[part], now);
   return { history, paces, latest, now };
 }
 
-export function project(growth: Growth, assumed: Assumptions = {}): Projection {
+export function project(growth: MemoryGrowth, assumed: Assumptions = {}): Projection {
   const { history, paces } = growth;
   const { errors = 0 } = assumed;
   const rateOf = (part: Part): number => {
@@ -52,7 +58,7 @@ export function project(growth: Growth, assumed: Assumptions = {}): Projection {
     // Go counts pages that it has never touched, so only what is outside it can shrink for good.
     return Math.max(part === 'outside' ? -Infinity : 0, rate + errors * error);
   };
-  const memoryIn = (ms: number): Memory =>
+  const memoryIn = (ms: number): MemoryParts =>
     memoryFrom(growth, assumed, (part) => {
       const { level = 0, scatter = 0 } = paces[part] ?? {};
       return level + errors * scatter + rateOf(part) * ms;
@@ -84,7 +90,7 @@ export function project(growth: Growth, assumed: Assumptions = {}): Projection {
  * A leak can make garbage of its own, as leaked tickers and ever longer profiles do. Traffic moves
  * this rate too, so a rise counts only for as much as it stands out from scatter.
  */
-function allocationRate({ history, paces }: Growth, errors: number): (ms: number) => number {
+function allocationRate({ history, paces }: MemoryGrowth, errors: number): (ms: number) => number {
   if (!history.allocation || !paces.allocation) return () => Infinity;
   const { rate, error } = paces.allocation;
   const recent = Math.max(Number.EPSILON, mean(lastPart(history.allocation, TUNING.recentShare).y));
@@ -92,10 +98,10 @@ function allocationRate({ history, paces }: Growth, errors: number): (ms: number
 }
 
 function memoryFrom(
-  { history, latest }: Growth,
+  { history, latest }: MemoryGrowth,
   assumed: Assumptions,
   read: (part: Part) => number,
-): Memory {
+): MemoryParts {
   const gogc = assumed.gogc ?? latest.gogc_percent ?? DEFAULT_GOGC;
   const live = read('live');
   const stacks = read('stacks') * (history.guessedStackBytes ? (assumed.stackFactor ?? 1) : 1);
@@ -106,7 +112,7 @@ function memoryFrom(
 }
 
 /** The process as it was. After the last collection, the heap went on growing unseen. */
-function memoryAt(growth: Growth, assumed: Assumptions, time: number): Memory {
+function memoryAt(growth: MemoryGrowth, assumed: Assumptions, time: number): MemoryParts {
   return memoryFrom(growth, assumed, (part) => {
     const [series, pace] = [growth.history[part], growth.paces[part]];
     if (!series || !pace) return 0;
@@ -115,7 +121,7 @@ function memoryAt(growth: Growth, assumed: Assumptions, time: number): Memory {
 }
 
 /** Ties the model to the peaks that were measured, whatever it leaves out. */
-function unmodelledBytes(growth: Growth, assumed: Assumptions, collector: Collector): number {
+function unmodelledBytes(growth: MemoryGrowth, assumed: Assumptions, collector: Collector): number {
   if (!growth.history.used) return TUNING.unprofiledBytes;
   const { t, y } = lastPart(growth.history.used, TUNING.recentShare);
   const above = y.map((used, i) => used - peakBytes(memoryAt(growth, assumed, t[i]), collector));
@@ -126,7 +132,7 @@ function unmodelledBytes(growth: Growth, assumed: Assumptions, collector: Collec
  * The runtime's timer, unless the cycles that were seen say otherwise. They are longer when the
  * timer is off. They end far short of the goal when collections are forced, as by `heap?gc=1`.
  */
-function longestCycle(growth: Growth, collector: Collector): number {
+function longestCycle(growth: MemoryGrowth, collector: Collector): number {
   const { cycle, softLimit, goal } = growth.history;
   const timer = (growth.latest.gogc_percent ?? 0) < 0 ? Infinity : FORCED_GC_MS;
   if (!cycle) return timer;

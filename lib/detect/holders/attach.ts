@@ -3,7 +3,7 @@ import type { Finding } from '@/lib/model/report';
 import { chooseHolder, type Choice } from './choose';
 import { describeHolder } from './describe';
 import { refineDiagnosis } from './pattern';
-import type { Series } from './series';
+import type { HolderCaptures } from './series';
 
 export const STEPS = {
   first: `To name the variable that holds it, capture the process twice, some minutes apart, and add the files to these profiles: ${CAPTURE_COMMAND}`,
@@ -14,7 +14,7 @@ export const STEPS = {
 export function withChoice(
   finding: Finding,
   choice: Choice,
-  relation: Series['relation'],
+  relation: HolderCaptures['relation'],
 ): Finding {
   const { key, verdict, kind, site, ...rest } = finding;
   const isSettled = choice.base && choice.rivals.length === 0;
@@ -27,7 +27,7 @@ export function withChoice(
 }
 
 /** The heap finding with its holder, from the first series that shows one, or how to capture it. */
-export function withHolder(finding: Finding, all: Series[]): Finding {
+export function withHolder(finding: Finding, all: HolderCaptures[]): Finding {
   for (const { captures, relation } of all) {
     const choice = chooseHolder(finding, captures);
     if (choice) return withChoice(finding, choice, relation);

@@ -1,4 +1,4 @@
-import type { Allocation } from '@/lib/model/holders';
+import type { HolderAllocation } from '@/lib/model/holders';
 import type { Finding } from '@/lib/model/report';
 import type { Frame } from '@/lib/profile/model';
 import type { Captured } from './series';
@@ -73,7 +73,7 @@ export function chooseHolder(finding: Finding, captures: Captured[]): Choice | u
   const target = captures.at(-1)!;
   const byStacks = !!finding.site && hasAllocations(target.capture);
   const siteOf = siteFinder(finding, target.capture);
-  const filter = byStacks ? (allocation: Allocation) => !!siteOf(allocation) : undefined;
+  const filter = byStacks ? (allocation: HolderAllocation) => !!siteOf(allocation) : undefined;
   const sitesOf = (share: Share): Frame[] => (byStacks ? sitesIn(share, siteOf) : []);
   const choice = (ranked: Share[], all: Share[], base?: Captured): Choice => {
     const [share, ...rivals] = ranked;

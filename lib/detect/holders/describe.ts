@@ -5,7 +5,7 @@ import type { Finding } from '@/lib/model/report';
 import { formatBytes, plural, shortFunction } from '@/lib/util/display';
 import type { Choice } from './choose';
 import { mayGrowWithin, pinnedIn } from './pattern';
-import type { Series } from './series';
+import type { HolderCaptures } from './series';
 import { growthOf, type Share } from './shares';
 
 /** A smaller share of error would not change what anyone does. */
@@ -29,7 +29,7 @@ function siteWords({ sites }: Choice): string {
 function originWords(
   { instance }: Finding,
   { target }: Choice,
-  relation: Series['relation'],
+  relation: HolderCaptures['relation'],
 ): string[] {
   if (relation === 'other-run') return ['The capture is of another run than the profiles.'];
   if (relation === 'own' || !target.instance) return [];
@@ -39,7 +39,7 @@ function originWords(
 }
 
 /** Each says why the holder may be another. */
-function doubts(finding: Finding, choice: Choice, relation: Series['relation']): string[] {
+function doubts(finding: Finding, choice: Choice, relation: HolderCaptures['relation']): string[] {
   const { share, rivals, base, basis } = choice;
   const { affected, total } = finding.instances;
   return [
@@ -69,7 +69,7 @@ function sharingWords({ holders: [{ sharedWith, containers }], container }: Shar
 export function describeHolder(
   finding: Finding,
   choice: Choice,
-  relation: Series['relation'],
+  relation: HolderCaptures['relation'],
 ): FindingHolder {
   const { share, target, base } = choice;
   const { path, bytes, container } = share;

@@ -6,7 +6,7 @@ import type { Digest } from '../input/digest';
 export type Captured = Digest & { capture: HoldersCapture };
 
 /** Captures of one process that can be compared, oldest first. */
-export interface Series {
+export interface HolderCaptures {
   captures: Captured[];
   /**
    * How it stands to a finding. `assumed` is a capture of an instance that has no heap profiles,
@@ -15,7 +15,7 @@ export interface Series {
   relation: 'own' | 'assumed' | 'other-run' | 'other-instance';
 }
 
-const PREFERENCE: Series['relation'][] = ['own', 'assumed', 'other-run', 'other-instance'];
+const PREFERENCE: HolderCaptures['relation'][] = ['own', 'assumed', 'other-run', 'other-instance'];
 /** Start times are derived from the boot time, which shifts when the clock is adjusted. */
 const START_SLACK_MS = 2000;
 
@@ -64,7 +64,7 @@ export function seriesFor(
   finding: Finding,
   runs: RunSummary[],
   digests: readonly Digest[],
-): Series[] {
+): HolderCaptures[] {
   const profiled = new Set(
     digests.flatMap(({ kind, instance }) => (kind === 'heap' ? instance : [])),
   );
@@ -74,7 +74,10 @@ export function seriesFor(
   const seenAt = digests.find(({ id }) => id === finding.afterSnapshotId)?.at ?? Infinity;
   const ownRun = runsOf(finding.instance).findLast(({ from }) => Date.parse(from) <= seenAt);
 
-  function relationOf(newest: Captured, run: RunSummary | null): Series['relation'] | undefined {
+  function relationOf(
+    newest: Captured,
+    run: RunSummary | null,
+  ): HolderCaptures['relation'] | undefined {
     const version = newest.version || run?.version;
     if (version && finding.versions.length > 0 && !finding.versions.includes(version)) return;
     if (newest.instance !== finding.instance && profiled.has(newest.instance)) {

@@ -1,7 +1,7 @@
 import { containerOf } from '@/lib/holders/containers';
 import type { AllocationFilter } from '@/lib/holders/rows';
 import type { ContainerChange } from '@/lib/model/finding-holder';
-import type { Allocation, Holder, HoldersCapture } from '@/lib/model/holders';
+import type { HolderAllocation, Holder, HoldersCapture } from '@/lib/model/holders';
 import type { Finding } from '@/lib/model/report';
 import type { Frame } from '@/lib/profile/model';
 import { withoutTypeArguments } from '@/lib/profile/names';
@@ -42,7 +42,7 @@ export function hasAllocations(capture: HoldersCapture): boolean {
 }
 
 /** The first of a finding's sites that an allocation came through, its own before related ones. */
-export type SiteFinder = (allocation: Allocation) => Frame | undefined;
+export type SiteFinder = (allocation: HolderAllocation) => Frame | undefined;
 
 /**
  * A site may be anywhere in the stack, since it may be a caller above many allocating lines. Where

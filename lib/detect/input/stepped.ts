@@ -101,7 +101,7 @@ const ARRAYS = {
   allocated: madeBy(allocatedIn),
 };
 
-export interface Allocation {
+export interface SteppedAllocation {
   source: number;
   held: number;
   /** Unpacking a counter takes time, so it waits until it is read. */
@@ -109,7 +109,7 @@ export interface Allocation {
 }
 
 /** The live samples of these sources. None where the digest has no counters. */
-export function allocationsOf(digest: Digest, wanted: ReadonlySet<number>): Allocation[] {
+export function allocationsOf(digest: Digest, wanted: ReadonlySet<number>): SteppedAllocation[] {
   const place = places.get(digest);
   const { sources } = place?.steps ?? digest;
   const found: number[] = [];

@@ -4,7 +4,7 @@ import type { TraceSite, TraceSummary } from '@/lib/trace/schema';
 import { entryOf, framesOf } from '@/lib/trace/summary';
 import { groupBy } from '@/lib/util/collections';
 import { findingKey } from '../input/catalog';
-import { isFinding, type Found, type Judged } from './judge';
+import { isFinding, type LeakingPile, type JudgedPile } from './judge';
 import type { Pile } from './piles';
 
 /** Piles whose sizes are this close may gain one goroutine each from the same requests. */
@@ -13,7 +13,7 @@ const SIZE_TOLERANCE = 0.1;
 const MOST_ANCESTORS = 2;
 
 /** The key that profiles give the same leak. They go by the stack alone, having no creators. */
-export function keyOf({ pile }: Judged): string {
+export function keyOf({ pile }: JudgedPile): string {
   return findingKey('goroutine', siteOf(pile.frames, 'goroutine')?.frame ?? pile.creator!);
 }
 
@@ -42,10 +42,10 @@ function accompanies(trace: TraceSummary, pile: Pile, lead: Pile): boolean {
 }
 
 /** `judged` is worst first, and so are the causes. Each starts with the pile that leads it. */
-export function causesOf(trace: TraceSummary, judged: Judged[]): Found[][] {
+export function causesOf(trace: TraceSummary, judged: JudgedPile[]): LeakingPile[][] {
   const byKey = [...groupBy(judged.filter(isFinding), keyOf).values()];
   const ownFirst = byKey.toSorted(([a], [b]) => +isStandard(a.pile) - +isStandard(b.pile));
-  const causes: Found[][] = [];
+  const causes: LeakingPile[][] = [];
   for (const same of ownFirst) {
     const [{ pile, outcome }] = same;
     const cause = causes.find(

@@ -13,7 +13,7 @@ import { isoTime } from '../input/runs';
 import type { StackGain } from '../input/stack-gains';
 import { HOUR } from '../trend/series';
 import { causesOf, keyOf } from './causes';
-import type { Found, Judged } from './judge';
+import type { LeakingPile, JudgedPile } from './judge';
 import type { Pile } from './piles';
 import { groundsOf, RECORD_TRACE, tallyWords } from './words';
 
@@ -30,12 +30,12 @@ function stackOf({ frames, state, creator, count }: Pile): StackGain {
 /** A few seconds give a rate to two digits at best. */
 const roughly = (rate: number): number => Number(rate.toPrecision(2));
 
-function rateOf({ births }: Judged): number | null {
+function rateOf({ births }: JudgedPile): number | null {
   return births.isSteady ? roughly(births.perMs * HOUR) : null;
 }
 
 /** `judged` is worst first, and so are the findings. */
-export function findingsOf(traced: Traced, judged: Judged[]): Finding[] {
+export function findingsOf(traced: Traced, judged: JudgedPile[]): Finding[] {
   return causesOf(traced.trace, judged).map((cause) => toFinding(cause, traced));
 }
 
@@ -53,11 +53,11 @@ function withWakes(diagnosis: Diagnosis, { sites }: Pile): Diagnosis {
   };
 }
 
-function toFinding([lead, ...others]: Found[], traced: Traced): Finding {
+function toFinding([lead, ...others]: LeakingPile[], traced: Traced): Finding {
   const { pile, births, outcome: verdict } = lead;
   const { trace, instance, version, goVersion } = traced;
   const site = siteIn(pile);
-  const growing = ({ pile: each }: Judged): GrowingSite => ({
+  const growing = ({ pile: each }: JudgedPile): GrowingSite => ({
     kind: 'goroutine',
     stacks: [stackOf(each)],
   });
@@ -121,7 +121,7 @@ function trendOf({ sites }: Pile, { timesMs }: TraceSummary, startedAt: number):
     .filter((_, i) => (timesMs.length - 1 - i) % stride === 0);
 }
 
-function relatedOf(judged: Judged, lead: Judged): RelatedSite {
+function relatedOf(judged: JudgedPile, lead: JudgedPile): RelatedSite {
   const key = keyOf(judged);
   return {
     key,

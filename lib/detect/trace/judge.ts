@@ -12,37 +12,37 @@ import { pilesOf, type Pile } from './piles';
 import { TRACE } from './thresholds';
 
 /** Why a pile is no finding. */
-export type Clearance = 'turnover' | 'levelled' | 'in-use' | 'stopped';
+export type HealthyPileReason = 'turnover' | 'levelled' | 'in-use' | 'stopped';
 /** What a `leak` rests on, beyond its growth. */
 export type Proof = 'for-ever' | 'senders' | 'backlog';
 
-export interface Judged {
+export interface JudgedPile {
   pile: Pile;
   births: Births;
-  outcome: 'leak' | 'suspect' | Clearance;
+  outcome: 'leak' | 'suspect' | HealthyPileReason;
   proof?: Proof;
   /** How many old goroutines may have left this place and ended. */
   ends: number;
 }
 
-export type Found = Judged & { outcome: 'leak' | 'suspect' };
+export type LeakingPile = JudgedPile & { outcome: 'leak' | 'suspect' };
 
-export function isFinding(judged: Judged): judged is Found {
+export function isFinding(judged: JudgedPile): judged is LeakingPile {
   return judged.outcome === 'leak' || judged.outcome === 'suspect';
 }
 
 /** Every pile that is large enough to judge: leaks, then suspects, then the rest, each by size. */
-export function judgeTrace(trace: TraceSummary): Judged[] {
+export function judgeTrace(trace: TraceSummary): JudgedPile[] {
   if (trace.durationMs < TRACE.shortestMs) return [];
-  const rank = ({ outcome }: Judged): number => ['suspect', 'leak'].indexOf(outcome);
-  const worstFirst = (a: Judged, b: Judged): number =>
+  const rank = ({ outcome }: JudgedPile): number => ['suspect', 'leak'].indexOf(outcome);
+  const worstFirst = (a: JudgedPile, b: JudgedPile): number =>
     rank(b) - rank(a) || b.pile.count - a.pile.count;
   return pilesOf(trace)
     .flatMap((piles) => piles.flatMap((pile) => judge(pile, trace) ?? []).sort(worstFirst)[0] ?? [])
     .sort(worstFirst);
 }
 
-function judge(pile: Pile, trace: TraceSummary): Judged | undefined {
+function judge(pile: Pile, trace: TraceSummary): JudgedPile | undefined {
   if (pile.count < TRACE.fewest) return undefined;
   const births = birthsOf(pile.born, trace);
   const { old } = births;
@@ -55,7 +55,7 @@ function judge(pile: Pile, trace: TraceSummary): Judged | undefined {
   // Ends elsewhere in the same function say nothing of a wait that nobody leaves.
   const leavers = isParked ? pile.released + trace.releasedUnseen : Infinity;
   const ends = Math.min(leavers, seen + (unnamed?.endedOld ?? 0));
-  const as = (outcome: Judged['outcome'], proof?: Proof): Judged => ({
+  const as = (outcome: JudgedPile['outcome'], proof?: Proof): JudgedPile => ({
     ...{ pile, births, ends },
     ...{ outcome, proof },
   });

@@ -7,7 +7,7 @@ import type { Digest } from '../input/digest';
 import { isoTime, kindStreams, type Run } from '../input/runs';
 import { isLongEnough } from '../trend/trend';
 import { findingsOf, type Traced } from './finding';
-import { isFinding, judgeTrace, type Judged } from './judge';
+import { isFinding, judgeTrace, type JudgedPile } from './judge';
 import { TRACE } from './thresholds';
 import { groundsOf, leftWords, RECORD_TRACE, tallyWords } from './words';
 
@@ -16,7 +16,7 @@ const MOST_NOTES = 3;
 
 export interface Examined {
   traced: Traced;
-  judged: Judged[];
+  judged: JudgedPile[];
   findings: Finding[];
 }
 

@@ -5,7 +5,7 @@ import { wakerOf, wakerWords } from '@/lib/trace/words';
 import { sumOf } from '@/lib/util/collections';
 import { formatCount, formatDuration, plural } from '@/lib/util/display';
 import { siteWords } from '../findings/words';
-import type { Clearance, Judged } from './judge';
+import type { HealthyPileReason, JudgedPile } from './judge';
 import type { Pile } from './piles';
 import { TRACE } from './thresholds';
 
@@ -28,7 +28,7 @@ export function leftWords({ count, frames, creator }: Pile): string {
   return `${formatCount(count)} are left at ${siteWords(siteOf(frames, 'goroutine', creator)!.frame)}`;
 }
 
-const CLEARANCES: Record<Clearance, string> = {
+const CLEARANCES: Record<HealthyPileReason, string> = {
   turnover: 'Goroutines as old as the survivors end too, so these may only be slow.',
   levelled: 'Their number stopped rising once the first were old enough to end.',
   'in-use': 'The survivors are still given work, as those of a pool or of open connections are.',
@@ -37,7 +37,7 @@ const CLEARANCES: Record<Clearance, string> = {
 };
 
 /** The grounds for what was made of a pile, a sentence each. */
-export function groundsOf(judged: Judged, trace: TraceSummary): string[] {
+export function groundsOf(judged: JudgedPile, trace: TraceSummary): string[] {
   const { pile, births, outcome, ends } = judged;
   if (outcome !== 'leak' && outcome !== 'suspect') return [CLEARANCES[outcome]];
   const old = formatDuration(trace.oldMs);
@@ -62,7 +62,7 @@ function wakeWords({ sites: [{ wakes, lastWake }] }: Pile, trace: TraceSummary):
   ];
 }
 
-function certaintyWords({ proof, pile, births, ends }: Judged): string {
+function certaintyWords({ proof, pile, births, ends }: JudgedPile): string {
   if (proof === 'for-ever') return 'The runtime recorded that their wait can never end.';
   if (proof === 'senders') return 'A send ends at once in a healthy program, and these do not.';
   const { waiting } = pile.earlier;

@@ -2,7 +2,7 @@ import { constants, createGunzip, gunzipSync } from 'node:zlib';
 import { UserError } from '@/lib/util/errors';
 import { asBuffer, hasMagic } from '../bytes';
 import { mangled } from '../diagnose';
-import type { Budget } from '../limits';
+import type { InputBudget } from '../limits';
 
 export const GZIP_MAGIC = '\x1f\x8b\x08';
 
@@ -17,7 +17,7 @@ export function isGzip(bytes: Uint8Array): boolean {
 /** Where the data is cut short, gives what there is of it. */
 export async function gunzip(
   packed: Uint8Array,
-  budget: Budget,
+  budget: InputBudget,
 ): Promise<{ bytes: Buffer; cutShort: boolean }> {
   try {
     return await inflate(packed, budget);
@@ -34,7 +34,7 @@ export async function gunzip(
 
 async function inflate(
   packed: Uint8Array,
-  budget: Budget,
+  budget: InputBudget,
 ): Promise<{ bytes: Buffer; cutShort: boolean }> {
   const small = inflateSmall(packed) ?? inflateSmall(withoutTrailingText(packed));
   if (small) {
@@ -76,7 +76,7 @@ function likelySize(packed: Uint8Array): number {
 /** Unpacks without keeping anything, so that a bomb is refused before it takes any memory. */
 async function measure(
   packed: Uint8Array,
-  budget: Budget,
+  budget: InputBudget,
 ): Promise<{ size: number; cutShort: boolean }> {
   let size = 0;
   try {

@@ -1,13 +1,13 @@
 import tar from 'tar-stream';
 import { isUserError, UserError } from '@/lib/util/errors';
 import { asBuffer } from '../bytes';
-import type { Budget } from '../limits';
+import type { InputBudget } from '../limits';
 import { entryTime, type ArchiveEntry } from './entry';
 
 /** Where the archive is cut short or damaged, gives the entries before that point. */
 export async function tarEntries(
   bytes: Uint8Array,
-  budget: Budget,
+  budget: InputBudget,
   warn: (message: string) => void,
 ): Promise<ArchiveEntry[]> {
   const entries: ArchiveEntry[] = [];

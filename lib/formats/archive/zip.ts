@@ -2,7 +2,7 @@ import { crc32, inflateRawSync, constants } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { isUserError, messageOf, UserError } from '@/lib/util/errors';
 import { asBuffer } from '../bytes';
-import type { Budget } from '../limits';
+import type { InputBudget } from '../limits';
 import { entryTime, type ArchiveEntry } from './entry';
 
 const STORED = 0;
@@ -11,7 +11,7 @@ const FILE_TYPE = 0o170000;
 const SYMBOLIC_LINK = 0o120000;
 
 /** Lists every entry before any is unpacked, so that passing a limit costs nothing. */
-export async function zipEntries(bytes: Uint8Array, budget: Budget): Promise<ArchiveEntry[]> {
+export async function zipEntries(bytes: Uint8Array, budget: InputBudget): Promise<ArchiveEntry[]> {
   const archive = asBuffer(bytes);
   try {
     // yauzl's own decoding refuses names such as "../x", which are harmless here.

@@ -5,11 +5,11 @@ import { parseLocation } from './lines';
 /** Whatever a call site can come after: a header, or another call site. */
 export interface Trail {
   /** What first came after it, and so is likely to again. */
-  follower: CallSite | null;
+  follower: PrintedCall | null;
 }
 
 /** A function's name and the location printed under it. */
-export interface CallSite extends Trail {
+export interface PrintedCall extends Trail {
   name: string;
   location: string;
   isCreator: boolean;
@@ -23,12 +23,12 @@ const REGISTERS = ' fp=0x';
 
 /** Each function and location is parsed once, however many goroutines pass through it. */
 export class CallSites {
-  private readonly known = new Map<string, CallSite>();
+  private readonly known = new Map<string, PrintedCall>();
   /** Nearly always, a location has one function. */
-  private readonly byLocation = new Map<string, CallSite>();
+  private readonly byLocation = new Map<string, PrintedCall>();
 
   /** Null where `line` is not a location. */
-  after(trail: Trail, name: string, line: string, isCreator: boolean): CallSite | null {
+  after(trail: Trail, name: string, line: string, isCreator: boolean): PrintedCall | null {
     const location = withoutRegisters(line);
     const site = this.find(name, location, isCreator) ?? this.learn(name, location, isCreator);
     if (site) trail.follower ??= site;
@@ -39,17 +39,17 @@ export class CallSites {
     return this.find(name, withoutRegisters(line), isCreator) !== undefined;
   }
 
-  private find(name: string, location: string, isCreator: boolean): CallSite | undefined {
+  private find(name: string, location: string, isCreator: boolean): PrintedCall | undefined {
     const likely = this.byLocation.get(location);
     if (likely?.name === name && likely.isCreator === isCreator) return likely;
     return this.known.get(`${isCreator} ${name}\n${location}`);
   }
 
-  private learn(slicedName: string, location: string, isCreator: boolean): CallSite | undefined {
+  private learn(slicedName: string, location: string, isCreator: boolean): PrintedCall | undefined {
     const place = parseLocation(location);
     if (!place) return undefined;
     const name = detach(slicedName);
-    const site: CallSite = {
+    const site: PrintedCall = {
       name,
       location: detach(location),
       isCreator,

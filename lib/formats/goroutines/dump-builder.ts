@@ -1,22 +1,22 @@
 import { SnapshotBuilder } from '@/lib/profile/builder';
 import { Growable } from '@/lib/profile/growable';
 import type { Frame, Traits } from '@/lib/profile/model';
-import type { Origin, ReadContext } from '../text/format';
+import type { SnapshotStart, ReadContext } from '../text/format';
 import type { Herald } from './heralds';
 import { IdSet } from './id-set';
 import { LabelledTraits, withCreator } from './labelled-traits';
-import type { Status } from './lines';
+import type { GoroutineStatus } from './lines';
 
-export interface Goroutine {
+export interface PrintedGoroutine {
   id: number;
   parentId: number;
-  status: Status;
+  status: GoroutineStatus;
   /** Equal frames are mostly one object, which makes them quick to look up. */
   frames: Frame[];
   /** Other goroutines have this very array. */
   sharesFrames: boolean;
   creator: Frame | null;
-  origin: Origin;
+  origin: SnapshotStart;
   herald: Herald;
   isFromGoleak?: true;
 }
@@ -41,9 +41,9 @@ export class DumpBuilder {
     samples: new Growable(Uint32Array),
   };
 
-  constructor(private readonly first: Goroutine) {}
+  constructor(private readonly first: PrintedGoroutine) {}
 
-  add({ id, parentId, status, frames, sharesFrames, creator }: Goroutine): void {
+  add({ id, parentId, status, frames, sharesFrames, creator }: PrintedGoroutine): void {
     const { builder, list } = this;
     let stack = sharesFrames ? this.stackIds.get(frames) : undefined;
     if (stack === undefined) {
@@ -70,7 +70,7 @@ export class DumpBuilder {
     return builder.stack(stack, depth);
   }
 
-  private traitsOf({ traits }: Status, creator: Frame | null): number {
+  private traitsOf({ traits }: GoroutineStatus, creator: Frame | null): number {
     if (traits.labels) return this.labelled.id(traits, traits.labels, creator);
     let byCreator = this.traitIds.get(traits);
     if (!byCreator) this.traitIds.set(traits, (byCreator = new Map()));

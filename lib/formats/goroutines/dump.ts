@@ -4,7 +4,7 @@ import { checkDepth } from '../limits';
 import { detach, type LinePrefix, type LineReader } from '../text/format';
 import type { ReadContext, TextFormat } from '../text/format';
 import { CallSites, CREATED_BY, profileName, type Trail } from './call-sites';
-import type { Goroutine } from './dump-builder';
+import type { PrintedGoroutine } from './dump-builder';
 import { HEADLESS_ANCHOR, HeadlessStacks } from './headless';
 import { Heralds } from './heralds';
 import { KnownStacks } from './known-stacks';
@@ -44,7 +44,7 @@ class DumpReader implements LineReader {
   private readonly statuses = new Statuses();
   /** Null from the first header on. Stacks before that are the remains of a dump that was cut. */
   private headless: HeadlessStacks | null;
-  private goroutine: Goroutine | null = null;
+  private goroutine: PrintedGoroutine | null = null;
   private trail: Trail = { follower: null };
   /** A function whose location has not come yet. */
   private name: string | null = null;
@@ -288,7 +288,7 @@ class DumpReader implements LineReader {
 }
 
 /** Only the main goroutine, the runtime's own and callbacks from C have no creator. */
-function needsCreator({ id, frames, status }: Goroutine): boolean {
+function needsCreator({ id, frames, status }: PrintedGoroutine): boolean {
   if (id <= 1 || status.traits.lockedToThread) return false;
   return !frames.at(-1)?.function.startsWith('runtime.');
 }

@@ -1,7 +1,7 @@
 import { SnapshotBuilder } from '@/lib/profile/builder';
 import type { Frame } from '@/lib/profile/model';
 import { checkDepth } from '../limits';
-import { detach, kept, type Origin, type ReadContext } from '../text/format';
+import { detach, kept, type SnapshotStart, type ReadContext } from '../text/format';
 import { CREATED_BY, profileName } from './call-sites';
 import { isCall, isFunctionName, parseLocation } from './lines';
 
@@ -15,7 +15,7 @@ export const HEADLESS_ANCHOR =
  */
 export class HeadlessStacks {
   private readonly builder = new SnapshotBuilder([{ type: 'goroutine', unit: 'count' }]);
-  private origin: Origin | null = null;
+  private origin: SnapshotStart | null = null;
   private frames: Frame[] = [];
   private open: { name: string; isCreator: boolean } | null = null;
   private placedLines = 0;

@@ -1,6 +1,6 @@
 import type { Frame } from '@/lib/profile/model';
 import type { LinePrefix } from '../text/format';
-import { withoutRegisters, type CallSite, type CallSites, type Trail } from './call-sites';
+import { withoutRegisters, type PrintedCall, type CallSites, type Trail } from './call-sites';
 import { isCall, isFunctionName } from './lines';
 import { ARGUMENTS, PARENT_ID, REGISTERS, StackTrie } from './stack-trie';
 
@@ -8,7 +8,7 @@ import { ARGUMENTS, PARENT_ID, REGISTERS, StackTrie } from './stack-trie';
 export interface WholeStack {
   frames: Frame[];
   creator: Frame;
-  first: CallSite;
+  first: PrintedCall;
   /** Other goroutines will be given this same object. */
   isShared: boolean;
 }

@@ -10,7 +10,7 @@ export const GOLEAK_HEADER =
 
 const LONGEST_LINE = 8192;
 
-export interface Status {
+export interface GoroutineStatus {
   traits: Traits;
   waitMinutes: number;
 }
@@ -35,7 +35,7 @@ export function splitStatus(text: string): { words: string; labels?: Traits['lab
 }
 
 /** Reads the words of a status, such as `select, 3 minutes`. */
-export function parseStatus(words: string): Status {
+export function parseStatus(words: string): GoroutineStatus {
   const [reason, ...notes] = words.split(', ');
   const traits: Traits = { state: detach(reason.replace(/ \((?:leaked|scan)\)/g, '')) };
   if (reason.includes(' (leaked)')) traits.leaked = true;

@@ -1,6 +1,6 @@
-import type { Origin, ReadContext } from '../text/format';
+import type { SnapshotStart, ReadContext } from '../text/format';
 import { timeInStamp } from '../text/stamp';
-import { DumpBuilder, type Goroutine } from './dump-builder';
+import { DumpBuilder, type PrintedGoroutine } from './dump-builder';
 
 const DUMP_WRITER = /^runtime\/(?:debug\.Stack|pprof\.writeGoroutineStacks)$/;
 const LONGEST_PAUSE_MS = 60_000;
@@ -11,12 +11,12 @@ const SCHEDULER_ID = 0;
 export class DumpSeries {
   private dump: DumpBuilder | null = null;
   /** A dump starts with the goroutine that is running. Only the next one shows if this did. */
-  private held: Goroutine | null = null;
-  private lastOrigin: Origin | null = null;
+  private held: PrintedGoroutine | null = null;
+  private lastOrigin: SnapshotStart | null = null;
 
   constructor(private readonly context: ReadContext) {}
 
-  add(goroutine: Goroutine): void {
+  add(goroutine: PrintedGoroutine): void {
     const { id } = goroutine;
     const running = goroutine.status.traits.state === 'running';
     const repeated = id !== SCHEDULER_ID && (this.dump?.ids.has(id) || this.held?.id === id);
@@ -37,7 +37,7 @@ export class DumpSeries {
     this.emit();
   }
 
-  private opensDump({ herald, frames, origin }: Goroutine): boolean {
+  private opensDump({ herald, frames, origin }: PrintedGoroutine): boolean {
     if (herald === 'reprint' || frames.length === 0 || !this.lastOrigin) return false;
     if (herald || DUMP_WRITER.test(frames[0].function)) return true;
     if (origin.record !== this.lastOrigin.record) return true;

@@ -1,9 +1,9 @@
 import type { Traits } from '@/lib/profile/model';
 import { detach } from '../text/format';
 import type { Trail } from './call-sites';
-import { parseStatus, splitStatus, type Status } from './lines';
+import { parseStatus, splitStatus, type GoroutineStatus } from './lines';
 
-export type TrailedStatus = Status & { trail: Trail };
+export type TrailedStatus = GoroutineStatus & { trail: Trail };
 
 const MOST_STATUSES = 50_000;
 /** Labels such as a request id differ for every goroutine, and would crowd out all the rest. */

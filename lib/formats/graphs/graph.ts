@@ -2,7 +2,7 @@ import { groupBy } from '@/lib/util/collections';
 import { metricsSnapshot, WORKING_SET_WARNING } from '../runtime/figures';
 import { ThinnedSeries } from '../runtime/series';
 import { figuresOf } from '../runtime/series-names';
-import type { Origin, ReadContext } from '../text/format';
+import type { SnapshotStart, ReadContext } from '../text/format';
 
 /** One line of a graph. */
 export interface Line {
@@ -17,7 +17,7 @@ export function emitGraph(
   context: ReadContext,
   lines: Line[],
   format: string,
-  origin: Origin,
+  origin: SnapshotStart,
 ): void {
   const bySource = [...groupBy(lines, sourceOf)].flatMap(splitNamesakes);
   for (const [source, own] of bySource) {

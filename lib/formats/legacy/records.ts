@@ -1,8 +1,8 @@
-import { SnapshotBuilder, type BuildInfo } from '@/lib/profile/builder';
+import { SnapshotBuilder, type NewSnapshotInfo } from '@/lib/profile/builder';
 import type { Frame, SampleType, Snapshot, Traits } from '@/lib/profile/model';
 import { addressFrame } from '../addresses';
 import { checkDepth } from '../limits';
-import { detach, type Origin, type ReadContext } from '../text/format';
+import { detach, type SnapshotStart, type ReadContext } from '../text/format';
 
 export interface StackRecord {
   values: number[];
@@ -21,7 +21,7 @@ const MARKDOWN_END = /(?<=[\da-f]) ?[*`_]{1,6}$/;
  * from Go, a `#` line for each frame.
  */
 export class RecordList {
-  readonly origin: Origin;
+  readonly origin: SnapshotStart;
   private readonly builder: SnapshotBuilder;
   private readonly symbols = new Map<string, number>();
   private readonly frameIds: number[] = [];
@@ -68,7 +68,7 @@ export class RecordList {
     return index >= 0 && index < addresses.length - 2;
   }
 
-  build(info: BuildInfo): Snapshot {
+  build(info: NewSnapshotInfo): Snapshot {
     this.flush();
     return this.builder.build(info);
   }

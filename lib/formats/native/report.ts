@@ -1,7 +1,7 @@
 import { SnapshotBuilder } from '@/lib/profile/builder';
 import type { Frame, SampleType } from '@/lib/profile/model';
 import { checkDepth } from '../limits';
-import type { Origin, ReadContext } from '../text/format';
+import type { SnapshotStart, ReadContext } from '../text/format';
 
 /**
  * Lets another writer's output run on after the line. More of a report after it is refused,
@@ -13,7 +13,7 @@ export function withRunOn({ source }: RegExp): RegExp {
 
 /** One report of an eBPF tracer: figures, each followed by its frames, leaf first. */
 export class TracerReport {
-  private readonly origin: Origin;
+  private readonly origin: SnapshotStart;
   private readonly builder: SnapshotBuilder;
   private frameIds: number[] = [];
   private values: number[] | null = null;

@@ -1,4 +1,4 @@
-export type Unit = 'bytes' | 'nanoseconds' | 'count';
+export type PprofUnit = 'bytes' | 'nanoseconds' | 'count';
 
 /** A figure as pprof prints it. */
 export interface Amount {
@@ -6,7 +6,7 @@ export interface Amount {
   /** How far rounding may have moved it. */
   slack: number;
   /** Absent for a zero, which pprof prints with no unit. */
-  unit?: Unit;
+  unit?: PprofUnit;
 }
 
 const BYTES = ['B', 'kB', 'MB', 'GB', 'TB', 'PB'];
@@ -21,10 +21,10 @@ const NANOSECONDS = {
   hrs: 36e11,
   days: 864e11,
 };
-const SCALES = new Map<string, [Unit, number]>([
+const SCALES = new Map<string, [PprofUnit, number]>([
   ['', ['count', 1]],
-  ...BYTES.map((name, power): [string, [Unit, number]] => [name, ['bytes', 1024 ** power]]),
-  ...Object.entries(NANOSECONDS).map(([name, scale]): [string, [Unit, number]] => [
+  ...BYTES.map((name, power): [string, [PprofUnit, number]] => [name, ['bytes', 1024 ** power]]),
+  ...Object.entries(NANOSECONDS).map(([name, scale]): [string, [PprofUnit, number]] => [
     name,
     ['nanoseconds', scale],
   ]),

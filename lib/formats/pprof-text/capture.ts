@@ -2,24 +2,24 @@ import { formatValue } from '@/lib/util/display';
 import { SnapshotBuilder } from '@/lib/profile/builder';
 import type { SampleType, Snapshot } from '@/lib/profile/model';
 import { pprofKind } from '../pprof-kind';
-import type { Origin } from '../text/format';
+import type { SnapshotStart } from '../text/format';
 import { agree } from './amount';
 import { parseTime, type Heading } from './heading';
-import { sumOf, type Listing } from './listing';
+import { sumOf, type PprofListing } from './listing';
 import { mergeListings, type Merged } from './merge';
 
 /** The listings of one sample type. */
-export interface Column extends SampleType {
-  listings: Listing[];
+export interface SampleTypeListings extends SampleType {
+  listings: PprofListing[];
   /** It was made with `-base` or `-diff_base`, or by `?seconds=N`. */
   isDifference: boolean;
 }
 
 /** All that a paste shows of one profile. */
-export interface Capture {
+export interface PastedProfile {
   heading: Heading;
-  origin: Origin;
-  columns: Column[];
+  origin: SnapshotStart;
+  columns: SampleTypeListings[];
   /** It is a C allocator's profile, printed by jeprof or gperftools' pprof. */
   isNative: boolean;
 }
@@ -27,7 +27,10 @@ export interface Capture {
 type Warn = (message: string) => void;
 
 /** Null where no row has a value of its own. */
-export function snapshotOf({ heading, columns, isNative }: Capture, warn: Warn): Snapshot | null {
+export function snapshotOf(
+  { heading, columns, isNative }: PastedProfile,
+  warn: Warn,
+): Snapshot | null {
   const merged = columns.map(({ type, listings }) =>
     mergeListings(listings, type.startsWith('goroutine')),
   );
@@ -89,7 +92,7 @@ export function snapshotOf({ heading, columns, isNative }: Capture, warn: Warn):
 
 /** Warns of what the column lacks. Returns the most that a missing row can hold, if that is known. */
 function gapIn(
-  { listings, unit, type, isDifference }: Column,
+  { listings, unit, type, isDifference }: SampleTypeListings,
   merged: Merged,
   warn: Warn,
 ): number | undefined {

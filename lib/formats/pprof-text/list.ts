@@ -1,7 +1,7 @@
 import type { Frame } from '@/lib/profile/model';
 import { detach } from '../text/format';
 import { agree, AMOUNT, parseAmount, PERCENT, wholeOf, type Amount } from './amount';
-import { sumOf, type Listing, type ListingReader, type Row } from './listing';
+import { sumOf, type PprofListing, type ListingReader, type Row } from './listing';
 
 export const ROUTINE = /^ROUTINE ={8,32} (\S.{0,4096}?)(?: in (\S.{0,1024}))?$/;
 const FIGURES = new RegExp(
@@ -49,7 +49,7 @@ export class ListReader implements ListingReader {
     return true;
   }
 
-  end(): Listing {
+  end(): PprofListing {
     return {
       view: 'list',
       rows: this.routines.flatMap(rowsOf),

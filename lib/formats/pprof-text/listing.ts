@@ -9,7 +9,7 @@ export interface Row extends Amount {
 }
 
 /** What one pprof command printed. */
-export interface Listing {
+export interface PprofListing {
   view: 'top' | 'peek' | 'list' | 'traces';
   /** Flat values, so they add up. */
   rows: Row[];
@@ -24,7 +24,7 @@ export interface Listing {
 
 export interface ListingReader {
   read(line: string): boolean;
-  end(): Listing;
+  end(): PprofListing;
 }
 
 const INLINE = /\s+\((?:partial-)?inline\)$/;

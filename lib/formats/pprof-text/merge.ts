@@ -1,5 +1,5 @@
 import { agree, type Amount } from './amount';
-import { sumOf, type Listing, type Row } from './listing';
+import { sumOf, type PprofListing, type Row } from './listing';
 
 /** One profile's rows of one sample type, from however many listings showed them. */
 export interface Merged {
@@ -10,7 +10,7 @@ export interface Merged {
   isCumulative: boolean;
 }
 
-const detailOf = ({ view, rows }: Listing): number =>
+const detailOf = ({ view, rows }: PprofListing): number =>
   view === 'traces'
     ? 3
     : rows.some(({ frames }) => frames[0].line > 0)
@@ -18,7 +18,7 @@ const detailOf = ({ view, rows }: Listing): number =>
       : Number(view === 'peek');
 
 /** Each function is taken from the listing that says most of it. What that one lacks comes from the others. */
-export function mergeListings(listings: Listing[], countsGoroutines: boolean): Merged {
+export function mergeListings(listings: PprofListing[], countsGoroutines: boolean): Merged {
   const total = listings.flatMap((each) => each.total ?? []).sort((a, b) => a.slack - b.slack)[0];
   const byDetail = [...listings].sort((a, b) => detailOf(b) - detailOf(a));
   const functions = new Map<string, Row[]>();
@@ -59,7 +59,7 @@ function byLeaf(rows: Row[]): Map<string, Row[]> {
 }
 
 /** A listed function that allocates nothing itself still shows which of its calls do. */
-function callLines(rows: Row[], listings: Listing[]): Row[] | null {
+function callLines(rows: Row[], listings: PprofListing[]): Row[] | null {
   if (rows.some(({ value }) => value !== 0)) return null;
   return (
     listings.find(({ view, cumulative }) => view === 'list' && cumulative.length > 0)?.cumulative ??
@@ -78,7 +78,7 @@ const OUTSIDE_STANDARD_LIBRARY = /^(?:main\.|[^/.]+\.[^/]+\/)/;
  * functions are taken for as long as goroutines are left: one that does not fit shares a stack with
  * one that was taken.
  */
-function waitingIn(rows: Row[], listings: Listing[]): Row[] | null {
+function waitingIn(rows: Row[], listings: PprofListing[]): Row[] | null {
   const isParked = ({ frames }: Row): boolean => PARKS.test(frames[0].function);
   const parked = rows.filter(isParked);
   let left = sumOf(parked).value;

@@ -1,6 +1,6 @@
-import { SnapshotBuilder, type BuildInfo } from '@/lib/profile/builder';
+import { SnapshotBuilder, type NewSnapshotInfo } from '@/lib/profile/builder';
 import type { Frame, SampleType, Traits } from '@/lib/profile/model';
-import { addressFrame, baseName, type Module } from '../addresses';
+import { addressFrame, baseName, type MappedFile } from '../addresses';
 import { checkDepth } from '../limits';
 import { deltaTypesOf, pprofKind } from '../pprof-kind';
 import { detach, kept, type LineReader, type ReadContext, type TextFormat } from '../text/format';
@@ -44,12 +44,12 @@ interface Location {
 class RawReader implements LineReader {
   private part: 'heading' | 'Samples:' | 'Locations' | 'Mappings' = 'heading';
   private readonly origin;
-  private readonly info: BuildInfo = { kind: 'other', format: 'pprof-raw' };
+  private readonly info: NewSnapshotInfo = { kind: 'other', format: 'pprof-raw' };
   private types: SampleType[] = [];
   private readonly samples: { values: number[]; locations: number[]; traits: Traits }[] = [];
   private readonly locations = new Map<number, Location>();
   private lastLocation: Location | undefined;
-  private readonly modules = new Map<string, Module>();
+  private readonly modules = new Map<string, MappedFile>();
 
   constructor(
     private readonly context: ReadContext,

@@ -1,15 +1,15 @@
 import {
   kept,
   type LineReader,
-  type Origin,
+  type SnapshotStart,
   type ReadContext,
   type TextFormat,
 } from '../text/format';
-import { agree, AMOUNT, parseAmount, type Amount, type Unit } from './amount';
-import { snapshotOf, type Capture } from './capture';
+import { agree, AMOUNT, parseAmount, type Amount, type PprofUnit } from './amount';
+import { snapshotOf, type PastedProfile } from './capture';
 import { headingField, typeInCommand, type Heading } from './heading';
 import { ListReader, ROUTINE } from './list';
-import type { Listing, ListingReader } from './listing';
+import type { PprofListing, ListingReader } from './listing';
 import { COLUMN_NAMES, ROW_START, startsTable, SUMMARIES, TableReader } from './table';
 import { SEPARATOR, TracesReader } from './traces';
 
@@ -35,13 +35,13 @@ export const pprofReport: TextFormat = {
 };
 
 class ReportReader implements LineReader {
-  private readonly captures: Capture[] = [];
-  private readonly byTime = new Map<string, Capture>();
+  private readonly captures: PastedProfile[] = [];
+  private readonly byTime = new Map<string, PastedProfile>();
   private heading: Heading = {};
   /** The capture that the heading has already been used for. */
-  private headed: Capture | null = null;
+  private headed: PastedProfile | null = null;
   private command: { type?: string; isDifference?: boolean } = {};
-  private origin: Origin | null = null;
+  private origin: SnapshotStart | null = null;
   private total: { amount: Amount; impliedUnit?: string } | null = null;
   private isFiltered = false;
   private listing: ListingReader | null = null;
@@ -130,7 +130,12 @@ class ReportReader implements LineReader {
     this.file(listing, unit, origin, isNative);
   }
 
-  private file(listing: Listing, unit: Unit, origin: Origin, isNative: boolean): void {
+  private file(
+    listing: PprofListing,
+    unit: PprofUnit,
+    origin: SnapshotStart,
+    isNative: boolean,
+  ): void {
     const { time, program, buildId } = this.heading;
     // An issue form's "Type: bug" stands alone, and pprof's own line seldom does.
     const isPprofs = !!(time ?? program ?? buildId) || USUAL_TYPE.test(this.heading.type ?? '');
@@ -163,14 +168,14 @@ class ReportReader implements LineReader {
   }
 
   /** `pprof -list` prints no heading, so only its total ties it to the listing before it. */
-  private continued({ view, total }: Listing, type: string): Capture | undefined {
+  private continued({ view, total }: PprofListing, type: string): PastedProfile | undefined {
     const last = this.captures.at(-1);
     const before = last?.columns.find((each) => each.type === type)?.listings;
     const isNewView = before?.every((each) => each.view !== view || view === 'list');
     return !this.heading.time && total && isNewView ? last : undefined;
   }
 
-  private guessType({ rows, total }: Listing, unit: Unit): string | undefined {
+  private guessType({ rows, total }: PprofListing, unit: PprofUnit): string | undefined {
     const same = this.captures
       .at(-1)
       ?.columns.find((column) =>
@@ -210,14 +215,19 @@ class ReportReader implements LineReader {
   }
 }
 
-function fitsUnit(type: string, unit: Unit): boolean {
+function fitsUnit(type: string, unit: PprofUnit): boolean {
   if (type.endsWith('space')) return unit === 'bytes';
   if (type === 'cpu' || type === 'delay') return unit === 'nanoseconds';
   return unit === 'count' || !/objects$|^goroutine|^contentions$/.test(type);
 }
 
 /** Two listings of one type show one profile if their totals agree, unless they are dated apart. */
-function belongsTo(capture: Capture, listing: Listing, type: string, origin: Origin): boolean {
+function belongsTo(
+  capture: PastedProfile,
+  listing: PprofListing,
+  type: string,
+  origin: SnapshotStart,
+): boolean {
   const others = capture.columns.find((each) => each.type === type)?.listings ?? [];
   const isRepeat = others.some(({ view }) => view === listing.view);
   if (

@@ -1,5 +1,5 @@
 import { agree, AMOUNT, parseAmount, PERCENT, wholeOf, type Amount } from './amount';
-import { parseNode, sumOf, type Listing, type ListingReader, type Row } from './listing';
+import { parseNode, sumOf, type PprofListing, type ListingReader, type Row } from './listing';
 
 /** Markdown tables put bars between the columns. */
 const GAP = String.raw`[\s|]{1,64}`;
@@ -107,7 +107,7 @@ export class TableReader implements ListingReader {
     return true;
   }
 
-  end(): Listing {
+  end(): PprofListing {
     const { nodes, shown, isGraph } = this;
     const listed = sumOf(nodes.map(({ flat }) => flat));
     const isCutShort = !isGraph && !!shown && !agree(listed, shown);

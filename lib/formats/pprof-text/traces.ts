@@ -2,7 +2,7 @@ import type { Frame, Traits } from '@/lib/profile/model';
 import { checkDepth, type Limits } from '../limits';
 import { detach } from '../text/format';
 import { AMOUNT, parseAmount } from './amount';
-import { parseNode, type Listing, type ListingReader, type Row } from './listing';
+import { parseNode, type PprofListing, type ListingReader, type Row } from './listing';
 
 export const SEPARATOR = /^-{11}\+-{20,80}$/;
 const LEAF = new RegExp(String.raw`^(${AMOUNT})\s+(\S.*)$`);
@@ -67,7 +67,7 @@ export class TracesReader implements ListingReader {
     return !!size || !!key;
   }
 
-  end(): Listing {
+  end(): PprofListing {
     const isCutShort = this.open !== null || Object.keys(this.traits).length > 0;
     return { view: 'traces', rows: this.rows, cumulative: [], isCutShort };
   }

@@ -1,7 +1,7 @@
 import {
   kept,
   type LineReader,
-  type Origin,
+  type SnapshotStart,
   type ReadContext,
   type TextFormat,
 } from '../text/format';
@@ -67,7 +67,7 @@ class MemStatsTextReader implements LineReader {
   readonly searchesLine = true;
   private readonly series: ThinnedSeries;
   private fields = new Map<string, Field>();
-  private origin: Origin | null = null;
+  private origin: SnapshotStart | null = null;
   private lastMs: number | undefined;
 
   constructor(private readonly context: ReadContext) {

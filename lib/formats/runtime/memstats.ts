@@ -4,7 +4,7 @@ import { unescapeText } from '../text/escapes';
 import {
   detach,
   type LineReader,
-  type Origin,
+  type SnapshotStart,
   type ReadContext,
   type TextFormat,
 } from '../text/format';
@@ -70,7 +70,7 @@ export const memStatsJson: TextFormat = {
 class MemStatsReader implements LineReader {
   private stats: MemStats = new Map();
   private program: string | undefined;
-  private origin: Origin | null = null;
+  private origin: SnapshotStart | null = null;
   /** An array whose items are on the lines that follow. */
   private openArray: 'PauseNs' | 'cmdline' | null = null;
 

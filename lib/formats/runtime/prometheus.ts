@@ -2,7 +2,7 @@ import { timeFromEpoch } from '../dates';
 import {
   detach,
   type LineReader,
-  type Origin,
+  type SnapshotStart,
   type ReadContext,
   type TextFormat,
 } from '../text/format';
@@ -27,7 +27,7 @@ export const prometheus: TextFormat = {
 };
 
 interface Scrape {
-  origin: Origin;
+  origin: SnapshotStart;
   values: Map<string, number>;
   capturedAt: number | null;
   goVersion?: string;

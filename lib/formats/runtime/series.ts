@@ -1,13 +1,13 @@
 import type { Snapshot } from '@/lib/profile/model';
-import { kept, type Origin, type ReadContext } from '../text/format';
+import { kept, type SnapshotStart, type ReadContext } from '../text/format';
 
 /** A busy service logs many times a second, which is far more than a trend needs. */
 const MOST_READINGS = 10_000;
 
 /** Collects one process's readings, thinned evenly where there are too many. Both ends are kept. */
 export class ThinnedSeries {
-  private readings: [Snapshot, Origin][] = [];
-  private newest: [Snapshot, Origin] | null = null;
+  private readings: [Snapshot, SnapshotStart][] = [];
+  private newest: [Snapshot, SnapshotStart] | null = null;
   private seen = 0;
   private stride = 1;
 
@@ -17,7 +17,7 @@ export class ThinnedSeries {
     private readonly nouns: string,
   ) {}
 
-  add(snapshot: Snapshot, origin: Origin): void {
+  add(snapshot: Snapshot, origin: SnapshotStart): void {
     this.newest = [snapshot, kept(origin)];
     if (this.seen++ % this.stride === 0) this.readings.push(this.newest);
     if (this.readings.length > MOST_READINGS) {

@@ -3,7 +3,7 @@ import { cString } from '@/lib/heap/read/cursor';
 import { readExactly, type ByteFile } from '@/lib/heap/read/memory';
 
 /** A part of a binary that is mapped into memory. */
-export interface Segment {
+export interface MappedSegment {
   offset: number;
   address: number;
   size: number;
@@ -17,7 +17,7 @@ export interface FunctionSymbol {
 
 /** What names addresses in an ELF file of any architecture. */
 export interface ElfLayout {
-  segments: Segment[];
+  segments: MappedSegment[];
   /** The GNU build id in hex, which pprof records, and then Go's own. */
   buildIds: string[];
   /** In order of address. */

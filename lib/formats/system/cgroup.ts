@@ -3,12 +3,12 @@ import { knownFigures } from '../runtime/figures';
 import {
   kept,
   type LineReader,
-  type Origin,
+  type SnapshotStart,
   type ReadContext,
   type TextFormat,
 } from '../text/format';
 import { cgroupFigures, limitOrNone, STAT_KEYS } from './cgroup-figures';
-import { Processes } from './processes';
+import { ProcessReadings } from './processes';
 
 const STAT = new RegExp(String.raw`^(${STAT_KEYS})\s{1,32}(\d{1,20})[*\x60]{0,3}$`);
 /** The files beside `memory.stat` that hold one number. */
@@ -35,13 +35,13 @@ export const cgroupStat: TextFormat = {
 };
 
 class CgroupReader implements LineReader {
-  private readonly groups: Processes;
+  private readonly groups: ProcessReadings;
   private stats = new Map<string, number>();
-  private origin: Origin | null = null;
+  private origin: SnapshotStart | null = null;
   private awaited: { file: string; position: number } | null = null;
 
   constructor(private readonly context: ReadContext) {
-    this.groups = new Processes(context);
+    this.groups = new ProcessReadings(context);
   }
 
   read(line: string): boolean {

@@ -3,12 +3,12 @@ import { knownFigures } from '../runtime/figures';
 import {
   kept,
   type LineReader,
-  type Origin,
+  type SnapshotStart,
   type ReadContext,
   type TextFormat,
 } from '../text/format';
 import { cgroupFigures, limitOrNone, STAT_KEYS } from './cgroup-figures';
-import { Processes } from './processes';
+import { ProcessReadings } from './processes';
 
 const KILLED =
   /Killed process (\d{1,10})(?:, UID \d{1,10},)? \((.{1,32}?)\)[^:]{1,32}:\d{1,15}kB, anon-rss:(\d{1,15})kB, file-rss:(\d{1,15})kB(?:, shmem-rss:(\d{1,15})kB)?(?:.{0,32} pgtables:(\d{1,15})kB)?/;
@@ -27,7 +27,7 @@ export const oomReport: TextFormat = {
 };
 
 interface Report {
-  origin: Origin;
+  origin: SnapshotStart;
   elapsedMs?: number;
   stats: Map<string, number>;
   statHeadings: number;
@@ -39,11 +39,11 @@ interface Report {
 
 class OomReader implements LineReader {
   readonly searchesLine = true;
-  private readonly victims: Processes;
+  private readonly victims: ProcessReadings;
   private report: Report | null = null;
 
   constructor(private readonly context: ReadContext) {
-    this.victims = new Processes(context);
+    this.victims = new ProcessReadings(context);
   }
 
   read(line: string): boolean {

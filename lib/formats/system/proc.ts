@@ -1,11 +1,11 @@
 import {
   kept,
   type LineReader,
-  type Origin,
+  type SnapshotStart,
   type ReadContext,
   type TextFormat,
 } from '../text/format';
-import { Processes } from './processes';
+import { ProcessReadings } from './processes';
 
 const STATUS_SIZES = 'VmPeak|VmSize|VmHWM|VmRSS|RssAnon|RssFile|RssShmem|VmPTE|VmSwap';
 const SMAPS_SIZES = 'Size|Rss|Pss|Pss_Shmem|Anonymous|LazyFree|AnonHugePages|Swap';
@@ -27,17 +27,17 @@ export const procFiles: TextFormat = {
 };
 
 class ProcReader implements LineReader {
-  private readonly processes: Processes;
+  private readonly processes: ProcessReadings;
   private words = new Map<string, string>();
   private sizes = new Map<string, number>();
-  private origin: Origin | null = null;
+  private origin: SnapshotStart | null = null;
   /** Set while the mappings of a `smaps` are being added up. */
   private smaps: { start: bigint; hasStack: boolean } | null = null;
   /** A file's first line takes the date above it, before the line that shows what the file is. */
-  private mappingOrigin: Origin | null = null;
+  private mappingOrigin: SnapshotStart | null = null;
 
   constructor(private readonly context: ReadContext) {
-    this.processes = new Processes(context);
+    this.processes = new ProcessReadings(context);
   }
 
   read(line: string): boolean {

@@ -2,13 +2,13 @@ import { WORKING_SET_WARNING } from '../runtime/figures';
 import {
   detach,
   type LineReader,
-  type Origin,
+  type SnapshotStart,
   type ReadContext,
   type TextFormat,
 } from '../text/format';
 import { timeInStamp } from '../text/stamp';
 import { containerRow, processRow, ROW_SIGNS, type ProcessRow } from './process-rows';
-import { Processes } from './processes';
+import { ProcessReadings } from './processes';
 
 const COLUMN =
   '(?:P?PID|USER|UID|PRI?|NI|VIRT|VSZ|SZ|%CPU|%MEM|NLWP|COMMAND|CMD|ELAPSED|STAT|RES|RSS)';
@@ -31,7 +31,7 @@ export const processTable: TextFormat = {
 };
 
 class ProcessTableReader implements LineReader {
-  private readonly processes: Processes;
+  private readonly processes: ProcessReadings;
   private columns: string[] | null = null;
   /** When the table was printed, as its first line shows. */
   private stamp = '';
@@ -40,7 +40,7 @@ class ProcessTableReader implements LineReader {
   private listsThreads = false;
 
   constructor(private readonly context: ReadContext) {
-    this.processes = new Processes(context);
+    this.processes = new ProcessReadings(context);
   }
 
   read(line: string): boolean {
@@ -65,7 +65,7 @@ class ProcessTableReader implements LineReader {
     return true;
   }
 
-  private begin({ stamp }: Origin, clock = ''): void {
+  private begin({ stamp }: SnapshotStart, clock = ''): void {
     this.listed = new Set();
     this.stamp = detach(`${stamp} ${clock}`.trim());
   }

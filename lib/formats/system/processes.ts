@@ -2,7 +2,7 @@ import { groupBy } from '@/lib/util/collections';
 import type { Metrics } from '@/lib/profile/metrics';
 import { knownFigures, metricsSnapshot } from '../runtime/figures';
 import { ThinnedSeries } from '../runtime/series';
-import { detach, type Origin, type ReadContext } from '../text/format';
+import { detach, type SnapshotStart, type ReadContext } from '../text/format';
 
 export interface ProcessName {
   /** The command, pod or container. Empty where the text does not say. */
@@ -19,7 +19,7 @@ interface Process extends ProcessName {
 const MOST_PROCESSES = 20;
 
 /** Readings of one process or of several, which are then told apart by `source`. */
-export class Processes {
+export class ProcessReadings {
   private readonly all = new Map<string, Process>();
 
   constructor(private readonly context: ReadContext) {}
@@ -28,7 +28,7 @@ export class Processes {
     { name, pid }: ProcessName,
     format: string,
     metrics: Metrics,
-    origin: Origin,
+    origin: SnapshotStart,
     elapsedMs?: number,
   ): void {
     const key = `${name} ${pid}`;

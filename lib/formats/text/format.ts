@@ -2,7 +2,7 @@ import type { Snapshot } from '@/lib/profile/model';
 import type { Limits } from '../limits';
 
 /** Where a snapshot began. */
-export interface Origin {
+export interface SnapshotStart {
   /** Orders the snapshots of one file. */
   position: number;
   /** The wrapping that was taken off the line, in which there may be a time. */
@@ -16,10 +16,10 @@ export interface ReadContext {
   /** Tells lines apart. One that no reader takes is offered again with less on it, or more. */
   position(): number;
   /** Of the current line. */
-  origin(): Origin;
+  origin(): SnapshotStart;
   /** The current line is the file's last and has no line end, so it may be incomplete. */
   atRaggedEnd(): boolean;
-  emit(snapshot: Snapshot, origin: Origin): void;
+  emit(snapshot: Snapshot, origin: SnapshotStart): void;
   warn(message: string): void;
   /** Says why text that resembles a format gave no snapshot. With nothing else read, it is the error. */
   decline(cause: string): void;
@@ -77,6 +77,6 @@ export function detach(slice: string): string {
 }
 
 /** An origin that is fit to outlive its line. */
-export function kept(origin: Origin): Origin {
+export function kept(origin: SnapshotStart): SnapshotStart {
   return { ...origin, stamp: origin.stamp && detach(origin.stamp) };
 }

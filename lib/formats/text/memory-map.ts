@@ -4,7 +4,7 @@ import {
   baseName,
   parseAddressFrame,
   replaceStacks,
-  type Module,
+  type MappedFile,
 } from '../addresses';
 import { detach } from './format';
 
@@ -18,7 +18,7 @@ const ALLOCATOR = /^lib(?:jemalloc|tcmalloc)/;
 
 /** The list of mapped files that ends a jemalloc or gperftools heap file. */
 export class MemoryMap {
-  private readonly modules: (Module & { end: bigint })[] = [];
+  private readonly modules: (MappedFile & { end: bigint })[] = [];
   private started = false;
 
   get isEmpty(): boolean {

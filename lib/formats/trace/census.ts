@@ -38,8 +38,8 @@ export class SiteTally {
   }
 }
 
-export class Goroutine {
-  next: Goroutine | undefined = undefined;
+export class TracedGoroutine {
+  next: TracedGoroutine | undefined = undefined;
   /** Its place in the order of its own events, which starts anew in each generation. */
   generation = 0;
   sequence = 0;
@@ -64,7 +64,7 @@ export class Goroutine {
 
 export class Census {
   readonly stacks = new StackInterner();
-  readonly live = new IdTable<Goroutine>();
+  readonly live = new IdTable<TracedGoroutine>();
   readonly sites: SiteTally[] = [];
   /** The waits that ended, by the stack that they were at. */
   readonly waits = new Map<number, Durations>();
@@ -85,27 +85,27 @@ export class Census {
   }
 
   /** `entry` is a stack of one frame: the function that it will run. */
-  create(id: number, status: number, entry: number, stack: number, nowMs: number): Goroutine {
+  create(id: number, status: number, entry: number, stack: number, nowMs: number): TracedGoroutine {
     let byEntry = this.byCreation.get(stack);
     if (!byEntry) this.byCreation.set(stack, (byEntry = new Map()));
     let site = byEntry.get(entry);
     if (!site) byEntry.set(entry, (site = this.addSite('go', this.frames(entry)[0], stack)));
     site.started++;
-    return this.admit(new Goroutine(id, status, site, nowMs));
+    return this.admit(new TracedGoroutine(id, status, site, nowMs));
   }
 
-  createCallback(id: number, status: number, nowMs: number): Goroutine {
+  createCallback(id: number, status: number, nowMs: number): TracedGoroutine {
     this.callbacks.started++;
-    return this.admit(new Goroutine(id, status, this.callbacks, nowMs));
+    return this.admit(new TracedGoroutine(id, status, this.callbacks, nowMs));
   }
 
   /** One that was alive when the trace began. */
-  discover(id: number, status: number): Goroutine {
+  discover(id: number, status: number): TracedGoroutine {
     this.unknown.earlier++;
-    return this.admit(new Goroutine(id, status, this.unknown, 0));
+    return this.admit(new TracedGoroutine(id, status, this.unknown, 0));
   }
 
-  end(goroutine: Goroutine, nowMs: number): void {
+  end(goroutine: TracedGoroutine, nowMs: number): void {
     const { site, bornMs } = goroutine;
     this.live.delete(goroutine);
     site.ended++;
@@ -113,7 +113,7 @@ export class Census {
   }
 
   /** Any stack of an earlier goroutine tells which function it runs. */
-  identify(goroutine: Goroutine, stack: number): void {
+  identify(goroutine: TracedGoroutine, stack: number): void {
     if (goroutine.site !== this.unknown) return;
     let site = this.earlierByStack.get(stack);
     if (!site) this.earlierByStack.set(stack, (site = this.earlierSite(this.frames(stack))));
@@ -123,7 +123,7 @@ export class Census {
   }
 
   /** `stack` is the waker's. The scheduler has none when it runs a timer or polls the network. */
-  wake(goroutine: Goroutine, stack: number, nowMs: number): void {
+  wake(goroutine: TracedGoroutine, stack: number, nowMs: number): void {
     const { site, reason } = goroutine;
     if (RUNTIME_WAITS.has(reason)) return;
     const waker = stack === NO_STACK ? schedulerWaker(reason) : 'goroutine';
@@ -136,14 +136,14 @@ export class Census {
   }
 
   /** Its wait, or its system call, is over. */
-  release({ stack, sinceMs }: Goroutine, nowMs: number): void {
+  release({ stack, sinceMs }: TracedGoroutine, nowMs: number): void {
     if (nowMs - sinceMs < SHORTEST_KEPT_WAIT_MS) return;
     let waits = this.waits.get(stack);
     if (!waits) this.waits.set(stack, (waits = new Durations()));
     waits.add(nowMs - sinceMs);
   }
 
-  private admit(goroutine: Goroutine): Goroutine {
+  private admit(goroutine: TracedGoroutine): TracedGoroutine {
     this.live.add(goroutine);
     return goroutine;
   }

@@ -3,10 +3,10 @@
  * strings. A generation is batches in no order, apart from that of each thread's own.
  */
 import { HEADER_BYTES } from './detect';
-import { Cursor, Damage, LARGEST_BATCH, Wire, type TraceBytes } from './wire';
+import { TraceCursor, Damage, LARGEST_BATCH, Wire, type TraceBytes } from './wire';
 
 /** Where a batch's events lie. They are read only when their turn comes. */
-export interface Batch {
+export interface EventBatch {
   offset: number;
   length: number;
   /** In ticks. The times of its events count on from it. */
@@ -15,10 +15,10 @@ export interface Batch {
 
 export interface Generation {
   number: number;
-  threads: Map<number, Batch[]>;
-  strings: Batch[];
-  stacks: Batch[];
-  clock?: Batch;
+  threads: Map<number, EventBatch[]>;
+  strings: EventBatch[];
+  stacks: EventBatch[];
+  clock?: EventBatch;
 }
 
 /** The bytes end within a generation. */
@@ -28,7 +28,7 @@ export class Cut extends Error {}
 const LONGEST_HEAD = 43;
 const FIRST_WITH_END_MARKS = 26;
 
-interface Head extends Batch {
+interface Head extends EventBatch {
   generation: number;
   thread: number;
   /** The first byte, which tells a table from a thread's events. Absent where there is none to read. */
@@ -42,7 +42,7 @@ export function* generationsOf(trace: TraceBytes, version: number): Generator<Ge
   let previous: number | undefined;
   let fault: Error | undefined;
   for (let offset = HEADER_BYTES; offset < trace.size;) {
-    const cursor = new Cursor(trace.read(offset, Math.min(LONGEST_HEAD, trace.size - offset)));
+    const cursor = new TraceCursor(trace.read(offset, Math.min(LONGEST_HEAD, trace.size - offset)));
     if (cursor.bytes[0] === Wire.endOfGeneration) {
       if (open) yield open;
       open = undefined;
@@ -77,7 +77,7 @@ function hasTables({ clock, strings, stacks }: Generation): boolean {
   return !!clock && strings.length > 0 && stacks.length > 0;
 }
 
-function readHead(cursor: Cursor, start: number): Head | Error {
+function readHead(cursor: TraceCursor, start: number): Head | Error {
   try {
     const type = cursor.byte();
     if (type === Wire.experimentalBatch) cursor.byte();

@@ -6,7 +6,7 @@ import { goVersionOf } from '../go-version';
 import type { SiteTally } from './census';
 import { HEADER_BYTES, traceVersion } from './detect';
 import { Cut, generationsOf } from './generations';
-import { Replay } from './replay';
+import { TraceReplay } from './replay';
 import { summarise } from './summarise';
 import { Damage, type TraceBytes } from './wire';
 
@@ -59,8 +59,8 @@ function playWhole(
   trace: TraceBytes,
   version: number,
   most = Infinity,
-): { replay: Replay; fault?: Error } {
-  const replay = new Replay(trace);
+): { replay: TraceReplay; fault?: Error } {
+  const replay = new TraceReplay(trace);
   let begun = 0;
   try {
     for (const generation of generationsOf(trace, version)) {
@@ -98,7 +98,7 @@ const ROOTS: Record<SiteTally['kind'], Frame> = {
 };
 
 /** Its samples are the creation stacks, each with the function that was started as its leaf. */
-function snapshotOf(replay: Replay): Snapshot {
+function snapshotOf(replay: TraceReplay): Snapshot {
   const { census, startedAt, nowMs } = replay;
   const types = ['started', 'ended', 'goroutine'];
   const builder = new SnapshotBuilder(types.map((type) => ({ type, unit: 'count' })));

@@ -3,11 +3,11 @@
  * time only proposes that order. An event that acts on a goroutine from another thread carries the
  * goroutine's sequence number, and is held back until the goroutine has come that far.
  */
-import { Census, type Goroutine } from './census';
+import { Census, type TracedGoroutine } from './census';
 import type { Generation } from './generations';
 import { NO_STACK, Tables } from './tables';
 import { ThreadEvents, ThreadQueue } from './threads';
-import { Timeline } from './timeline';
+import { TraceTimeline } from './timeline';
 import { Damage, Status, Wire, type TraceBytes } from './wire';
 
 /** The id of the batch in which the runtime lists idle goroutines, after their generation is over. */
@@ -16,12 +16,12 @@ const NO_THREAD = 2 ** 64;
 const LONGEST_TRACE_MS = 365 * 86_400_000;
 
 interface Thread {
-  goroutine?: Goroutine;
+  goroutine?: TracedGoroutine;
 }
 
-export class Replay {
+export class TraceReplay {
   readonly census = new Census();
-  readonly timeline = new Timeline(this.census.sites);
+  readonly timeline = new TraceTimeline(this.census.sites);
   generations = 0;
   /** It never falls, whatever the threads' clocks say. */
   nowMs = 0;
@@ -199,7 +199,7 @@ export class Replay {
   }
 
   /** Takes the goroutine's next sequence number, if it is ready for the event that has it. */
-  private next(id: number, sequence: number, status: number): Goroutine | undefined {
+  private next(id: number, sequence: number, status: number): TracedGoroutine | undefined {
     const goroutine = this.census.live.get(id);
     if (goroutine?.status !== status || goroutine.generation !== this.generation) return undefined;
     if (sequence !== goroutine.sequence + 1) return undefined;
@@ -207,12 +207,12 @@ export class Replay {
     return goroutine;
   }
 
-  private own({ goroutine }: Thread, status: number): Goroutine {
+  private own({ goroutine }: Thread, status: number): TracedGoroutine {
     if (goroutine?.status !== status) throw new Damage('an event has no goroutine to belong to');
     return goroutine;
   }
 
-  private leave(thread: Thread, from: number, to: number): Goroutine {
+  private leave(thread: Thread, from: number, to: number): TracedGoroutine {
     const goroutine = this.own(thread, from);
     thread.goroutine = undefined;
     this.move(goroutine, to);
@@ -230,14 +230,14 @@ export class Replay {
     this.census.end(this.leave(thread, from, Status.runnable), this.nowMs);
   }
 
-  private mention(goroutine: Goroutine): void {
+  private mention(goroutine: TracedGoroutine): void {
     goroutine.generation = this.generation;
     goroutine.sequence = 0;
     this.move(goroutine, goroutine.status);
   }
 
   /** Sets its status, and lets the events that wait for it try again. */
-  private move(goroutine: Goroutine, status: number): void {
+  private move(goroutine: TracedGoroutine, status: number): void {
     goroutine.status = status;
     if (this.held.size === 0) return;
     for (const events of this.held.get(goroutine.id) ?? []) this.queue.add(events);

@@ -3,9 +3,9 @@ import { stackCount, stackFrameIds } from '@/lib/profile/model';
 import type { Survivors, TraceSite, TraceSummary } from '@/lib/trace/schema';
 import { sumOf } from '@/lib/util/collections';
 import type { SiteTally } from './census';
-import type { Replay } from './replay';
+import type { TraceReplay } from './replay';
 import { groupSurvivors, releasedUnseen } from './survivors';
-import type { Sample } from './timeline';
+import type { TraceSample } from './timeline';
 
 /** Long enough that requests in flight are younger, and it leaves most of the trace to judge by. */
 const OLD_SHARE = 1 / 8;
@@ -13,7 +13,7 @@ const OLD_SHARE = 1 / 8;
 const MOST_SITES = { bySurvivors: 400, byStarts: 100 };
 const MOST_GROUPS = 8;
 
-export function summarise({ census, timeline, nowMs, generations }: Replay): TraceSummary {
+export function summarise({ census, timeline, nowMs, generations }: TraceReplay): TraceSummary {
   const oldMs = nowMs * OLD_SHARE;
   const { samples, collections } = timeline;
   const survivors = groupSurvivors(census, nowMs, oldMs);
@@ -50,7 +50,7 @@ export function summarise({ census, timeline, nowMs, generations }: Replay): Tra
   const sites = chooseSites(all).map(describe);
   const total = (figure: keyof TraceSummary['totals']): number =>
     sumOf(all, (site) => site[figure]);
-  const heap = (figure: keyof Sample['heap']): (number | null)[] =>
+  const heap = (figure: keyof TraceSample['heap']): (number | null)[] =>
     samples.map((sample) => (Number.isNaN(sample.heap[figure]) ? null : sample.heap[figure]));
   const earlier = total('earlier');
   const table = kept.table();

@@ -2,7 +2,7 @@
 import { stateOfStack } from '@/lib/profile/goroutines/state';
 import { frameKey, type Frame } from '@/lib/profile/model';
 import type { Survivors } from '@/lib/trace/schema';
-import type { Census, Goroutine, SiteTally } from './census';
+import type { Census, TracedGoroutine, SiteTally } from './census';
 import { NO_STACK } from './tables';
 import { Status } from './wire';
 
@@ -21,7 +21,7 @@ function obtain<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): 
   return map.get(key)!;
 }
 
-function stateOf({ status, reason }: Goroutine, frames: Frame[]): string {
+function stateOf({ status, reason }: TracedGoroutine, frames: Frame[]): string {
   if (status === Status.syscall) return 'syscall';
   if (status !== Status.waiting) return status === Status.running ? 'running' : 'runnable';
   const shown = stateOfStack(frames);
@@ -63,7 +63,7 @@ export function groupSurvivors(
   const places = new Places(census, oldMs);
   const bySite = new Map<SiteTally, Map<string, Survivors>>();
   const spots = new Map<string, Pick<Survivors, 'state' | 'stack' | 'place'>>();
-  const groupOf = (goroutine: Goroutine): Survivors => {
+  const groupOf = (goroutine: TracedGoroutine): Survivors => {
     const { site, stack, status, reason } = goroutine;
     const spot = obtain(spots, `${stack} ${status} ${reason}`, () => ({
       ...{ stack, place: places.of(stack) },

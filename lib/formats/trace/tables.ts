@@ -1,7 +1,7 @@
 import type { StackInterner } from '@/lib/profile/intern';
 import { asBuffer } from '../bytes';
-import type { Batch, Generation } from './generations';
-import { Cursor, Damage, Wire, type TraceBytes } from './wire';
+import type { EventBatch, Generation } from './generations';
+import { TraceCursor, Damage, Wire, type TraceBytes } from './wire';
 
 /** The id of the empty stack, in a trace's tables and in the reader's own. */
 export const NO_STACK = 0;
@@ -26,7 +26,8 @@ export class Tables {
     { strings, stacks, clock }: Generation,
     private readonly interner: StackInterner,
   ) {
-    const open = ({ offset, length }: Batch): Cursor => new Cursor(trace.read(offset, length));
+    const open = ({ offset, length }: EventBatch): TraceCursor =>
+      new TraceCursor(trace.read(offset, length));
     if (!clock) throw new Damage('a generation has no clock');
     this.readClock(open(clock), clock.time);
     for (const batch of strings) this.readStrings(open(batch));
@@ -44,7 +45,7 @@ export class Tables {
     return this.stackIds[id] ?? this.decodeStack(id);
   }
 
-  private readClock(cursor: Cursor, batchTime: number): void {
+  private readClock(cursor: TraceCursor, batchTime: number): void {
     while (!cursor.isDone) {
       const type = cursor.byte();
       if (type === Wire.frequency) {
@@ -62,7 +63,7 @@ export class Tables {
     if (this.msPerTick === 0) throw new Damage('its clock has no speed');
   }
 
-  private readStrings(cursor: Cursor): void {
+  private readStrings(cursor: TraceCursor): void {
     const bytes = asBuffer(cursor.bytes);
     for (cursor.expect(Wire.strings); !cursor.isDone;) {
       cursor.expect(Wire.string);
@@ -73,7 +74,7 @@ export class Tables {
   }
 
   /** A frame is an address, a function's name, a file's name and a line. */
-  private indexStacks(cursor: Cursor): void {
+  private indexStacks(cursor: TraceCursor): void {
     for (cursor.expect(Wire.stacks); !cursor.isDone;) {
       cursor.expect(Wire.stack);
       this.rawStacks.set(cursor.number(), cursor.bytes.subarray(cursor.at));
@@ -89,7 +90,7 @@ export class Tables {
   private decodeStack(id: number): number {
     const bytes = this.rawStacks.get(id);
     if (!bytes) throw new Damage('a stack is missing');
-    const cursor = new Cursor(bytes);
+    const cursor = new TraceCursor(bytes);
     const frames: number[] = [];
     for (let depth = cursor.number(); depth > 0; depth--) {
       cursor.number();

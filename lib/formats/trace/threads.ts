@@ -1,5 +1,5 @@
-import type { Batch } from './generations';
-import { ARGUMENT_COUNTS, Cursor, Damage, type TraceBytes } from './wire';
+import type { EventBatch } from './generations';
+import { ARGUMENT_COUNTS, TraceCursor, Damage, type TraceBytes } from './wire';
 
 /** One thread's events in one generation. Its fields are those of its next event. */
 export class ThreadEvents {
@@ -8,13 +8,13 @@ export class ThreadEvents {
   time = 0;
   /** The arguments, in the order of the wire. */
   readonly args = [0, 0, 0, 0];
-  private readonly cursor = new Cursor(new Uint8Array(0));
+  private readonly cursor = new TraceCursor(new Uint8Array(0));
   private nextBatch = 0;
 
   constructor(
     readonly id: number,
     private readonly trace: TraceBytes,
-    private readonly batches: Batch[],
+    private readonly batches: EventBatch[],
   ) {}
 
   /** Moves to the next event, and tells whether there is one. */

@@ -6,7 +6,7 @@ const MOST_SAMPLES = 256;
 const FIRST_STEP_MS = 1 / 64;
 const MOST_COLLECTIONS = 400;
 
-export interface Sample {
+export interface TraceSample {
   atMs: number;
   /** Started less ended, for each site that was known by then. */
   gains: Int32Array;
@@ -15,8 +15,8 @@ export interface Sample {
 }
 
 /** Samples the sites and the heap at even steps. */
-export class Timeline {
-  samples: Sample[] = [];
+export class TraceTimeline {
+  samples: TraceSample[] = [];
   /** When the next sample is due. */
   dueMs = 0;
   readonly collections: TraceSummary['collections'] = { count: 0, listed: [] };

@@ -68,7 +68,7 @@ export interface TraceBytes {
   read(offset: number, length: number): Uint8Array;
 }
 
-export class Cursor {
+export class TraceCursor {
   at = 0;
 
   constructor(public bytes: Uint8Array) {}

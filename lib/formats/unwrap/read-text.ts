@@ -4,7 +4,7 @@ import type { Limits } from '../limits';
 import { textChunks } from '../text/decode';
 import { instanceName } from './prefix';
 import { timeInStamp, type StampTime } from '../text/stamp';
-import { Unwrapper, type Found } from './unwrap';
+import { Unwrapper, type FoundSnapshot } from './unwrap';
 
 const DAY_MS = 86_400_000;
 const CYCLE_MS = { midnight: DAY_MS, year: 366 * DAY_MS };
@@ -13,7 +13,7 @@ const CYCLE_MS = { midnight: DAY_MS, year: 366 * DAY_MS };
 const LARGEST_REVERSED_BYTES = 32 * 1024 * 1024;
 
 interface Pass {
-  found: Found[];
+  found: FoundSnapshot[];
   warnings: Set<string>;
   misplacedLines: number;
   declined?: string;
@@ -58,7 +58,7 @@ function readPass(chunks: Iterable<string>, limits: Limits): Pass {
   };
 }
 
-function nameSources(found: Found[]): void {
+function nameSources(found: FoundSnapshot[]): void {
   const names = found.map(({ snapshot, stream }) => snapshot.source ?? instanceName(stream.source));
   const several = new Set(names).size > 1;
   found.forEach(({ snapshot }, i) => {
@@ -68,7 +68,7 @@ function nameSources(found: Found[]): void {
 }
 
 /** A full date gives `capturedAt`. A clock that starts again each day or year gives `elapsedMs`. */
-function applyStamps(found: Found[]): void {
+function applyStamps(found: FoundSnapshot[]): void {
   let previous: StampTime | null = null;
   let carried = 0;
   for (const { snapshot, origin } of found) {
@@ -86,8 +86,8 @@ function applyStamps(found: Found[]): void {
 }
 
 /** Figures with no clock, amid a GC trace, are of about the time of the collection before them. */
-function borrowUptime(found: Found[]): void {
-  const uptimes = new Map<Found['stream'], number>();
+function borrowUptime(found: FoundSnapshot[]): void {
+  const uptimes = new Map<FoundSnapshot['stream'], number>();
   for (const { snapshot, stream } of found) {
     const uptime = snapshot.format === 'gctrace' ? snapshot.elapsedMs : uptimes.get(stream);
     if (uptime === undefined || snapshot.kind !== 'metrics') continue;

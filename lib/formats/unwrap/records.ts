@@ -2,7 +2,7 @@ import { fieldOfKey, isDistinctive } from '../runtime/stat-names';
 import { closingQuote, unescapeText } from '../text/escapes';
 
 /** The text that a structured log line carries. */
-export interface Message {
+export interface LogMessage {
   text: string;
   stamp: string;
   source: string;
@@ -30,7 +30,7 @@ export class RecordReader {
   constructor(private readonly holdsEvidence: (text: string) => boolean) {}
 
   /** Null where the line is not a log record. */
-  read(line: string): Message[] | null {
+  read(line: string): LogMessage[] | null {
     const parsed = '{['.includes(line[0])
       ? parseJson(line)
       : line.includes('=') && parseLogfmt(line);
@@ -41,7 +41,7 @@ export class RecordReader {
     );
   }
 
-  private messagesOf(record: Fields): Message[] {
+  private messagesOf(record: Fields): LogMessage[] {
     const texts: string[] = [];
     this.collect(record, '', texts, 0);
     const figures = memStatsLine(record);
@@ -69,7 +69,7 @@ export class RecordReader {
     }
   }
 
-  private pieceOf(record: Fields, text: string): Message['piece'] {
+  private pieceOf(record: Fields, text: string): LogMessage['piece'] {
     const ended = text.endsWith('\n');
     if (record.Output === text) return { channel: 'test', partial: !ended };
     if (record.log !== text) return undefined;
@@ -81,7 +81,7 @@ export class RecordReader {
 }
 
 /** zap's console encoder, and many others, end a line of text with its fields as JSON. */
-function trailingFigures(line: string): Message[] | null {
+function trailingFigures(line: string): LogMessage[] | null {
   const start = line.endsWith('}') ? line.indexOf('{"') : -1;
   const fields = start > 0 && /alloc|heap/i.test(line) && parseJson(line.slice(start));
   const text = isFields(fields) && memStatsLine(fields);

@@ -2,7 +2,7 @@ import type { LinePrefix, LineReader, ReadContext, TextFormat } from '../text/fo
 import type { LearnedPrefix } from './learned-prefix';
 
 /** What one process wrote: a reader for each format seen in it. The last to take a line goes first. */
-export class Stream {
+export class ProcessOutput {
   prefix: LearnedPrefix | null = null;
   private readonly readers: LineReader[] = [];
   private readonly byFormat = new Map<TextFormat, LineReader>();
@@ -10,7 +10,7 @@ export class Stream {
 
   constructor(
     public source: string,
-    contextFor: (stream: Stream) => ReadContext,
+    contextFor: (stream: ProcessOutput) => ReadContext,
   ) {
     this.context = contextFor(this);
   }

@@ -2,14 +2,14 @@ import type { Snapshot } from '@/lib/profile/model';
 import { limitError, type Limits } from '../limits';
 import { checkLineLength, cleanText } from '../text/decode';
 import { openQuoteAt, quotedText, restoreLines } from '../text/escapes';
-import { detach, kept, type Origin, type ReadContext } from '../text/format';
+import { detach, kept, type SnapshotStart, type ReadContext } from '../text/format';
 import { findSign, type Sign } from './formats';
 import { LearnedPrefix } from './learned-prefix';
 import { peelPrefixes } from './prefix';
-import { RecordReader, type Message } from './records';
+import { RecordReader, type LogMessage } from './records';
 import { RepeatedPrefixes } from './repeated-prefix';
 import { isDateHeading, timeInStamp } from '../text/stamp';
-import { Stream } from './stream';
+import { ProcessOutput } from './stream';
 
 /** What has been taken off a line so far. */
 interface Wrapping {
@@ -19,10 +19,10 @@ interface Wrapping {
   depth: number;
 }
 
-export interface Found {
+export interface FoundSnapshot {
   snapshot: Snapshot;
-  origin: Origin;
-  stream: Stream;
+  origin: SnapshotStart;
+  stream: ProcessOutput;
 }
 
 const BARE: Wrapping = { source: '', stamp: '', record: 0, depth: 0 };
@@ -37,13 +37,13 @@ export class Unwrapper {
   misplacedLines = 0;
   /** The first cause that a reader gave for leaving text out. */
   declined: string | undefined;
-  private readonly found: Found[] = [];
-  private readonly streams = new Map<string, Stream>();
+  private readonly found: FoundSnapshot[] = [];
+  private readonly streams = new Map<string, ProcessOutput>();
   private readonly pieces = new Map<string, { text: string; wrapping: Wrapping }>();
   private readonly prefixes = new RepeatedPrefixes();
   private readonly records = new RecordReader((text) => findSign(text) !== null);
   /** The stream that last took a line. Lines that name no source continue it. */
-  private current: Stream;
+  private current: ProcessOutput;
   /** The depth at which the last line was taken as it stood. The next is first tried so too. */
   private bareDepth = -1;
   /** What stood before an opening quote that evidence followed, as in a CSV export. */
@@ -85,7 +85,7 @@ export class Unwrapper {
     });
   }
 
-  end(): Found[] {
+  end(): FoundSnapshot[] {
     for (const { text, wrapping } of [...this.pieces.values()])
       this.takeInner(text, wrapping, true);
     for (const stream of this.streams.values()) stream.end();
@@ -124,7 +124,11 @@ export class Unwrapper {
     if (isDateHeading(text)) this.heading = { text, position: this.position };
   }
 
-  private takePiece(text: string, piece: NonNullable<Message['piece']>, wrapping: Wrapping): void {
+  private takePiece(
+    text: string,
+    piece: NonNullable<LogMessage['piece']>,
+    wrapping: Wrapping,
+  ): void {
     const key = `${wrapping.depth} ${wrapping.source} ${piece.channel}`;
     const line = this.pieces.get(key) ?? { text: '', wrapping };
     checkLineLength(line.text.length + text.length, this.limits);
@@ -193,7 +197,12 @@ export class Unwrapper {
     return restored !== null;
   }
 
-  private takeFromSign(line: string, sign: Sign, stream: Stream, wrapping: Wrapping): boolean {
+  private takeFromSign(
+    line: string,
+    sign: Sign,
+    stream: ProcessOutput,
+    wrapping: Wrapping,
+  ): boolean {
     const before = sign.startsLine ? line.slice(0, sign.start) : '';
     this.wrapping = within(wrapping, before);
     if (!stream.readAs(sign.format, line.slice(before.length))) return false;
@@ -204,7 +213,7 @@ export class Unwrapper {
     return true;
   }
 
-  private settle(stream: Stream, source: string, bareDepth: number): void {
+  private settle(stream: ProcessOutput, source: string, bareDepth: number): void {
     if (source && !stream.source) {
       this.streams.delete('');
       this.streams.set((stream.source = detach(source)), stream);
@@ -214,15 +223,15 @@ export class Unwrapper {
     this.bareDepth = bareDepth;
   }
 
-  private openStream(source: string): Stream {
+  private openStream(source: string): ProcessOutput {
     const stream =
-      this.streams.get(source) ?? new Stream(detach(source), (own) => this.contextFor(own));
+      this.streams.get(source) ?? new ProcessOutput(detach(source), (own) => this.contextFor(own));
     this.streams.set(stream.source, stream);
     this.checkCount(this.streams.size);
     return stream;
   }
 
-  private contextFor(stream: Stream): ReadContext {
+  private contextFor(stream: ProcessOutput): ReadContext {
     return {
       limits: this.limits,
       warn: this.warn,
@@ -239,7 +248,7 @@ export class Unwrapper {
     };
   }
 
-  private origin(): Origin {
+  private origin(): SnapshotStart {
     const { position, heading } = this;
     const { stamp, record } = this.wrapping;
     const above = position - heading.position <= HEADING_REACH ? heading.text : '';

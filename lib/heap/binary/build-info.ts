@@ -1,5 +1,5 @@
 import { UserError } from '@/lib/util/errors';
-import { Cursor } from '../read/cursor';
+import { ByteCursor } from '../read/cursor';
 import type { Elf } from './elf';
 
 export interface BuildInfo {
@@ -27,7 +27,7 @@ export function readBuildInfo(elf: Elf): BuildInfo {
   if (!(section[15] & INLINE_STRINGS)) {
     throw new UserError('unknown_format', `${name} was built before Go 1.18, and cannot be read.`);
   }
-  const cursor = new Cursor(section, HEADER_BYTES);
+  const cursor = new ByteCursor(section, HEADER_BYTES);
   const goVersion = cursor.take(cursor.varint()).toString();
   // The module list lies between two 16-byte markers.
   const modules = cursor.take(cursor.varint()).subarray(16, -16).toString();

@@ -1,4 +1,4 @@
-import { cString, Cursor, wordAt } from '../read/cursor';
+import { cString, ByteCursor, wordAt } from '../read/cursor';
 import { damaged, extentAt, type Extent } from '../read/memory';
 import type { Elf } from './elf';
 
@@ -38,16 +38,16 @@ export const Attribute = {
 
 type Value = number | string | Buffer;
 
-export interface Entry {
+export interface DwarfEntry {
   tag: number;
   attributes: Map<number, Value>;
-  unit: Unit;
+  unit: DwarfUnit;
   /** Where its first child lies, if it has any. */
   firstChild: number | undefined;
 }
 
 /** `address` and `size` are offsets in `.debug_info`. */
-export interface Unit extends Extent {
+export interface DwarfUnit extends Extent {
   version: number;
   abbreviations: Map<number, Abbreviation>;
   lowPc: number;
@@ -65,10 +65,10 @@ const LANGUAGE_GO = 22;
 
 /** The debugging entries of a program's Go code, in DWARF 4 or 5. Those of C code are skipped. */
 export class Dwarf {
-  readonly globals: Entry[] = [];
+  readonly globals: DwarfEntry[] = [];
   /** Import path to package name. */
   readonly packageNames = new Map<string, string>();
-  private readonly units: Unit[] = [];
+  private readonly units: DwarfUnit[] = [];
   private readonly functions = new Map<number, number>();
   private readonly names = new Map<string, number>();
   private readonly addresses: Buffer | undefined;
@@ -87,7 +87,7 @@ export class Dwarf {
   ) {
     this.addresses = elf.section('.debug_addr');
     const tables = new Map<number, Map<number, Abbreviation>>();
-    for (const cursor = new Cursor(info); cursor.at < info.length;) {
+    for (const cursor = new ByteCursor(info); cursor.at < info.length;) {
       const address = cursor.at;
       const size = cursor.u32() + 4;
       const version = cursor.u16();
@@ -95,16 +95,16 @@ export class Dwarf {
       const table = cursor.u32();
       if (version < 5) cursor.at++;
       if (!tables.has(table))
-        tables.set(table, readAbbreviations(new Cursor(abbreviations, table)));
+        tables.set(table, readAbbreviations(new ByteCursor(abbreviations, table)));
       const unit = { address, size, version, lowPc: 0, addressBase: 0 };
       this.index({ ...unit, abbreviations: tables.get(table)! }, cursor);
       cursor.at = address + size;
     }
   }
 
-  entryAt(offset: number): Entry {
+  entryAt(offset: number): DwarfEntry {
     const unit = extentAt(this.units, offset);
-    const entry = unit && this.readEntry(unit, new Cursor(this.info, offset));
+    const entry = unit && this.readEntry(unit, new ByteCursor(this.info, offset));
     if (!entry) throw damaged('the program’s debug information refers to nothing');
     return entry;
   }
@@ -118,15 +118,15 @@ export class Dwarf {
     return [...this.names.keys()].filter((name) => name.startsWith(prefix));
   }
 
-  functionAt(entry: number): Entry | undefined {
+  functionAt(entry: number): DwarfEntry | undefined {
     const offset = this.functions.get(entry);
     return offset === undefined ? undefined : this.entryAt(offset);
   }
 
-  children({ unit, firstChild }: Entry): Entry[] {
+  children({ unit, firstChild }: DwarfEntry): DwarfEntry[] {
     if (firstChild === undefined) return [];
-    const cursor = new Cursor(this.info, firstChild);
-    const children: Entry[] = [];
+    const cursor = new ByteCursor(this.info, firstChild);
+    const children: DwarfEntry[] = [];
     for (let child; (child = this.readEntry(unit, cursor));) {
       children.push(child);
       if (child.firstChild !== undefined) this.skipChildren(unit, cursor);
@@ -135,7 +135,7 @@ export class Dwarf {
   }
 
   /** An inlined copy leaves its name and type to the entry that it is a copy of. */
-  attribute(entry: Entry, attribute: number): Value | undefined {
+  attribute(entry: DwarfEntry, attribute: number): Value | undefined {
     const origin = entry.attributes.get(Attribute.origin);
     const own = entry.attributes.get(attribute);
     return (
@@ -143,22 +143,22 @@ export class Dwarf {
     );
   }
 
-  number(entry: Entry, attribute: number): number | undefined {
+  number(entry: DwarfEntry, attribute: number): number | undefined {
     const value = this.attribute(entry, attribute);
     return typeof value === 'number' ? value : undefined;
   }
 
-  name(entry: Entry): string {
+  name(entry: DwarfEntry): string {
     return String(this.attribute(entry, Attribute.name) ?? '');
   }
 
-  indexedAddress(unit: Unit, index: number): number {
+  indexedAddress(unit: DwarfUnit, index: number): number {
     return this.addresses ? wordAt(this.addresses, unit.addressBase + index * 8) : 0;
   }
 
-  private index(unit: Unit, cursor: Cursor): void {
+  private index(unit: DwarfUnit, cursor: ByteCursor): void {
     // Only Go's linker writes this attribute. Other compilers use forms that are not read here.
-    const first = unit.abbreviations.get(new Cursor(this.info, cursor.at).varint());
+    const first = unit.abbreviations.get(new ByteCursor(this.info, cursor.at).varint());
     if (!first?.attributes.includes(Attribute.goPackageName)) return;
     const root = this.readEntry(unit, cursor)!;
     if (this.number(root, Attribute.language) !== LANGUAGE_GO) return;
@@ -181,7 +181,7 @@ export class Dwarf {
     }
   }
 
-  private readEntry(unit: Unit, cursor: Cursor): Entry | undefined {
+  private readEntry(unit: DwarfUnit, cursor: ByteCursor): DwarfEntry | undefined {
     const abbreviation = this.readAbbreviation(unit, cursor);
     if (!abbreviation) return undefined;
     const { tag, hasChildren, forms } = abbreviation;
@@ -192,7 +192,7 @@ export class Dwarf {
     return { tag, attributes, unit, firstChild: hasChildren ? cursor.at : undefined };
   }
 
-  private skipChildren(unit: Unit, cursor: Cursor): void {
+  private skipChildren(unit: DwarfUnit, cursor: ByteCursor): void {
     for (let depth = 1; depth > 0;) {
       const abbreviation = this.readAbbreviation(unit, cursor);
       if (!abbreviation) depth--;
@@ -205,14 +205,14 @@ export class Dwarf {
     }
   }
 
-  private readAbbreviation(unit: Unit, cursor: Cursor): Abbreviation | undefined {
+  private readAbbreviation(unit: DwarfUnit, cursor: ByteCursor): Abbreviation | undefined {
     const code = cursor.varint();
     const abbreviation = unit.abbreviations.get(code);
     if (code !== 0 && !abbreviation) throw damaged('the program’s debug information is garbled');
     return abbreviation;
   }
 
-  private readValue(unit: Unit, cursor: Cursor, form: number): Value {
+  private readValue(unit: DwarfUnit, cursor: ByteCursor, form: number): Value {
     switch (form) {
       case Form.data1:
       case Form.flag:
@@ -262,7 +262,7 @@ const Form = {
   implicitConstant: 0x21,
 };
 
-function readAbbreviations(cursor: Cursor): Map<number, Abbreviation> {
+function readAbbreviations(cursor: ByteCursor): Map<number, Abbreviation> {
   const table = new Map<number, Abbreviation>();
   for (let code; (code = cursor.varint()) !== 0;) {
     const [tag, hasChildren] = [cursor.varint(), cursor.u8() !== 0];

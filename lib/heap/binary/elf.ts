@@ -1,9 +1,9 @@
 import { inflateSync } from 'node:zlib';
 import { UserError } from '@/lib/util/errors';
-import { cString, Cursor, wordAt } from '../read/cursor';
+import { cString, ByteCursor, wordAt } from '../read/cursor';
 import { damaged, readExactly, type ByteFile, type Extent } from '../read/memory';
 
-export interface Segment extends Extent {
+export interface ElfSegment extends Extent {
   offset: number;
   writable: boolean;
 }
@@ -13,7 +13,7 @@ export interface Section extends Extent {
   compressed: boolean;
 }
 
-export interface Note {
+export interface ElfNote {
   owner: string;
   type: number;
   body: Buffer;
@@ -48,9 +48,9 @@ export class Elf {
   readonly isMovable: boolean;
   readonly entry: number;
   /** In order of address. `size` counts only the bytes that the file holds. */
-  readonly segments: Segment[] = [];
+  readonly segments: ElfSegment[] = [];
   readonly sections = new Map<string, Section>();
-  private readonly noteSegments: Segment[] = [];
+  private readonly noteSegments: ElfSegment[] = [];
 
   constructor(readonly file: ByteFile) {
     if (!isElf(file)) {
@@ -75,7 +75,7 @@ export class Elf {
     if (!section) return undefined;
     const bytes = readExactly(this.file, section.offset, section.size);
     if (!section.compressed) return bytes;
-    if (new Cursor(bytes).u32() !== ZLIB) return undefined;
+    if (new ByteCursor(bytes).u32() !== ZLIB) return undefined;
     try {
       return inflateSync(bytes.subarray(24), { chunkSize: 1 << 20 });
     } catch {
@@ -95,11 +95,11 @@ export class Elf {
     return found.sort((a, b) => a.address - b.address);
   }
 
-  notes(): Note[] {
+  notes(): ElfNote[] {
     return this.noteSegments.flatMap(({ offset, size }) => {
-      const notes: Note[] = [];
+      const notes: ElfNote[] = [];
       const padded = (length: number): number => Math.ceil(length / 4) * 4;
-      for (const cursor = new Cursor(readExactly(this.file, offset, size)); cursor.at < size;) {
+      for (const cursor = new ByteCursor(readExactly(this.file, offset, size)); cursor.at < size;) {
         const [ownerLength, length, type] = [cursor.u32(), cursor.u32(), cursor.u32()];
         const owner = cString(cursor.take(padded(ownerLength)), 0);
         notes.push({ owner, type, body: cursor.take(padded(length)).subarray(0, length) });

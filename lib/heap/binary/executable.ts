@@ -5,7 +5,7 @@ import type { Extent, Memory } from '../read/memory';
 import type { Elf } from './elf';
 
 /** The start of `runtime.moduledata`, which has been the same since Go 1.20. */
-export interface Module {
+export interface ModuleData {
   address: number;
   functionNames: Extent;
   unitFiles: Extent;
@@ -30,9 +30,9 @@ const RELATIVE_RELOCATION = 8;
 
 /** A program's file as the loader maps it, `bias` bytes above the addresses it was linked for. */
 export class Executable implements Memory {
-  readonly module: Module;
+  readonly module: ModuleData;
   /** What the file says. `module` differs only where this is the twin of a program that wrote a dump. */
-  readonly linked: Module;
+  readonly linked: ModuleData;
   private readonly loaded: (Extent & { bytes: Buffer; writable: boolean })[];
 
   constructor(
@@ -77,7 +77,7 @@ export class Executable implements Memory {
   }
 
   /** By shape, as a stripped program has no symbols: it starts by pointing at the function table. */
-  private findModule(): Module {
+  private findModule(): ModuleData {
     for (const { address, bytes, writable } of this.loaded.toReversed()) {
       const first = (WORD - (address % WORD)) % WORD;
       for (let at = first; writable && at + MODULE_FIXED_BYTES <= bytes.length; at += WORD) {
@@ -94,7 +94,7 @@ export class Executable implements Memory {
   }
 }
 
-function moduleAt(address: number, bytes: Buffer): Module {
+function moduleAt(address: number, bytes: Buffer): ModuleData {
   const word = (index: number): number => wordAt(bytes, index * WORD);
   const slice = (index: number, width = 1): Extent => ({
     address: word(index),

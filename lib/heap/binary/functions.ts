@@ -1,5 +1,5 @@
 import type { Frame } from '@/lib/profile/model';
-import { cString, Cursor } from '../read/cursor';
+import { cString, ByteCursor } from '../read/cursor';
 import { floorIndex } from '../read/memory';
 import { within, type Executable } from './executable';
 
@@ -80,13 +80,13 @@ export class Functions {
     return this.valueAt(fn, this.u32(fn.record + FUNC_BYTES + table * 4), pc);
   }
 
-  data(fn: GoFunction, index: number): Cursor | undefined {
+  data(fn: GoFunction, index: number): ByteCursor | undefined {
     if (index >= this.table[fn.record + FUNC.data]) return undefined;
     const tables = this.u32(fn.record + FUNC.tables);
     const offset = this.u32(fn.record + FUNC_BYTES + (tables + index) * 4);
     if (offset === ABSENT) return undefined;
     const address = this.executable.module.gofunc + offset;
-    return new Cursor(this.executable.view({ address, size: Infinity }));
+    return new ByteCursor(this.executable.view({ address, size: Infinity }));
   }
 
   /** The calls that are under way at `pc`, innermost first. */
@@ -141,7 +141,7 @@ export class Functions {
     const index = this.valueAt(fn, this.u32(fn.record + FUNC.file), pc);
     if (index < 0) return { file: '?', line: 0 };
     const at = (this.u32(fn.record + FUNC.unit) + index) * 4;
-    const offset = new Cursor(executable.view(executable.module.unitFiles), at).u32();
+    const offset = new ByteCursor(executable.view(executable.module.unitFiles), at).u32();
     return {
       file: cString(executable.view(executable.module.fileNames), offset),
       line: this.valueAt(fn, this.u32(fn.record + FUNC.line), pc),
@@ -164,7 +164,7 @@ export class Functions {
     isLast: (value: number, start: number, end: number) => boolean,
   ): void {
     if (table === 0) return;
-    const cursor = new Cursor(this.pcTables, table);
+    const cursor = new ByteCursor(this.pcTables, table);
     for (let [value, pc] = [-1, fn.entry]; ;) {
       const change = cursor.varint();
       if (change === 0 && pc !== fn.entry) return;
@@ -178,6 +178,6 @@ export class Functions {
   }
 
   private u32(at: number): number {
-    return new Cursor(this.table, at).u32();
+    return new ByteCursor(this.table, at).u32();
   }
 }

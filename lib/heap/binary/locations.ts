@@ -1,8 +1,8 @@
-import { Cursor, wordAt } from '../read/cursor';
-import { Attribute, type Dwarf, type Entry } from './dwarf';
+import { ByteCursor, wordAt } from '../read/cursor';
+import { Attribute, type Dwarf, type DwarfEntry } from './dwarf';
 
 /** A part of a variable that lies on the stack. */
-export interface Piece {
+export interface VariablePiece {
   /** In the variable. */
   offset: number;
   size: number;
@@ -14,7 +14,7 @@ const Op = { address: 0x03, firstRegister: 0x50, lastRegister: 0x6f, register: 0
 const FrameOp = { offset: 0x91, piece: 0x93, top: 0x9c };
 const ListEntry = { end: 0, indexedBase: 1, offsets: 4, base: 6 };
 
-export function globalAddress(variable: Entry): number | undefined {
+export function globalAddress(variable: DwarfEntry): number | undefined {
   const location = variable.attributes.get(Attribute.location);
   return location instanceof Buffer && location[0] === Op.address ? wordAt(location, 1) : undefined;
 }
@@ -28,11 +28,11 @@ export class Locations {
   }
 
   /** Empty where it is in registers, or where the compiler lost track of it. */
-  piecesAt(variable: Entry, pc: number): Piece[] {
+  piecesAt(variable: DwarfEntry, pc: number): VariablePiece[] {
     const location = variable.attributes.get(Attribute.location);
     if (location instanceof Buffer) return piecesOf(location);
     if (typeof location !== 'number' || !this.lists) return [];
-    const cursor = new Cursor(this.lists, location);
+    const cursor = new ByteCursor(this.lists, location);
     const found =
       variable.unit.version >= 5
         ? this.searchVersion5(variable, cursor, pc)
@@ -40,7 +40,7 @@ export class Locations {
     return found ? piecesOf(found) : [];
   }
 
-  private searchVersion5({ unit }: Entry, cursor: Cursor, pc: number): Buffer | undefined {
+  private searchVersion5({ unit }: DwarfEntry, cursor: ByteCursor, pc: number): Buffer | undefined {
     for (let base = unit.lowPc; ;) {
       const kind = cursor.u8();
       if (kind === ListEntry.indexedBase) base = this.dwarf.indexedAddress(unit, cursor.varint());
@@ -54,7 +54,7 @@ export class Locations {
   }
 }
 
-function searchVersion4({ unit }: Entry, cursor: Cursor, pc: number): Buffer | undefined {
+function searchVersion4({ unit }: DwarfEntry, cursor: ByteCursor, pc: number): Buffer | undefined {
   for (let base = unit.lowPc; ;) {
     const [start, end] = [cursor.u64(), cursor.u64()];
     if (start === 0 && end === 0) return undefined;
@@ -66,11 +66,11 @@ function searchVersion4({ unit }: Entry, cursor: Cursor, pc: number): Buffer | u
   }
 }
 
-function piecesOf(expression: Buffer): Piece[] {
-  const pieces: Piece[] = [];
+function piecesOf(expression: Buffer): VariablePiece[] {
+  const pieces: VariablePiece[] = [];
   let offset = 0;
   let frameOffset: number | undefined;
-  for (const cursor = new Cursor(expression); cursor.at < expression.length;) {
+  for (const cursor = new ByteCursor(expression); cursor.at < expression.length;) {
     const op = cursor.u8();
     if (op === FrameOp.top) frameOffset = 0;
     else if (op === FrameOp.offset) frameOffset = cursor.signedVarint();

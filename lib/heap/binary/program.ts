@@ -1,8 +1,8 @@
 import { UserError } from '@/lib/util/errors';
 import { readBuildInfo, type BuildInfo } from './build-info';
-import { Attribute, Dwarf, type Entry } from './dwarf';
+import { Attribute, Dwarf, type DwarfEntry } from './dwarf';
 import type { Elf } from './elf';
-import { Executable, within, type Module } from './executable';
+import { Executable, within, type ModuleData } from './executable';
 import { Functions, type GoFunction } from './functions';
 import { checkRelease, layoutOf, recordedLayout, type Layout } from './layout';
 import { globalAddress } from './locations';
@@ -27,7 +27,7 @@ export function checkedBuildInfo(elf: Elf): BuildInfo {
 /** All that is known from the binary. Addresses are those of the running process. */
 export class Program {
   readonly build: BuildInfo;
-  readonly module: Module;
+  readonly module: ModuleData;
   readonly functions: Functions;
   readonly layout: Layout;
   /** Undefined for a stripped program with no twin. */
@@ -57,7 +57,7 @@ export class Program {
     return this.globals.find((global) => global.name === name)?.address;
   }
 
-  describe(fn: GoFunction): Entry | undefined {
+  describe(fn: GoFunction): DwarfEntry | undefined {
     return this.dwarf?.functionAt(this.describedPc(fn.entry));
   }
 

@@ -1,20 +1,20 @@
 import { sumOf } from '@/lib/util/collections';
 import type { Program } from '../binary/program';
-import { damaged, hex, WORD, type Memory, type Piece } from '../read/memory';
+import { damaged, hex, WORD, type Memory, type MemoryPiece } from '../read/memory';
 import { Reader } from '../read/reader';
 import { pointersIn, type Anchors } from './anchors';
 import { readGoroutine } from './goroutines';
 import { PAGE_BYTES } from './heap';
-import { noSpecials, type Goroutine, type Specials, type Thread } from './image';
+import { noSpecials, type ImageGoroutine, type Specials, type ImageThread } from './image';
 import { Region, type Chunk } from './region';
 import { readQueues, readSpecials } from './specials';
-import type { Store } from './store';
+import type { ChunkStore } from './store';
 
 /** All that must be read while the process stands still. */
 export interface Copy {
   spans: Region[];
   globals: Region[];
-  goroutines: Goroutine[];
+  goroutines: ImageGoroutine[];
   processors: number[];
   specials: Specials;
   /** What did not make sense. It is expected only of a process that was not stopped. */
@@ -25,8 +25,8 @@ export interface CopySource {
   program: Program;
   anchors: Anchors;
   memory: Memory;
-  threads: Thread[];
-  store: Store;
+  threads: ImageThread[];
+  store: ChunkStore;
   /** Called every millisecond or so. It may throw, to give up. */
   tick: () => void;
   beforeCopy?: (size: CopySize) => void;
@@ -131,7 +131,7 @@ function copyRegions(
   regions: Region[],
   faults: string[],
 ): void {
-  let [batch, batchBytes]: [Piece[], number] = [[], 0];
+  let [batch, batchBytes]: [MemoryPiece[], number] = [[], 0];
   const flush = (): void => {
     tick();
     for (const { address, bytes } of memory.readAll?.(batch) ? [] : batch) {

@@ -1,7 +1,7 @@
 import { UserError } from '@/lib/util/errors';
 import { readBuildInfo } from '../binary/build-info';
 import { chooseProgram } from '../binary/choose';
-import type { Elf, Note } from '../binary/elf';
+import type { Elf, ElfNote } from '../binary/elf';
 import { Executable, MODULE_FIXED_BYTES } from '../binary/executable';
 import { cString, wordAt } from '../read/cursor';
 import { damaged, extentAt, layered, WORD, type Memory } from '../read/memory';
@@ -9,7 +9,7 @@ import { Anchors } from './anchors';
 import { copyMemory } from './copy';
 import { imageOf } from './from-copy';
 import { threadOf, type Image } from './image';
-import { Store } from './store';
+import { ChunkStore } from './store';
 
 const NoteType = { thread: 1, auxiliary: 6, files: 0x46494c45 };
 const ENTRY_POINT = 9;
@@ -30,7 +30,7 @@ export function readCore(core: Elf, binaries: Elf[]): Image {
       ),
     );
   const anchors = new Anchors(program);
-  const source = { program, anchors, memory, threads, store: new Store(), tick: () => {} };
+  const source = { program, anchors, memory, threads, store: new ChunkStore(), tick: () => {} };
   return imageOf(source, copyMemory(source));
 }
 
@@ -59,7 +59,7 @@ function memoryOf({ segments, file }: Elf): Memory {
   };
 }
 
-function entryPoint(notes: Note[]): number {
+function entryPoint(notes: ElfNote[]): number {
   const body = notes.find(({ type }) => type === NoteType.auxiliary)?.body;
   for (let at = 0; body && at + 2 * WORD <= body.length; at += 2 * WORD) {
     if (wordAt(body, at) === ENTRY_POINT) return wordAt(body, at + WORD);

@@ -1,12 +1,19 @@
 import type { Frame } from '@/lib/profile/model';
 import { UserError } from '@/lib/util/errors';
-import { damaged, readExactly, WORD, type ByteFile, type Extent, type Piece } from '../read/memory';
+import {
+  damaged,
+  readExactly,
+  WORD,
+  type ByteFile,
+  type Extent,
+  type MemoryPiece,
+} from '../read/memory';
 import { DumpStream } from './dump-stream';
 import { PAGE_BYTES } from './heap';
 import { noSpecials, type Specials } from './image';
 
 /** Objects of one size whose records follow each other: a span, or several in a row. */
-export interface Run extends Extent {
+export interface ObjectRange extends Extent {
   objectBytes: number;
   hasPointers: boolean;
   /** Where its records start in the file, and how many there are. */
@@ -17,9 +24,9 @@ export interface Run extends Extent {
 /** All of a dump but its objects' contents. */
 export interface DumpIndex {
   goVersion: string;
-  runs: Run[];
-  globals: (Piece & { pointers: number[] })[];
-  frames: Piece[];
+  runs: ObjectRange[];
+  globals: (MemoryPiece & { pointers: number[] })[];
+  frames: MemoryPiece[];
   /** The entry of each function on a stack. */
   functions: Map<number, string>;
   /** The size of each type that has an itab. */
@@ -66,7 +73,12 @@ export function indexDump(file: ByteFile): DumpIndex {
   return index;
 }
 
-function addObject(stream: DumpStream, runs: Run[], offset: number, follows: boolean): void {
+function addObject(
+  stream: DumpStream,
+  runs: ObjectRange[],
+  offset: number,
+  follows: boolean,
+): void {
   const address = stream.number();
   const size = stream.number();
   if (size === 0 || size % WORD !== 0 || address % WORD !== 0 || address + size > 2 ** 48) {

@@ -11,20 +11,20 @@ import { Reader } from '../read/reader';
 import { RuntimeTypes } from '../types/runtime-types';
 import { Anchors, pointersIn } from './anchors';
 import { MAX_HEADERLESS_BYTES } from './copy';
-import { indexDump, type DumpIndex, type Run } from './dump-records';
+import { indexDump, type DumpIndex, type ObjectRange } from './dump-records';
 import { DumpStream } from './dump-stream';
 import { constants, DEFAULT_SAMPLE_RATE } from './from-copy';
 import { readGoroutine } from './goroutines';
 import { Heap } from './heap';
 import type { Image } from './image';
 import { Region } from './region';
-import { Store } from './store';
+import { ChunkStore } from './store';
 
 /** Reads what `debug.WriteHeapDump` wrote. Its stacks are unwound afresh, as a process's are. */
 export function readDump(file: ByteFile, binaries: Elf[]): Image {
   const index = indexDump(file);
   const program = chooseProgram(binaries, (elf) => load(elf, index));
-  const store = new Store();
+  const store = new ChunkStore();
   const heap = new Heap(readSpans(file, index.runs, store));
   const globals = index.globals.map(({ address, bytes, pointers }) => {
     const section = new Region(address, bytes.length);
@@ -110,7 +110,7 @@ function load(
   return executable;
 }
 
-function readSpans(file: ByteFile, runs: Run[], store: Store): Region[] {
+function readSpans(file: ByteFile, runs: ObjectRange[], store: ChunkStore): Region[] {
   const stream = new DumpStream(file, 0);
   return runs.map((run) => {
     const span = new Region(run.address, run.size, run.objectBytes);
@@ -131,7 +131,7 @@ function readSpans(file: ByteFile, runs: Run[], store: Store): Region[] {
 }
 
 /** `visit` must read the object's contents and fields. */
-function eachObject(stream: DumpStream, run: Run, visit: (address: number) => void): void {
+function eachObject(stream: DumpStream, run: ObjectRange, visit: (address: number) => void): void {
   stream.skip(run.offset - stream.offset);
   for (let i = 0; i < run.records; i++) {
     stream.number();
@@ -147,7 +147,7 @@ function markPointer(region: Region, offset: number, end: number): void {
 }
 
 /** Objects without pointers stay in the file. A few are looked at, such as a channel of numbers. */
-function uncopied(file: ByteFile, runs: Run[]): Memory {
+function uncopied(file: ByteFile, runs: ObjectRange[]): Memory {
   const sorted = runs.filter((run) => !run.hasPointers).sort((a, b) => a.address - b.address);
   return {
     read(address, into) {

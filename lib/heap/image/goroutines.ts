@@ -2,7 +2,7 @@ import type { Layout } from '../binary/layout';
 import type { Program } from '../binary/program';
 import { WORD } from '../read/memory';
 import type { Reader } from '../read/reader';
-import type { Goroutine, Thread } from './image';
+import type { ImageGoroutine, ImageThread } from './image';
 import { Region } from './region';
 
 const Status = { idle: 0, running: 2, dead: 6, copyingStack: 8, deadExtra: 11 };
@@ -20,10 +20,10 @@ export function readGoroutine(
   { layout }: Program,
   reader: Reader,
   address: number,
-  threads: Thread[],
-): Goroutine {
+  threads: ImageThread[],
+): ImageGoroutine {
   const field = (offset: number): number => reader.word(address + offset);
-  const goroutine: Goroutine = {
+  const goroutine: ImageGoroutine = {
     address,
     id: field(layout['g.goid']),
     startPc: field(layout['g.startpc']),
@@ -60,8 +60,8 @@ function threadRunning(
   layout: Layout,
   reader: Reader,
   goroutine: number,
-  threads: Thread[],
-): Thread | undefined {
+  threads: ImageThread[],
+): ImageThread | undefined {
   const isOnStackOf = (owner: number, sp: number): boolean =>
     sp >= reader.word(owner) && sp < reader.word(owner + WORD);
   const direct = threads.find(({ sp }) => isOnStackOf(goroutine, sp));

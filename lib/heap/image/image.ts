@@ -14,7 +14,7 @@ export interface Image {
   /** For what was not copied. In a running process this is the memory as it is now. */
   reader: Reader;
   types: RuntimeTypes;
-  goroutines: Goroutine[];
+  goroutines: ImageGoroutine[];
   /** The runtime's `p` records, which hold the timers. */
   processors: number[];
   specials: Specials;
@@ -24,7 +24,7 @@ export interface Image {
   warnings: string[];
 }
 
-export interface Goroutine {
+export interface ImageGoroutine {
   /** Of its `runtime.g`. */
   address: number;
   id: number;
@@ -38,7 +38,7 @@ export interface Goroutine {
   registers: number[] | undefined;
 }
 
-export interface Thread {
+export interface ImageThread {
   pc: number;
   sp: number;
   registers: number[];
@@ -59,6 +59,6 @@ export function noSpecials(): Specials {
 }
 
 /** From a `user_regs_struct`, as ptrace and cores give it. */
-export function threadOf(words: number[]): Thread {
+export function threadOf(words: number[]): ImageThread {
   return { pc: words[16], sp: words[19], registers: words.slice(0, 15) };
 }

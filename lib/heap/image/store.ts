@@ -13,7 +13,7 @@ const MAX_SHARED_CHUNK_BYTES = 2 ** 30;
  * a full collection, and one for every few megabytes would make the time grow with the square of
  * the heap. Room that is never written takes no memory.
  */
-export class Store {
+export class ChunkStore {
   private readonly chunks: Chunk[] = [];
   private total = 0;
 

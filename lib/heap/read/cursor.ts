@@ -1,7 +1,7 @@
 import { damaged, HIGH } from './memory';
 
 /** Reads little-endian numbers and strings in turn. */
-export class Cursor {
+export class ByteCursor {
   constructor(
     readonly bytes: Buffer,
     public at: number = 0,
@@ -50,5 +50,5 @@ export function cString(bytes: Buffer, at: number): string {
 }
 
 export function wordAt(bytes: Buffer, at: number): number {
-  return new Cursor(bytes, at).u64();
+  return new ByteCursor(bytes, at).u64();
 }

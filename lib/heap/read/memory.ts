@@ -8,7 +8,7 @@ export interface Memory {
   /** Fills as much of `into` as lies there without a gap, and returns how much that was. */
   read(address: number, into: Uint8Array): number;
   /** Fills many pieces of large arrays at once, where that is faster. False if any is not whole. */
-  readAll?(pieces: Piece[]): boolean;
+  readAll?(pieces: MemoryPiece[]): boolean;
 }
 
 export interface ByteFile extends Memory {
@@ -73,12 +73,12 @@ export function extentAt<T extends Extent>(extents: readonly T[], address: numbe
   return found && address < found.address + found.size ? found : undefined;
 }
 
-export interface Piece {
+export interface MemoryPiece {
   address: number;
   bytes: Uint8Array;
 }
 
-export function memoryOfPieces(pieces: Piece[]): Memory {
+export function memoryOfPieces(pieces: MemoryPiece[]): Memory {
   const extents = pieces.map((piece) => ({ ...piece, size: piece.bytes.length }));
   extents.sort((a, b) => a.address - b.address);
   return layered({

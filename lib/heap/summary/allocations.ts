@@ -1,4 +1,4 @@
-import type { Allocation } from '@/lib/model/holders';
+import type { HolderAllocation } from '@/lib/model/holders';
 import type { Frame } from '@/lib/profile/model';
 import type { Image } from '../image/image';
 import type { Path } from '../walk/paths';
@@ -7,10 +7,10 @@ import type { Walk } from '../walk/walk';
 const RUNTIME = /^(runtime\.|internal\/runtime\/)/;
 
 /** Joins the profiler's samples to the paths that hold the sampled objects. */
-export function allocationsOf(image: Image, { claims }: Walk): Map<Path, Allocation[]> {
+export function allocationsOf(image: Image, { claims }: Walk): Map<Path, HolderAllocation[]> {
   const { heap, sampleRate, specials } = image;
   const stackOf = stackInterner(image);
-  const byPath = new Map<Path, Map<Frame[], Allocation>>();
+  const byPath = new Map<Path, Map<Frame[], HolderAllocation>>();
   for (let i = 0; i < specials.samples.length; i += 2) {
     const address = specials.samples[i];
     const span = heap.regionAt(address);
@@ -37,7 +37,7 @@ export function allocationsOf(image: Image, { claims }: Walk): Map<Path, Allocat
 }
 
 /** A path's size is known exactly, so samples only have to say how it is shared out. */
-function scaleTo(path: Path, allocations: Allocation[]): Allocation[] {
+function scaleTo(path: Path, allocations: HolderAllocation[]): HolderAllocation[] {
   const sum = (field: 'bytes' | 'objects'): number =>
     allocations.reduce((total, allocation) => total + allocation[field], 0);
   const [bytes, objects] = [path.bytes / sum('bytes'), path.objects / sum('objects')];

@@ -1,4 +1,4 @@
-import type { Allocation, Holder, HoldersCapture } from '@/lib/model/holders';
+import type { HolderAllocation, Holder, HoldersCapture } from '@/lib/model/holders';
 import type { Matcher } from '@/lib/profile/search';
 import { groupBy, sumOf } from '@/lib/util/collections';
 import type { Image } from '../image/image';
@@ -22,7 +22,7 @@ interface Row {
   paths: Path[];
   bytes: number;
   objects: number;
-  allocations: Allocation[];
+  allocations: HolderAllocation[];
 }
 
 export function holdersOf(
@@ -55,7 +55,7 @@ export function holdersOf(
   return { unsampledBytes: Math.max(0, walk.claims.claimedBytes - known), holders };
 }
 
-function merge(allocations: Allocation[]): Allocation[] {
+function merge(allocations: HolderAllocation[]): HolderAllocation[] {
   return [...groupBy(allocations, ({ stack }) => stack)]
     .map(([stack, same]) => ({
       stack,

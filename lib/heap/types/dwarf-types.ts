@@ -1,4 +1,4 @@
-import { Attribute, Tag, type Dwarf, type Entry } from '../binary/dwarf';
+import { Attribute, Tag, type Dwarf, type DwarfEntry } from '../binary/dwarf';
 import { damaged, WORD } from '../read/memory';
 import { GoType, kindOf, shortName, UNSAFE_POINTER, type Parts, type TypeKind } from './go-type';
 
@@ -17,7 +17,7 @@ export class DwarfTypes {
   }
 
   /** The type of a variable or a field. */
-  of(entry: Entry, attribute: number = Attribute.type): GoType | undefined {
+  of(entry: DwarfEntry, attribute: number = Attribute.type): GoType | undefined {
     const offset = this.dwarf.number(entry, attribute);
     return offset ? this.at(offset) : undefined;
   }
@@ -29,7 +29,7 @@ export class DwarfTypes {
     return type;
   }
 
-  private read(entry: Entry, typedefs: number): GoType {
+  private read(entry: DwarfEntry, typedefs: number): GoType {
     const { dwarf } = this;
     const goKind = dwarf.number(entry, Attribute.goKind);
     const target = dwarf.number(entry, Attribute.type);
@@ -46,7 +46,7 @@ export class DwarfTypes {
     return new GoType(kind, short, size, () => this.partsOf(entry, kind));
   }
 
-  private partsOf(entry: Entry, kind: TypeKind): Parts {
+  private partsOf(entry: DwarfEntry, kind: TypeKind): Parts {
     const { dwarf } = this;
     switch (kind) {
       case 'pointer':

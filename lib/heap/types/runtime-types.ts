@@ -1,6 +1,6 @@
 import { within } from '../binary/executable';
 import type { Program } from '../binary/program';
-import { Cursor } from '../read/cursor';
+import { ByteCursor } from '../read/cursor';
 import { WORD } from '../read/memory';
 import type { Reader } from '../read/reader';
 import { GoType, kindOf, pointerWords, shortName, type Parts, type TypeKind } from './go-type';
@@ -136,7 +136,7 @@ export class RuntimeTypes {
   /** An `abi.Name`: a byte of flags, a length and the text. */
   private text(address: number): string {
     if (!within(this.program.module.types, address)) return '';
-    const cursor = new Cursor(this.program.executable.view({ address, size: 4096 }), 1);
+    const cursor = new ByteCursor(this.program.executable.view({ address, size: 4096 }), 1);
     return cursor.bytes.length < 16 ? '' : cursor.take(cursor.varint()).toString();
   }
 

@@ -1,7 +1,7 @@
 import { addressesUsedBy } from '../binary/code-references';
-import { Attribute, Tag, type Entry } from '../binary/dwarf';
+import { Attribute, Tag, type DwarfEntry } from '../binary/dwarf';
 import type { GoFunction } from '../binary/functions';
-import { Locations, type Piece } from '../binary/locations';
+import { Locations, type VariablePiece } from '../binary/locations';
 import type { Program } from '../binary/program';
 import { WORD } from '../read/memory';
 import { DwarfTypes } from './dwarf-types';
@@ -13,11 +13,11 @@ export interface Variable {
   type: GoType;
   /** The function that declares it, which may have been inlined into the frame's own. */
   function: string;
-  entry: Entry;
+  entry: DwarfEntry;
 }
 
 export interface PlacedVariable extends Variable {
-  pieces: Piece[];
+  pieces: VariablePiece[];
 }
 
 /** A closure's captured variables are the fields of a struct, after its code pointer. */

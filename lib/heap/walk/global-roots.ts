@@ -4,7 +4,7 @@ import type { GoFunction } from '../binary/functions';
 import type { Region } from '../image/region';
 import { extentAt, floorIndex, hex, WORD } from '../read/memory';
 import { Cost, type Path } from './paths';
-import { Slot } from './slots';
+import { PointerSlot } from './slots';
 import { UNSAFE_POINTER } from '../types/go-type';
 import type { Walker } from './walker';
 
@@ -12,7 +12,7 @@ import type { Walker } from './walker';
 const RUNTIME = /^(runtime\.|sync\.(allPools|oldPools|poolCleanup|\(\*Pool\)))/;
 /** In hops: a library's global is a worse answer than a variable of `main.main`. */
 const Distance = { dependency: 1, standard: 6 };
-const LEFTOVER = new Slot('words', UNSAFE_POINTER, []);
+const LEFTOVER = new PointerSlot('words', UNSAFE_POINTER, []);
 
 export function addGlobalRoots(walker: Walker): void {
   if (walker.scopes.types) addNamed(walker);

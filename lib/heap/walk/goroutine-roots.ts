@@ -1,12 +1,12 @@
 import type { PathStep } from '@/lib/model/holders';
 
-import type { Goroutine } from '../image/image';
+import type { ImageGoroutine } from '../image/image';
 import type { Region } from '../image/region';
 import { WORD } from '../read/memory';
 import { UNSAFE_POINTER } from '../types/go-type';
 import type { PlacedVariable } from '../types/scopes';
 import { Cost, type Path } from './paths';
-import { Slot, type Route } from './slots';
+import { PointerSlot, type Route } from './slots';
 import { guessStructs, scanSentValues, scanVariable } from './stack-values';
 import { Unwinder, type CallSite, type StackFrame } from './unwind';
 import type { Walker } from './walker';
@@ -25,7 +25,7 @@ interface Described {
   /** The calls under way, innermost first, without plumbing. */
   calls: string[];
   variables: PlacedVariable[];
-  structs: Slot[];
+  structs: PointerSlot[];
 }
 
 export function addGoroutineRoots(walker: Walker): void {
@@ -33,7 +33,7 @@ export function addGoroutineRoots(walker: Walker): void {
   const { functions } = image.program;
   const unwinder = new Unwinder(image.program, image.heap);
   const described = new Map<CallSite, Described>();
-  const labels = new Map<string, Slot>();
+  const labels = new Map<string, PointerSlot>();
   const kinds = new Set<string>();
 
   function describe(site: CallSite): Described {
@@ -59,11 +59,11 @@ export function addGoroutineRoots(walker: Walker): void {
     cost: number,
   ): Path {
     const key = `${route}${text}`;
-    if (!labels.has(key)) labels.set(key, new Slot(route, UNSAFE_POINTER, [{ kind, text }]));
+    if (!labels.has(key)) labels.set(key, new PointerSlot(route, UNSAFE_POINTER, [{ kind, text }]));
     return paths.labelled(parent, labels.get(key)!, cost);
   }
 
-  function add(goroutine: Goroutine, stack: Region): void {
+  function add(goroutine: ImageGoroutine, stack: Region): void {
     const { frames, doubtful } = unwinder.unwind(goroutine, stack);
     const calls = frames.flatMap(({ site }) => describe(site).calls);
     const started = frames.findLast(({ site }) => !/\.gowrap\d+$/.test(site.fn.name))?.site.fn;

@@ -2,7 +2,7 @@ import type { Region } from '../image/region';
 import { WORD } from '../read/memory';
 import { alignmentOf, pointerTo, type GoType } from '../types/go-type';
 import type { Path } from './paths';
-import { ELEMENT, KEY, Slot } from './slots';
+import { ELEMENT, KEY, PointerSlot } from './slots';
 import type { Visitor, Walker } from './walker';
 
 /** Both kinds of map have a header of this size: a count, a word, and then their storage. */
@@ -16,7 +16,7 @@ const ENTRIES_PER_GROUP = 8;
 const MAX_INLINE_BYTES = 128;
 
 /** Eight entries after a word of control bytes: a group since Go 1.24, and a bucket before. */
-export interface Group {
+export interface MapGroup {
   bytes: number;
   key: Column;
   value: Column;
@@ -28,7 +28,7 @@ interface Column {
   stride: number;
 }
 
-export function groupOf(map: GoType, swiss: boolean): Group {
+export function groupOf(map: GoType, swiss: boolean): MapGroup {
   const [key, value] = [map.key, map.element].map((type) =>
     type.size > MAX_INLINE_BYTES ? pointerTo(type) : type,
   );
@@ -55,14 +55,14 @@ export function groupOf(map: GoType, swiss: boolean): Group {
 
 export function mapVisitor(walker: Walker): Visitor {
   const swiss = walker.image.program.layout.hmap < 0;
-  const known = new Map<GoType, { bytes: number; slots: Slot[] }>();
+  const known = new Map<GoType, { bytes: number; slots: PointerSlot[] }>();
 
-  function planOf(map: GoType): { bytes: number; slots: Slot[] } {
+  function planOf(map: GoType): { bytes: number; slots: PointerSlot[] } {
     if (!known.has(map)) {
       const { bytes, key, value } = groupOf(map, swiss);
       const slots = [key, value].flatMap((column) => {
         const inner = walker.slots.of(column.type, column === key ? KEY : ELEMENT);
-        const slot = new Slot('array', column.type, [], column.offset / WORD);
+        const slot = new PointerSlot('array', column.type, [], column.offset / WORD);
         slot.repeated = { slots: inner, length: ENTRIES_PER_GROUP, stride: column.stride / WORD };
         return inner.length > 0 ? [slot] : [];
       });

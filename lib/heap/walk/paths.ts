@@ -1,7 +1,7 @@
 import type { PathStep, RootKind } from '@/lib/model/holders';
 import { UNSAFE_POINTER, type GoType } from '../types/go-type';
 import { Queue } from './queue';
-import { Slot } from './slots';
+import { PointerSlot } from './slots';
 
 /**
  * An object is given to the cheapest path that reaches it. A root's cost says how good an answer
@@ -27,10 +27,10 @@ const MAX_PATHS = 200_000;
 
 const UNKNOWN: PathStep = { kind: 'unknown', text: '.?' };
 /** From an object of no known type to the next. */
-export const FURTHER = new Slot('unsafe', UNSAFE_POINTER, [UNKNOWN]);
+export const FURTHER = new PointerSlot('unsafe', UNSAFE_POINTER, [UNKNOWN]);
 /** The same objects, or the parts of them that their type did not describe. */
-export const REMAINDER = new Slot('unsafe', UNSAFE_POINTER, []);
-const TOO_DEEP = new Slot('opaque', UNSAFE_POINTER, [UNKNOWN]);
+export const REMAINDER = new PointerSlot('unsafe', UNSAFE_POINTER, []);
+const TOO_DEEP = new PointerSlot('opaque', UNSAFE_POINTER, [UNKNOWN]);
 
 /** One shape of path, and what has been found at its end. */
 export class Path {
@@ -65,7 +65,7 @@ export class Path {
   constructor(
     readonly id: number,
     readonly parent: Path | undefined,
-    readonly slot: Slot,
+    readonly slot: PointerSlot,
     readonly root: RootKind,
     readonly cost: number,
   ) {
@@ -77,25 +77,25 @@ export class Path {
   }
 }
 
-export class Paths {
+export class HolderPaths {
   /** By id, so each comes after its parent. The first is above all roots. */
   readonly all: Path[] = [new Path(0, undefined, REMAINDER, 'other', 0)];
 
-  root(kind: RootKind, text: string, cost: number, route: Slot['route'] = 'words'): Path {
-    const slot = new Slot(route, UNSAFE_POINTER, [{ kind: 'root', text }]);
+  root(kind: RootKind, text: string, cost: number, route: PointerSlot['route'] = 'words'): Path {
+    const slot = new PointerSlot(route, UNSAFE_POINTER, [{ kind: 'root', text }]);
     return this.labelled(this.all[0], slot, cost, kind);
   }
 
   /** A step that the caller gives a cost to, as it follows no pointer. The first cost stays. */
-  labelled(parent: Path, slot: Slot, cost: number, kind: RootKind = parent.root): Path {
+  labelled(parent: Path, slot: PointerSlot, cost: number, kind: RootKind = parent.root): Path {
     return parent.children.get(slot.key) ?? this.add(parent, slot, kind, cost);
   }
 
-  child(parent: Path, slot: Slot): Path {
+  child(parent: Path, slot: PointerSlot): Path {
     return parent.children.get(slot.key) ?? this.create(parent, slot);
   }
 
-  private create(parent: Path, slot: Slot): Path {
+  private create(parent: Path, slot: PointerSlot): Path {
     const untyped = slot.route === 'unsafe' || slot.route === 'words';
     const repeated = untyped ? undefined : repeatedBy(parent, slot);
     if (repeated) {
@@ -116,7 +116,7 @@ export class Paths {
     return this.add(parent, slot, parent.root, cost);
   }
 
-  private add(parent: Path, slot: Slot, kind: RootKind, cost: number): Path {
+  private add(parent: Path, slot: PointerSlot, kind: RootKind, cost: number): Path {
     const path = new Path(this.all.length, parent, slot, kind, cost);
     this.all.push(path);
     parent.children.set(slot.key, path);
@@ -124,7 +124,7 @@ export class Paths {
   }
 }
 
-function hopCost({ route, steps }: Slot): number {
+function hopCost({ route, steps }: PointerSlot): number {
   // A list's elements are its own objects, so it costs what a map's values do, and a little more.
   if (route === 'list') return Hop.element + 2 * Hop.container;
   if (CONTAINERS.has(route)) return Hop.container;
@@ -136,8 +136,8 @@ function hopCost({ route, steps }: Slot): number {
  * once. A longer way round folds only when it is taken again: `clients[].subs[].client` may well
  * hold clients that `clients[]` has let go, and must not be counted as that.
  */
-function repeatedBy(parent: Path, slot: Slot): Path | undefined {
-  const isPointer = ({ route }: Slot): boolean => route === 'pointer' || route === 'whole';
+function repeatedBy(parent: Path, slot: PointerSlot): Path | undefined {
+  const isPointer = ({ route }: PointerSlot): boolean => route === 'pointer' || route === 'whole';
   const sameType = ({ slot: other }: Path): boolean =>
     other.route === slot.route &&
     other.type.name === slot.type.name &&

@@ -2,7 +2,7 @@ import type { ContainerKind, RootKind } from '@/lib/model/holders';
 import { WORD } from '../read/memory';
 import { ANY, FUNC, structOf, UNSAFE_POINTER, type GoType } from '../types/go-type';
 import { Cost, type Path } from './paths';
-import { ELEMENT, hiddenPointerTo, Slot, typeStep } from './slots';
+import { ELEMENT, hiddenPointerTo, PointerSlot, typeStep } from './slots';
 import type { Walker } from './walker';
 
 /** What the runtime holds for the program, and its own records. Call before any other root. */
@@ -54,7 +54,7 @@ function addTimers(walker: Walker): void {
   const root = listRoot(walker, 'timer', 'timers', 'timers');
   const argument = { name: '', offset: layout['timer.arg'], type: ANY };
   const timer = hiddenPointerTo(structOf('time.Timer', layout.timer, [argument]));
-  const slot = new Slot('whole', timer, [ELEMENT]);
+  const slot = new PointerSlot('whole', timer, [ELEMENT]);
   // Since Go 1.23 each entry also has the time that its timer is due.
   const stride = layout['timers.heap'] < 0 ? WORD : 2 * WORD;
   for (const processor of walker.image.processors) {
@@ -69,9 +69,11 @@ function addTimers(walker: Walker): void {
 }
 
 /** Makes each slot once. */
-function slotsByType(make: (type: GoType) => Slot): (type: GoType | undefined) => Slot {
-  const known = new Map<GoType | undefined, Slot>([
-    [undefined, new Slot('unsafe', UNSAFE_POINTER, [ELEMENT])],
+function slotsByType(
+  make: (type: GoType) => PointerSlot,
+): (type: GoType | undefined) => PointerSlot {
+  const known = new Map<GoType | undefined, PointerSlot>([
+    [undefined, new PointerSlot('unsafe', UNSAFE_POINTER, [ELEMENT])],
   ]);
   return (type) => {
     if (type && !known.has(type)) known.set(type, make(type));
@@ -84,7 +86,7 @@ function addFinalizers(walker: Walker): void {
   const { specials, types, heap } = walker.image;
   const root = listRoot(walker, 'finalizer', 'finalizers', 'finalizers');
   const [call] = walker.slots.of(FUNC, ELEMENT);
-  const slotOf = slotsByType((type) => new Slot('whole', type, [ELEMENT, typeStep(type)]));
+  const slotOf = slotsByType((type) => new PointerSlot('whole', type, [ELEMENT, typeStep(type)]));
   root.length = specials.finalizers.length;
   for (const { object, pointerType, closure } of specials.finalizers) {
     walker.follow(root, call, closure, 0, 0);
@@ -102,7 +104,7 @@ function addCleanups(walker: Walker): void {
   const root = listRoot(walker, 'finalizer', 'cleanups', 'finalizers');
   const [call] = walker.slots.of(FUNC, ELEMENT);
   const slotOf = slotsByType(
-    (type) => new Slot('whole', hiddenPointerTo(type), [ELEMENT, typeStep(type)]),
+    (type) => new PointerSlot('whole', hiddenPointerTo(type), [ELEMENT, typeStep(type)]),
   );
   root.length = specials.cleanups.length;
   for (const { closure, argument } of specials.cleanups) {

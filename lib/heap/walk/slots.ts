@@ -16,15 +16,15 @@ export type Route =
   | ('syncMap' | 'pool' | 'list' | 'defers' | 'whole' | 'unsafe' | 'words' | 'opaque');
 
 /** A place in a value where a pointer lies, and the steps that lead to it. */
-export class Slot {
+export class PointerSlot {
   /** Tells it from the other ways on from a path. */
   readonly key: string;
   container: ContainerKind | undefined;
   guess = false;
   /** For an array: its elements' slots, how many there are, and the words between them. */
-  repeated: { slots: Slot[]; length: number; stride: number } | undefined;
+  repeated: { slots: PointerSlot[]; length: number; stride: number } | undefined;
   /** For an interface or a func: what it turns into, by its type's or its code's address. */
-  resolved: Map<number, Slot> | undefined;
+  resolved: Map<number, PointerSlot> | undefined;
 
   constructor(
     readonly route: Route,
@@ -55,11 +55,11 @@ const MAX_NESTING = 100;
 
 /** Lists where the pointers are in a value of each type. */
 export class Slots {
-  private readonly lists = new Map<PathStep | undefined, Map<GoType, Slot[]>>();
+  private readonly lists = new Map<PathStep | undefined, Map<GoType, PointerSlot[]>>();
 
   constructor(private readonly layout: Layout) {}
 
-  of(type: GoType, step?: PathStep): Slot[] {
+  of(type: GoType, step?: PathStep): PointerSlot[] {
     let lists = this.lists.get(step);
     if (!lists) this.lists.set(step, (lists = new Map()));
     let slots = lists.get(type);
@@ -67,7 +67,7 @@ export class Slots {
     return slots;
   }
 
-  list(type: GoType, steps: PathStep[], word: number = 0, nesting: number = 0): Slot[] {
+  list(type: GoType, steps: PathStep[], word: number = 0, nesting: number = 0): PointerSlot[] {
     if (nesting > MAX_NESTING || type.size < WORD || !Number.isInteger(word)) return [];
     if (type.kind === 'struct' || type instanceof Closure) {
       return this.ofStruct(type, steps, word, nesting);
@@ -78,34 +78,35 @@ export class Slots {
       case 'array': {
         const slots = this.list(type.element, [...steps, ELEMENT], 0, nesting + 1);
         const length = Math.floor(type.size / type.element.size);
-        const slot = new Slot('array', type, steps, word);
+        const slot = new PointerSlot('array', type, steps, word);
         slot.repeated = { slots, length, stride: type.element.size / WORD };
         return slots.length > 0 ? [slot] : [];
       }
       case 'pointer':
         return [this.ofPointer(type, steps, word)];
       default:
-        return [new Slot(type.kind, type, steps, word)];
+        return [new PointerSlot(type.kind, type, steps, word)];
     }
   }
 
-  private ofPointer(type: GoType, steps: PathStep[], word: number): Slot {
+  private ofPointer(type: GoType, steps: PathStep[], word: number): PointerSlot {
     const { element } = type;
-    if (SCHEDULER.test(element.name)) return new Slot('opaque', type, steps, word);
-    if (element.name === 'runtime.hchan') return new Slot('unsafe', UNSAFE_POINTER, steps, word);
+    if (SCHEDULER.test(element.name)) return new PointerSlot('opaque', type, steps, word);
+    if (element.name === 'runtime.hchan')
+      return new PointerSlot('unsafe', UNSAFE_POINTER, steps, word);
     const timer = this.layout['timeTimer.timer'];
     if (timer < 0 || !/^time\.(Timer|Ticker)$/.test(element.name)) {
-      return new Slot('pointer', type, steps, word);
+      return new PointerSlot('pointer', type, steps, word);
     }
     // Since Go 1.23 the runtime's timer follows the public fields.
     const argument = { name: '', offset: timer + this.layout['timer.arg'], type: ANY };
     const whole = structOf(element.name, timer + this.layout.timer, [...element.fields, argument]);
-    return new Slot('pointer', pointerTo(whole), steps, word);
+    return new PointerSlot('pointer', pointerTo(whole), steps, word);
   }
 
-  private ofStruct(type: GoType, steps: PathStep[], word: number, nesting: number): Slot[] {
-    const container = (route: Route, kind: ContainerKind, offset: number, as = type): Slot =>
-      Object.assign(new Slot(route, as, steps, word + offset / WORD), { container: kind });
+  private ofStruct(type: GoType, steps: PathStep[], word: number, nesting: number): PointerSlot[] {
+    const container = (route: Route, kind: ContainerKind, offset: number, as = type): PointerSlot =>
+      Object.assign(new PointerSlot(route, as, steps, word + offset / WORD), { container: kind });
 
     if (type.name.startsWith('atomic.Pointer[')) {
       // Its first field is `[0]*T`, and its last the pointer.

@@ -1,11 +1,11 @@
 import { within } from '../binary/executable';
-import type { Goroutine } from '../image/image';
+import type { ImageGoroutine } from '../image/image';
 import type { Region } from '../image/region';
 import { WORD } from '../read/memory';
 import { pointerTo, pointerWords } from '../types/go-type';
 import type { PlacedVariable, Scopes } from '../types/scopes';
 import type { Path } from './paths';
-import { Slot, typeStep } from './slots';
+import { PointerSlot, typeStep } from './slots';
 import type { CallSite } from './unwind';
 import { UNKNOWN_LENGTH, type Walker } from './walker';
 
@@ -18,7 +18,7 @@ const MIN_STRUCT_BYTES = 32;
  * The compiler keeps no name for `s := &state{}` if it does not escape. Such a struct is matched
  * by its size and its pointers. Each slot's `word` is counted from the top of the frame.
  */
-export function guessStructs(scopes: Scopes, { fn, objects }: CallSite): Slot[] {
+export function guessStructs(scopes: Scopes, { fn, objects }: CallSite): PointerSlot[] {
   const large = objects.filter(({ size }) => size >= MIN_STRUCT_BYTES);
   const structs = large.length > 0 ? scopes.structsBeside(fn) : [];
   return large.flatMap(({ offset, size, pointers }) => {
@@ -28,7 +28,7 @@ export function guessStructs(scopes: Scopes, { fn, objects }: CallSite): Slot[] 
     );
     if (fitting.length !== 1) return [];
     const type = pointerTo(fitting[0]);
-    return Object.assign(new Slot('pointer', type, [typeStep(type)], offset / WORD), {
+    return Object.assign(new PointerSlot('pointer', type, [typeStep(type)], offset / WORD), {
       guess: true,
     });
   });
@@ -38,7 +38,7 @@ export function guessStructs(scopes: Scopes, { fn, objects }: CallSite): Slot[] 
 export function scanSentValues(
   walker: Walker,
   path: Path,
-  { address }: Goroutine,
+  { address }: ImageGoroutine,
   stack: Region,
 ): void {
   const { heap, reader, types, program } = walker.image;

@@ -6,12 +6,12 @@ import { Closure } from '../types/scopes';
 import { Inference } from './infer';
 import { STORAGE_WORD } from './maps';
 import { FURTHER, REMAINDER, type Path } from './paths';
-import { Slot, typeStep, type Route } from './slots';
+import { PointerSlot, typeStep, type Route } from './slots';
 import { UNKNOWN_LENGTH, type Visitor, type Walker } from './walker';
 
 /** Elements that a slice has dropped, as by `queue = queue[1:]`, and that its array still holds. */
 const DROPPED: PathStep = { kind: 'element', text: '[outside len]' };
-const LATER = new Slot('unsafe', new GoType('unsafe', 'later', WORD), []);
+const LATER = new PointerSlot('unsafe', new GoType('unsafe', 'later', WORD), []);
 /** More than any one hop. */
 const LATER_COST = 4;
 const WITH_METHODS = new GoType('interface', 'interface', 2 * WORD, () => ({ hasMethods: true }));
@@ -21,12 +21,12 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
   const { image, claims, paths, scopes } = walker;
   const inference = new Inference(image);
   const goroutines = new Set(image.goroutines.map(({ address }) => address));
-  const known = [new Map<GoType, Slot>(), new Map<GoType, Slot>()];
+  const known = [new Map<GoType, PointerSlot>(), new Map<GoType, PointerSlot>()];
   const [[anySlot], [methodsSlot], [funcSlot]] = [ANY, WITH_METHODS, FUNC].map((type) =>
     walker.slots.of(type),
   );
 
-  function slotFor(type: GoType, guess = false): Slot {
+  function slotFor(type: GoType, guess = false): PointerSlot {
     const slots = known[Number(guess)];
     if (!slots.has(type)) {
       slots.set(type, Object.assign(walker.slots.list(type, [typeStep(type)])[0], { guess }));
@@ -40,7 +40,7 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
     region: Region,
     address: number,
     isNew: boolean,
-  ): Slot | undefined {
+  ): PointerSlot | undefined {
     const start = region.startOf(address);
     const recorded = inference.recorded(region, address);
     if (recorded && recorded.size > 0 && !recorded.name.startsWith('runtime.')) {
@@ -110,7 +110,13 @@ export function untypedVisitors(walker: Walker): Partial<Record<Route, Visitor>>
     return true;
   }
 
-  function scanWords(path: Path, region: Region, word: number, end: number, untyped: Slot): void {
+  function scanWords(
+    path: Path,
+    region: Region,
+    word: number,
+    end: number,
+    untyped: PointerSlot,
+  ): void {
     const { chunk } = region;
     for (; (word = chunk.next(chunk.pending, word, end)) < end; word++) {
       if (followInContext(path, region, word)) continue;

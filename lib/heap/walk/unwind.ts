@@ -2,7 +2,7 @@ import { within } from '../binary/executable';
 import { FuncData, PcTable, type GoFunction } from '../binary/functions';
 import type { Program } from '../binary/program';
 import type { Heap } from '../image/heap';
-import type { Goroutine } from '../image/image';
+import type { ImageGoroutine } from '../image/image';
 import type { Region } from '../image/region';
 import { extentAt, WORD } from '../read/memory';
 
@@ -46,7 +46,7 @@ export class Unwinder {
     private readonly heap: Heap,
   ) {}
 
-  unwind({ pc, registers, firstDefer }: Goroutine, stack: Region): Unwound {
+  unwind({ pc, registers, firstDefer }: ImageGoroutine, stack: Region): Unwound {
     const { chunk } = stack;
     const end = stack.address + stack.size;
     const frames: StackFrame[] = [];

@@ -4,10 +4,10 @@ import { WORD } from '../read/memory';
 import { UNSAFE_POINTER } from '../types/go-type';
 import { Scopes } from '../types/scopes';
 import { Claims } from './claims';
-import { Cost, Paths, REMAINDER, type Path } from './paths';
+import { Cost, HolderPaths, REMAINDER, type Path } from './paths';
 import { Blocks } from './queue';
 import { Schedule } from './schedule';
-import { ELEMENT, hiddenPointerTo, Slot, Slots, typeStep, type Route } from './slots';
+import { ELEMENT, hiddenPointerTo, PointerSlot, Slots, typeStep, type Route } from './slots';
 
 /** Visits what a path has led to. `length` is a slice's, or a count of words. */
 export type Visitor = (path: Path, region: Region, address: number, length: number) => void;
@@ -22,7 +22,7 @@ const TINY_BYTES = 16;
  * is the collector's own knowledge, so a wrong type cannot change what is reachable.
  */
 export class Walker {
-  readonly paths = new Paths();
+  readonly paths = new HolderPaths();
   readonly claims: Claims;
   readonly slots: Slots;
   readonly scopes: Scopes;
@@ -65,7 +65,7 @@ export class Walker {
   }
 
   /** Follows the pointers of a value that starts at `first`. */
-  scan(parent: Path, slots: Slot[], chunk: Chunk, first: number): void {
+  scan(parent: Path, slots: PointerSlot[], chunk: Chunk, first: number): void {
     for (let i = 0; i < slots.length; i++) {
       const slot = slots[i];
       const word = first + slot.word;
@@ -94,7 +94,7 @@ export class Walker {
   }
 
   /** `detail` is a length, or an interface's first word. */
-  follow(parent: Path, slot: Slot, pointer: number, detail: number, capacity: number): void {
+  follow(parent: Path, slot: PointerSlot, pointer: number, detail: number, capacity: number): void {
     if (slot.route === 'interface') slot = this.dynamicSlot(slot, detail);
     if (slot.route === 'pointer') {
       // Looking each one up now would be slow, and so far has never saved a visit.
@@ -223,7 +223,7 @@ export class Walker {
     return object;
   }
 
-  private dynamicSlot(slot: Slot, word: number): Slot {
+  private dynamicSlot(slot: PointerSlot, word: number): PointerSlot {
     let resolved = (slot.resolved ??= new Map()).get(word);
     if (resolved) return resolved;
     const { types } = this.image;
@@ -232,15 +232,15 @@ export class Walker {
       // A closure's own name says more than its signature.
       const steps = type.kind === 'func' ? slot.steps : [...slot.steps, typeStep(type)];
       if (types.isDirect(type)) [resolved] = this.slots.list(type, steps);
-      else resolved = new Slot('pointer', hiddenPointerTo(type), steps);
+      else resolved = new PointerSlot('pointer', hiddenPointerTo(type), steps);
       while (resolved?.repeated) [resolved] = resolved.repeated.slots;
     }
-    resolved ??= new Slot('unsafe', UNSAFE_POINTER, slot.steps);
+    resolved ??= new PointerSlot('unsafe', UNSAFE_POINTER, slot.steps);
     slot.resolved.set(word, resolved);
     return resolved;
   }
 
-  private closureSlot(slot: Slot, region: Region, address: number): Slot {
+  private closureSlot(slot: PointerSlot, region: Region, address: number): PointerSlot {
     const code = this.wordIn(region, address);
     const closure = this.scopes.closureAt(code);
     const key = closure ? code : 0;
@@ -248,8 +248,11 @@ export class Walker {
     if (!resolved) {
       const text = `.(${closure?.name})`;
       resolved = closure
-        ? new Slot('whole', hiddenPointerTo(closure), [...slot.steps, { kind: 'closure', text }])
-        : new Slot('unsafe', UNSAFE_POINTER, slot.steps);
+        ? new PointerSlot('whole', hiddenPointerTo(closure), [
+            ...slot.steps,
+            { kind: 'closure', text },
+          ])
+        : new PointerSlot('unsafe', UNSAFE_POINTER, slot.steps);
       slot.resolved.set(key, resolved);
     }
     return resolved;

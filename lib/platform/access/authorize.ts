@@ -11,7 +11,7 @@ import type { Caller } from './caller';
 export type Access = Role | 'public';
 
 /** Something that a request reads. `settingsOf` is a service's source links and memory limit. */
-export type Subject = Selection | { investigation: string } | { settingsOf: string };
+export type ReadResource = Selection | { investigation: string } | { settingsOf: string };
 
 export function requireRole(caller: Caller, access: Access): void {
   if (access === 'public') return;
@@ -28,12 +28,12 @@ export function requireRole(caller: Caller, access: Access): void {
 export async function requireShared(
   store: Store,
   investigationId: string,
-  subjects: Subject[],
+  subjects: ReadResource[],
 ): Promise<void> {
   const shared = await listSharedSelections(store, investigationId);
   const ranges = shared.filter((selection) => 'service' in selection);
 
-  async function isShared(subject: Subject): Promise<boolean> {
+  async function isShared(subject: ReadResource): Promise<boolean> {
     if ('investigation' in subject) return subject.investigation === investigationId;
     if ('snapshot' in subject) return isPinnedBy(store, investigationId, subject.snapshot);
     if ('service' in subject) return ranges.some((range) => rangeContains(range, subject));

@@ -1,7 +1,12 @@
 import { parseCookie, stringifySetCookie } from 'cookie';
 import { UserError } from '@/lib/util/errors';
 import { pathPrefix } from '@/lib/util/path-prefix';
-import { findSessionToken, findToken, type Role, type Token } from '@/lib/store/access/credentials';
+import {
+  findSessionToken,
+  findToken,
+  type Role,
+  type AccessToken,
+} from '@/lib/store/access/credentials';
 import { findShareLink } from '@/lib/store/access/share-links';
 import type { App } from '../app';
 import { clientAddress, isInRanges, PEER_HEADER } from './peer';
@@ -48,7 +53,7 @@ export async function identify(app: App, headers: Headers): Promise<Caller> {
   return link ? { role: 'guest', investigationId: link.investigationId } : { role: 'anonymous' };
 }
 
-export async function checkToken(app: App, headers: Headers, secret: string): Promise<Token> {
+export async function checkToken(app: App, headers: Headers, secret: string): Promise<AccessToken> {
   const token = await attempt(app, headers, () => findToken(app.store, secret));
   if (!token) throw new UserError('unauthorized', 'The token is wrong, or has been revoked.');
   return token;

@@ -20,7 +20,7 @@ const LANES: Record<Lane, LaneRules> = {
   upkeep: { longestQueue: 10, patienceMs: 10_000, keptMs: 1000, niceness: 7 },
 };
 
-export interface Thread {
+export interface PoolThread {
   /** Fails the task that is running, if there is one. */
   stop(): Promise<void>;
 }
@@ -42,7 +42,7 @@ interface Waiting<T> {
  * Gives lanes of tasks to as few threads as keep their waits short. A lane runs one task at a time,
  * in order, and so does a thread. A lane stays with its last thread, which has its data cached.
  */
-export class Scheduler<T extends Thread> {
+export class Scheduler<T extends PoolThread> {
   private slots: Slot<T>[] = [];
   private readonly queues = new Map<Lane, Waiting<T>[]>();
   private readonly homes = new Map<Lane, Slot<T>>();

@@ -3,12 +3,12 @@ import { Piscina } from 'piscina';
 import { packageRoot } from '@/lib/util/package-root';
 import type { Config } from '../config';
 import type { TaskName, TaskResult } from '../task';
-import type { Thread } from './scheduler';
+import type { PoolThread } from './scheduler';
 
 /** Half of the default. With less, a profile's objects outlive two collections while it is read. */
 const YOUNG_GENERATION_MIB = 24;
 
-export class WorkerThread implements Thread {
+export class WorkerThread implements PoolThread {
   private readonly piscina: Piscina;
   /** The process's resident memory when the last task began. */
   residentAtStart = 0;

@@ -11,7 +11,7 @@ import type { Matcher } from '../search';
  * Path `p` is the `depths[p]` names from `names[starts[p]]` on, going by `step`, outermost first.
  * Paths below `baseCount` are the base's, and the rest the target's.
  */
-export interface Paths {
+export interface CallPaths {
   table: NameTable;
   names: Uint32Array;
   starts: Uint32Array;
@@ -47,7 +47,11 @@ function needsReconciling(target: Snapshot, base?: Snapshot): boolean {
   return base?.kind === 'goroutine' && base.format !== target.format;
 }
 
-export function toPaths(target: Snapshot, base: Snapshot | undefined, options: PathOptions): Paths {
+export function toPaths(
+  target: Snapshot,
+  base: Snapshot | undefined,
+  options: PathOptions,
+): CallPaths {
   const sides = base ? [base, target] : [target];
   const samples = sides.reduce((sum, side) => sum + side.sampleStacks.length, 0);
   const writer = new PathWriter(
@@ -141,7 +145,7 @@ class PathWriter {
 }
 
 /** The same paths from their other ends, so that leaves come first. */
-export function invert(paths: Paths): Paths {
+export function invert(paths: CallPaths): CallPaths {
   const { starts, depths, step } = paths;
   return {
     ...paths,
@@ -155,10 +159,10 @@ export function invert(paths: Paths): Paths {
  * Each path counts once however often it recurs, so the total is the name's cumulative value.
  */
 export function around(
-  paths: Paths,
+  paths: CallPaths,
   chosen: Matcher<number>,
   towards: 'callers' | 'callees',
-): Paths {
+): CallPaths {
   const { names, step } = paths;
   const starts = paths.starts.slice();
   const depths = paths.depths.slice();
@@ -188,7 +192,7 @@ export function around(
  * Cancels what both sides have. Of each distinct path, the target keeps what it gained and the
  * base what it lost, so a small leak in a large heap fills the picture.
  */
-export function netChange(paths: Paths): Paths {
+export function netChange(paths: CallPaths): CallPaths {
   const distinct = new SequenceInterner();
   const changes: number[] = [];
   const scratch: number[] = [];

@@ -1,7 +1,7 @@
 import type { Frame } from '../model';
-import type { Paths } from './paths';
+import type { CallPaths } from './paths';
 
-export interface Amounts {
+export interface FlatAndCum {
   /** The value of the samples that end here. */
   flat: number;
   /** The value of the samples that pass through here. A recursive call counts once. */
@@ -10,7 +10,7 @@ export interface Amounts {
   baseCum: number;
 }
 
-export interface TopRow extends Amounts {
+export interface TopRow extends FlatAndCum {
   /** What sets the row apart: the function, followed by `file:line` when counting by line. */
   key: string;
   frame: Frame;
@@ -26,7 +26,7 @@ export const TOP_ORDERS = ['flat', 'cum', 'name', 'base', 'target'] as const;
 export type TopOrder = (typeof TOP_ORDERS)[number];
 
 /** One row for each name, in no order. With no base, the base's amounts are zero. */
-export function top(paths: Paths): Top {
+export function top(paths: CallPaths): Top {
   const base = tally(paths, 0, paths.baseCount);
   const target = tally(paths, paths.baseCount, paths.values.length);
   const rows = paths.table.values.map((frame, name) => ({
@@ -45,7 +45,7 @@ export function top(paths: Paths): Top {
 }
 
 function tally(
-  { table, names, starts, depths, step, values }: Paths,
+  { table, names, starts, depths, step, values }: CallPaths,
   from: number,
   to: number,
 ): { total: number; flat: Float64Array; cum: Float64Array } {

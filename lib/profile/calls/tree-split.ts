@@ -1,4 +1,4 @@
-import type { Paths } from './paths';
+import type { CallPaths } from './paths';
 
 export interface Measures {
   value: number;
@@ -34,7 +34,7 @@ export function addTo(sum: Measures, part: Measures): void {
   sum.baseWidth += part.baseWidth;
 }
 
-export function measure({ values, baseCount }: Paths, members: Uint32Array): Measures {
+export function measure({ values, baseCount }: CallPaths, members: Uint32Array): Measures {
   const sums = new Float64Array(4);
   for (let i = 0; i < members.length; i++) {
     const side = members[i] < baseCount ? 2 : 0;
@@ -62,7 +62,7 @@ export class Splitter {
   private readonly sums: Float64Array;
 
   constructor(
-    private readonly paths: Paths,
+    private readonly paths: CallPaths,
     private readonly lastMatches?: Int32Array,
   ) {
     this.slots = new Uint32Array(paths.table.values.length);

@@ -1,5 +1,5 @@
 import { hashText, mixHash, type NameTable } from '../names';
-import type { Paths } from './paths';
+import type { CallPaths } from './paths';
 
 export const ROOT_HASH = 1;
 
@@ -18,7 +18,7 @@ export function nodeId(depth: number, hash: number): string {
 
 /** The names that lead to a node and the paths through it, or undefined if none goes there. */
 export function findZoom(
-  paths: Paths,
+  paths: CallPaths,
   id: string,
   hashPath: PathHasher,
 ): { names: number[]; members: Uint32Array } | undefined {

@@ -1,6 +1,6 @@
 import { byIndex } from '../filter';
 import type { Frame } from '../model';
-import type { Paths } from './paths';
+import type { CallPaths } from './paths';
 import type { Matcher } from '../search';
 import { addTo, measure, nothing, Splitter, type Branch, type Measures } from './tree-split';
 import { findZoom, nodeId, pathHasher, ROOT_HASH } from './tree-zoom';
@@ -56,7 +56,7 @@ interface Candidate {
  * widest branch first, so most of a large profile is never read. At most `maxNodes` nodes are
  * frames, and each may have one more child that stands for those left out.
  */
-export function flameTree(paths: Paths, options: TreeOptions = {}): FlameTree {
+export function flameTree(paths: CallPaths, options: TreeOptions = {}): FlameTree {
   const { maxNodes = 1000, minShare = 0.001, search } = options;
   const { frames, frameOf } = frameList(paths);
   const hashPath = pathHasher(paths.table);
@@ -140,7 +140,7 @@ function enqueue(queue: Candidate[], candidate: Candidate): void {
 }
 
 /** Numbers only the frames that the tree uses. */
-function frameList({ table }: Paths): { frames: Frame[]; frameOf: (name: number) => number } {
+function frameList({ table }: CallPaths): { frames: Frame[]; frameOf: (name: number) => number } {
   const frames: Frame[] = [];
   const indexes = new Map([[-1, -1]]);
   function frameOf(name: number): number {
@@ -151,7 +151,7 @@ function frameList({ table }: Paths): { frames: Frame[]; frameOf: (name: number)
 }
 
 /** For each path, the index of its deepest matching name, or -1. */
-function lastMatchDepths(paths: Paths, matches: Matcher<number>): Int32Array {
+function lastMatchDepths(paths: CallPaths, matches: Matcher<number>): Int32Array {
   const { names, starts, depths, step } = paths;
   const found = new Int32Array(starts.length);
   for (let path = 0; path < starts.length; path++) {

@@ -1,9 +1,9 @@
-import type { Group, Grouped } from './groups';
+import type { StackGroup, Grouped } from './groups';
 
 /** The goroutines of one group whose parents are all in the node above. */
 export interface FamilyNode {
   /** Absent at the top, for parents that have exited or did not pass the filter. */
-  group?: Group;
+  group?: StackGroup;
   count: number;
   /** `count`, plus that of every node beneath. */
   total: number;
@@ -15,11 +15,11 @@ export interface FamilyNode {
 const MAX_DEPTH = 24;
 
 interface Growing {
-  group?: Group;
+  group?: StackGroup;
   count: number;
   parent?: Growing;
   depth: number;
-  children: Map<Group, Growing>;
+  children: Map<StackGroup, Growing>;
 }
 
 /** Who started whom, by group. Empty when the dump names no parents, as before Go 1.21. */
@@ -58,11 +58,11 @@ export function familyTree({ snapshot, groupOf, minWaitMinutes }: Grouped): Fami
   return [...finish(roots).children, ...(lost.total > 0 ? [lost] : [])].sort(largestFirst);
 }
 
-function grow(parent?: Growing, group?: Group): Growing {
+function grow(parent?: Growing, group?: StackGroup): Growing {
   return { group, parent, count: 0, depth: parent ? parent.depth + 1 : 0, children: new Map() };
 }
 
-function childOf(above: Growing, group: Group): Growing {
+function childOf(above: Growing, group: StackGroup): Growing {
   if (above.group === group) return above;
   const parent = above.depth === MAX_DEPTH ? above.parent! : above;
   if (!parent.children.has(group)) parent.children.set(group, grow(parent, group));

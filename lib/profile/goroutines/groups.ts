@@ -10,7 +10,7 @@ export const WAIT_BOUNDS_MINUTES = [0, 1, 5, 15, 60, 360, 1440];
 
 export type GroupChange = 'new' | 'grown' | 'shrunk' | 'gone' | 'same';
 
-export interface Group {
+export interface StackGroup {
   key: string;
   count: number;
   /** Null where the snapshot does not list goroutines singly. */
@@ -25,9 +25,9 @@ export interface Grouped {
   minWaitMinutes: number;
   /** For each sample, how many of its goroutines passed the filter. */
   counts: Float64Array;
-  groups: Map<string, Group>;
+  groups: Map<string, StackGroup>;
   /** For each sample with a count, its group. */
-  groupOf: (Group | undefined)[];
+  groupOf: (StackGroup | undefined)[];
 }
 
 export function groupGoroutines(
@@ -37,7 +37,7 @@ export function groupGoroutines(
 ): Grouped {
   const counts = countGoroutines(snapshot, filter);
   const keyOf = groupKeyReader(snapshot, by);
-  const groups = new Map<string, Group>();
+  const groups = new Map<string, StackGroup>();
   const groupOf = Array.from(counts, (count, sample) => {
     if (count === 0) return undefined;
     const key = keyOf(sample);
@@ -62,7 +62,7 @@ export interface GroupPair {
   change: GroupChange;
   /** The side to describe it from: the target, or the base once it is gone. */
   side: Grouped;
-  group: Group;
+  group: StackGroup;
 }
 
 /** Every group of either side. With no base, each is `new`. */
@@ -122,7 +122,7 @@ export interface GroupDescription {
   waits?: number[];
 }
 
-export function describeGroups(side: Grouped, groups: Group[]): GroupDescription[] {
+export function describeGroups(side: Grouped, groups: StackGroup[]): GroupDescription[] {
   const { snapshot, counts, by } = side;
   const stateOf = stateReader(snapshot);
   const waits = waitHistograms(side, groups);
@@ -148,7 +148,10 @@ export function describeGroups(side: Grouped, groups: Group[]): GroupDescription
   });
 }
 
-function waitHistograms(side: Grouped, groups: Group[]): Map<Group, number[]> | undefined {
+function waitHistograms(
+  side: Grouped,
+  groups: StackGroup[],
+): Map<StackGroup, number[]> | undefined {
   const { goroutines } = side.snapshot;
   if (!goroutines) return undefined;
   const histograms = new Map(groups.map((group) => [group, WAIT_BOUNDS_MINUTES.map(() => 0)]));
@@ -161,7 +164,7 @@ function waitHistograms(side: Grouped, groups: Group[]): Map<Group, number[]> | 
 }
 
 /** Places in the snapshot's goroutine list, longest wait first. Empty if it has no list. */
-export function membersOf(side: Grouped, group: Group): number[] {
+export function membersOf(side: Grouped, group: StackGroup): number[] {
   const { goroutines } = side.snapshot;
   if (!goroutines) return [];
   const { samples, waitMinutes } = goroutines;

@@ -5,7 +5,7 @@ import type { Snapshot } from '../model';
  * from `offsets[s]` up to `offsets[s + 1]`, sample `s` holds `values[i]` from snapshot `rows[i]` on.
  * Before its first step it holds nothing.
  */
-export interface Steps {
+export interface StackSteps {
   offsets: Uint32Array;
   rows: Uint32Array;
   values: Float64Array;
@@ -18,14 +18,18 @@ export interface SteppedSeries extends Pick<
 > {
   rowCount: number;
   /** Bytes or goroutines. None is negative. */
-  levels: Steps;
+  levels: StackSteps;
   /** Heaps only: the bytes that a sample has allocated. It holds at rows where the sample is live. */
   allocatedAt?: (sample: number, row: number) => number;
   /** The memory that `levels` and `allocatedAt` hold. */
   byteSize: number;
 }
 
-export function valueAt({ offsets, rows, values }: Steps, sample: number, row: number): number {
+export function valueAt(
+  { offsets, rows, values }: StackSteps,
+  sample: number,
+  row: number,
+): number {
   let low = offsets[sample];
   let high = offsets[sample + 1];
   while (low < high) {
@@ -57,7 +61,7 @@ export class StepsBuilder {
   }
 
   /** The steps of these samples, in this order. */
-  build(samples: number[]): Steps {
+  build(samples: number[]): StackSteps {
     const offsets = new Uint32Array(samples.length + 1);
     const lists = samples.map((sample) => this.steps[sample] ?? []);
     lists.forEach((list, i) => (offsets[i + 1] = offsets[i] + list.length / 2));

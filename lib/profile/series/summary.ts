@@ -1,6 +1,6 @@
 import type { Kind, SnapshotInfo, Totals } from '../model';
 
-export type Origin = 'upload' | 'poll' | 'push' | 'prometheus';
+export type ArrivalMethod = 'upload' | 'poll' | 'push' | 'prometheus';
 
 /** A stored snapshot without its samples. */
 export interface SnapshotSummary extends SnapshotInfo {
@@ -12,7 +12,7 @@ export interface SnapshotSummary extends SnapshotInfo {
   capturedAt: number;
   /** Where `capturedAt` came from. */
   timeSource: string;
-  origin: Origin;
+  origin: ArrivalMethod;
   fileName: string | null;
   totals: Totals;
 }

@@ -8,7 +8,7 @@ import { joinPath, nameOf } from '../trees/tree';
 import { changedCaution, type Checkout } from './checkouts';
 import { escapeCase, pathInModule, replacementOf, withoutMajor } from './go-mod';
 import type { GoMod, ModuleVersion } from './go-mod';
-import type { Place, Roots } from './place';
+import type { FilePlace, Roots } from './place';
 
 /** A file of one version of a module. */
 export interface ModuleFile extends ModuleVersion {
@@ -71,9 +71,9 @@ export async function vendoredPlaces(
   checkout: Checkout,
   frame: Frame,
   of?: ModuleFile,
-): Promise<Place[]> {
+): Promise<FilePlace[]> {
   const { tree, caution } = checkout;
-  const places: Place[] = [];
+  const places: FilePlace[] = [];
   for (const folder of new Set(['', ...(await checkout.modules()).map((each) => each.folder)])) {
     const path = joinPath(folder, 'vendor', of ? `${of.path}/${of.file}` : importedFile(frame));
     if (!of) places.push({ tree, path, caution });
@@ -92,14 +92,17 @@ export function builtPlaces(
   { tree, caution }: Checkout,
   goMod: GoMod,
   file: ModuleFile,
-): Place[] {
+): FilePlace[] {
   const to = replacementOf(goMod, file);
   if (!to || to.version) return downloadedPlaces(roots, { ...file, ...to });
   return [{ tree, caution, path: posix.join(goMod.folder, to.path, file.file) }];
 }
 
 /** The module cache, and then the proxy. */
-export function downloadedPlaces(roots: Roots, { file, caution, ...module }: ModuleFile): Place[] {
+export function downloadedPlaces(
+  roots: Roots,
+  { file, caution, ...module }: ModuleFile,
+): FilePlace[] {
   const path = `${escapeCase(module.path)}@${escapeCase(module.version)}/${file}`;
   const trees = [folderTree(roots.moduleCache, 'the module cache'), roots.proxy?.(module)];
   return trees.flatMap((tree) => (tree ? { tree, path, caution } : []));

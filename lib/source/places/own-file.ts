@@ -3,7 +3,7 @@ import { packageOf } from '@/lib/profile/origin';
 import { folderOf, joinPath, nameOf } from '../trees/tree';
 import type { Checkout } from './checkouts';
 import { nearestGoMod, pathInModule, withoutMajor, type GoMod } from './go-mod';
-import type { Place } from './place';
+import type { FilePlace } from './place';
 
 /** No repository is nested deeper. It bounds the lookups that one path can cause. */
 const DEEPEST_PATH = 16;
@@ -12,11 +12,11 @@ const DEEPEST_PATH = 16;
  * The files of a checkout that a frame's path may stand for. The build's folder is unknown, so the
  * longest end of the path that the checkout has is taken, from its top or from any module's.
  */
-export async function ownPlaces(checkout: Checkout, frame: Frame): Promise<Place[]> {
+export async function ownPlaces(checkout: Checkout, frame: Frame): Promise<FilePlace[]> {
   const { tree, caution } = checkout;
   const modules = await checkout.modules();
-  const existing = async (paths: string[]): Promise<Place[]> => {
-    const places: Place[] = [];
+  const existing = async (paths: string[]): Promise<FilePlace[]> => {
+    const places: FilePlace[] = [];
     for (const path of new Set(paths)) {
       if ((await tree.read(path)) === null) continue;
       const goMod = await nearestGoMod(tree, folderOf(path));

@@ -2,7 +2,7 @@ import type { Tree } from '../trees/tree';
 import type { ModuleVersion } from './go-mod';
 
 /** Where a frame's file may be. */
-export interface Place {
+export interface FilePlace {
   tree: Tree;
   path: string;
   /** A sentence, where nothing proves that this is the revision that ran. */
@@ -10,7 +10,7 @@ export interface Place {
 }
 
 /** Places that fit equally well. A search yields these, the best first. */
-export type Search = AsyncGenerator<Place[]>;
+export type Search = AsyncGenerator<FilePlace[]>;
 
 /** A repository on GitHub or GitLab. */
 export interface Host {
@@ -34,7 +34,7 @@ export interface Roots {
 }
 
 /** What snapshots say of the program that they came from. */
-export interface Build {
+export interface ProgramBuild {
   version?: string | null;
   goVersion?: string;
 }

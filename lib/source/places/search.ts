@@ -6,13 +6,13 @@ import { replacementOf } from './go-mod';
 import { builtPlaces, downloadedPlaces, publishedFile, requiredFile } from './modules';
 import { vendoredPlaces, versionedFile, type ModuleFile } from './modules';
 import { ownPlaces } from './own-file';
-import type { Build, Place, Roots, Search } from './place';
+import type { ProgramBuild, FilePlace, Roots, Search } from './place';
 import { standardPlaces } from './standard';
 
 /** One way to look. Where it fails, as a host may, the next is still tried. */
-export type Attempt = () => Search;
+export type SearchAttempt = () => Search;
 
-async function* each(places: Place[]): Search {
+async function* each(places: FilePlace[]): Search {
   for (const place of places) yield [place];
 }
 
@@ -22,11 +22,11 @@ export class Places {
 
   constructor(
     private readonly roots: Roots,
-    private readonly build: Build,
+    private readonly build: ProgramBuild,
   ) {}
 
   /** `missing` is what to say if every attempt finds no file. It is absent with nowhere to look. */
-  attemptsFor(frame: Frame): { attempts: Attempt[]; missing?: string } {
+  attemptsFor(frame: Frame): { attempts: SearchAttempt[]; missing?: string } {
     const { origin, module } = originOf(frame);
     if (origin === 'stdlib' || origin === 'runtime') return this.standard(frame);
     const versioned = versionedFile(frame);
@@ -43,7 +43,7 @@ export class Places {
     return { attempts: this.unversioned(frame), missing: hasCheckout ? missing : undefined };
   }
 
-  private standard({ file }: Frame): { attempts: Attempt[]; missing: string } {
+  private standard({ file }: Frame): { attempts: SearchAttempt[]; missing: string } {
     const { roots } = this;
     const goVersion = goVersionIn(this.build.goVersion ?? file.replace(/\/src\/.*/, ''));
     async function* installed(): Search {
@@ -55,7 +55,7 @@ export class Places {
     };
   }
 
-  private ofModule(frame: Frame, file: ModuleFile): Attempt[] {
+  private ofModule(frame: Frame, file: ModuleFile): SearchAttempt[] {
     const { roots, build } = this;
     // The first go.mod that is found decides. A path in the module cache is a replacement's already.
     let isDecided = /^(\/|\w:)/.test(frame.file);
@@ -87,7 +87,7 @@ export class Places {
     ];
   }
 
-  private unversioned(frame: Frame): Attempt[] {
+  private unversioned(frame: Frame): SearchAttempt[] {
     const { roots } = this;
     const version = this.build.version || versionInBuildPath(frame.file);
     const isVendored = /(^|\/)vendor\//.test(frame.file);
@@ -107,9 +107,9 @@ export class Places {
   }
 
   private inCheckouts(
-    version: Build['version'],
+    version: ProgramBuild['version'],
     search: (checkout: Checkout) => Search,
-  ): Attempt[] {
+  ): SearchAttempt[] {
     const key = version || undefined;
     if (!this.checkouts.has(key)) this.checkouts.set(key, checkoutsOf(this.roots, key));
     return this.checkouts.get(key)!.map(

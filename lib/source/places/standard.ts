@@ -1,6 +1,6 @@
 import { goVersionIn } from '@/lib/model/revision';
 import { folderTree } from '../trees/folder';
-import type { Place, Roots } from './place';
+import type { FilePlace, Roots } from './place';
 
 const minorOf = (version: string): string | undefined => /^go1\.\d+/.exec(version)?.[0];
 
@@ -9,10 +9,10 @@ export async function standardPlaces(
   roots: Roots,
   file: string,
   goVersion: string | undefined,
-): Promise<Place[]> {
+): Promise<FilePlace[]> {
   const path = `src/${file.replace(/^(.*\/)?src\//, '')}`;
-  const exact: Place[] = [];
-  const near: Place[] = [];
+  const exact: FilePlace[] = [];
+  const near: FilePlace[] = [];
   for (const root of roots.goRoots) {
     const installed = goVersionIn((await folderTree(root, '').read('VERSION')) ?? '');
     if (!installed) continue;

@@ -5,7 +5,7 @@ import type { Store } from '../store';
 export const ROLES = ['ingest', 'member', 'admin'] as const;
 export type Role = (typeof ROLES)[number];
 
-export interface Token {
+export interface AccessToken {
   id: string;
   name: string;
   role: Role;
@@ -25,22 +25,22 @@ export function hashSecret(secret: string): string {
 
 export async function createToken(
   store: Store,
-  { name, role }: Pick<Token, 'name' | 'role'>,
+  { name, role }: Pick<AccessToken, 'name' | 'role'>,
   secret: string = newSecret('lsk'),
-): Promise<Token & { secret: string }> {
+): Promise<AccessToken & { secret: string }> {
   const token = { id: newId(), name, role, createdAt: Date.now() };
   await store.db.token.create({ data: { ...token, secretHash: hashSecret(secret) } });
   return { ...token, secret };
 }
 
-export function listTokens(store: Store): Promise<Token[]> {
+export function listTokens(store: Store): Promise<AccessToken[]> {
   const query = { select: TOKEN_COLUMNS, orderBy: { createdAt: 'asc' } } as const;
-  return store.db.token.findMany(query) as Promise<Token[]>;
+  return store.db.token.findMany(query) as Promise<AccessToken[]>;
 }
 
-export function findToken(store: Store, secret: string): Promise<Token | null> {
+export function findToken(store: Store, secret: string): Promise<AccessToken | null> {
   const where = { secretHash: hashSecret(secret) };
-  return store.db.token.findUnique({ where, select: TOKEN_COLUMNS }) as Promise<Token | null>;
+  return store.db.token.findUnique({ where, select: TOKEN_COLUMNS }) as Promise<AccessToken | null>;
 }
 
 export async function deleteToken(store: Store, id: string): Promise<void> {
@@ -48,7 +48,11 @@ export async function deleteToken(store: Store, id: string): Promise<void> {
 }
 
 /** Returns the session's secret. */
-export async function createSession(store: Store, token: Token, lifeMs: number): Promise<string> {
+export async function createSession(
+  store: Store,
+  token: AccessToken,
+  lifeMs: number,
+): Promise<string> {
   const secret = newSecret('lss');
   const now = Date.now();
   await store.db.session.deleteMany({ where: { expiresAt: { lt: now } } });
@@ -58,10 +62,10 @@ export async function createSession(store: Store, token: Token, lifeMs: number):
   return secret;
 }
 
-export function findSessionToken(store: Store, secret: string): Promise<Token | null> {
+export function findSessionToken(store: Store, secret: string): Promise<AccessToken | null> {
   const session = { secretHash: hashSecret(secret), expiresAt: { gt: Date.now() } };
   const query = { where: { sessions: { some: session } }, select: TOKEN_COLUMNS };
-  return store.db.token.findFirst(query) as Promise<Token | null>;
+  return store.db.token.findFirst(query) as Promise<AccessToken | null>;
 }
 
 export async function deleteSession(store: Store, secret: string): Promise<void> {

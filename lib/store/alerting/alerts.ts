@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Message } from '@/lib/model/alert-json';
-import type { Alert, Status } from '@/lib/model/alert';
+import type { AlertMessage } from '@/lib/model/alert-json';
+import type { Alert, AlertStatus } from '@/lib/model/alert';
 import { UserError } from '@/lib/util/errors';
 import { queueDeliveries } from './deliveries';
 import type { Alert as Row, Prisma } from '../generated/sqlite/client';
@@ -10,7 +10,7 @@ import { batches, type Db, type Store } from '../store';
 const OPEN = { in: ['pending', 'firing'] };
 
 function toAlert({ data, needsEvidence, ...columns }: Row): Alert {
-  return { ...(JSON.parse(data) as Alert), ...columns, status: columns.status as Status };
+  return { ...(JSON.parse(data) as Alert), ...columns, status: columns.status as AlertStatus };
 }
 
 async function findAlerts(store: Store, query: Prisma.AlertFindManyArgs): Promise<Alert[]> {
@@ -20,7 +20,7 @@ async function findAlerts(store: Store, query: Prisma.AlertFindManyArgs): Promis
 
 export interface AlertFilter {
   serviceId?: string;
-  status?: Status | 'open';
+  status?: AlertStatus | 'open';
   /** Alerts that were open at some time in this range. */
   from?: number;
   to?: number;
@@ -105,7 +105,7 @@ export async function commitAlerts(
   store: Store,
   state: AlertState,
   alerts: Alert[],
-  messages: { channelId: string; message: Message }[],
+  messages: { channelId: string; message: AlertMessage }[],
 ): Promise<boolean> {
   const before = new Map(state.alerts.map((alert) => [alert.id, alert]));
   const changed = alerts.filter((alert) => !isDeepStrictEqual(alert, before.get(alert.id)));

@@ -1,4 +1,4 @@
-import type { Message } from '@/lib/model/alert-json';
+import type { AlertMessage } from '@/lib/model/alert-json';
 import { DAY } from '@/lib/model/alert';
 import { UserError } from '@/lib/util/errors';
 import { liftPause, noteAttempt, releaseChannel, type Claim } from './channels';
@@ -12,18 +12,18 @@ export type DeliveryStatus = 'pending' | 'sent' | 'failed';
 
 export interface Delivery extends Omit<Row, 'message' | 'status'> {
   status: DeliveryStatus;
-  message: Message;
+  message: AlertMessage;
 }
 
 function toDelivery(row: Row): Delivery {
-  const message = JSON.parse(row.message) as Message;
+  const message = JSON.parse(row.message) as AlertMessage;
   return { ...row, status: row.status as DeliveryStatus, message };
 }
 
 /** `sequence` must be higher than that of any earlier message on the same alerts. */
 export async function queueDeliveries(
   db: Db,
-  messages: { channelId: string; message: Message }[],
+  messages: { channelId: string; message: AlertMessage }[],
   sequence: number,
 ): Promise<void> {
   const now = Date.now();
@@ -55,7 +55,7 @@ export async function getDelivery(store: Store, id: string): Promise<Delivery> {
   return toDelivery(row);
 }
 
-export interface Attempt {
+export interface DeliveryAttempt {
   at: number;
   error: string | null;
   status: DeliveryStatus;
@@ -69,7 +69,7 @@ export async function finishAttempt(
   store: Store,
   claim: Claim,
   id: string,
-  { at, error, status, nextAttemptAt, busyUntil }: Attempt,
+  { at, error, status, nextAttemptAt, busyUntil }: DeliveryAttempt,
 ): Promise<void> {
   const data = { status, nextAttemptAt, lastAttemptAt: at, lastError: error };
   await store.db.$transaction(async (db) => {

@@ -1,6 +1,6 @@
 import type { Prisma } from '../generated/sqlite/client';
 import { SEGMENT_PERIOD_MS } from '../snapshots/snapshot-id';
-import { listSummaries, type Page, type SnapshotFilter } from '../snapshots/rows';
+import { listSummaries, type SnapshotPaging, type SnapshotFilter } from '../snapshots/rows';
 import type { Store } from '../store';
 import { decodeTimes } from '../segments/columns';
 
@@ -44,7 +44,7 @@ export async function listPeriods(
 export async function narrowToPage(
   store: Store,
   whole: ArchivedRange,
-  page: Page & { limit: number },
+  page: SnapshotPaging & { limit: number },
 ): Promise<ArchivedRange> {
   const { after, limit, newestFirst } = page;
   const start = after?.capturedAt;

@@ -1,5 +1,5 @@
 import { constants } from 'node:zlib';
-import { valueAt, type Steps, type StepsBuilder } from '@/lib/profile/series/steps';
+import { valueAt, type StackSteps, type StepsBuilder } from '@/lib/profile/series/steps';
 import { BlobReader, BlobWriter, joinBlobs, splitBlobs, type Blob } from './blob';
 
 /** A verdict reads the counters of only a few samples, so they are packed in parts of this many. */
@@ -8,7 +8,7 @@ const SAMPLES_A_PART = 32;
 export interface DecodedSteps {
   /** The dictionary's id of each sample. They ascend. */
   ids: Float64Array;
-  levels: Steps;
+  levels: StackSteps;
   allocatedAt?: (sample: number, row: number) => number;
   byteSize: number;
 }
@@ -34,7 +34,7 @@ export function decodeSteps(blob: Uint8Array): DecodedSteps {
   const levels = unpack(levelPart);
   const byteSize = blob.length + 12 * (ids.length + levels.rows.length);
   if (counterParts.length === 0) return { ids, levels, byteSize };
-  let open: { part: number; steps: Steps } | undefined;
+  let open: { part: number; steps: StackSteps } | undefined;
   const allocatedAt = (sample: number, row: number): number => {
     const part = Math.floor(sample / SAMPLES_A_PART);
     if (open?.part !== part) open = { part, steps: unpack(counterParts[part]) };
@@ -47,7 +47,7 @@ export function decodeSteps(blob: Uint8Array): DecodedSteps {
  * A sampled heap moves by whole samples, give or take a rounding. So a change is written as a
  * multiple of the sample's smallest change and a remainder, which are both tiny.
  */
-function pack({ offsets, rows, values }: Steps): Blob {
+function pack({ offsets, rows, values }: StackSteps): Blob {
   const count = offsets.length - 1;
   const units = new Float64Array(count);
   const [multiples, remainders] = [new Float64Array(rows.length), new Float64Array(rows.length)];
@@ -79,7 +79,7 @@ function pack({ offsets, rows, values }: Steps): Blob {
   return writer.finish({ strategy: constants.Z_RLE });
 }
 
-function unpack(blob: Uint8Array): Steps {
+function unpack(blob: Uint8Array): StackSteps {
   const reader = new BlobReader(blob);
   const count = reader.unsigned();
   const offsets = new Uint32Array(count + 1);

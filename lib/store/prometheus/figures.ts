@@ -10,7 +10,7 @@ import { LONG_PERIOD_MS, SHORT_PERIOD_MS } from '../snapshots/rollups';
 import { SUMMARY_COLUMNS, toSummary, type SummaryRow } from '../snapshots/rows';
 import { recountSeries } from '../snapshots/series';
 import { insertRow, type Db, type RunSql, type Store } from '../store';
-import { advanceSource, type Progress, type PrometheusSource } from './sources';
+import { advanceSource, type ReadProgress, type PrometheusSource } from './sources';
 
 const ORIGIN = 'prometheus';
 const DAY_MS = 86_400_000;
@@ -27,7 +27,7 @@ export interface FiguresRead {
   stepMs: number;
   /** Instances that the service has come to know by another name. Their history follows. */
   renames: { from: string; to: string }[];
-  progress: Progress;
+  progress: ReadProgress;
   retentionDays: number;
 }
 

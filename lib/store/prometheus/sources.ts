@@ -5,7 +5,7 @@ import type { Db, Store } from '../store';
 export type { PrometheusSource };
 
 /** Where a source stands after a read that succeeded. */
-export interface Progress extends Pick<PrometheusSource, 'readUntil' | 'nextReadAt'> {
+export interface ReadProgress extends Pick<PrometheusSource, 'readUntil' | 'nextReadAt'> {
   learned: object;
   /** The read adds to the past, which voids a recent report. */
   isBackfill: boolean;
@@ -53,7 +53,7 @@ export async function deleteSource(store: Store, serviceId: string): Promise<voi
 export async function advanceSource(
   db: Db,
   { serviceId, savedAt, readUntil: before }: PrometheusSource,
-  { readUntil, nextReadAt, learned }: Progress,
+  { readUntil, nextReadAt, learned }: ReadProgress,
 ): Promise<boolean> {
   const health = { lastSuccessAt: Date.now(), failures: 0, lastError: null };
   const { count } = await db.prometheusSource.updateMany({

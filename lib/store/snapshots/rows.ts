@@ -1,14 +1,14 @@
 import { UserError } from '@/lib/util/errors';
 import type { Kind } from '@/lib/profile/model';
 import type { RangeSelection } from '@/lib/profile/series/selection';
-import type { Origin, SnapshotSummary } from '@/lib/profile/series/summary';
+import type { ArrivalMethod, SnapshotSummary } from '@/lib/profile/series/summary';
 import type { Prisma } from '../generated/sqlite/client';
 import type { Db, Store } from '../store';
 
 export type SnapshotFilter = Omit<RangeSelection, 'service'>;
 
 /** A place in the order of snapshots: by time, then by id. */
-export interface Cursor {
+export interface SnapshotCursor {
   capturedAt: number;
   id: string;
 }
@@ -40,7 +40,7 @@ export function toSummary(row: SummaryRow): SnapshotSummary {
     kind: row.kind as Kind,
     capturedAt: row.capturedAt,
     timeSource: row.timeSource,
-    origin: row.origin as Origin,
+    origin: row.origin as ArrivalMethod,
     fileName: row.fileName,
     totals: JSON.parse(row.totals) as SnapshotSummary['totals'],
   });
@@ -66,8 +66,8 @@ export async function getSummary(store: Store, id: string): Promise<SnapshotSumm
   return summary;
 }
 
-export interface Page {
-  after?: Cursor;
+export interface SnapshotPaging {
+  after?: SnapshotCursor;
   limit?: number;
   newestFirst?: boolean;
 }
@@ -76,7 +76,7 @@ export async function listSummaries(
   db: Db,
   serviceId: string,
   filter: SnapshotFilter,
-  { after, limit, newestFirst }: Page = {},
+  { after, limit, newestFirst }: SnapshotPaging = {},
 ): Promise<SnapshotSummary[]> {
   const direction = newestFirst ? 'desc' : 'asc';
   const beyond = newestFirst ? 'lt' : 'gt';

@@ -1,6 +1,6 @@
 import { groupBy } from '@/lib/util/collections';
 import { totalsOf, type GoroutineList, type Snapshot } from '@/lib/profile/model';
-import type { Origin, SnapshotSummary } from '@/lib/profile/series/summary';
+import type { ArrivalMethod, SnapshotSummary } from '@/lib/profile/series/summary';
 import { appendChunk, loadDictionary } from './dictionaries';
 import type { Blob } from '../encoding/blob';
 import type { Dictionary } from '../encoding/dictionary';
@@ -33,7 +33,7 @@ export interface NewSnapshot {
   version: string;
   capturedAt: number;
   timeSource: string;
-  origin: Origin;
+  origin: ArrivalMethod;
   upload?: {
     file: PackedFile;
     name: string | null;

@@ -13,7 +13,7 @@ export interface SnapshotRef {
   capturedAt: number;
 }
 
-export interface Window {
+export interface ServiceRange {
   serviceId: string;
   from: number;
   to: number;
@@ -24,7 +24,7 @@ export interface Window {
 }
 
 /** How many snapshots to share among the series, and the bounds of one series' share. */
-export interface Budget {
+export interface SnapshotQuota {
   inAll: number;
   fewest: number;
   most: number;
@@ -37,9 +37,9 @@ const select = { id: true, capturedAt: true } as const;
 /** The window's snapshots of these kinds, thinned evenly where a series is over its share. */
 export async function spreadSnapshots(
   store: Store,
-  asked: Window,
+  asked: ServiceRange,
   kinds: readonly Kind[],
-  budget: Budget,
+  budget: SnapshotQuota,
 ): Promise<SnapshotRef[]> {
   const { serviceId } = asked;
   const held = { where: { serviceId, heldAt: { not: null } } };
@@ -81,7 +81,7 @@ async function listOwnSeries(store: Store, serviceId: string): Promise<SeriesExt
 /** A month of replaced pods is hundreds of short series, so they share their queries. */
 async function listWhole(
   store: Store,
-  { serviceId, from, to, withoutFetched }: Window,
+  { serviceId, from, to, withoutFetched }: ServiceRange,
   series: SeriesExtent[],
 ): Promise<SnapshotRef[]> {
   const found: SnapshotRef[][] = [];
@@ -107,7 +107,7 @@ async function listWhole(
  */
 async function spreadSeries(
   store: Store,
-  { serviceId, ...window }: Window,
+  { serviceId, ...window }: ServiceRange,
   { instance, kind, version, firstAt, lastAt }: SeriesExtent,
   share: number,
 ): Promise<Picked[]> {

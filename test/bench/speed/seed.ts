@@ -1,7 +1,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { storePoll } from '@/lib/collect/polling/tasks';
-import type { Part } from '@/lib/collect/polling/read-poll';
+import type { PollPart } from '@/lib/collect/polling/read-poll';
 import { readConfig } from '@/lib/platform/config';
 import { createSecrets } from '@/lib/platform/secrets';
 import type { TaskContext } from '@/lib/platform/task';
@@ -66,9 +66,9 @@ export async function seeded(
   return copy;
 }
 
-export function partsOf(moment: Moment): Part[] {
+export function partsOf(moment: Moment): PollPart[] {
   return Object.entries(moment).map(([name, file]) => ({
-    name: name as Part['name'],
+    name: name as PollPart['name'],
     bytes: readFileSync(file),
   }));
 }

@@ -12,7 +12,7 @@ import { secretWarnings, webhookPost } from '@/lib/alerts/channels/webhook';
 import { readConfig } from '@/lib/platform/config';
 import { createSecrets } from '@/lib/platform/secrets';
 import type { SealedChannel } from '@/lib/store/alerting/channels';
-import { alertJson, type Message } from '@/lib/model/alert-json';
+import { alertJson, type AlertMessage } from '@/lib/model/alert-json';
 import { DAY, MINUTE } from '@/lib/model/alert';
 import type { FindingHolder } from '@/lib/model/finding-holder';
 import { finding, Watch } from '@/test/support/alerts';
@@ -21,7 +21,7 @@ import { WEBHOOK_SECRET } from '@/test/support/receiver';
 
 const url = 'https://receiver.test/hook';
 
-function messageAbout(service: string, name = 'main.(*Cache).Put'): Message {
+function messageAbout(service: string, name = 'main.(*Cache).Put'): AlertMessage {
   const site = { function: name, file: 'app/cache/lru.go', line: 42 };
   const findings = [finding('a', { site, summary: `Heap grows at ${name}.`, hours: 5 })];
   const [firing] = new Watch().polls(20, { findings }).alerts;

@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { Outbox, type Report } from '@/lib/collect/agent/outbox';
+import { Outbox, type QueuedPoll } from '@/lib/collect/agent/outbox';
 import { watchProcess } from '@/lib/collect/agent/process';
 import { readReports } from '@/lib/collect/agent/reports';
 import { UserError } from '@/lib/util/errors';
@@ -11,12 +11,12 @@ import { scratchDir } from '../../support/server';
 afterEach(() => vi.useRealTimers());
 
 describe('the outbox', () => {
-  const report = (at: number): Report => ({
+  const report = (at: number): QueuedPoll => ({
     at,
     parts: [{ name: 'heap', bytes: new Uint8Array(10_000) }],
   });
 
-  function setUp(failure: (report: Report) => Error | false) {
+  function setUp(failure: (report: QueuedPoll) => Error | false) {
     const [sent, warnings]: [number[], string[]] = [[], []];
     const outbox = new Outbox({
       capacityBytes: 35_000,

@@ -1,18 +1,18 @@
 import { expect, test } from 'vitest';
 import { healthAfter } from '@/lib/collect/polling/outcome';
-import { chooseDue, nextPollTime, type Pace } from '@/lib/collect/polling/schedule';
+import { chooseDue, nextPollTime, type PollPace } from '@/lib/collect/polling/schedule';
 import { UserError } from '@/lib/util/errors';
 import type { Target } from '@/lib/store/polling/targets';
 
 const START = Date.UTC(2026, 2, 2);
 const pace = { id: 'a', intervalSeconds: 60, diagnosticEndsAt: 0, diagnosticSeconds: 0 };
 
-function afterQuickPoll(of: Pace, at: number) {
+function afterQuickPoll(of: PollPace, at: number) {
   return nextPollTime(of, { startedAt: at, endedAt: at, failures: 0 });
 }
 
 /** The seconds between polls that each start 300 ms late and end as `poll` says. */
-function gaps(of: Pace, polls: { takesMs?: number; failures?: number }[]) {
+function gaps(of: PollPace, polls: { takesMs?: number; failures?: number }[]) {
   let due = afterQuickPoll(of, afterQuickPoll(of, START));
   return polls.map(({ takesMs = 50, failures = 0 }) => {
     const [earlier, startedAt] = [due, due + 300];

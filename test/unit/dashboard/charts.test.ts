@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { timeTicks, valueTicks } from '@/components/charts/scales';
-import { sampleAt, timeAfter, withGaps, type Series } from '@/components/charts/series';
+import { sampleAt, timeAfter, withGaps, type ChartSeries } from '@/components/charts/series';
 import { breakdownSeries, gaugeSeries, rateSeries } from '@/components/service/timeline-series';
 import type { Point, Timeline } from '@/lib/profile/series/timeline';
 
@@ -22,7 +22,7 @@ describe('a line', () => {
   });
 
   test('has no value in a gap, and the keyboard steps over it', () => {
-    const series = { samples: withGaps(samplesAt([0, 10, 20, 30, 130, 140, 150])) } as Series;
+    const series = { samples: withGaps(samplesAt([0, 10, 20, 30, 130, 140, 150])) } as ChartSeries;
     expect([14, 60, 128, 900].map((at) => sampleAt(series, at, 3)?.at)).toEqual([
       10,
       undefined,
@@ -69,7 +69,7 @@ describe('a timeline', () => {
     ...{ from: 0, to: 1e6, stepMs: 0, restarts: [] },
     instances: [{ instance: 'a', points }],
   });
-  const values = ([{ samples }]: Series[]) => samples.map(({ value }) => value);
+  const values = ([{ samples }]: ChartSeries[]) => samples.map(({ value }) => value);
 
   test('keeps the floors and peaks of merged points', () => {
     const point = {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Heap } from '@/lib/heap/image/heap';
 import { Region } from '@/lib/heap/image/region';
-import { Store } from '@/lib/heap/image/store';
+import { ChunkStore } from '@/lib/heap/image/store';
 import { Blocks, Queue } from '@/lib/heap/walk/queue';
 
 const [MIB, GIB] = [2 ** 20, 2 ** 30];
@@ -9,7 +9,7 @@ const BASE = 0x7f12_0000_0000;
 
 describe('a heap past 4 GiB', () => {
   test('is copied into few buffers, with no two spans in one place', () => {
-    const store = new Store();
+    const store = new ChunkStore();
     const spans = Array.from({ length: 5 * 1024 }, (_, i) => new Region(BASE + i * MIB, MIB));
     for (const span of spans) store.place(span);
     const chunks = [...new Set(spans.map(({ chunk }) => chunk))];
@@ -37,7 +37,7 @@ describe('a heap past 4 GiB', () => {
       next.address,
     ]);
     expect(heap.regionAt(next.address + 32)?.objectAt(next.address + 32)).toBe(3);
-    expect(() => new Store().place(huge)).toThrow('larger than 4 GiB');
+    expect(() => new ChunkStore().place(huge)).toThrow('larger than 4 GiB');
   });
 });
 

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { labelMatcher } from '@/lib/profile/filter';
-import { around, invert, netChange, toPaths, type Paths } from '@/lib/profile/calls/paths';
+import { around, invert, netChange, toPaths, type CallPaths } from '@/lib/profile/calls/paths';
 import { frameMatcher } from '@/lib/profile/search';
 import { flameTree, type FlameTree } from '@/lib/profile/calls/tree';
 import { folded, type FoldedSample } from '../../support/folded';
 
 const type = 'inuse_space';
-const pathsOf = (target: FoldedSample[], base?: FoldedSample[], options = {}): Paths =>
+const pathsOf = (target: FoldedSample[], base?: FoldedSample[], options = {}): CallPaths =>
   toPaths(folded(target), base && folded(base), { type, ...options });
 
 function labelOf({ nodes, frames }: FlameTree, index: number): string {

@@ -4,18 +4,18 @@ import { withContainers } from '@/lib/collect/prometheus/containers';
 import { lineUp } from '@/lib/collect/prometheus/line-up';
 import { newestStep, nextSteps, stepCount, wholeUntil } from '@/lib/collect/prometheus/plan';
 import { processesOf } from '@/lib/collect/prometheus/processes';
-import { readMatrix, type Labels } from '@/lib/collect/prometheus/reply';
+import { readMatrix, type SeriesLabels } from '@/lib/collect/prometheus/reply';
 import { scrapesOf } from '@/lib/collect/prometheus/scrapes';
 import { parseSelector } from '@/lib/collect/prometheus/selector';
 import { DAY, HOUR, MINUTE } from '../../support/fleet';
 
 const STEPS = [1, 2, 3].map((n) => 1_800_000_000_000 + n * MINUTE);
-const series = (labels: Labels, value: (step: number) => number) => ({
+const series = (labels: SeriesLabels, value: (step: number) => number) => ({
   labels,
   values: new Map(STEPS.map((step) => [step, value(step)])),
 });
 
-function read(...targets: (Labels & { started?: string })[]) {
+function read(...targets: (SeriesLabels & { started?: string })[]) {
   const times = targets.map(({ started, ...own }) => series(own, (step) => step / 1000 - 5));
   const figures = targets.flatMap(({ started = '1000', ...own }) => [
     series({ ...own, __name__: 'process_resident_memory_bytes' }, () => 500),
@@ -93,7 +93,7 @@ describe('the plan', () => {
 });
 
 describe('processes', () => {
-  const names = (...targets: Labels[]) => read(...targets).map(({ name }) => name);
+  const names = (...targets: SeriesLabels[]) => read(...targets).map(({ name }) => name);
   test('a sample that Prometheus repeats is taken once, at its own time', () => {
     const [{ times }] = scrapesOf([series({ job: 'a' }, () => STEPS[0] / 1000 - 5)], [], MINUTE);
     expect([...times]).toEqual([[STEPS[0], STEPS[0] - 5000]]);
@@ -103,7 +103,7 @@ describe('processes', () => {
     expect(names(one, { ...one, job: 'b', instance: 'h:2' })).toEqual(['p']);
   });
   test('namesakes are told apart', () => {
-    const pod = (more: Labels) => ({ pod: 'p', ...more });
+    const pod = (more: SeriesLabels) => ({ pod: 'p', ...more });
     expect(names(pod({ container: 'a' }), pod({ container: 'b' }))).toEqual(['p/a', 'p/b']);
     const other = pod({ cluster: 'us', started: '2000' });
     expect(names(pod({ cluster: 'eu' }), other)).toEqual(['p/eu', 'p/us']);

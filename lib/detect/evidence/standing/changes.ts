@@ -8,7 +8,7 @@ import { SIZE, STANDING } from '../../thresholds';
 import { samplingBar } from '../../trend/sampling';
 import { last, sum } from '../../trend/series';
 import type { Evidence } from '../evidence';
-import { functionsOf, gather, newestStreams, type SiteGroup, type Sighting } from './sighting';
+import { functionsOf, gather, newestStreams, type SiteGroup, type StandingGroup } from './sighting';
 
 export function examineChanges(kind: FindingKind, runs: Run[]): Evidence[] {
   const streams = streamsOf(runs, (each) => each.kind === kind && !!each.isChange);
@@ -18,7 +18,7 @@ export function examineChanges(kind: FindingKind, runs: Run[]): Evidence[] {
     const gained = sumOf(gains, ({ amount }) => amount);
     const net = sum(digest.values);
     const over = digest.durationMs ? ` in ${formatDuration(digest.durationMs)}` : '';
-    return gains.flatMap((group): Sighting[] => {
+    return gains.flatMap((group): StandingGroup[] => {
       const { amount } = group;
       const least = Math.max(SIZE.leastGain[kind], STANDING.excessShare * gained);
       // Where the whole did not grow, the memory has only moved.

@@ -2,7 +2,7 @@
 import { plural } from '@/lib/util/display';
 import { newestDump, streamsOf, type Run, type Stream } from '../../input/runs';
 import type { Evidence } from '../evidence';
-import { gather, linesOf, type Sighting } from './sighting';
+import { gather, linesOf, type StandingGroup } from './sighting';
 
 /** The runtime has proved that these can never run again. */
 export function examineLeakMarks(streams: Stream[]): Evidence[] {
@@ -11,7 +11,7 @@ export function examineLeakMarks(streams: Stream[]): Evidence[] {
     const isLeaked = (source: number): boolean => catalog.variant(source).leaked === true;
     // Only dumps carry the mark, unless the whole profile is of leaks.
     const newest = kind === 'goroutineleak' ? stream.digests.at(-1) : newestDump(stream.run);
-    return (newest ? linesOf(newest, isLeaked) : []).map((group): Sighting => ({
+    return (newest ? linesOf(newest, isLeaked) : []).map((group): StandingGroup => ({
       stream,
       group,
       basis: 'state',
@@ -31,7 +31,7 @@ export function examineLeakChecks(runs: Run[]): Evidence[] {
   const streams = streamsOf(runs, ({ isLeakCheck }) => !!isLeakCheck);
   const sightings = streams.flatMap((stream) =>
     stream.digests.flatMap((digest) =>
-      linesOf(digest).map((group): Sighting => ({
+      linesOf(digest).map((group): StandingGroup => ({
         stream,
         group,
         basis: 'test',

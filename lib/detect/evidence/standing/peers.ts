@@ -8,7 +8,7 @@ import { STANDING } from '../../thresholds';
 import { last, sum } from '../../trend/series';
 import type { Evidence } from '../evidence';
 import { isPool } from './piles';
-import { functionsOf, gather, keyOf, type Sighting } from './sighting';
+import { functionsOf, gather, keyOf, type StandingGroup } from './sighting';
 
 interface Capture {
   stream: Stream;
@@ -30,7 +30,7 @@ export function examinePeers(kind: FindingKind, streams: Stream[]): Evidence[] {
     // A listing without callers blames other lines than a profile does.
     if (!digest.omitted?.callers !== !lean.digest.omitted?.callers) return [];
     const least = Math.max(STANDING.leastExcess[kind], STANDING.excessShare * total);
-    return functionsOf(digest).flatMap((group): Sighting[] => {
+    return functionsOf(digest).flatMap((group): StandingGroup[] => {
       const level = levels.get(keyOf(group)) ?? mostUnlisted(lean.digest);
       const isBloated = group.amount - level >= least && group.amount >= STANDING.factor * level;
       if (!isBloated || isPool(group)) return [];

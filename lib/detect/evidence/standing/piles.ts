@@ -16,7 +16,7 @@ import {
   newestStreams,
   stacksOf,
   type SiteGroup,
-  type Sighting,
+  type StandingGroup,
 } from './sighting';
 
 export function examinePiles(streams: Stream[], settled: Settled[]): Evidence[] {
@@ -31,7 +31,7 @@ export function examinePiles(streams: Stream[], settled: Settled[]): Evidence[] 
       const hasSettled = isLongWatched || settled.some(({ site }) => site === group.site);
       const grounds = groundsAgainst(group, dumped.get(group.site), { isWatched, hasSettled });
       return grounds.length > 0
-        ? ({ stream, group, grounds, basis: 'state' } satisfies Sighting)
+        ? ({ stream, group, grounds, basis: 'state' } satisfies StandingGroup)
         : [];
     });
   });

@@ -6,7 +6,7 @@ import type { Stream } from '../../input/runs';
 import { stackGains, type StackGain } from '../../input/stack-gains';
 import { FLAT, isGrowth } from '../../trend/trend';
 import { judgeRuns } from '../across-runs';
-import type { Evidence, Standing } from '../evidence';
+import type { Evidence, StandingEvidence } from '../evidence';
 import { siteScale } from '../scale';
 import { followKey } from '../sites';
 import { seriesWhere } from '../tracks';
@@ -23,7 +23,7 @@ export interface SiteGroup {
   amount: number;
 }
 
-export interface Sighting extends Omit<Standing, 'digest'> {
+export interface StandingGroup extends Omit<StandingEvidence, 'digest'> {
   stream: Stream;
   group: SiteGroup;
   grounds: string[];
@@ -65,7 +65,7 @@ export function stacksOf({ digest, entries }: SiteGroup): StackGain[] {
 /** One piece of evidence a site, from the instance where it holds most. */
 export function gather(
   kind: FindingKind,
-  sightings: Sighting[],
+  sightings: StandingGroup[],
   streams: Stream[],
   verdict: Evidence['verdict'] = 'suspect',
 ): Evidence[] {

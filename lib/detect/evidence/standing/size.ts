@@ -7,7 +7,7 @@ import type { Stream } from '../../input/runs';
 import { DATA, STANDING } from '../../thresholds';
 import { last, span } from '../../trend/series';
 import type { Evidence } from '../evidence';
-import { functionsOf, gather, newestStreams, stacksOf, type Sighting } from './sighting';
+import { functionsOf, gather, newestStreams, stacksOf, type StandingGroup } from './sighting';
 
 const INITIALISER = /^runtime\.doInit|\.init(\.\d+)?$/;
 
@@ -17,7 +17,7 @@ export function examineSize(kind: 'heap' | 'native', streams: Stream[]): Evidenc
     if (!stream.undated && span(stream) >= DATA.sparseMs) return [];
     const digest = last(stream.digests);
     const total = statedTotal(digest);
-    return functionsOf(digest).flatMap((group): Sighting[] => {
+    return functionsOf(digest).flatMap((group): StandingGroup[] => {
       const { amount, site } = group;
       if (amount >= STANDING.recordBytes && areGoroutineRecords(stacksOf(group))) {
         const grounds = [

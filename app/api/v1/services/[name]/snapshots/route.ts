@@ -3,12 +3,16 @@ import { snapshotJson } from '@/lib/profile/series/summary';
 import { filterQuery, serviceParams, snapshotReply } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { getService } from '@/lib/store/services';
-import { listSummaries, type Cursor, type Page } from '@/lib/store/snapshots/rows';
+import {
+  listSummaries,
+  type SnapshotCursor,
+  type SnapshotPaging,
+} from '@/lib/store/snapshots/rows';
 
 const cursor = z
   .string()
   .regex(/^(-?\d+_\w+)?$/, 'must be the "next" of an earlier reply')
-  .transform((text): Cursor | undefined => {
+  .transform((text): SnapshotCursor | undefined => {
     const [capturedAt, id] = text.split('_');
     return text ? { capturedAt: Number(capturedAt), id } : undefined;
   });
@@ -20,7 +24,11 @@ const query = filterQuery.extend({
 });
 
 /** The one snapshot beyond the limit shows whether there is another page. */
-function pageOf({ cursor, limit, order }: z.infer<typeof query>): Page & { limit: number } {
+function pageOf({
+  cursor,
+  limit,
+  order,
+}: z.infer<typeof query>): SnapshotPaging & { limit: number } {
   return { after: cursor, limit: limit + 1, newestFirst: order === 'newest' };
 }
 
