@@ -3,6 +3,7 @@ import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 import { oneWayImports } from './test/lint/one-way-imports.js';
+import { uniqueTypeNames } from './test/lint/unique-type-names.js';
 
 /** From the top down. A folder may import those on its own floor or below. */
 const FLOORS = [
@@ -57,9 +58,12 @@ export default typescript.config(
   },
   {
     files: ['{app,components,lib}/**/*.{ts,tsx}'],
-    plugins: { layout: { rules: { 'one-way-imports': oneWayImports } } },
+    plugins: {
+      layout: { rules: { 'one-way-imports': oneWayImports, 'unique-type-names': uniqueTypeNames } },
+    },
     rules: {
       'layout/one-way-imports': ['error', { floors: FLOORS }],
+      'layout/unique-type-names': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
   },

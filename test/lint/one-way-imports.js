@@ -1,12 +1,10 @@
 // An ESLint rule. Unlike the common cycle rules it counts imports of types, and whole folders.
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join, posix, relative } from 'node:path';
 import ts from 'typescript';
+import { forwardSlashes, sourceFiles } from './source-files.js';
 
-const SOURCE_FOLDERS = ['app', 'components', 'lib'];
 const ENDINGS = ['.ts', '.tsx', '/index.ts'];
-
-const forwardSlashes = (path) => path.replaceAll('\\', '/');
 
 function importsOf(file, text, files) {
   return ts.preProcessFile(text).importedFiles.flatMap(({ fileName, pos }) => {
@@ -26,13 +24,7 @@ function siblings(from, to) {
 
 /** What each file imports, and which of its sibling folders each folder imports. */
 function readGraph(root) {
-  const files = new Set(
-    SOURCE_FOLDERS.flatMap((folder) =>
-      readdirSync(join(root, folder), { recursive: true })
-        .map((name) => `${folder}/${forwardSlashes(name)}`)
-        .filter((path) => /\.tsx?$/.test(path) && !path.includes('/generated/')),
-    ),
-  );
+  const files = new Set(sourceFiles(root));
   const edges = new Map();
   const add = (from, to) => edges.set(from, (edges.get(from) ?? new Set()).add(to));
   for (const file of files) {
