@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { AgentOptions } from './agent-run';
+import type { AgentOptions } from './upload/agent-run';
 import { parsePause } from './holders';
 
 function numberFrom(least: number, most: number): (text: string) => number {
@@ -46,5 +46,7 @@ export function register(program: Command): void {
       64,
     )
     .addOption(new Option('--token <token>', 'for a server with login').env('LEAKSCOPE_TOKEN'))
-    .action(async (options: AgentOptions) => (await import('./agent-run')).runAgent(options));
+    .action(async (options: AgentOptions) =>
+      (await import('./upload/agent-run')).runAgent(options),
+    );
 }

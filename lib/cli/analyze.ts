@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { binaryOption } from './inputs';
-import { addVerdictOptions, openVerdict, printWarning, type VerdictOptions } from './verdict';
+import { binaryOption } from './files/inputs';
+import { addVerdictOptions, openVerdict, printWarning, type VerdictOptions } from './judge/verdict';
 
 export function register(program: Command): void {
   const command = program
@@ -12,7 +12,9 @@ export function register(program: Command): void {
 
 async function run(paths: string[], options: VerdictOptions): Promise<void> {
   const printVerdict = await openVerdict(options);
-  const { digests, warnings } = await (await import('./read-series')).readSeries(paths, options);
+  const { digests, warnings } = await (
+    await import('./files/read-series')
+  ).readSeries(paths, options);
   warnings.forEach(printWarning);
   await printVerdict(digests, warnings);
 }

@@ -10,7 +10,7 @@ import {
 import type { Diff, DiffOptions } from '@/lib/profile/calls/diff';
 import { hasStacks, KINDS } from '@/lib/profile/kinds';
 import type { Snapshot } from '@/lib/profile/model';
-import { binaryOption, displayName, readPath, type InputOptions } from './inputs';
+import { binaryOption, displayName, readPath, type InputOptions } from './files/inputs';
 
 export function register(program: Command): void {
   program
@@ -44,7 +44,7 @@ async function run(basePath: string, targetPath: string, options: Options): Prom
   const result = diff(...sides, options);
   if (kind !== 'holders')
     return console.log(options.json ? JSON.stringify(result) : describe(result));
-  const { changedRows, comparison } = await import('./capture-text');
+  const { changedRows, comparison } = await import('./text/capture-text');
   const [base, target] = sides.map((side) => captureOf(side)!);
   const count = options.top ?? DEFAULT_DIFF_ROWS;
   console.log(

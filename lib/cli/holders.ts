@@ -65,8 +65,8 @@ interface Options {
 }
 
 async function run(path: string | undefined, options: Options): Promise<void> {
-  const { describeHolders } = await import('./holders-text');
-  const { checkWritable, writeOutput } = await import('./holders-files');
+  const { describeHolders } = await import('./memory/text');
+  const { checkWritable, writeOutput } = await import('./memory/files');
   // Before the process is stopped, so that a slip costs it nothing.
   if (options.output) checkWritable(options.output);
   const base = options.base && (await take(options.base, { ...options, pid: undefined }));
@@ -76,7 +76,11 @@ async function run(path: string | undefined, options: Options): Promise<void> {
   try {
     if (base)
       console.log(
-        (await import('./capture-text')).comparison({ base, target: capture }, rows, options.json),
+        (await import('./text/capture-text')).comparison(
+          { base, target: capture },
+          rows,
+          options.json,
+        ),
       );
     else console.log(options.json ? json : describeHolders(capture, rows));
   } finally {
@@ -90,14 +94,14 @@ async function take(path: string | undefined, options: Options): Promise<Holders
     throw new UserError('bad_request', 'Give either --pid, or a core or a heap dump.');
   }
   const { summarise } = await import('@/lib/heap/summarise');
-  const { progressOf } = await import('./holders-text');
+  const { progressOf } = await import('./memory/text');
   // A bad pattern is refused before the process is stopped.
   if (site !== undefined) (await import('@/lib/heap/site')).siteMatcher(site);
   const source =
     pid === undefined
-      ? await (await import('./holders-files')).readMemoryFile(path!, binaries)
-      : await (await import('./holders-process')).readProcess(pid, binaries, maxPause);
-  if ('format' in source) return (await import('./saved-capture')).withSite(source, site);
+      ? await (await import('./memory/files')).readMemoryFile(path!, binaries)
+      : await (await import('./memory/process')).readProcess(pid, binaries, maxPause);
+  if ('format' in source) return (await import('./files/saved-capture')).withSite(source, site);
   const figures = pid && (await (await import('@/lib/collect/agent/process')).watchProcess(pid)());
   const start = figures ? figures.start_time_seconds : undefined;
   const { image, ...facts } = source;

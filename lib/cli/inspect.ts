@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { totalsOf } from '@/lib/profile/model';
-import { binaryOption, readPath, type InputOptions } from './inputs';
+import { binaryOption, readPath, type InputOptions } from './files/inputs';
 
 export function register(program: Command): void {
   program
@@ -15,7 +15,7 @@ export function register(program: Command): void {
 async function inspect(path: string, options: InputOptions & { json?: boolean }): Promise<void> {
   const result = await readPath(path, options);
   if (!options.json) {
-    const { inspectReport } = await import('./inspect-report');
+    const { inspectReport } = await import('./text/inspect-report');
     return console.log(inspectReport(result));
   }
   const snapshots = result.files.flatMap((file) =>

@@ -9,8 +9,8 @@ import {
 } from '@/lib/profile/placing/instances';
 import { isUserError, UserError } from '@/lib/util/errors';
 import { plural, printable } from '@/lib/util/display';
-import { displayName, environmentLimits, listInputs, loadInput, readPath } from './inputs';
-import { sendFile, type UploadDestination } from './send';
+import { displayName, environmentLimits, listInputs, loadInput, readPath } from './files/inputs';
+import { sendFile, type UploadDestination } from './upload/send';
 
 interface Options extends UploadDestination {
   service: string;

@@ -1,6 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import { addVerdictOptions } from './verdict';
-import type { WatchOptions } from './watch-run';
+import { addVerdictOptions } from './judge/verdict';
+import type { WatchOptions } from './judge/watch-run';
 
 const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 const PART = /(\d+(?:\.\d+)?)(ms|s|m|h|d)/g;
@@ -32,6 +32,6 @@ export function register(program: Command): void {
     .option('--metrics-url <url>', 'its metrics page, if that is not /metrics beside pprof')
     .option('--force-gc', 'run a collection before each heap profile');
   addVerdictOptions(command).action(async (url: string, options: WatchOptions) =>
-    (await import('./watch-run')).runWatch(url, options),
+    (await import('./judge/watch-run')).runWatch(url, options),
   );
 }

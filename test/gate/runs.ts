@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readSeries } from '@/lib/cli/read-series';
+import { readSeries } from '@/lib/cli/files/read-series';
 import type { Truth as LeaklabTruth } from '../bench/accuracy/recordings';
 
 /** What is known of a run by construction. */

@@ -1,7 +1,7 @@
 /** Records where each Go release keeps things, for programs that have no debug information. */
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { openFile } from '@/lib/cli/holders-files';
+import { openFile } from '@/lib/cli/memory/files';
 import { readBuildInfo } from '@/lib/heap/binary/build-info';
 import { Dwarf } from '@/lib/heap/binary/dwarf';
 import { Elf } from '@/lib/heap/binary/elf';

@@ -3,9 +3,9 @@ import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } f
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, it } from 'vitest';
-import { parseSize } from '@/lib/cli/verdict';
-import { readSeries } from '@/lib/cli/read-series';
-import { describeReport } from '@/lib/cli/report-text';
+import { parseSize } from '@/lib/cli/judge/verdict';
+import { readSeries } from '@/lib/cli/files/read-series';
+import { describeReport } from '@/lib/cli/text/report-text';
 import { analyze } from '@/lib/detect/analyze';
 import { leaklabFixtures } from '../support/leaklab';
 import { projectRoot } from '../support/needs';

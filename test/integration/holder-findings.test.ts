@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'vitest';
-import { readSeries } from '@/lib/cli/read-series';
+import { readSeries } from '@/lib/cli/files/read-series';
 import { analyze } from '@/lib/detect/analyze';
 import type { Finding } from '@/lib/model/report';
 import { recordRun } from '../leaklab/record/capture';

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { openFile } from '@/lib/cli/holders-files';
+import { openFile } from '@/lib/cli/memory/files';
 import { readBuildInfo } from '@/lib/heap/binary/build-info';
 import { Dwarf } from '@/lib/heap/binary/dwarf';
 import { Elf } from '@/lib/heap/binary/elf';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { openFile } from '@/lib/cli/holders-files';
+import { openFile } from '@/lib/cli/memory/files';
 import { Elf } from '@/lib/heap/binary/elf';
 import { readCore } from '@/lib/heap/image/core';
 import { readDump } from '@/lib/heap/image/dump';

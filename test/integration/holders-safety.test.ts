@@ -5,7 +5,7 @@ import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { checkRoom, freeMemory } from '@/lib/cli/holders-room';
+import { checkRoom, freeMemory } from '@/lib/cli/memory/room';
 import { needs, needsCommand } from '../support/needs';
 import { cliPath, runCli } from '../support/server';
 import { buildGo, needsTracing, startGo, type Running } from '../support/zoo';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { Profile } from 'pprof-format';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { capturePid } from '@/lib/cli/holders-capture';
+import { capturePid } from '@/lib/cli/memory/capture';
 import type { HoldersCapture } from '@/lib/model/holders';
 import { sumOf } from '@/lib/util/collections';
 import { BLOB_BYTES, BLOBS, blobsIn, POOLED, without } from '../holders/expected';

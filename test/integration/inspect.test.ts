@@ -3,7 +3,7 @@ import { copyFileSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import { join, relative } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
-import { listInputs, readPath } from '@/lib/cli/inputs';
+import { listInputs, readPath } from '@/lib/cli/files/inputs';
 import { needsCommand, projectRoot } from '../support/needs';
 import { fixture, fixturePath, fixtureText, samplesOf } from '../unit/formats/support';
 

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { readPath } from '@/lib/cli/inputs';
+import { readPath } from '@/lib/cli/files/inputs';
 import { bareAddresses } from '../support/bare-addresses';
 import { needsCommand } from '../support/needs';
 import { eventually, scratchDir, startServer, type Server } from '../support/server';

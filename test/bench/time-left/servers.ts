@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readSeries } from '@/lib/cli/read-series';
+import { readSeries } from '@/lib/cli/files/read-series';
 import { printScores } from './print';
 import { judgeRun, type Ratios } from './score';
 

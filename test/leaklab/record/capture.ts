@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { Profile } from 'pprof-format';
-import { readProcess } from '@/lib/cli/holders-process';
+import { readProcess } from '@/lib/cli/memory/process';
 import { summarise } from '@/lib/heap/summarise';
 import {
   buildLeaklab,

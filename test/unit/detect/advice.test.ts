@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { adviceOf, briefAdvice, CAUSES, leadSentence } from '@/lib/advice';
-import { describeReport } from '@/lib/cli/report-text';
+import { describeReport } from '@/lib/cli/text/report-text';
 import { analyze } from '@/lib/detect/analyze';
 import { libraryOf } from '@/lib/detect/explain/known-stacks';
 import { diagnose, type GrowingSite } from '@/lib/detect/explain/patterns';

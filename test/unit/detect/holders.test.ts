@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { comparison } from '@/lib/cli/capture-text';
+import { comparison } from '@/lib/cli/text/capture-text';
 import { analyze } from '@/lib/detect/analyze';
 import { digest, type DigestMeta } from '@/lib/detect/input/digest';
 import { holdersSnapshot } from '@/lib/holders/snapshot';

@@ -9,8 +9,8 @@ import { SourceCatalog } from '@/lib/detect/input/catalog';
 import { digest, type Digest } from '@/lib/detect/input/digest';
 import { formatDuration } from '@/lib/util/display';
 import { isUserError, messageOf, UserError } from '@/lib/util/errors';
-import { environmentLimits } from './inputs';
-import { onDisk } from './on-disk';
+import { environmentLimits } from '../files/inputs';
+import { onDisk } from '../files/on-disk';
 import { openVerdict, settingsOf, type VerdictOptions } from './verdict';
 import { WatchProgress } from './watch-progress';
 

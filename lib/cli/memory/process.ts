@@ -8,11 +8,11 @@ import { copyMemory, type Copy, type CopySource } from '@/lib/heap/image/copy';
 import { imageOf } from '@/lib/heap/image/from-copy';
 import { ChunkStore } from '@/lib/heap/image/store';
 import { isUserError, messageOf, UserError } from '@/lib/util/errors';
-import { openBinaries, openFile, type Source } from './holders-files';
-import { refusal, statusOf } from './holders-permission';
-import type * as Ptrace from './holders-ptrace';
-import { checkRoom, freeMemory } from './holders-room';
-import { formatPause, note, progressOf } from './holders-text';
+import { openBinaries, openFile, type Source } from './files';
+import { refusal, statusOf } from './permission';
+import type * as Ptrace from './ptrace';
+import { checkRoom, freeMemory } from './room';
+import { formatPause, note, progressOf } from './text';
 
 const { EPERM, EACCES, ESRCH, ENOENT } = constants.errno;
 const MAX_REHEARSALS = 3;
@@ -33,7 +33,7 @@ export async function readProcess(
     );
   }
   const twins = await openBinaries(binaries);
-  const system = await import('./holders-ptrace').catch((error: unknown) => {
+  const system = await import('./ptrace').catch((error: unknown) => {
     throw new UserError(
       'bad_request',
       `--pid needs the koffi package, which did not load: ${messageOf(error)}`,

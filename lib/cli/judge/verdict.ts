@@ -5,8 +5,8 @@ import type { Digest } from '@/lib/detect/input/digest';
 import type { AddSource } from '@/lib/source/findings';
 import { printable } from '@/lib/util/display';
 import { UserError } from '@/lib/util/errors';
-import type { InputOptions } from './inputs';
-import type { SeriesInput } from './read-series';
+import type { InputOptions } from '../files/inputs';
+import type { SeriesInput } from '../files/read-series';
 
 const LEAK_FOUND = 1;
 
@@ -50,7 +50,7 @@ async function openSource({
 }: VerdictOptions): Promise<((digests: Digest[]) => AddSource) | undefined> {
   if (!source && revision) throw new UserError('bad_request', '--revision needs --source.');
   if (!source) return undefined;
-  const { commandRoots, commandSource } = await import('./source-options');
+  const { commandRoots, commandSource } = await import('../files/source-options');
   const roots = await commandRoots(source, revision);
   return (digests) => commandSource(roots, digests);
 }
@@ -74,7 +74,8 @@ type PrintVerdict = (digests: Digest[], warned: string[]) => Promise<void>;
 export async function openVerdict(options: VerdictOptions): Promise<PrintVerdict> {
   const sourcing = await openSource(options);
   const before =
-    options.before && (await (await import('./read-series')).readSeries(options.before, options));
+    options.before &&
+    (await (await import('../files/read-series')).readSeries(options.before, options));
   before?.warnings.forEach(printWarning);
   return (digests, warned) =>
     printVerdict(
@@ -94,7 +95,7 @@ async function printVerdict(
   const [{ analyze }, { verifyFix }, text] = await Promise.all([
     import('@/lib/detect/analyze'),
     import('@/lib/detect/verify-fix'),
-    import('./report-text'),
+    import('../text/report-text'),
   ]);
   const settings = settingsOf(options);
   let fix = before && verifyFix(before.digests, digests, settings);
@@ -118,7 +119,7 @@ async function printVerdict(
     const color = process.stdout.isTTY && process.stdout.hasColors();
     const width = Math.min(100, Math.max(60, process.stdout.columns ?? 100));
     console.log(text.describeReport(report, { color, width }, fix));
-    const { describeReplay } = await import('./replay-text');
+    const { describeReplay } = await import('../text/replay-text');
     if (replay) console.log(`\n${describeReplay(replay, { color, width })}`);
   }
   if (report.verdict === 'leak') process.exitCode = LEAK_FOUND;

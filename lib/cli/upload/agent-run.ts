@@ -9,9 +9,9 @@ import type { PollSummary } from '@/lib/collect/polling/tasks';
 import { isUserError, UserError } from '@/lib/util/errors';
 import { plural, printable } from '@/lib/util/display';
 import { offerCaptures, type Offer } from './agent-holders';
-import { DEFAULT_MAX_PAUSE_MS } from './holders';
-import { capturePid } from './holders-capture';
-import { onDisk } from './on-disk';
+import { DEFAULT_MAX_PAUSE_MS } from '../holders';
+import { capturePid } from '../memory/capture';
+import { onDisk } from '../files/on-disk';
 import { apiAddress, post, type UploadDestination } from './send';
 
 export interface AgentOptions extends UploadDestination {

@@ -18,8 +18,8 @@ import type { Image } from '@/lib/heap/image/image';
 import { memoryOfPieces, type ByteFile, type MemoryPiece } from '@/lib/heap/read/memory';
 import type { HoldersCapture } from '@/lib/model/holders';
 import { isUserError, messageOf, UserError } from '@/lib/util/errors';
-import { progressOf } from './holders-text';
-import { onDisk } from './on-disk';
+import { progressOf } from './text';
+import { onDisk } from '../files/on-disk';
 
 export type Source = Pick<HoldersCapture, 'capturedAt' | 'source' | 'pause'> & { image: Image };
 
@@ -100,7 +100,7 @@ export async function readMemoryFile(
       return { ...facts, source: 'dump', image: readDump(file, binaries) };
     }
     const core = isElf(file) ? new Elf(file) : undefined;
-    const saved = !core && (await (await import('./saved-capture')).readSavedCapture(file));
+    const saved = !core && (await (await import('../files/saved-capture')).readSavedCapture(file));
     if (saved) return saved;
     if (!core?.isCore) throw notMemory(file, core !== undefined);
     try {

@@ -1,7 +1,7 @@
 import type { CopySize } from '@/lib/heap/image/copy';
 import { formatBytes } from '@/lib/util/display';
 import { UserError } from '@/lib/util/errors';
-import { readOrEmpty } from './holders-permission';
+import { readOrEmpty } from './permission';
 
 /** Two bitmaps of a bit a word come with each copy. */
 const COPY_FACTOR = 1 + 2 / 64;
