@@ -17,7 +17,9 @@ export interface Store {
   provider: Provider;
   /** Within `$transaction`, use only the transaction: on SQLite, `db` waits for it to end. */
   db: PrismaClient;
-  /** For what runs with every snapshot. On SQLite it takes a twentieth of Prisma's time. */
+  /** For reads of many rows or blobs. On SQLite it takes a fraction of Prisma's time. Never within a transaction. */
+  sql: RunSql;
+  /** The same within a transaction, for what runs with every snapshot. */
   sqlIn(transaction: Db): RunSql;
   dictionaries: Cache<Dictionary>;
 }
@@ -26,6 +28,30 @@ export interface Store {
 export function batches<T>(items: readonly T[], size = 400): T[][] {
   const count = Math.ceil(items.length / size);
   return Array.from({ length: count }, (_, i) => items.slice(i * size, (i + 1) * size));
+}
+
+/**
+ * Runs a query that has `(?)` where a list goes, for each batch of `items`. A short batch repeats
+ * its last item up to a power of two, so that only a few texts are ever prepared.
+ */
+export async function selectIn<Row>(
+  sql: RunSql,
+  text: string,
+  values: SqlValue[],
+  items: readonly SqlValue[],
+): Promise<Row[]> {
+  const found: Row[][] = [];
+  for (const batch of batches(items, 256)) {
+    while (!Number.isInteger(Math.log2(batch.length))) batch.push(batch[batch.length - 1]);
+    const places = batch.map((_, i) => `$${values.length + i + 1}`).join();
+    found.push(
+      await sql<Row>(
+        text.replace('(?)', () => `(${places})`),
+        [...values, ...batch],
+      ),
+    );
+  }
+  return found.flat();
 }
 
 /** `table` and the row's keys come from the code, never from a user. */

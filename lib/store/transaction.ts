@@ -23,7 +23,7 @@ export function allOrNothing<T>(store: Store, work: (store: Store) => Promise<T>
       const db = new Proxy(transaction as Store['db'], {
         get: (target, name) => (name === '$transaction' ? join : Reflect.get(target, name)),
       });
-      return work({ ...store, db, dictionaries });
+      return work({ ...store, db, sql: store.sqlIn(transaction), dictionaries });
     })
     .finally(() => touched.forEach((serviceId) => dictionaries.delete(serviceId)));
 }

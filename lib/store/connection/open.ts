@@ -2,9 +2,9 @@ import { Cache } from '@/lib/util/cache';
 import type { Dictionary } from '../encoding/dictionary';
 import type { PrismaClient } from '../generated/sqlite/client';
 import type { ConnectionLog } from './postgres-adapter';
-import type { Provider, RunSql, Store } from '../store';
+import type { Provider, Store } from '../store';
 
-type Client = Pick<Store, 'db' | 'sqlIn'>;
+type Client = Pick<Store, 'db' | 'sql' | 'sqlIn'>;
 
 const clientOptions = {
   transactionOptions: { maxWait: 120_000, timeout: 600_000 },
@@ -36,9 +36,14 @@ async function sqliteClient(url: string): Promise<Client> {
   const { PrismaClient } = await import('../generated/sqlite/client');
   const { sqliteAdapter } = await import('./sqlite-adapter');
   const { statementsOf } = await import('./sqlite-statements');
-  let sql: RunSql;
-  const adapter = sqliteAdapter(url, (connection) => (sql = statementsOf(connection)));
-  return { db: new PrismaClient({ adapter, ...clientOptions }), sqlIn: () => sql };
+  let statements: ReturnType<typeof statementsOf>;
+  const adapter = sqliteAdapter(url, (...opened) => (statements = statementsOf(...opened)));
+  const db = new PrismaClient({ adapter, ...clientOptions });
+  return {
+    db,
+    sql: (text, values) => db.$connect().then(() => statements.outside(text, values)),
+    sqlIn: () => statements.inside,
+  };
 }
 
 async function postgresClient(url: string, log?: ConnectionLog): Promise<Client> {
@@ -49,6 +54,7 @@ async function postgresClient(url: string, log?: ConnectionLog): Promise<Client>
   const db = new postgres.PrismaClient({ adapter, ...clientOptions }) as unknown as PrismaClient;
   return {
     db,
+    sql: (text, values) => db.$queryRawUnsafe(text, ...values),
     sqlIn: (transaction) => (text, values) => transaction.$queryRawUnsafe(text, ...values),
   };
 }

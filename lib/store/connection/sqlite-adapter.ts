@@ -9,6 +9,9 @@ import {
 } from '@prisma/driver-adapter-utils';
 import { Mutex } from 'async-mutex';
 
+/** Runs work when no transaction is open on the connection, and again while the file is locked. */
+export type RunAlone = <T>(work: () => Promise<T>) => Promise<T>;
+
 const LOCK_WAIT_MS = 100_000;
 
 // FULL syncs the log at each commit, so what was acknowledged survives a power cut.
@@ -25,7 +28,7 @@ const PRAGMAS = `
  */
 export function sqliteAdapter(
   url: string,
-  onConnect: (connection: SqlDriverAdapter) => void,
+  onConnect: (connection: SqlDriverAdapter, alone: RunAlone) => void,
 ): SqlDriverAdapterFactory {
   const factory = new PrismaBetterSqlite3({ url, timeout: 0, fileMustExist: true });
   return {
@@ -34,16 +37,15 @@ export function sqliteAdapter(
     async connect() {
       const connection = await factory.connect();
       await whenUnlocked(() => connection.executeScript(PRAGMAS));
-      onConnect(connection);
-      return serialize(connection);
+      const mutex = new Mutex();
+      const alone: RunAlone = (work) => whenUnlocked(() => mutex.runExclusive(work));
+      onConnect(connection, alone);
+      return serialize(connection, mutex, alone);
     },
   };
 }
 
-function serialize(connection: SqlDriverAdapter): SqlDriverAdapter {
-  const mutex = new Mutex();
-  const alone = <T>(work: () => Promise<T>): Promise<T> =>
-    whenUnlocked(() => mutex.runExclusive(work));
+function serialize(connection: SqlDriverAdapter, mutex: Mutex, alone: RunAlone): SqlDriverAdapter {
   return {
     provider: connection.provider,
     adapterName: connection.adapterName,
@@ -94,14 +96,18 @@ async function begin(connection: SqlDriverAdapter, release: () => void): Promise
   };
 }
 
+function isBusy(error: unknown): boolean {
+  if (isDriverAdapterError(error)) return error.cause.kind === 'SocketTimeout';
+  return /^SQLITE_BUSY/.test((error as { code?: string }).code ?? '');
+}
+
 async function whenUnlocked<T>(work: () => Promise<T>): Promise<T> {
   const deadline = performance.now() + LOCK_WAIT_MS;
   for (;;) {
     try {
       return await work();
     } catch (error) {
-      const isBusy = isDriverAdapterError(error) && error.cause.kind === 'SocketTimeout';
-      if (!isBusy || performance.now() > deadline) throw error;
+      if (!isBusy(error) || performance.now() > deadline) throw error;
       await sleep(1 + Math.random() * 4);
     }
   }
