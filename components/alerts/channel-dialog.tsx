@@ -4,33 +4,26 @@ import { useState, type ReactNode } from 'react';
 import { apiUrl, refresh, request } from '@/components/ui/api';
 import { FormDialog } from '@/components/ui/dialog';
 import { Checkbox, Field, Input, Segmented } from '@/components/ui/fields';
+import type { ChannelForm } from '@/lib/alerts/channels/forms';
 import type { ChannelJson } from '@/lib/model/alert-json';
-import { CHANNEL_TYPES, type ChannelType } from '@/lib/model/alert';
-
-export const CHANNEL_LABELS: Record<ChannelType, string> = {
-  slack: 'Slack',
-  webhook: 'Webhook',
-  alertmanager: 'Alertmanager',
-};
-
-const URL_EXAMPLES: Record<ChannelType, string> = {
-  slack: 'https://hooks.slack.com/services/…',
-  webhook: 'https://example.com/hooks/leakscope',
-  alertmanager: 'http://alertmanager:9093',
-};
 
 const UNCHANGED = 'Leave empty to keep it';
 
-function newSecret(): string {
-  return `whsec_${btoa(String.fromCharCode(...crypto.getRandomValues(new Uint8Array(24))))}`;
+function randomBase64(): string {
+  return btoa(String.fromCharCode(...crypto.getRandomValues(new Uint8Array(24))));
 }
 
 /** Edits `channel`, or adds one. */
-export function ChannelDialog(props: { channel?: ChannelJson; onClose: () => void }): ReactNode {
-  const { channel, onClose } = props;
-  const [type, setType] = useState(channel?.type ?? 'slack');
+export function ChannelDialog(props: {
+  types: ChannelForm[];
+  channel?: ChannelJson;
+  onClose: () => void;
+}): ReactNode {
+  const { types, channel, onClose } = props;
+  const [type, setType] = useState(channel?.type ?? types[0].id);
+  const { urlExample, credentials = [] } = types.find(({ id }) => id === type) ?? {};
   const [criticalOnly, setCriticalOnly] = useState(channel?.minSeverity === 'critical');
-  const [secret] = useState(channel ? '' : newSecret);
+  const [random] = useState(randomBase64);
 
   async function submit(form: FormData): Promise<void> {
     const text = (name: string): string => String(form.get(name) ?? '').trim();
@@ -41,8 +34,7 @@ export function ChannelDialog(props: { channel?: ChannelJson; onClose: () => voi
         type,
         name: text('name'),
         url: text('url') || undefined,
-        secret: text('secret') || undefined,
-        bearerToken: text('bearerToken') || undefined,
+        ...Object.fromEntries(credentials.map(({ name }) => [name, text(name) || undefined])),
         minSeverity: criticalOnly ? 'critical' : 'warning',
         services: text('services')
           .split(/\s*,\s*/)
@@ -65,7 +57,7 @@ export function ChannelDialog(props: { channel?: ChannelJson; onClose: () => voi
           <Segmented
             label="Type"
             value={type}
-            options={CHANNEL_TYPES.map((value) => ({ value, label: CHANNEL_LABELS[value] }))}
+            options={types.map(({ id, label }) => ({ value: id, label }))}
             onChange={setType}
           />
         </div>
@@ -78,28 +70,20 @@ export function ChannelDialog(props: { channel?: ChannelJson; onClose: () => voi
           {...hidden}
           name="url"
           required={!channel}
-          placeholder={channel ? UNCHANGED : URL_EXAMPLES[type]}
+          placeholder={channel ? UNCHANGED : urlExample}
         />
       </Field>
-      {type === 'webhook' && (
-        <Field
-          label="Signing secret"
-          hint="Copy it to the receiver now. It is not shown again. Standard Webhooks' libraries need it in base64."
-        >
+      {credentials.map(({ name, label, hint, isRequired, randomPrefix }) => (
+        <Field key={name} label={label} hint={hint}>
           <Input
             {...hidden}
-            name="secret"
-            className="mono"
-            required={!channel}
-            defaultValue={secret}
+            name={name}
+            className={randomPrefix === undefined ? undefined : 'mono'}
+            required={isRequired && !channel}
+            defaultValue={channel || randomPrefix === undefined ? '' : randomPrefix + random}
           />
         </Field>
-      )}
-      {type !== 'slack' && (
-        <Field label="Bearer token" hint="Optional. For a user and password, put them in the URL.">
-          <Input {...hidden} name="bearerToken" />
-        </Field>
-      )}
+      ))}
       <Field label="Services" hint="Names with commas between, where * stands for any text.">
         <Input name="services" placeholder="All" defaultValue={channel?.services.join(', ')} />
       </Field>

@@ -10,39 +10,50 @@ import { Card } from '@/components/ui/page';
 import { useRole } from '@/components/ui/session';
 import { Loaded, Spinner } from '@/components/ui/states';
 import { TimeAgo } from '@/components/ui/time';
+import type { ChannelForm } from '@/lib/alerts/channels/forms';
 import type { ChannelJson } from '@/lib/model/alert-json';
-import { CHANNEL_LABELS, ChannelDialog } from './channel-dialog';
+import { ChannelDialog } from './channel-dialog';
 import { Item, ItemList } from './item-list';
 import { REFRESH_MS } from './use-alerts';
 
-export function useChannels(): ApiResult<{ channels: ChannelJson[] }> {
+export function useChannels(): ApiResult<{ channels: ChannelJson[]; types: ChannelForm[] }> {
   return useApi(apiUrl(['channels']), { refreshMs: REFRESH_MS });
 }
 
 export function ChannelsCard(): ReactNode {
   const isAdmin = useRole() === 'admin';
   const [isAdding, setAdding] = useState(false);
+  const result = useChannels();
+  const types = result.data?.types;
   const add = isAdmin && (
     <Button small icon={<Plus />} onClick={() => setAdding(true)}>
       Add a channel
     </Button>
   );
-  const empty = `Alerts show only on this page. ${isAdmin ? 'Add' : 'An admin can add'} Slack, a webhook or Alertmanager.`;
+  const labels = new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(
+    types?.map(({ label }) => label) ?? [],
+  );
+  const empty = `Alerts show only on this page. ${isAdmin ? 'Add' : 'An admin can add'} a channel: ${labels}.`;
   return (
     <Card flush title="Channels" actions={add}>
-      <Loaded result={useChannels()}>
-        {({ channels }) => (
+      <Loaded result={result}>
+        {({ channels, types }) => (
           <ItemList items={channels} empty={empty}>
-            {(channel) => <ChannelItem channel={channel} isAdmin={isAdmin} />}
+            {(channel) => <ChannelItem channel={channel} types={types} isAdmin={isAdmin} />}
           </ItemList>
         )}
       </Loaded>
-      {isAdding && <ChannelDialog onClose={() => setAdding(false)} />}
+      {isAdding && types && <ChannelDialog types={types} onClose={() => setAdding(false)} />}
     </Card>
   );
 }
 
-function ChannelItem({ channel, isAdmin }: { channel: ChannelJson; isAdmin: boolean }): ReactNode {
+function ChannelItem(props: {
+  channel: ChannelJson;
+  types: ChannelForm[];
+  isAdmin: boolean;
+}): ReactNode {
+  const { channel, types, isAdmin } = props;
   const { id, name, type, minSeverity, services, lastAttemptAt, lastError } = channel;
   const [dialog, setDialog] = useState<'edit' | 'remove' | null>(null);
   const close = (): void => setDialog(null);
@@ -53,7 +64,7 @@ function ChannelItem({ channel, isAdmin }: { channel: ChannelJson; isAdmin: bool
   const heading = (
     <>
       <strong>{name}</strong>
-      <Badge>{CHANNEL_LABELS[type]}</Badge>
+      <Badge>{types.find((each) => each.id === type)?.label ?? type}</Badge>
       {lastAttemptAt && (
         <Badge tone={lastError ? 'danger' : 'ok'}>{lastError ? 'Failing' : 'Working'}</Badge>
       )}
@@ -82,7 +93,7 @@ function ChannelItem({ channel, isAdmin }: { channel: ChannelJson; isAdmin: bool
         {!lastAttemptAt ? 'nothing sent yet' : lastError ? 'last tried ' : 'last delivered '}
         {lastAttemptAt && <TimeAgo value={lastAttemptAt} />}
       </div>
-      {dialog === 'edit' && <ChannelDialog channel={channel} onClose={close} />}
+      {dialog === 'edit' && <ChannelDialog types={types} channel={channel} onClose={close} />}
       {dialog === 'remove' && (
         <ConfirmDialog
           title="Remove the channel?"

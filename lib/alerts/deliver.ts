@@ -12,10 +12,11 @@ import {
   type SealedChannel,
 } from '@/lib/store/alerting/channels';
 import { finishAttempt, getDelivery, listQueueHeads } from '@/lib/store/alerting/deliveries';
-import { REPEAT_MS } from './channels/alertmanager';
-import { matchSilences } from './channels/alertmanager-silences';
+import { callChannel } from './channels/call';
+import type { ChannelType } from './channels/channel-type';
 import { isRefusal, nextAttemptAt, type DeliveryOutcome } from './channels/retry';
 import { send } from './channels/send';
+import { findChannelType, REPEATING_TYPES } from './channels/types';
 import { alertJson, type AlertMessage } from '@/lib/model/alert-json';
 import { serviceNames } from './replies';
 
@@ -23,12 +24,13 @@ import { serviceNames } from './replies';
 const SILENCE_RETRY_MS = 5000;
 
 type Courier = Pick<App, 'store' | 'config' | 'secrets' | 'log' | 'url'>;
+type Repeats = NonNullable<ChannelType['repeats']>;
 
 /** Each channel is worked on by itself, so a hung one delays no other. */
 export function startDelivery(app: App): Job {
   const working = new Map<string, Promise<void>>();
   const job = repeat(app, 'delivery', 500, async (stopping) => {
-    for (const id of await listDueChannels(app.store, Date.now())) {
+    for (const id of await listDueChannels(app.store, Date.now(), REPEATING_TYPES)) {
       if (working.has(id)) continue;
       const work = drainChannel(app, id, stopping)
         .catch((err: unknown) => {
@@ -61,8 +63,9 @@ async function findWork(
   const [next] = await listQueueHeads(app.store, channelId);
   const now = Date.now();
   if (next && next.nextAttemptAt <= now) return (claim) => deliver(app, channel, claim, next.id);
-  if (channel.type !== 'alertmanager' || channel.repeatAt > now) return undefined;
-  return (claim) => repeatFiring(app, channel, claim);
+  const repeats = findChannelType(channel.type)?.repeats;
+  if (!repeats || channel.repeatAt > now) return undefined;
+  return (claim) => repeatFiring(app, channel, repeats, claim);
 }
 
 async function deliver(
@@ -72,9 +75,10 @@ async function deliver(
   id: string,
 ): Promise<void> {
   const { message, attempts, giveUpAt, alertId } = await getDelivery(app.store, id);
+  const repeats = findChannelType(channel.type)?.repeats;
   // So a late alert finds its silence there, and a resolved one does not, which would mute that news.
-  if (channel.type === 'alertmanager') await passOnSilences(app, channel);
-  const outcome = await send(app, channel, [message], id);
+  if (repeats) await passOnSilences(app, channel, repeats);
+  const outcome = await send(app, channel, message, id);
   const [at, { error, retryAfterMs }] = [Date.now(), outcome];
   const retryAt = nextAttemptAt({ attempts: attempts + 1, giveUpAt }, outcome, at, Math.random());
   await finishAttempt(app.store, claim, id, {
@@ -89,12 +93,20 @@ async function deliver(
   else app.log.info(about, 'Delivered a message');
 }
 
-async function repeatFiring(app: Courier, channel: SealedChannel, claim: Claim): Promise<void> {
+async function repeatFiring(
+  app: Courier,
+  channel: SealedChannel,
+  repeats: Repeats,
+  claim: Claim,
+): Promise<void> {
   // Set before anything is read, so that a silence made from now on makes the channel due again.
-  await scheduleChannel(app.store, channel.id, { repeatAt: Date.now() + REPEAT_MS });
-  const silences = await passOnSilences(app, channel);
+  await scheduleChannel(app.store, channel.id, { repeatAt: Date.now() + repeats.everyMs });
+  const silences = await passOnSilences(app, channel, repeats);
   const messages = await listRepeatable(app, channel.id);
-  const alerts = messages.length > 0 ? await send(app, channel, messages, '') : null;
+  const alerts =
+    messages.length > 0
+      ? await callChannel(app, channel, (to) => repeats.post(to, messages, Date.now()))
+      : null;
   const outcome = alerts?.error ? alerts : (silences ?? alerts);
   const now = Date.now();
   if (outcome) await noteAttempt(app.store.db, channel.id, now, outcome.error);
@@ -107,6 +119,7 @@ async function repeatFiring(app: Courier, channel: SealedChannel, claim: Claim):
 async function passOnSilences(
   app: Courier,
   channel: SealedChannel,
+  { matchSilences }: Repeats,
 ): Promise<DeliveryOutcome | null> {
   const outcome = await matchSilences(app, channel);
   if (!outcome?.error) return outcome;

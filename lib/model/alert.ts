@@ -140,14 +140,12 @@ export interface Silence {
   expiresAt: number;
 }
 
-export const CHANNEL_TYPES = ['slack', 'webhook', 'alertmanager'] as const;
-export type ChannelType = (typeof CHANNEL_TYPES)[number];
-
 /** A channel without its URL and credentials. */
 export interface Channel {
   id: string;
   name: string;
-  type: ChannelType;
+  /** The id of a channel type, such as `slack`. */
+  type: string;
   minSeverity: Severity;
   /** Names in which `*` stands for anything. Empty for all services. */
   services: string[];

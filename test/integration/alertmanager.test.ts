@@ -180,7 +180,7 @@ describe.runIf(needsCommand(COMMAND))('with the real Alertmanager', () => {
     const { app } = leakscope;
     const channel = await getSealedChannel(app.store, channelId);
     const message = testMessage(channel, 'id', app.url, Date.now());
-    expect(await send(app, channel, [message], 'id')).toMatchObject({ error: null });
+    expect(await send(app, channel, message, 'id')).toMatchObject({ error: null });
     expect(await manager.active()).toMatchObject([{ labels: { alertname: 'LeakscopeTest' } }]);
   });
 });

@@ -1,5 +1,10 @@
 import { pino } from 'pino';
-import { newChannelFields, sealDestination } from '@/lib/alerts/channels/settings';
+import {
+  newChannelFields,
+  sealDestination,
+  splitDestination,
+} from '@/lib/alerts/channels/settings';
+import { REPEATING_TYPES } from '@/lib/alerts/channels/types';
 import { drainChannel } from '@/lib/alerts/deliver';
 import { evaluate } from '@/lib/alerts/evaluate';
 import { loadSubjects } from '@/lib/alerts/job';
@@ -26,8 +31,8 @@ export function replica(store: Store, secretKey = 'the key that all replicas sha
   return {
     app,
     async addChannel(body: object) {
-      const { url, secret, bearerToken, ...fields } = newChannelFields.parse(body);
-      const sealed = sealDestination(app, fields.type, { url, secret, bearerToken });
+      const [destination, fields] = splitDestination(newChannelFields.parse(body));
+      const sealed = sealDestination(app, fields.type, destination);
       return (await createChannel(store, { ...fields, sealed })).id;
     },
     /** Stores a report as the analysis does. */
@@ -43,7 +48,7 @@ export function replica(store: Store, secretKey = 'the key that all replicas sha
       }
     },
     async deliver() {
-      const due = await listDueChannels(store, Date.now());
+      const due = await listDueChannels(store, Date.now(), REPEATING_TYPES);
       await Promise.all(due.map((id) => drainChannel(app, id, new AbortController().signal)));
     },
   };

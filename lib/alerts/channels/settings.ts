@@ -3,32 +3,19 @@ import { labelField } from '@/lib/collect/names';
 import { messageOf, UserError } from '@/lib/util/errors';
 import { checkOutboundUrl } from '@/lib/platform/outbound';
 import type { SealedChannel } from '@/lib/store/alerting/channels';
-import { CHANNEL_TYPES, type ChannelType } from '@/lib/model/alert';
 import { SEVERITIES } from '@/lib/model/rule';
-import type { ChannelDestination } from './post';
-import { openDestination, type SendContext } from './send';
-import { SECRET_PREFIX } from './webhook';
+import { openDestination } from './call';
+import type { ChannelDestination, SendContext } from './channel-type';
+import { CHANNEL_TYPES, getChannelType } from './types';
 
-const isWellFormed = (secret: string): boolean =>
-  !secret.startsWith(SECRET_PREFIX) ||
-  /^[A-Za-z0-9+/]{22,}=*$/.test(secret.slice(SECRET_PREFIX.length));
+/** The API has one body for all types, with the credentials of them all. */
+const CREDENTIALS = [...new Set(CHANNEL_TYPES.flatMap(({ credentials }) => credentials))];
 
-const settings = z.object({
+export const channelTypeId = z.enum(CHANNEL_TYPES.map(({ id }) => id));
+
+const common = z.object({
   name: labelField.min(1, 'must not be empty'),
   url: z.string().trim().max(4000).describe('Kept encrypted, and never given back'),
-  secret: z
-    .string()
-    .min(16, 'must be 16 characters or more')
-    .max(500)
-    .refine(isWellFormed, `must be 16 bytes or more in base64 after "${SECRET_PREFIX}"`)
-    .optional()
-    .describe('Signs the requests of a webhook'),
-  bearerToken: z
-    .string()
-    .max(8000)
-    .regex(/^[!-~]*$/, 'must be ASCII with no spaces')
-    .optional()
-    .describe('Empty removes it'),
   minSeverity: z.enum(SEVERITIES),
   services: z
     .array(labelField.min(1, 'must not be empty'))
@@ -36,13 +23,39 @@ const settings = z.object({
     .describe('Names, in which * stands for any text. Empty for all services'),
 });
 
+const settings = CREDENTIALS.reduce((fields, { name, schema }) => {
+  if (name in fields.shape) throw new Error(`Two fields of channels are both named "${name}".`);
+  return fields.extend({ [name]: schema.optional() }) as unknown as typeof common;
+}, common);
+
 export const newChannelFields = settings.extend({
-  type: z.enum(CHANNEL_TYPES),
+  type: channelTypeId,
   minSeverity: settings.shape.minSeverity.default('warning'),
   services: settings.shape.services.default([]),
 });
 
 export const channelChanges = settings.partial();
+
+/** Parts a request's body into what is kept encrypted and the rest. */
+export function splitDestination<T extends { url?: string }>(
+  body: T,
+): [destination: Pick<T, 'url'> & Partial<ChannelDestination>, rest: Omit<T, 'url'>] {
+  const destination: Record<string, unknown> = {};
+  const rest: Record<string, unknown> = {};
+  for (const [key, value] of Object.entries(body)) {
+    const isSealed = key === 'url' || CREDENTIALS.some(({ name }) => name === key);
+    (isSealed ? destination : rest)[key] = value;
+  }
+  return [destination, rest] as ReturnType<typeof splitDestination<T>>;
+}
+
+export function destinationWarnings(given: Partial<ChannelDestination>): string[] | undefined {
+  const all = CREDENTIALS.flatMap(({ name, warnings }) => {
+    const value = given[name];
+    return (typeof value === 'string' && warnings?.(value)) || [];
+  });
+  return all.length > 0 ? all : undefined;
+}
 
 /** A URL that may not be reached is the caller's fault here, and not a gateway's. */
 function checkUrl({ config }: SendContext, url: string): string {
@@ -53,14 +66,10 @@ function checkUrl({ config }: SendContext, url: string): string {
   }
 }
 
-export function sealDestination(
-  app: SendContext,
-  type: ChannelType,
-  given: ChannelDestination,
-): string {
+export function sealDestination(app: SendContext, type: string, given: ChannelDestination): string {
   const url = checkUrl(app, given.url);
-  if (type === 'webhook' && !given.secret) {
-    throw new UserError('bad_request', 'A webhook needs a secret to sign its requests with.');
+  for (const { name, whenMissing } of getChannelType(type).credentials) {
+    if (whenMissing && !given[name]) throw new UserError('bad_request', whenMissing);
   }
   return app.secrets.seal(JSON.stringify({ isSecretStandard: true, ...given, url }));
 }
@@ -77,11 +86,13 @@ export function resealDestination(
     // After the loss of the key, giving the URL again is the way out.
     if (given.url === undefined) throw error;
   }
-  const { url = stored?.url ?? '', secret = stored?.secret } = given;
+  const next: ChannelDestination = { url: given.url ?? stored?.url ?? '' };
   // A token must not follow the channel to another server, where it could be read.
-  const staysPut = stored && URL.parse(url)?.origin === new URL(stored.url).origin;
-  const bearerToken = given.bearerToken ?? (staysPut ? stored?.bearerToken : undefined);
+  const staysPut = stored && URL.parse(next.url)?.origin === new URL(stored.url).origin;
+  for (const { name, isNeverSent } of CREDENTIALS) {
+    next[name] = given[name] ?? (staysPut || isNeverSent ? stored?.[name] : undefined);
+  }
   // Its receiver may compare the whole header, so a secret that stays goes on signing as it did.
-  const isSecretStandard = secret !== stored?.secret || !!stored?.isSecretStandard;
-  return sealDestination(app, channel.type, { url, secret, isSecretStandard, bearerToken });
+  next.isSecretStandard = next.secret !== stored?.secret || !!stored?.isSecretStandard;
+  return sealDestination(app, channel.type, next);
 }

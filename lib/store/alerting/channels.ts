@@ -1,4 +1,4 @@
-import type { Channel, ChannelType } from '@/lib/model/alert';
+import type { Channel } from '@/lib/model/alert';
 import type { Severity } from '@/lib/model/rule';
 import { UserError } from '@/lib/util/errors';
 import type { Channel as Row } from '../generated/sqlite/client';
@@ -27,7 +27,7 @@ function toChannel(row: Row): Channel {
   return {
     id,
     name,
-    type: row.type as ChannelType,
+    type: row.type,
     minSeverity: row.minSeverity as Severity,
     services: JSON.parse(row.services) as string[],
     lastAttemptAt,
@@ -53,7 +53,7 @@ export async function getSealedChannel(store: Store, id: string): Promise<Sealed
 
 export async function createChannel(
   store: Store,
-  fields: ChannelSettings & { type: ChannelType },
+  fields: ChannelSettings & { type: string },
 ): Promise<Channel> {
   const services = JSON.stringify(fields.services);
   const data = { ...fields, services, id: newId(), createdAt: Date.now() };
@@ -83,12 +83,16 @@ export async function deleteChannel(store: Store, id: string): Promise<void> {
 }
 
 /** Free channels that have a message due, or alerts to repeat. */
-export async function listDueChannels(store: Store, now: number): Promise<string[]> {
+export async function listDueChannels(
+  store: Store,
+  now: number,
+  repeatingTypes: string[],
+): Promise<string[]> {
   const hasMessage = { deliveries: { some: { status: 'pending', nextAttemptAt: { lte: now } } } };
   const rows = await store.db.channel.findMany({
     where: {
       busyUntil: { lte: now },
-      OR: [hasMessage, { type: 'alertmanager', repeatAt: { lte: now } }],
+      OR: [hasMessage, { type: { in: repeatingTypes }, repeatAt: { lte: now } }],
     },
     select: { id: true },
   });
@@ -129,10 +133,10 @@ export async function scheduleChannel(
   await store.db.channel.updateMany({ where: { id }, data });
 }
 
-/** Brings the next repeat forward to `repeatAt`, for one Alertmanager or for all. */
+/** Brings the next repeat forward to `repeatAt`, for one channel or for all. */
 export async function repeatBy(db: Db, repeatAt: number, id?: string): Promise<void> {
   // At 0 every row is written, so that a repeat which begins now waits for the caller's commit.
-  const where = { id, type: 'alertmanager', repeatAt: { gte: repeatAt } };
+  const where = { id, repeatAt: { gte: repeatAt } };
   await db.channel.updateMany({ where, data: { repeatAt } });
 }
 

@@ -1,12 +1,23 @@
-import { newChannelFields, sealDestination } from '@/lib/alerts/channels/settings';
-import { secretWarnings } from '@/lib/alerts/channels/webhook';
+import { CHANNEL_FORMS } from '@/lib/alerts/channels/forms';
+import {
+  destinationWarnings,
+  newChannelFields,
+  sealDestination,
+  splitDestination,
+} from '@/lib/alerts/channels/settings';
 import { withIsoTimes } from '@/lib/platform/replies';
 import { route } from '@/lib/platform/route';
 import { createChannel, listChannels } from '@/lib/store/alerting/channels';
 
 export const GET = route(
-  { summary: 'List channels, without their URLs and credentials', access: 'member' },
-  async ({ app }) => ({ channels: (await listChannels(app.store)).map(withIsoTimes) }),
+  {
+    summary: 'List channels, without their URLs and credentials, and the types of channel',
+    access: 'member',
+  },
+  async ({ app }) => ({
+    channels: (await listChannels(app.store)).map(withIsoTimes),
+    types: CHANNEL_FORMS,
+  }),
 );
 
 export const POST = route(
@@ -16,9 +27,10 @@ export const POST = route(
     body: newChannelFields,
     status: 201,
   },
-  async ({ app, body: { url, secret, bearerToken, ...fields } }) => {
-    const sealed = sealDestination(app, fields.type, { url, secret, bearerToken });
+  async ({ app, body }) => {
+    const [destination, fields] = splitDestination(body);
+    const sealed = sealDestination(app, fields.type, destination);
     const channel = await createChannel(app.store, { ...fields, sealed });
-    return { ...withIsoTimes(channel), warnings: secretWarnings(secret) };
+    return { ...withIsoTimes(channel), warnings: destinationWarnings(destination) };
   },
 );

@@ -1,5 +1,9 @@
-import { channelChanges, resealDestination } from '@/lib/alerts/channels/settings';
-import { secretWarnings } from '@/lib/alerts/channels/webhook';
+import {
+  channelChanges,
+  destinationWarnings,
+  resealDestination,
+  splitDestination,
+} from '@/lib/alerts/channels/settings';
 import { idParams } from '@/lib/platform/fields';
 import { withIsoTimes } from '@/lib/platform/replies';
 import { route } from '@/lib/platform/route';
@@ -12,11 +16,12 @@ export const PATCH = route(
     params: idParams,
     body: channelChanges,
   },
-  async ({ app, params, body: { url, secret, bearerToken, ...fields } }) => {
+  async ({ app, params, body }) => {
+    const [destination, fields] = splitDestination(body);
     const channel = await getSealedChannel(app.store, params.id);
-    const sealed = resealDestination(app, channel, { url, secret, bearerToken });
+    const sealed = resealDestination(app, channel, destination);
     const changed = await updateChannel(app.store, params.id, { ...fields, sealed });
-    return { ...withIsoTimes(changed), warnings: secretWarnings(secret) };
+    return { ...withIsoTimes(changed), warnings: destinationWarnings(destination) };
   },
 );
 

@@ -15,7 +15,7 @@ export const POST = route(
   },
   async ({ app, params }) => {
     const [channel, id] = [await getSealedChannel(app.store, params.id), newId()];
-    const { error } = await send(app, channel, [testMessage(channel, id, app.url, Date.now())], id);
+    const { error } = await send(app, channel, testMessage(channel, id, app.url, Date.now()), id);
     await noteAttempt(app.store.db, channel.id, Date.now(), error);
     return { delivered: error === null, error };
   },

@@ -1,7 +1,15 @@
 import { printable } from '@/lib/util/display';
 import type { AlertMessage } from '@/lib/model/alert-json';
-import { headlineOf, linesOf, shorten } from '../words';
-import type { ChannelDestination, Post } from './post';
+import { headlineOf, linesOf, shorten } from '../../words';
+import type { ChannelDestination, ChannelType, Post } from '../channel-type';
+
+export const slack: ChannelType = {
+  id: 'slack',
+  label: 'Slack',
+  urlExample: 'https://hooks.slack.com/services/…',
+  credentials: [],
+  post: slackPost,
+};
 
 /** Slack refuses a message with a longer text object. */
 const LONGEST = { header: 150, section: 3000 };

@@ -6,14 +6,14 @@
 import { z } from 'zod';
 import type { Silence } from '@/lib/model/alert';
 import { HOUR } from '@/lib/model/alert';
-import type { App } from '@/lib/platform/app';
 import { knownAlertIds, listAlerts } from '@/lib/store/alerting/alerts';
 import { CLAIM_MS, scheduleChannel, type SealedChannel } from '@/lib/store/alerting/channels';
 import { listSilences } from '@/lib/store/alerting/silences';
-import { silenceOf } from '../notices';
-import { alertmanagerUrl } from './alertmanager';
-import type { DeliveryOutcome } from './retry';
-import { callChannel, type ChannelCall, type SendContext } from './send';
+import { silenceOf } from '../../notices';
+import type { DeliveryOutcome } from '../retry';
+import { callChannel, type ChannelCall } from '../call';
+import type { SilenceContext } from '../channel-type';
+import { alertmanagerUrl } from './alertmanager-url';
 
 /** With the half that a message may take, this stays within one claim on the channel. */
 const ALL_CALLS_MS = 0.4 * CLAIM_MS;
@@ -30,11 +30,8 @@ const listReply = z.array(
   }),
 );
 
-type Silencer = SendContext & Pick<App, 'store' | 'url'>;
-
-/** Makes an Alertmanager's silences match ours. Null when there was no need to ask it. */
 export async function matchSilences(
-  app: Silencer,
+  app: SilenceContext,
   channel: SealedChannel,
 ): Promise<DeliveryOutcome | null> {
   const { store } = app;

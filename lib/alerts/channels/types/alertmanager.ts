@@ -1,22 +1,30 @@
 import type { AlertMessage } from '@/lib/model/alert-json';
 import { HOUR, MINUTE } from '@/lib/model/alert';
 import type { Severity } from '@/lib/model/rule';
-import { linesOf, subjectOf } from '../words';
-import type { ChannelDestination, Post } from './post';
+import { linesOf, subjectOf } from '../../words';
+import {
+  BEARER_TOKEN,
+  type ChannelDestination,
+  type ChannelType,
+  type Post,
+} from '../channel-type';
+import { matchSilences } from './alertmanager-silences';
+import { alertmanagerUrl } from './alertmanager-url';
 
 /** Alertmanager keeps alerts in memory, so it must hear of them again after its own restart. */
-export const REPEAT_MS = MINUTE;
+const REPEAT_MS = MINUTE;
 /** Long enough that a restart of Leakscope does not resolve an alert and fire it again. */
 const VALID_MS = HOUR;
 const TEST_VALID_MS = 2 * MINUTE;
 
-export function alertmanagerUrl(given: string, path: string): string {
-  const endpoint = new URL(given);
-  // Its page's address, its API's and the endpoint's own are all pasted.
-  const base = endpoint.pathname.replace(/(\/api\/v[12](\/alerts)?)?\/*$/, '');
-  endpoint.pathname = `${base}/api/v2/${path}`;
-  return endpoint.href;
-}
+export const alertmanager: ChannelType = {
+  id: 'alertmanager',
+  label: 'Alertmanager',
+  urlExample: 'http://alertmanager:9093',
+  credentials: [BEARER_TOKEN],
+  post: (destination, message, _, now) => alertmanagerPost(destination, [message], now),
+  repeats: { everyMs: REPEAT_MS, post: alertmanagerPost, matchSilences },
+};
 
 export function alertmanagerPost(
   { url }: ChannelDestination,

@@ -1,12 +1,47 @@
 import { createHmac } from 'node:crypto';
+import { z } from 'zod';
 import type { AlertMessage } from '@/lib/model/alert-json';
-import { headlineOf } from '../words';
-import type { ChannelDestination, Post } from './post';
+import { headlineOf } from '../../words';
+import {
+  BEARER_TOKEN,
+  type ChannelCredential,
+  type ChannelDestination,
+  type ChannelType,
+  type Post,
+} from '../channel-type';
 
 /** Standard Webhooks writes a secret as this, and then its bytes in base64. */
-export const SECRET_PREFIX = 'whsec_';
+const SECRET_PREFIX = 'whsec_';
 
 const BASE64 = /^[A-Za-z0-9+/]+={0,2}$/;
+
+const isWellFormed = (secret: string): boolean =>
+  !secret.startsWith(SECRET_PREFIX) ||
+  /^[A-Za-z0-9+/]{22,}=*$/.test(secret.slice(SECRET_PREFIX.length));
+
+const SIGNING_SECRET: ChannelCredential = {
+  name: 'secret',
+  label: 'Signing secret',
+  hint: "Copy it to the receiver now. It is not shown again. Standard Webhooks' libraries need it in base64.",
+  schema: z
+    .string()
+    .min(16, 'must be 16 characters or more')
+    .max(500)
+    .refine(isWellFormed, `must be 16 bytes or more in base64 after "${SECRET_PREFIX}"`)
+    .describe('Signs the requests of a webhook'),
+  whenMissing: 'A webhook needs a secret to sign its requests with.',
+  randomPrefix: SECRET_PREFIX,
+  isNeverSent: true,
+  warnings: secretWarnings,
+};
+
+export const webhook: ChannelType = {
+  id: 'webhook',
+  label: 'Webhook',
+  urlExample: 'https://example.com/hooks/leakscope',
+  credentials: [SIGNING_SECRET, BEARER_TOKEN],
+  post: webhookPost,
+};
 
 /**
  * The libraries read any secret as base64, prefix or not, unless told that it is raw. So one that
@@ -21,8 +56,7 @@ function keysOf({ secret = '', isSecretStandard }: ChannelDestination): Buffer[]
 }
 
 /** What whoever sets a secret must know, if the libraries would refuse it as it is. */
-export function secretWarnings(secret: string | undefined): string[] | undefined {
-  if (secret === undefined) return undefined;
+export function secretWarnings(secret: string): string[] | undefined {
   const text = secret.startsWith(SECRET_PREFIX) ? secret.slice(SECRET_PREFIX.length) : secret;
   if (BASE64.test(text) && text.length % 4 === 0) return undefined;
   return [
