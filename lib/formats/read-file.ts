@@ -1,12 +1,15 @@
 import { UserError } from '@/lib/util/errors';
 import type { Snapshot } from '@/lib/profile/model';
 import { diagnose, refuseForeign } from './diagnose';
+import type { FileFormat } from './file-format';
 import { goVersionOf } from './go-version';
-import { looksLikeSummary } from './holders/detect';
+import { holdersSummary } from './holders/format';
 import type { Limits } from './limits';
-import { holdersWriter } from './pprof-kind';
-import { looksLikePprof } from './protobuf';
-import { looksLikeTrace } from './trace/detect';
+import { pprofProfile } from './pprof-format';
+import { executionTrace } from './trace/format';
+
+/** The first that matches reads the file. pprof has no magic number, so those with one go first. */
+const FILE_FORMATS: FileFormat[] = [executionTrace, pprofProfile, holdersSummary];
 
 export interface FileOptions {
   name: string;
@@ -58,17 +61,10 @@ async function readSnapshots(
       'The file is empty. The command that wrote it probably failed.',
     );
   }
-  if (looksLikeTrace(bytes)) return [(await import('./trace/read')).readTraceBytes(bytes, warn)];
-  if (looksLikePprof(bytes)) {
-    if (cutShort) throw gzipCutShort();
-    const { readPprof } = await import('./pprof');
-    const profile = readPprof(bytes, limits, name, warn);
-    const writer = holdersWriter(profile);
-    return [writer ? (await import('./holders/pprof')).holdersOfPprof(profile, writer) : profile];
-  }
-  if (looksLikeSummary(bytes)) {
-    if (cutShort) throw gzipCutShort();
-    return [(await import('./holders/summary')).readSummary(bytes, limits, warn)];
+  const format = FILE_FORMATS.find(({ matches }) => matches(bytes));
+  if (format) {
+    if (cutShort && !format.readsPart) throw gzipCutShort();
+    return format.read(bytes, { name, limits, warn });
   }
   refuseForeign(bytes);
   const { readText } = await import('./unwrap/read-text');

@@ -20,7 +20,7 @@ import { procFiles } from '../system/proc';
 import { processTable } from '../system/process-table';
 import type { TextFormat } from '../text/format';
 
-const FORMATS: TextFormat[] = [
+const TEXT_FORMATS: TextFormat[] = [
   goroutineDump,
   countText,
   heapText,
@@ -43,10 +43,18 @@ const FORMATS: TextFormat[] = [
   foldedStacks,
 ];
 
-const SIGNS = FORMATS.flatMap((format) => [
+const SIGNS = TEXT_FORMATS.flatMap((format) => [
   ...(format.anchor ? [{ format, pattern: format.anchor, startsLine: true }] : []),
   ...(format.mention ? [{ format, pattern: format.mention, startsLine: false }] : []),
 ]);
+// `findSign` tells the patterns apart by the number of the group that matched, and drops their flags.
+for (const { pattern } of SIGNS) {
+  if (pattern.flags || new RegExp(`${pattern.source}|`).exec('')?.length !== 1) {
+    throw new Error(
+      `A format's anchor or mention may have no flags and no capturing group: ${pattern}`,
+    );
+  }
+}
 const ANY_SIGN = new RegExp(SIGNS.map(({ pattern }) => `(${pattern.source})`).join('|'), 'g');
 
 /** A place in a line that shows one of the formats. */
