@@ -2,10 +2,10 @@ import type { PossibleCause } from './types';
 
 export const CHANNEL_CAUSES = {
   'blocked-send': {
-    title: 'The receiver has gone',
+    title: 'The receiver has stopped receiving',
     explanation:
       'A receiver that times out, or returns after the first result, leaves each later sender waiting.',
-    fix: 'Give the channel room for every send, or send in a select that also watches a context.',
+    fix: 'Give the channel a buffer large enough for every send, or send in a select that also watches a context.',
     wrong: `ch := make(chan Result)
 go func() { ch <- fetch() }()
 select {
@@ -22,9 +22,9 @@ case <-ctx.Done():
 }`,
   },
   'blocked-receive': {
-    title: 'The sender has gone',
+    title: 'The sender has stopped sending',
     explanation:
-      'If another goroutine feeds the channel, it may have returned without a last send or a close.',
+      'If another goroutine feeds the channel, that goroutine may have returned without sending or closing the channel.',
     fix: 'If the channel is yours, have its sender send or close on every path. Or receive in a select that also watches a context.',
     wrong: `go func() {
 	for job := range jobs { run(job) }
@@ -39,7 +39,7 @@ for _, job := range batch { jobs <- job }`,
   'nil-channel': {
     title: 'The channel is nil',
     explanation: 'A send or receive on a nil channel blocks for ever. Nothing can wake it.',
-    fix: 'Make the channel before use. Note that context.Background().Done() is nil too.',
+    fix: 'Create the channel with make before you use it. Note that context.Background().Done() is nil too.',
     isProved: true,
     wrong: `w := &Worker{} // w.done is nil
 go func() { <-w.done }()`,
@@ -50,7 +50,7 @@ defer close(w.done)`,
   'select-no-exit': {
     title: 'The select has no case that ends it',
     explanation: 'This applies only if no case returns on a context or a stop channel.',
-    fix: 'Give it such a case, and have the owner use it.',
+    fix: 'Add a case that returns on ctx.Done() or a stop channel, and cancel or close it when the work is done.',
     wrong: `for {
 	select {
 	case m := <-messages:
@@ -72,7 +72,7 @@ defer close(w.done)`,
   },
   'pipe-not-closed': {
     title: 'The other end of the pipe was dropped',
-    explanation: 'A read or write on a pipe waits until the other end takes part or is closed.',
+    explanation: 'A read or write on a pipe waits until the other end writes, reads or is closed.',
     fix: 'Close both ends on every path, with CloseWithError where one side fails.',
     wrong: `r, w := io.Pipe()
 go func() { w.CloseWithError(encode(w)) }()

@@ -3,9 +3,9 @@ import type { PossibleCause } from './types';
 /** For evidence that shows growth but not its mechanism. */
 export const GENERAL_CAUSES = {
   'retained-objects': {
-    title: 'Objects that something keeps',
+    title: 'Something still refers to these objects',
     explanation: 'A long-lived map, slice, list or closure may refer to them.',
-    fix: 'Find the line from heap profiles, follow the value to where it is stored, and find what should remove it.',
+    fix: 'Use heap profiles to find the line that allocates them. Follow the value to where it is stored, and check what should remove it.',
   },
   'stuck-goroutines': {
     title: 'Goroutines start faster than they end',
@@ -14,7 +14,7 @@ export const GENERAL_CAUSES = {
   },
   'memory-outside-go': {
     title: 'Memory outside Go',
-    explanation: 'C code called through cgo, mapped files and threads all count as resident.',
+    explanation: 'C code called through cgo, mapped files and threads all count towards RSS.',
     fix: "Capture native allocation stacks with bcc's memleak, cgoleak or jemalloc's profiler, and analyze those.",
   },
 } satisfies Record<string, PossibleCause>;

@@ -59,9 +59,9 @@ export interface Advice {
 export const CAUSE_HEADINGS: Record<Advice['certainty'], string> = {
   proved: 'The cause',
   likely: 'The usual cause',
-  'one-of': 'Causes that fit. The profiles do not show which it is',
+  'one-of': 'Possible causes (the profiles do not show which one applies)',
   'fits-code': 'The cause that fits the code',
-  'one-of-code': 'Causes that fit the code, the likeliest first',
+  'one-of-code': 'Possible causes that fit the code, most likely first',
 };
 /** An alert is read on a phone, and links to the page that has the rest. */
 const CAUSES_IN_ALERT = 2;
@@ -88,7 +88,7 @@ export function adviceOf(finding: DiagnosedFinding): Advice {
     certainty: certaintyOf(causes, code.length > 0 && !knownStack),
     aboutDependency:
       module && !isMisuse
-        ? `The site is in ${dependency}. If your code uses it as its documentation says, the bug may be the library's own: look for a fix in a later release.`
+        ? `This line is in ${dependency}. If your code uses that library as documented, the bug may be in the library: look for a fix in a later release.`
         : undefined,
   };
 }
@@ -120,6 +120,7 @@ export function briefAdvice({ leads, causes, certainty }: Advice): string {
           : 'Likely cause';
     return `${label}: ${title}. ${fix}`;
   });
-  const more = causes.length > shown.length ? ['The finding lists other causes that fit.'] : [];
+  const more =
+    causes.length > shown.length ? ['Open the finding to see more possible causes.'] : [];
   return [...leads.slice(0, 2).map(leadSentence), ...sentences, ...more].join(' ');
 }

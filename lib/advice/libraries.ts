@@ -17,7 +17,7 @@ if rows.Next() { return rows.Scan(&id) }`,
   'connection-not-released': {
     title: 'Connections are not returned to the pool',
     explanation:
-      'Open Rows, a QueryRow with no Scan, an unfinished Tx or batch, and an acquired Conn each hold one. The code that holds them may be far from the code that waits.',
+      'Open Rows, a QueryRow with no Scan, an unfinished Tx or batch, and an acquired Conn each hold a connection. The code that holds the connections may be far from the code that waits.',
     fix: 'Defer rows.Close, tx.Rollback and conn.Release straight after the error check. pool.Stat() shows how many are held.',
     wrong: `rows, err := pool.Query(ctx, query)
 if err != nil { return err }
@@ -39,14 +39,14 @@ defer sub.Close()
 return forward(ctx, sub.Channel())`,
   },
   'label-cardinality': {
-    title: 'A label takes ever new values',
+    title: 'A metric label has an unbounded number of values',
     explanation: 'Each new combination of label values makes a series, which stays until deleted.',
-    fix: 'Label only with values from a small, fixed set: no ids, raw paths or error texts. Delete the series of things that have gone.',
+    fix: 'Label only with values from a small, fixed set: no ids, raw paths or error texts. Delete series that you no longer need.',
     wrong: `requests.WithLabelValues(r.URL.Path, userID).Inc()`,
     right: `requests.WithLabelValues(r.Pattern, statusClass).Inc()`,
   },
   'attribute-cardinality': {
-    title: 'A metric attribute takes ever new values',
+    title: 'A metric attribute has an unbounded number of values',
     explanation:
       "With cumulative temporality, the SDK keeps a series for each set of attributes. Instrumentation may add some itself, such as a client's port.",
     fix: "Use only values from a small, fixed set. Drop other attributes with a View's AttributeFilter, and set WithCardinalityLimit.",
@@ -56,7 +56,7 @@ return forward(ctx, sub.Channel())`,
 	attribute.String("route", r.Pattern)))`,
   },
   'spans-kept': {
-    title: 'Something keeps the spans',
+    title: 'Something still refers to the spans',
     explanation:
       "A context refers to its span and to its parent context, so a loop that starts each span from the last one's context keeps them all, ended or not. An in-memory exporter or recorder keeps them too.",
     fix: "Start each span from the loop's own context, end it, and do not store its context.",
@@ -72,7 +72,7 @@ return forward(ctx, sub.Channel())`,
 }`,
   },
   'provider-not-shut-down': {
-    title: 'Providers are made again and again, and not shut down',
+    title: 'Providers are created repeatedly and not shut down',
     explanation: 'Each batch processor keeps a goroutine and a queue until Shutdown.',
     fix: 'Make one TracerProvider at start-up, and call Shutdown on any that you replace.',
     wrong: `func run(job Job) {

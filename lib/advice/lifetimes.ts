@@ -3,10 +3,10 @@ import type { PossibleCause } from './types';
 /** Causes that lie in whoever starts a goroutine, and not at the line where it waits. */
 export const LIFETIME_CAUSES = {
   'not-stopped': {
-    title: 'Whoever starts them does not stop them',
+    title: 'The code that starts these goroutines does not stop them',
     explanation:
-      'Most such waits already have a way out: a context, a stop channel or a closed flag. If this one has, the bug is in the code that should use it.',
-    fix: 'Cancel, Close or Stop on every path. A function that starts goroutines for its own use should give them a derived context, and cancel it when it returns.',
+      'Most goroutines can be stopped with a context, a stop channel or a flag. If these can, the bug is in the code that should stop them.',
+    fix: 'Call cancel, Close or Stop on every return path. A function that starts goroutines for its own use should give them a derived context, and cancel it when it returns.',
     wrong: `for _, source := range sources {
 	go watch(ctx, source, changed) // ctx outlives this call
 }
@@ -19,10 +19,10 @@ for _, source := range sources {
 return <-changed`,
   },
   'endless-loop': {
-    title: 'A loop that wakes and waits again, with no exit',
+    title: 'A timer or sleep loop has no exit',
     explanation:
       "A loop around time.Sleep, time.Tick or a ticker ends only if it returns. A ticker's channel cannot be closed, and Stop does not close it.",
-    fix: 'Wait in a select on a time.NewTicker and on a context or stop channel, return when that ends, and have the owner end it.',
+    fix: 'Select on both a time.NewTicker and ctx.Done(), and return when the context ends. Cancel the context when the work is done.',
     wrong: `go func() {
 	for range time.Tick(time.Second) { ping(conn) }
 }()`,
@@ -42,7 +42,7 @@ return <-changed`,
   'context-not-cancelled': {
     title: 'A derived context is not cancelled',
     explanation:
-      'It stays attached to its parent, with its timer and any goroutine that waits on it, until it is cancelled or expires.',
+      'A derived context stays attached to its parent, with its timer and any goroutine that waits on it, until it is cancelled or expires.',
     fix: 'Call cancel on every path. go vet finds most cases.',
     wrong: `ctx, _ := context.WithCancel(serverCtx)
 return call(ctx)`,
@@ -53,7 +53,7 @@ return call(ctx)`,
   'call-without-deadline': {
     title: 'The call is given a context that never ends',
     explanation: 'A library waits for as long as its caller allows, which by default is for ever.',
-    fix: 'Pass a context with a timeout, or one that is cancelled when the work it is for has ended.',
+    fix: 'Pass a context with a timeout, or cancel the context when the work is done.',
     wrong: `err := limiter.Wait(context.Background())`,
     right: `ctx, cancel := context.WithTimeout(ctx, 5*time.Second)
 defer cancel()
@@ -61,8 +61,9 @@ err := limiter.Wait(ctx)`,
   },
   'unbounded-spawn': {
     title: 'Work arrives faster than it is done',
-    explanation: 'With a goroutine for each piece of work, a backlog is a pile of goroutines.',
-    fix: 'Limit the number in flight before starting each one, so that the producer slows down.',
+    explanation:
+      'If each job gets its own goroutine, goroutines pile up whenever there is a backlog.',
+    fix: 'Limit how many goroutines run at once. Wait for a free slot before the go statement, so that the producer slows down.',
     wrong: `for job := range jobs {
 	go process(job)
 }`,
@@ -76,9 +77,9 @@ for job := range jobs {
 }`,
   },
   'client-not-closed': {
-    title: 'Clients are made again and again, and not closed',
+    title: 'Clients are created repeatedly and not closed',
     explanation: 'A client, pool or connection keeps its goroutines and sockets until Close.',
-    fix: 'Make one and share it. If it must be short-lived, defer Close straight after the error check.',
+    fix: 'Create one client and share it. If it must be short-lived, defer Close straight after the error check.',
     wrong: `func handle(req *Request) error {
 	client, err := connect(address)
 	if err != nil { return err }

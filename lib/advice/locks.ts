@@ -2,7 +2,7 @@ import type { PossibleCause } from './types';
 
 export const LOCK_CAUSES = {
   'waitgroup-never-done': {
-    title: 'A Done is missed',
+    title: 'A call to WaitGroup.Done is missing',
     explanation: 'A goroutine that returns early without Done leaves the count above zero.',
     fix: 'Defer Done as the first statement of each goroutine, or use WaitGroup.Go (Go 1.25).',
     wrong: `wg.Add(1)
@@ -19,9 +19,10 @@ go func() {
 wg.Wait()`,
   },
   'worker-stuck': {
-    title: 'A goroutine that they wait for is stuck',
-    explanation: 'Then the wait is only a symptom, and the bug is where that goroutine waits.',
-    fix: 'Find it in a goroutine dump, and give it a deadline or a context that ends.',
+    title: 'These goroutines wait for another goroutine that is stuck',
+    explanation:
+      'In that case this wait is only a symptom, and the bug is where the other goroutine is blocked.',
+    fix: 'Find the stuck goroutine in a goroutine dump, and give it a deadline or a context that ends.',
     wrong: `g.Go(func() error { return fetch(context.Background()) })
 return g.Wait()`,
     right: `ctx, cancel := context.WithTimeout(ctx, time.Minute)
@@ -30,9 +31,9 @@ g.Go(func() error { return fetch(ctx) })
 return g.Wait()`,
   },
   'mutex-never-unlocked': {
-    title: 'The holder does not unlock',
+    title: 'The goroutine that holds the lock does not unlock it',
     explanation:
-      'It may have returned without unlocking, or be blocked while it holds the lock. Look for one goroutine that is further on in the same code.',
+      'That goroutine may have returned without unlocking, or be blocked while it holds the lock. Look for one goroutine that is further on in the same code.',
     fix: 'Defer Unlock straight after Lock, and do not block while holding the lock.',
     wrong: `mu.Lock()
 if closed { return ErrClosed } // still locked
@@ -42,7 +43,7 @@ defer mu.Unlock()
 if closed { return ErrClosed }`,
   },
   'cond-never-signalled': {
-    title: 'Shutting down does not wake them',
+    title: 'Shutdown does not wake the waiting goroutines',
     explanation: 'This applies if Close sets no flag that the wait checks, or does not Broadcast.',
     fix: 'Make shutdown part of the condition, and Broadcast when it changes.',
     wrong: `for len(q.items) == 0 { q.cond.Wait() }
@@ -60,7 +61,7 @@ func (q *Queue) Close() {
   'shared-call-slow': {
     title: 'Callers arrive faster than the shared call returns',
     explanation:
-      'singleflight runs one call for a key, and parks every other caller until it returns. It sets no limit on their number, and a call that hangs holds them all.',
+      'singleflight runs one call for a key, and parks every other caller until it returns. It sets no limit on their number, and a call that hangs blocks them all.',
     fix: 'Do not start a goroutine for each caller while a call is in flight: skip the work, or count it in a queue. Give the call a timeout, and use DoChan where a caller should be able to give up.',
     wrong: `for range ticker.C {
 	go group.Do("sync", syncAll) // one more waiter a tick
@@ -74,8 +75,9 @@ func (q *Queue) Close() {
 }`,
   },
   'slot-not-released': {
-    title: 'Slots are not released',
-    explanation: 'A holder may have returned without Release, or be blocked while it holds a slot.',
+    title: 'Semaphore slots are not released',
+    explanation:
+      'A goroutine may have returned without Release, or be blocked while it holds a slot.',
     fix: 'Defer Release straight after Acquire succeeds, and acquire with a context that ends.',
     wrong: `if err := slots.Acquire(ctx, 1); err != nil { return err }
 if err := work(); err != nil { return err }

@@ -4,8 +4,8 @@ export const MEMORY_CAUSES = {
   'unbounded-map': {
     title: 'A map or cache gains entries faster than they are deleted',
     explanation:
-      'Compare when an entry is added with when it is deleted: some keys may never qualify.',
-    fix: 'Add only entries that something will delete, delete each when its owner ends, or bound the cache by size or age.',
+      'Compare when an entry is added with when it is deleted: some keys may never be deleted.',
+    fix: 'Delete each entry when it is no longer needed, or limit the cache by size or age.',
     wrong: `var cache = map[string]*Page{}
 
 cache[requestID] = page`,
@@ -16,8 +16,8 @@ cache.Add(requestID, page)`,
   'growing-slice': {
     title: 'A slice or buffer is appended to faster than it is trimmed',
     explanation:
-      'It may be a history, a batch that is not flushed, or a queue whose reader is too slow.',
-    fix: 'Flush it, bound it, or keep only the newest entries.',
+      'The slice may be a history, a batch that is not flushed, or a queue whose reader is too slow.',
+    fix: 'Flush the slice, limit its length, or keep only the newest entries.',
     wrong: `s.history = append(s.history, event)`,
     right: `s.history = append(s.history, event)
 if extra := len(s.history) - maxHistory; extra > 0 {
@@ -27,7 +27,7 @@ if extra := len(s.history) - maxHistory; extra > 0 {
   'growing-list': {
     title: 'A queue or list is not drained',
     explanation: 'Entries are added to a linked list or a buffered channel faster than they leave.',
-    fix: 'Bound it, and block or drop when it is full. Check that its consumer still runs.',
+    fix: 'Limit the size of the queue, and block or drop when it is full. Check that its consumer still runs.',
     wrong: `pending.PushBack(job)`,
     right: `if pending.Len() >= maxPending {
 	return ErrBusy
@@ -35,10 +35,10 @@ if extra := len(s.history) - maxHistory; extra > 0 {
 pending.PushBack(job)`,
   },
   'stale-slot': {
-    title: 'A queue or pool keeps what it has handed out',
+    title: 'A queue or pool still refers to items that were taken from it',
     explanation:
       'Moving an index or reslicing leaves the old pointer in the array, with all that it refers to, such as the variables of a finished task.',
-    fix: 'Clear each slot when its item is taken. The queue may be in a library that the value is passed to.',
+    fix: 'Set each slot to nil when its item is taken. The queue may be in a library that the value is passed to.',
     wrong: `task := q.items[q.next]
 q.next++`,
     right: `task := q.items[q.next]
@@ -46,9 +46,10 @@ q.items[q.next] = nil
 q.next++`,
   },
   'context-chain': {
-    title: 'Each context is derived from the last',
-    explanation: 'A context refers to its parent, so a loop that reassigns its context keeps all.',
-    fix: "Derive each turn's context from the same parent, in a new variable.",
+    title: 'Each context is derived from the previous one',
+    explanation:
+      'A context refers to its parent, so a loop that reassigns its context keeps every earlier context in memory.',
+    fix: 'In each iteration, derive the context from the same parent, in a new variable.',
     wrong: `for m := range messages {
 	ctx = context.WithValue(ctx, idKey, m.ID)
 	handle(ctx, m)
@@ -59,8 +60,8 @@ q.next++`,
 }`,
   },
   'subslice-retention': {
-    title: 'A small slice keeps a large array',
-    explanation: 'A small slice or substring keeps the whole array that it was cut from alive.',
+    title: 'A small slice keeps a large array in memory',
+    explanation: 'A small slice or substring keeps its whole backing array in memory.',
     fix: 'Copy the part that you keep, with bytes.Clone or strings.Clone.',
     wrong: `data, _ := io.ReadAll(r)
 return data[:16]`,
@@ -71,13 +72,13 @@ return bytes.Clone(data[:16])`,
     title: 'Listeners are not removed',
     explanation:
       'A long-lived publisher keeps each callback or channel, and all that it refers to.',
-    fix: 'Have subscribing return a way to unsubscribe, and defer it.',
+    fix: 'Return an unsubscribe function from Subscribe, and defer a call to it.',
     wrong: `bus.Subscribe(session.onEvent)`,
     right: `unsubscribe := bus.Subscribe(session.onEvent)
 defer unsubscribe()`,
   },
   'defer-in-loop': {
-    title: 'A defer is in a long loop',
+    title: 'A defer is inside a long-running loop',
     explanation:
       'Deferred calls run when the function returns. In a loop that never ends they pile up, with everything that they refer to.',
     fix: "Move the loop's body into a function.",
@@ -121,7 +122,7 @@ C.lookup(name)`,
   'mapped-file': {
     title: 'A mapped file is growing, or more of it is being read',
     explanation:
-      'Databases such as bbolt map their files. Those pages count as resident, but the kernel takes them back when memory is short. RssFile in /proc/PID/status shows how much they are.',
+      'Databases such as bbolt map their files. Those pages count towards RSS, but the kernel takes them back when memory is short. RssFile in /proc/PID/status shows their size.',
     fix: 'Find the file with pmap -x PID. Compact it or limit its size, and unmap files that are no longer used.',
   },
 } satisfies Record<string, PossibleCause>;

@@ -13,7 +13,7 @@ n, err := conn.Read(buf)`,
   },
   'call-never-returns': {
     title: 'A system call or C function does not return',
-    explanation: 'Go cannot interrupt either, and each one that is waiting holds a thread.',
+    explanation: 'Go cannot interrupt these calls, and each waiting call holds an OS thread.',
     fix: "Find what the call waits for, such as a child process, a lock or a disk. Use the callee's own timeout, and limit the calls in flight.",
   },
   'body-not-closed': {
@@ -32,7 +32,7 @@ if resp.StatusCode != 200 { return errStatus }`,
   'transport-per-request': {
     title: 'A new Transport is made for each request',
     explanation:
-      'Each Transport has its own pool. One that is dropped keeps its idle connections open, and their goroutines.',
+      'Each Transport has its own pool. A Transport that is no longer used keeps its idle connections open, and their goroutines.',
     fix: 'Share one client. If a Transport must be short-lived, call CloseIdleConnections or set its IdleConnTimeout.',
     wrong: `func get(url string) (*http.Response, error) {
 	client := &http.Client{Transport: &http.Transport{}}
@@ -47,7 +47,7 @@ func get(url string) (*http.Response, error) {
   'idle-connections': {
     title: 'Clients keep connections that they no longer use',
     explanation:
-      'A client that makes a connection for each call and drops it leaks here as well. By default a Go server never closes an idle connection.',
+      'A client that makes a connection for each call and never closes it causes a leak in the server too. By default a Go server never closes an idle connection.',
     fix: "Find the client by its address (ss -tn), and have it share one connection. To protect the server, set http.Server's IdleTimeout and ReadHeaderTimeout, or gRPC's keepalive MaxConnectionIdle.",
     wrong: `web := &http.Server{Handler: mux}
 rpc := grpc.NewServer()`,
@@ -73,7 +73,7 @@ return stream.Recv()`,
     title: "The call's context never ends",
     explanation:
       'A gRPC call has no deadline by default. It waits until the server answers or its context ends.',
-    fix: "Give each call a timeout. Cancel a stream's context when whatever it serves has ended.",
+    fix: "Give each call a timeout. Cancel a stream's context when you no longer need the stream.",
     wrong: `stream, err := client.Watch(context.Background(), req)
 if err != nil { return err }
 go forward(stream, session)

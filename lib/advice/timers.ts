@@ -2,8 +2,9 @@ import type { PossibleCause } from './types';
 
 export const TIMER_CAUSES = {
   'timer-pileup': {
-    title: 'Long timers are made faster than they fire',
-    explanation: 'time.After in a loop makes a new timer on each turn, which cannot be stopped.',
+    title: 'Timers with long delays are created faster than they fire',
+    explanation:
+      'time.After in a loop creates a new timer in each iteration, and you cannot stop those timers.',
     fix: 'Reuse one timer in a loop, and stop every timer that you no longer need.',
     wrong: `for {
 	select {
@@ -29,7 +30,7 @@ for {
   'ticker-not-stopped': {
     title: 'Tickers are not stopped',
     explanation: "Check that the ticker's owner is closed, and that its Close stops the ticker.",
-    fix: "Call Stop on each ticker when its owner ends. time.Tick's cannot be stopped, so use NewTicker in its place.",
+    fix: 'Call Stop on each ticker when you no longer need it. A ticker from time.Tick cannot be stopped, so use time.NewTicker instead.',
     wrong: `c.ticker = time.NewTicker(time.Minute)
 
 func (c *Cache) Close() { close(c.done) }`,
@@ -42,7 +43,8 @@ func (c *Cache) Close() {
   },
   'afterfunc-not-stopped': {
     title: 'AfterFunc timers are not stopped',
-    explanation: 'One with a long delay, or that sets itself again, outlives the work it was for.',
+    explanation:
+      'A timer that has a long delay, or that resets itself, stays in memory after its work is done.',
     fix: 'Keep the timer that AfterFunc returns, and stop it when its work is done.',
     wrong: `time.AfterFunc(24*time.Hour, session.expire)
 serve(session)`,
@@ -53,7 +55,7 @@ serve(session)`,
   'old-timer-rules': {
     title: 'The program runs under the timer rules of Go 1.22',
     explanation:
-      "It does if the main module's go.mod names a version before 1.23, or GODEBUG has asynctimerchan=1. go version -m BINARY shows a setting that was built in.",
+      "This applies if the main module's go.mod names a version before 1.23, or GODEBUG has asynctimerchan=1. go version -m BINARY shows a setting that was built in.",
     fix: 'Raise the go line of go.mod to 1.23 or later, and take asynctimerchan out of GODEBUG.',
     wrong: `// go.mod
 go 1.22`,
@@ -62,7 +64,8 @@ go 1.23`,
   },
   'timer-still-referenced': {
     title: 'Something still refers to the timers',
-    explanation: 'The object that owns each one may be kept, or a goroutine may wait on it.',
-    fix: 'Find what keeps the owner, and remove it from there when it ends.',
+    explanation:
+      'The object that owns each timer may still be in memory, or a goroutine may be waiting on the timer.',
+    fix: 'Find what refers to the object that owns the timer, and remove that reference when the object is no longer needed.',
   },
 } satisfies Record<string, PossibleCause>;

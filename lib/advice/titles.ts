@@ -17,7 +17,7 @@ interface TitledFinding {
 
 /** What may be added to a title, in the order in which it is tried. */
 const DETAILS: ((finding: TitledFinding) => string | undefined)[] = [
-  ({ site }) => (site ? `at ${shortFunction(site.function)}` : 'with no site'),
+  ({ site }) => (site ? `at ${shortFunction(site.function)}` : 'at an unknown line'),
   ({ ownCaller }) => ownCaller && `from ${shortFunction(ownCaller.function)}`,
   ({ creator }) => creator && `started by ${shortFunction(creator.function)}`,
   ({ site }) => (site ? `in ${site.file}` : undefined),

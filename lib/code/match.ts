@@ -54,17 +54,17 @@ export function locate(file: GoFile, { function: fullName, line }: Frame): Node 
     return declared ?? `The file has no function ${wanted}.`;
   }
   const lines = file.lineStarts.length - Number(file.text.endsWith('\n'));
-  if (line > lines) return `The file has ${lines} lines, and the profile names line ${line}.`;
+  if (line > lines) return `The file has ${lines} lines, but the profile refers to line ${line}.`;
   const nodes = nodesOnLine(file, line);
   const tops = nodes.filter(({ parent, kind }) => parent === file.root && kind !== ';');
   const top = tops.find((each) => isNamed(each, name) || mayBeInlined(each, name));
   if (!top) {
     const other = tops.find(isDeclaredFunction);
     const place = other ? `is in ${compiledName(other)}` : 'is outside any function';
-    return `Line ${line} ${place}, and the profile has it in ${wanted}.`;
+    return `Line ${line} ${place}, but the profile says that it is in ${wanted}.`;
   }
   if (!nodes.some((node) => firstLine(node) === line || lastLine(node) === line)) {
-    return `Line ${line} has no code, and the profile has it in ${wanted}.`;
+    return `Line ${line} has no code, but the profile says that it is in ${wanted}.`;
   }
   return (
     partOf(top, nodes, name, line) ??

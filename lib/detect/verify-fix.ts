@@ -24,7 +24,7 @@ export function verifyFix(
   for (const finding of after.report.findings) {
     if (finding.verdict !== 'leak' || before.report.findings.some((old) => isSame(old, finding)))
       continue;
-    const reason = 'It was not found in the earlier snapshots.';
+    const reason = 'This growth was not found in the earlier snapshots.';
     results.push({
       status: 'new',
       finding,
@@ -66,8 +66,8 @@ function outcome(
     const { ratePerHour: rate, unit } = again;
     const comparable = rate !== null && beforeRatePerHour !== null && unit === finding.unit;
     const reason = comparable
-      ? `It grows by ${rateWords(rate, unit)}, against ${rateWords(beforeRatePerHour, unit)} before.`
-      : 'It is found in the later snapshots too.';
+      ? `Usage now grows by ${rateWords(rate, unit)}, compared with ${rateWords(beforeRatePerHour, unit)} before.`
+      : 'The later snapshots show the same problem.';
     return {
       status: 'still-leaking',
       finding: again,
@@ -90,7 +90,8 @@ function outcome(
 }
 
 function goneWords(leaks: number): string {
-  if (leaks === 0) return 'The suspect growth no longer shows. It was never confirmed as a leak.';
+  if (leaks === 0)
+    return 'The suspected growth is no longer visible. It was never confirmed as a leak.';
   return `The fix worked: ${leaks === 1 ? 'the leak is' : `all ${leaks} leaks are`} gone.`;
 }
 

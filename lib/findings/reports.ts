@@ -64,7 +64,7 @@ export async function rangeReport(
 function withLongerView(day: Report, [stored]: StoredAnalysis[]): Report {
   const whole = stored?.report;
   if (!whole || (whole.verdict === 'leak') === (day.verdict === 'leak')) return day;
-  const text = `This is the last day alone. All the snapshots together (retained=true) give another verdict. ${whole.headline}`;
+  const text = `This verdict covers only the last day. All stored snapshots together (retained=true) give a different verdict. ${whole.headline}`;
   return { ...day, notes: [{ topic: 'longer-view', severity: 'warning', text }, ...day.notes] };
 }
 

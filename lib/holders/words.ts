@@ -60,7 +60,7 @@ export function pinnedWords({ usedBytes, arrayBytes }: NonNullable<Holder['pinne
 }
 
 export function unsampledWords(bytes: number): string {
-  return `${formatBytes(bytes)} of the heap is left out, as no sample says where it was allocated.`;
+  return `${formatBytes(bytes)} of the heap is left out, because no profile sample shows where it was allocated.`;
 }
 
 export function marksOf({

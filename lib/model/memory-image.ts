@@ -11,5 +11,5 @@ export function memoryImageRefusal(bytes: Uint8Array): string | undefined {
   const type = bytes[ELF.typeAt + Number(bytes[ELF.orderAt] === ELF.bigEndian)];
   const isCore = head.startsWith('\x7fELF') && type === ELF.core;
   if (!isCore && !/^go1\.\d+ heap dump\n/.test(head)) return undefined;
-  return `This is ${isCore ? 'a core dump' : 'a dump from debug.WriteHeapDump'}. It holds the process's secrets, so Leakscope never stores it. Make a summary of who holds the memory, and use that: leakscope holders FILE --binary PROGRAM --output holders.json`;
+  return `This is ${isCore ? 'a core dump' : 'a dump from debug.WriteHeapDump'}. It may contain secrets, so Leakscope never stores it. Run this command to summarize what holds the memory, and use the summary instead: leakscope holders FILE --binary PROGRAM --output holders.json`;
 }

@@ -221,7 +221,7 @@ test('the example shows a leak, a restart and a fix that worked', async ({ page 
   await expect(outcome).toContainText('The fix did not work');
 
   await follow(page, 'Overview');
-  await expect(verdict(page)).toContainText('No leak shows now');
+  await expect(verdict(page)).toContainText('No leak found now');
   await expect(verdict(page)).toContainText(line);
   await press(page, 'Compare…');
   await press(page, 'Compare');

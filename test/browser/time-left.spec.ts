@@ -57,7 +57,7 @@ test('every place gives the same time, to a soft limit and then to a hard one', 
     const { hours } = (await server.get('/api/v1/services/api/findings')).timeToLimit;
     expect((60 * hours) / minutes).toBeCloseTo(1, 1);
     const time = hoursWords(hours);
-    const sentence = `${words} is about ${time} away`;
+    const sentence = `${words} will be reached in about ${time}`;
     const short = kind === 'soft' ? `${time} to the soft limit` : time;
 
     const flags = limit ? ['--memory-limit', `${limit}`] : [];

@@ -39,7 +39,7 @@ test('an uploaded trace leads to the leaking go statement, and can be saved and 
   expect(readFileSync(await (await download).path()).equals(readFileSync(file))).toBe(true);
 
   await sites.getByRole('button', { name: /startPool\.func1/ }).click();
-  await expect(chosen).toContainText('as those of a pool do');
+  await expect(chosen).toContainText('started in one burst');
   await press(page, 'Save view');
   await press(page, 'Save');
   await follow(page, 'Open the investigation');
@@ -48,6 +48,6 @@ test('an uploaded trace leads to the leaking go statement, and can be saved and 
   const { json } = await server.api('POST', `/api/v1/investigations/${id}/share-links`, {});
   await page.goto(json.url);
   await page.getByRole('link', { name: /^Open view/ }).click();
-  await expect(chosen).toContainText('as those of a pool do');
+  await expect(chosen).toContainText('started in one burst');
   await expectFitsPhone(page);
 });

@@ -33,7 +33,7 @@ try {
   await page.getByRole('button', { name: 'Open the example' }).click();
   await shoot('service', 'Other sites', 866);
   await follow('Evidence and fix');
-  await shoot('finding', 'At the old rate', 1068);
+  await shoot('finding', 'At its earlier rate', 1068);
   await follow('Compare before and now');
   await shoot('compare', 'History: ', 900);
   await page.goBack();

@@ -111,7 +111,7 @@ describe.runIf(needsPrometheus() && needsCommand('go'))('Prometheus as a source'
     expect(report.timeToLimit.earliestHours).toBeLessThan(30 * 24);
     expect(report.timeToLimit.latestHours).toBeGreaterThan(30 * 24);
     expect(report.reasons[0]).toMatch(/no profile yet/);
-    expect(report.nextSteps[0]).toMatch(/To get the line/);
+    expect(report.nextSteps[0]).toMatch(/To find the line/);
     await expectWhole('slow', slow);
   });
 

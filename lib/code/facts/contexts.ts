@@ -55,7 +55,7 @@ export function readCancel(call: Node, via: Node[] = []): ContextReading {
     return { facts, ends: isAlwaysEnded(call, calls) ? 'always' : isOwned ? 'owner' : 'sometimes' };
   }
   if (exits.length > 0) {
-    const text = `${who(exits[0])} hands its cancel function on, to code that must call it.`;
+    const text = `${who(exits[0])} passes the cancel function to other code, which must call it.`;
     return { facts: [fact(text, exits[0])], ends: 'elsewhere' };
   }
   const text =
@@ -86,11 +86,11 @@ function readOrigin(subject: string, { how, node, path }: ValueOrigin): ContextR
   const owner = calledName(node) === 'Context' ? receiverOf(node) : undefined;
   const text =
     owner && typeName(typeOf(owner)) === 'http.Request'
-      ? `${subject} is the HTTP request's, which ends when its handler returns or its client hangs up.`
+      ? `${subject} is the context of an HTTP request, which ends when its handler returns or its client hangs up.`
       : how === 'made'
         ? `${subject} comes from ${quote(node)} in ${who(node)}.`
         : node.parent!.kind === 'Parameter'
-          ? `${subject} comes from the caller of ${who(node)}, who alone can end it.`
+          ? `${subject} comes from the caller of ${who(node)}, and only that caller can cancel it.`
           : undefined;
   return { facts: text ? [fact(text, node)] : [], ends: 'elsewhere' };
 }
@@ -104,7 +104,7 @@ function outlivesFacts(origins: ValueOrigin[], { start }: Stack): CodeFact[] {
     step.kind === 'DefName' && !!start && contains(functionAround(step)!, start);
   if (!start || !origins.every(({ path }) => path.some(isStarters))) return [];
   const given = origins[0].path.find(isStarters)!;
-  const text = `${who(given)} starts them with the context that it was given, and derives none. So they stay after it returns, until its caller cancels.`;
+  const text = `${who(given)} starts these goroutines with the context that it was given, not a derived one. They keep running after it returns, until its caller cancels that context.`;
   return [fact(text, given)];
 }
 

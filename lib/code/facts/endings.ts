@@ -32,7 +32,7 @@ export function endingFacts(done: string, places: Node[], made?: Node): CodeFact
   const early =
     made && places.length === 1 && !isDeferred(places[0]) && returnBetween(made, places[0]);
   if (early)
-    return [first, fact(`The return on line ${firstLine(early)} comes before that.`, early)];
+    return [first, fact(`The return on line ${firstLine(early)} comes before that call.`, early)];
   const owners = new Set(places.map(declarationAround));
   const [owner] = owners;
   const isOwnStep =
@@ -59,7 +59,7 @@ export function callerFacts(fn: Node): CodeFact[] {
     hasDoubtfulUses(definition)
   )
     return [];
-  const rest = isOpen ? ', so that is up to the code that uses it' : '';
+  const rest = isOpen ? ', so the code that uses this package must call it' : '';
   return [fact(`${nothing(fn, isOpen ? [fn] : [])} calls \`${name}\`${rest}.`, fn)];
 }
 

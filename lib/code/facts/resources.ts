@@ -42,7 +42,7 @@ export function readRelease(call: Node, methods: string[]): Release {
     : {
         facts: [
           fact(
-            `${who(call)} does not call ${wanted} on ${what}.${exits.length > 0 ? ' Code that it is handed to may.' : ''}`,
+            `${who(call)} does not call ${wanted} on ${what}.${exits.length > 0 ? ' Other code that receives the value may do so.' : ''}`,
             call,
           ),
         ],

@@ -111,23 +111,23 @@ export function nothing(near: Node, exits: Node[]): string {
 
 function wayOut(exit: Node): string {
   const call = callTaking(exit);
-  if (call) return `passes it to ${quote(calleeOf(call))}, which was not read`;
+  if (call) return `passes it to ${quote(calleeOf(call))}, whose source Leakscope did not read`;
   return exit.parent!.kind === 'ReturnStatement'
-    ? 'returns it, so that is up to its callers'
-    : 'shares it in a way that was not followed';
+    ? 'returns it, so its callers may do so'
+    : 'shares it in a way that Leakscope could not follow';
 }
 
 /** That no code does `what` to a thing, and where it goes out of sight if it does. */
 export function nothingDoes(what: string, near: Node, exits: Node[]): CodeFact {
   const isName = ({ kind }: Node): boolean => kind === 'DefName' || kind === 'FieldName';
   if (exits.some((each) => isName(each) && hasDoubtfulUses(each))) {
-    return fact(`No code was found that ${what}, though not every use of it could be followed.`);
+    return fact(`No code was found that ${what}, but Leakscope could not follow every use of it.`);
   }
   const exit = exits.find((each) => !isName(each));
   const beyond = exit
     ? ` But ${who(exit)} ${wayOut(exit)}.`
     : exits.length > 0
-      ? ' Other packages may.'
+      ? ' Code in other packages may do so.'
       : '';
   return fact(`${nothing(near, exits)} ${what}.${beyond}`, exit);
 }

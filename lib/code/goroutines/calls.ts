@@ -17,7 +17,7 @@ export function readCall(call: Node, stack: Stack, isNetwork: boolean): CodeRead
   if (context) {
     const { facts, ends } = readContext(context, stack);
     const first = fact(
-      `They wait in ${callee}, which is given the context ${quote(context)}.`,
+      `The goroutines wait in ${callee}, which is given the context ${quote(context)}.`,
       call,
     );
     return {
@@ -28,7 +28,7 @@ export function readCall(call: Node, stack: Stack, isNetwork: boolean): CodeRead
     };
   }
   if (!isNetwork || !READS_OR_WRITES.test(calledName(call)!)) return undefined;
-  const first = fact(`They wait in ${callee}, which is given no context.`, call);
+  const first = fact(`The goroutines wait in ${callee}, which is given no context.`, call);
   const deadlines = connectionsOf(call, stack).flatMap((each) =>
     methodCalls(each, stack).named(DEADLINE),
   );
@@ -38,7 +38,7 @@ export function readCall(call: Node, stack: Stack, isNetwork: boolean): CodeRead
   return {
     facts: isSetSomewhere
       ? [first]
-      : [first, fact(`${nothing(call, [call])} calls SetDeadline or its like.`)],
+      : [first, fact(`${nothing(call, [call])} calls SetDeadline or a similar method.`)],
   };
 }
 

@@ -31,7 +31,7 @@ export function readNil(node: Node, stack: Stack): CodeReading {
   const channel = readChannel(node, stack);
   const title = `Goroutines blocked on the nil channel ${plain(node)}`;
   const reading = { title, likely: ['nil-channel' as const], isComplete: true };
-  const first = fact(`They wait on ${quote(node)}, which is nil.`, node);
+  const first = fact(`The goroutines wait on ${quote(node)}, which is nil.`, node);
   if (channel.kind === 'context')
     return { ...reading, facts: [first, ...readContext(channel.context, stack).facts] };
   const name = definitionOf(node);
@@ -82,7 +82,10 @@ export function readSend(node: Node, stack: Stack): CodeReading {
     channel.kind === 'plain' && channel.receives.length === 0 && channel.exits.length === 0;
   return {
     title: `Goroutines blocked sending on ${plain(node)}`,
-    facts: [fact(`They send on ${quote(node)}, with no other way out.`, node), ...more],
+    facts: [
+      fact(`The goroutines send on ${quote(node)}, and nothing else can unblock them.`, node),
+      ...more,
+    ],
     likely: isUnread ? ['blocked-send'] : ['blocked-send', 'unbounded-spawn'],
     isComplete: true,
   };
@@ -111,8 +114,8 @@ export function readReceive(node: Node, stack: Stack, loop?: Node): CodeReading 
     case 'timer': {
       const first = fact(
         channel.kind === 'ticker'
-          ? `They wait on ${quote(node)}, a ticker's channel. It cannot be closed, and Stop does not close it.`
-          : `They wait on ${quote(node)}, a timer's channel.`,
+          ? `The goroutines wait on ${quote(node)}, a ticker's channel. It cannot be closed, and Stop does not close it.`
+          : `The goroutines wait on ${quote(node)}, a timer's channel.`,
         node,
       );
       return readRepeated(first, `waiting on a ${channel.kind}`, node, stack, loop);
@@ -122,7 +125,7 @@ export function readReceive(node: Node, stack: Stack, loop?: Node): CodeReading 
       return {
         title: `Goroutines waiting for ${plain(channel.context)} to end`,
         facts: [
-          fact(`They wait for the context ${quote(channel.context)} to end.`, node),
+          fact(`The goroutines wait for the context ${quote(channel.context)} to end.`, node),
           ...facts,
         ],
         likely:
@@ -132,8 +135,8 @@ export function readReceive(node: Node, stack: Stack, loop?: Node): CodeReading 
     }
     case 'plain': {
       const text = loop
-        ? `They range over ${quote(node)}, which goes on until it is closed.`
-        : `They receive from ${quote(node)}, with no other way out.`;
+        ? `The goroutines range over ${quote(node)}. That loop ends only when the channel is closed.`
+        : `The goroutines receive from ${quote(node)}, and nothing else can unblock them.`;
       const { makes, sends, closes, exits } = channel;
       // Goroutines that share one channel may be waiting their turn.
       const isQueue =

@@ -70,7 +70,7 @@ export function readMutex(call: Node, stack: Stack): CodeReading {
   const mutex = receiverOf(call)!;
   const calls = methodCalls(mutex, stack);
   const [locks, unlocks] = [calls.named(/^R?Lock$/), calls.named(/^R?Unlock$/)];
-  const facts = [fact(`They wait to lock ${quote(mutex)}.`, call)];
+  const facts = [fact(`The goroutines wait to lock ${quote(mutex)}.`, call)];
   const title = `Goroutines waiting to lock ${plain(mutex)}`;
   for (const lock of locks) {
     const exit = returnHolding(lock, unlocks);
@@ -82,7 +82,7 @@ export function readMutex(call: Node, stack: Stack): CodeReading {
   const [wait] = locks.flatMap((lock) => waitHolding(lock, unlocks) ?? []);
   if (wait) facts.push(fact(`${who(wait)} holds it while it waits on ${quote(wait)}.`, wait));
   const others = locks.filter((lock) => lock !== call);
-  if (!wait && others.length > 0) facts.push(doneIn('It is also locked', others));
+  if (!wait && others.length > 0) facts.push(doneIn('The mutex is also locked', others));
   if (unlocks.length === 0) facts.push(nothingDoes('unlocks it', call, calls.exits));
   return { title, facts };
 }
@@ -91,7 +91,7 @@ export function readWaitGroup(call: Node, stack: Stack): CodeReading {
   const group = receiverOf(call)!;
   const calls = methodCalls(group, stack);
   const [adds, dones, gos] = [calls.named(/^Add$/), calls.named(/^Done$/), calls.named(/^Go$/)];
-  const facts: CodeFact[] = [fact(`They wait for the group ${quote(group)}.`, call)];
+  const facts: CodeFact[] = [fact(`The goroutines wait for the group ${quote(group)}.`, call)];
   const title = `Goroutines waiting for the group ${plain(group)}`;
   if (adds.length === 0) {
     return {
@@ -100,7 +100,7 @@ export function readWaitGroup(call: Node, stack: Stack): CodeReading {
       ruledOut: gos.length > 0 && calls.exits.length === 0 ? ['waitgroup-never-done'] : [],
     };
   }
-  facts.push(doneIn('It is added to', adds));
+  facts.push(doneIn('Add is called', adds));
   if (dones.length === 0) {
     facts.push(nothingDoes('calls Done on it', call, calls.exits));
     return { title, facts, likely: calls.exits.length === 0 ? ['waitgroup-never-done'] : [] };
@@ -135,11 +135,12 @@ export function readCond(call: Node, stack: Stack): CodeReading {
   const loop = loopAround(call);
   const condition = loop && conditionOfLoop(loop);
   const first = fact(
-    `They wait on ${quote(cond)}${condition ? `, while ${quote(condition)}` : ''}.`,
+    `The goroutines wait on ${quote(cond)}${condition ? `, while ${quote(condition)}` : ''}.`,
     call,
   );
   const title = `Goroutines waiting on the Cond ${plain(cond)}`;
-  if (wakes.length > 0) return { title, facts: [first, ...endingFacts('It is signalled', wakes)] };
+  if (wakes.length > 0)
+    return { title, facts: [first, ...endingFacts('The Cond is signalled', wakes)] };
   const none = nothingDoes('calls Signal or Broadcast on it', call, calls.exits);
   return {
     title,

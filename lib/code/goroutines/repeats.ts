@@ -53,7 +53,7 @@ export function readRepeated(
   }
   const [loop] = loops;
   if (!loop) {
-    const text = `That wait is in no loop of ${whoExactly(node)}, so it ends by itself.`;
+    const text = `That wait is not inside a loop in ${whoExactly(node)}, so it ends by itself.`;
     return {
       facts: [first, fact(text)],
       likely: ['unbounded-spawn'],
@@ -63,7 +63,7 @@ export function readRepeated(
 
   const condition = conditionOfLoop(loop);
   const how = condition
-    ? fact(`The loop in ${who(loop)} goes on while ${quote(condition)}.`, loop)
+    ? fact(`The loop in ${who(loop)} continues while ${quote(condition)}.`, loop)
     : isUnbounded(loop)
       ? exitFact(loop)
       : undefined;
@@ -78,5 +78,5 @@ export function exitFact(loop: Node): CodeFact {
   const lines = listed(exits.map((each) => String(firstLine(each))));
   const where =
     exits.length > 1 ? `lines ${lines}` : `line ${lines}${underCondition(exits[0], loop)}`;
-  return fact(`The loop in ${who(loop)} is left on ${where}.`, exits[0]);
+  return fact(`The loop in ${who(loop)} exits on ${where}.`, exits[0]);
 }

@@ -124,19 +124,19 @@ export function readSelect(select: Node, stack: Stack): CodeReading {
   else if (exit)
     facts.push(
       fact(
-        `No case is on a context or a stop channel. The loop can end after ${quote(exit.operation)}.`,
+        `No case waits on a context or a stop channel. The loop can end after ${quote(exit.operation)}.`,
         exit.operation,
       ),
     );
   else if (condition)
-    facts.push(fact(`No case leaves the loop, which goes on while ${quote(condition)}.`, loop));
+    facts.push(fact(`No case leaves the loop, which continues while ${quote(condition)}.`, loop));
   else if (hasOtherExit && exitsOf(loop).length > 0) facts.push(exitFact(loop));
   else
     facts.push(
       fact(
         loop
           ? 'No case leaves the loop around it.'
-          : 'No case is on a context, a stop channel or a timeout.',
+          : 'No case waits on a context, a stop channel or a timeout.',
         loop,
       ),
     );

@@ -58,7 +58,7 @@ function readCallWait(call: Node, wait: string, stack: Stack): CodeReading | und
   const name = receiverOf(call) && calledName(call);
   if (importedCall(call) === 'time.Sleep') {
     return readRepeated(
-      fact(`They sleep for ${quote(argumentsOf(call)[0])}.`, call),
+      fact(`The goroutines sleep for ${quote(argumentsOf(call)[0])}.`, call),
       'sleeping',
       call,
       stack,

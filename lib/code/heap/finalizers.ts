@@ -43,7 +43,7 @@ export function finalizerFaults(call: Node): CodeFact[] {
   if (captured)
     return [
       fact(
-        `The finalizer itself refers to ${quote(captured)}, so it is never unreachable.`,
+        `The finalizer itself refers to ${quote(captured)}, so the object can never be collected.`,
         captured,
       ),
     ];

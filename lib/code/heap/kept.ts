@@ -108,7 +108,7 @@ function trailFacts({ cut, closure, through, entered }: StoreStatement): CodeFac
   if (through)
     facts.push(
       fact(
-        `It is passed to ${quote(calleeOf(through))}, whose result may refer to it. What follows is a guess.`,
+        `The value is passed to ${quote(calleeOf(through))}, whose result may refer to it. The steps after this one are a guess.`,
         through,
       ),
     );
@@ -132,7 +132,7 @@ function readContainer(store: StoreStatement, kind: keyof typeof CONTAINERS): Co
   const facts = [
     ...trailFacts(store),
     fact(
-      `It is ${words.stored} ${quote(container)}${alias} in ${who(at)}${condition ? `, ${condition}` : ''}.`,
+      `The value is ${words.stored} ${quote(container)}${alias} in ${who(at)}${condition ? `, ${condition}` : ''}.`,
       at,
     ),
   ];
@@ -184,7 +184,7 @@ export function readStore(store: StoreStatement): CodeReading {
       const faults = finalizerFaults(at);
       const facts = [
         ...said(
-          `${who(at)} sets a finalizer on ${quote(container)}, which is not freed until that has run.`,
+          `${who(at)} sets a finalizer on ${quote(container)}, which is not freed until the finalizer has run.`,
         ),
         ...faults,
       ];
@@ -203,7 +203,7 @@ export function readStore(store: StoreStatement): CodeReading {
     case 'call':
       return {
         facts: said(
-          `It is handed to ${quote(calleeOf(at))}, whose code was not read. That may be what keeps it.`,
+          `The value is passed to ${quote(calleeOf(at))}, whose source Leakscope did not read. That function may be keeping the value.`,
         ),
         likely: [
           ...(store.cut ? ['subslice-retention' as const] : []),
@@ -213,7 +213,7 @@ export function readStore(store: StoreStatement): CodeReading {
     case 'variable':
       return {
         facts: said(
-          `It is assigned to ${quote(container)} in ${who(at)}, and lives as long as ${container.kind === 'SelectorExpr' ? quote(container.children[0]) : plain(container)} keeps it.`,
+          `The value is assigned to ${quote(container)} in ${who(at)}, and lives as long as ${container.kind === 'SelectorExpr' ? quote(container.children[0]) : plain(container)} keeps it.`,
         ),
       };
     default:

@@ -18,7 +18,7 @@ function readChain(call: Node): CodeReading | undefined {
   const loop = loopAround(call);
   const isShared = !isLocal(name) || (!!loop && !contains(loop, name));
   if (!isShared) return undefined;
-  const text = `${who(call)} derives ${quote(target!)} from itself again and again, so each context refers to all before it.`;
+  const text = `${who(call)} derives ${quote(target!)} from itself repeatedly, so each context refers to all the earlier ones.`;
   return { facts: [fact(text, call)], likely: ['context-chain'], isComplete: true };
 }
 
@@ -30,7 +30,9 @@ export function readMechanism(call: Node): CodeReading | undefined {
     const { facts, ends } = readCancel(call);
     const first = fact(`${who(call)} derives a context from ${quote(argumentsOf(call)[0])}.`, call);
     if (ends === 'always' && loopAround(call)) {
-      const late = fact(`That is in a loop, so it runs only when ${whoExactly(call)} returns.`);
+      const late = fact(
+        `That call is deferred in a loop, so it runs only when ${whoExactly(call)} returns.`,
+      );
       return { facts: [first, ...facts, late], likely: ['defer-in-loop'], isComplete: true };
     }
     return ends === 'always'
@@ -42,7 +44,7 @@ export function readMechanism(call: Node): CodeReading | undefined {
         };
   }
   if (name === 'time.After' || name === 'time.Tick') {
-    const where = loopAround(call) ? ', on each turn of a loop' : '';
+    const where = loopAround(call) ? ', in each iteration of a loop' : '';
     return {
       facts: [
         fact(
@@ -71,7 +73,10 @@ export function readMechanism(call: Node): CodeReading | undefined {
         : fact(`${nothing(call, [call])} calls \`C.free\`.`);
     return {
       facts: [
-        fact(`${quote(call)} allocates in C, where Go's collector does not free.`, call),
+        fact(
+          `${quote(call)} allocates C memory, which Go's garbage collector does not free.`,
+          call,
+        ),
         freed,
       ],
       likely: ['c-memory-not-freed'],

@@ -67,7 +67,7 @@ export function readMemory(
   if (isBeyond)
     reading.facts.unshift(
       fact(
-        `If the memory is part of what ${quote(calleeOf(call!))} returns, which is a guess:`,
+        `The next steps are a guess. They assume that the memory is part of what ${quote(calleeOf(call!))} returns:`,
         call,
       ),
     );
@@ -92,7 +92,7 @@ export function readMemory(
     facts: [
       ...reading.facts,
       fact(
-        `It also reaches ${names}. The code does not show which keeps it longest.`,
+        `The value also reaches ${names}. The code does not show which of these keeps it longest.`,
         rivals[0].at,
       ),
     ],

@@ -44,14 +44,18 @@ export function clearance(evidence: Evidence, streams: Stream[]): OtherRunsVerdi
   const grows = (each: Series, i: number): boolean =>
     isLongEnough(each) && isGrowth(known.get(streams[i])?.trend ?? judge(each, evidence.scale));
   if (series.some(grows)) {
-    return { cleared: false, rate, reason: `It may still be growing: ${seen} do not settle it.` };
+    return {
+      cleared: false,
+      rate,
+      reason: `The leak may still be there: the later data (${seen}) shows some growth.`,
+    };
   }
   const cleared = series.some(
     (each, i) => isLongEnough(each) && isAbsent(evidence, each, streams[i]),
   );
   const reason = cleared
-    ? `At the old rate it would have shown in ${seen}, and it has not.`
-    : `It has had too little time to show again: ${seen}.`;
+    ? `The growth has not come back. At its earlier rate, it would be visible in ${seen}.`
+    : `The later data (${seen}) is not enough to tell whether the growth has stopped.`;
   return { cleared, rate, reason };
 }
 

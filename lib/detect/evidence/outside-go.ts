@@ -35,8 +35,8 @@ export function groundsForNative(stream: Stream, change: Change): string[] | nul
         ? [`The process gained ${formatCount(threads)} threads, each with a stack.`]
         : []),
       metrics.rss_anon_bytes === undefined
-        ? 'It may be memory from C code, or a mapped file such as a database, which is no leak. These figures do not tell the two apart.'
-        : 'It is anonymous memory, so it is not a mapped file.',
+        ? 'The growth may be memory allocated by C code. It may also be a mapped file such as a database, which is not a leak. These metrics cannot tell which.'
+        : 'The growth is in anonymous memory, so it is not a mapped file.',
     ]) ||
     null
   );
@@ -56,7 +56,7 @@ function beyondAccounts(newest: Metrics, change: Change): string | null {
       rss,
     );
   if (!isMost(outsideGo(newest)!, gain) || !isMost(rss, gain) || staysReleased) return null;
-  return `Resident memory rose by ${formatBytes(rss)}, of which Go's own accounts explain ${formatBytes(Math.max(0, rss - gain))}.`;
+  return `RSS rose by ${formatBytes(rss)}, and the Go runtime's memory statistics explain ${formatBytes(Math.max(0, rss - gain))} of that.`;
 }
 
 /** With no runtime accounts, Go's share is at most the heap with its headroom, and the stacks. */
@@ -73,5 +73,5 @@ function beyondHeap({ run, digests }: Stream, change: Change): string | null {
   const most = OUTSIDE_GO.heapFactor * heap + OUTSIDE_GO.goroutineBytes * goroutines;
   const gain = change(resident);
   if (heap === 0 || resident(last(digests).metrics)! - most < gain / 2 || gain < heap) return null;
-  return `Resident memory rose by ${formatBytes(gain)}, while the Go heap never passed ${formatBytes(heap)}.`;
+  return `RSS rose by ${formatBytes(gain)}, while the Go heap never exceeded ${formatBytes(heap)}.`;
 }

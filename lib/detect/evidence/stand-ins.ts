@@ -19,13 +19,13 @@ function asHeap(evidence: Evidence, subject: string, grounds: string[]): Evidenc
 
 export function mappingAsHeap(evidence: Evidence): Evidence {
   return asHeap(evidence, 'Memory that the Go runtime has mapped', [
-    "The tracer's stacks are the runtime getting memory for the Go heap and stacks. It is not memory of C code.",
-    'The runtime also maps more than it uses, so this shows neither the size of the heap nor a line.',
+    'The traced stacks show the Go runtime mapping memory for its own heap and stacks. C code did not allocate this memory.',
+    'The runtime maps more than it uses, so these stacks show neither the size of the heap nor the line that allocates.',
   ]);
 }
 
 export function residentAsHeap(evidence: Evidence): Evidence {
   return asHeap(evidence, 'Resident memory', [
-    'These figures do not show which part of the process grows: the Go heap, goroutine stacks, C memory or mapped files.',
+    'These metrics do not show which part of the process grows: the Go heap, goroutine stacks, C memory or mapped files.',
   ]);
 }

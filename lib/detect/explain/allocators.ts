@@ -50,7 +50,7 @@ const OF_GO: Allocator[] = [
   {
     calls: /^context\.(With(Cancel|Deadline|Timeout)|withCancel|.*propagateCancel|\(\*cancelCtx\))/,
     title: 'Derived contexts that stay in memory',
-    seen: 'This memory is contexts that can be cancelled, and the records that their parents keep of them.',
+    seen: 'This memory is cancellable contexts, and the entries that their parent contexts keep for them.',
     causes: ['context-not-cancelled', 'context-chain'],
     keepsMore: true,
   },
@@ -65,7 +65,7 @@ const OF_GO: Allocator[] = [
     /^time\.AfterFunc$/,
     'AfterFunc timers that pile up',
     ['afterfunc-not-stopped'],
-    'In every Go version, an AfterFunc timer and all that its function refers to are kept until it fires or is stopped.',
+    'In every Go version, an AfterFunc timer and everything that its function refers to stay in memory until the timer fires or is stopped.',
   ),
   TICKERS,
   TIMERS,
@@ -73,7 +73,7 @@ const OF_GO: Allocator[] = [
     /^time\.newTimer$|^runtime\.(doaddtimer|\(\*timers\))/,
     'Timers that pile up',
     ['timer-pileup', 'ticker-not-stopped', 'afterfunc-not-stopped'],
-    "This memory is the runtime's list of timers. The stack does not show which calls made them.",
+    "This memory is the runtime's list of timers. The stack does not show which calls created the timers.",
   ),
   {
     calls: /^runtime\.(newdefer|deferproc)/,

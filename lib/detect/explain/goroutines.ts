@@ -32,7 +32,9 @@ export function observeGoroutines(
   dump?: DumpFacts,
 ): StackObservation {
   if (!stack) {
-    const seen = ["Only the process's count of goroutines shows this, so there is no stack."];
+    const seen = [
+      'This growth was seen only in the total goroutine count, so there is no stack trace.',
+    ];
     return { title: TITLES.goroutine, seen, causes: ['stuck-goroutines'] };
   }
   const known = bestKnown(stack, others);
@@ -66,7 +68,7 @@ function observeKnown(known: KnownGoroutine, stack: StackGain): StackObservation
 function observeWait(stack: StackGain, others: GrowingSite[], run?: Run): StackObservation {
   const { words, unseen, causes, pattern } = meaningOf(stack);
   const title = `Goroutines ${words}`;
-  const seen = [`They are ${words}. ${unseen ?? ''}`.trim()];
+  const seen = [`These goroutines are ${words}. ${unseen ?? ''}`.trim()];
   const wait = waitOf(stack);
   const allocators = others.map((other) => mainAllocator(other)?.pattern);
   const canLoop = causes.includes('endless-loop');
@@ -82,7 +84,7 @@ function observeWait(stack: StackGain, others: GrowingSite[], run?: Run): StackO
     };
   }
   if (canLoop && wait !== 'sleep' && allocators.includes('context-not-cancelled')) {
-    const contexts = 'Derived contexts grow in the heap along with them.';
+    const contexts = 'Derived contexts are piling up in the heap along with these goroutines.';
     return { title, seen: [contexts], causes: ['context-not-cancelled'] };
   }
   return { title, seen, causes, pattern };
@@ -114,11 +116,11 @@ function withWaits(
   }
   if (!showsWaits) {
     return add(
-      'No wait in the dump is as long as a minute, so it does not show that these are stuck for good.',
+      'No goroutine in the dump has waited for a minute or more, so the dump does not prove that these are stuck.',
     );
   }
   const brief = add(
-    'Other goroutines show waits of a minute or more, and these do not. So they are new, or something keeps waking them.',
+    'These goroutines have waited for less than a minute. Either they are new, or something keeps waking them.',
   );
   return without(brief, NEVER_WOKEN);
 }

@@ -22,7 +22,9 @@ const HOLDER_UNSEEN = 'A heap profile shows where memory was allocated, not what
 export function observeHeap(sites: GrowingSite[], run?: Run): StackObservation {
   const stacks = sites.flatMap((site) => site.stacks);
   if (stacks.length === 0) {
-    const seen = ["Only the process's totals show this, so there is no stack."];
+    const seen = [
+      'This growth was seen only in the total memory of the process, so there is no stack trace.',
+    ];
     return { title: TITLES.heap, seen, causes: ['retained-objects'] };
   }
   const [first] = allocatorShares(stacks);
@@ -72,7 +74,7 @@ function observeObjects({ stacks, standing }: GrowingSite): StackObservation {
     gainOf(stacks.filter((each) => each.objectBytes === objectBytes)) >= MOST * gainOf(stacks);
   const size =
     objectBytes > 0 && isOneSize
-      ? [`Most of it is in objects of about ${formatBytes(Math.round(objectBytes))}.`]
+      ? [`Most of this memory is in objects of about ${formatBytes(Math.round(objectBytes))}.`]
       : [];
   const subslice: PatternId[] = objectBytes >= LARGE_OBJECT_BYTES ? ['subslice-retention'] : [];
   return {

@@ -36,7 +36,7 @@ export function keeperLeads([stack]: StackGain[], run: Run): Lead[] {
   });
   if (new Set(calls.map(([callee]) => originOf(callee).module)).size !== 1) return [];
   const [[callee, caller]] = calls;
-  const why = `calls ${shortFunction(callee.function)}, which keeps memory too. If it is given the value, it may be what holds it`;
+  const why = `calls ${shortFunction(callee.function)}, which also keeps memory. If the leaked value is passed to that call, the library may be holding it`;
   return [{ frame: caller, why }];
 }
 
@@ -85,11 +85,11 @@ function starterLead({ frames, creator }: StackGain): Lead | undefined {
   return enclosing === entry.function
     ? {
         frame: { ...entry, line: 0 },
-        why: 'is the function that they run: find the code that starts it',
+        why: 'is the function that these goroutines run. Find the code that starts it',
       }
     : {
         frame: { ...entry, function: enclosing, line: 0 },
-        why: 'holds the function literal that they run, so it probably starts them',
+        why: 'contains the function literal that these goroutines run, so it probably starts them',
       };
 }
 
@@ -97,7 +97,8 @@ function openerLead(stack: StackGain, others: GrowingSite[], run: Run): Lead | u
   const partners = others.filter(({ kind }) => kind === 'goroutine');
   for (const site of [{ kind: 'goroutine' as const, stacks: [stack] }, ...partners]) {
     const frame = likelyOpener(site, run);
-    const why = 'may be what starts them: of your calls into this library, its heap grew most';
+    const why =
+      'may be what starts these goroutines. Of your calls into this library, this call had the most heap growth';
     if (frame) return { frame, why };
   }
   return undefined;
@@ -110,7 +111,7 @@ function callerLead(starter: Frame, run: Run): Lead | undefined {
     return (at >= 0 && frames.slice(at).find(isOwn)) || [];
   });
   const isOnlyOne = new Set(callers.map((frame) => frame.function)).size === 1;
-  const why = `is your only function that the profiles show calling ${shortFunction(starter.function)}`;
+  const why = `is the only function of yours that calls ${shortFunction(starter.function)} in these profiles`;
   return isOnlyOne ? { frame: callers[0], why } : undefined;
 }
 
@@ -130,7 +131,7 @@ function awaitedLead(stack: StackGain, run: Run): Lead | undefined {
     .sort((a, b) => b.gain - a.gain);
   const frame = awaited?.frames[waitingIndex(awaited.frames)];
   const why = known
-    ? 'is where a call from the same line is in flight'
-    : 'is where goroutines that it started are waiting';
+    ? 'is where a call from the same line is still running, and these goroutines may be waiting for it'
+    : 'is where the goroutines started by the waiting function are blocked';
   return frame && { frame, why };
 }

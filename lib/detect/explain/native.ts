@@ -3,7 +3,8 @@ import { formatBytes } from '@/lib/util/display';
 import type { Run } from '../input/runs';
 import type { GrowingSite, StackObservation } from './growing-site';
 
-const NOT_IN_PROFILES = "This memory is outside Go's own accounts, so no Go heap profile shows it.";
+const NOT_IN_PROFILES =
+  'The Go runtime does not manage this memory, so no Go heap profile shows it.';
 /** One kind of resident memory is the growth when it gained this many times what the other did. */
 const DOMINANT = 4;
 
@@ -12,7 +13,7 @@ export function observeNative({ stacks }: GrowingSite, run?: Run): StackObservat
     return {
       title: 'Native memory that stays allocated',
       seen: [
-        'It was allocated here and has not been freed. The stack does not show who should free it.',
+        'The memory was allocated here and has not been freed. The stack does not show which code should free it.',
       ],
       causes: ['c-memory-not-freed'],
     };
@@ -22,7 +23,8 @@ export function observeNative({ stacks }: GrowingSite, run?: Run): StackObservat
   const gain = (figure: 'rss_anon_bytes' | 'rss_file_bytes'): number =>
     Math.max(0, (split.at(-1)!.metrics[figure] ?? 0) - (split[0].metrics[figure] ?? 0));
   if (split.length < 2) {
-    const unseen = 'These figures do not tell allocated memory from mapped files.';
+    const unseen =
+      'These metrics do not show whether the growth is allocated memory or mapped files.';
     return {
       ...observation,
       seen: [NOT_IN_PROFILES, unseen],
@@ -43,7 +45,7 @@ export function withNativeGrowth(heap: StackObservation): StackObservation {
     ...heap,
     title: 'Go objects and native memory that grow together',
     seen: [
-      'Memory outside Go grows along with these objects, as it would if each one owned some.',
+      'Memory outside Go grows along with these objects, so each object may own some native memory.',
       ...heap.seen,
     ],
     causes: [

@@ -40,7 +40,7 @@ export function withTimerRules(
   }
   const fact =
     minor === undefined
-      ? 'The profiles do not give the Go version. Before 1.23, a timer is kept until it fires and a ticker until it is stopped. Later versions collect one that nothing refers to, unless go.mod or GODEBUG asks for the old rules.'
-      : `Go 1.${minor} collects a timer or ticker that nothing refers to, unless go.mod or GODEBUG asks for the old rules. The profiles do not show those settings.`;
+      ? 'The profiles do not give the Go version. Before 1.23, a timer is kept until it fires and a ticker until it is stopped. Later versions collect one that nothing refers to, unless go.mod or GODEBUG selects the old behaviour.'
+      : `Go 1.${minor} collects a timer or ticker that nothing refers to, unless go.mod or GODEBUG selects the timer behaviour of Go 1.22. The profiles do not show those settings.`;
   return add(fact, [...causes, 'old-timer-rules', 'timer-still-referenced']);
 }

@@ -37,7 +37,8 @@ const MEANINGS: Record<Wait, Meaning> = {
   writer: { ...HTTP_CONNECTIONS, pattern: 'stuck-goroutines' },
   waitgroup: {
     words: 'waiting on a WaitGroup',
-    unseen: 'The stack does not show which goroutines it counts, or whether they are still there.',
+    unseen:
+      'The stack does not show which goroutines the WaitGroup is waiting for, or whether they are still running.',
     causes: ['waitgroup-never-done', 'worker-stuck', 'unbounded-spawn'],
   },
   cond: {
@@ -48,7 +49,7 @@ const MEANINGS: Record<Wait, Meaning> = {
   },
   mutex: {
     words: 'waiting for a mutex',
-    unseen: 'The stack does not show who holds the lock, or whether the queue moves.',
+    unseen: 'The stack does not show who holds the lock, or whether it is ever released.',
     causes: ['mutex-never-unlocked', 'unbounded-spawn'],
   },
   io: {
@@ -64,13 +65,13 @@ const MEANINGS: Record<Wait, Meaning> = {
   receive: {
     words: 'blocked receiving from a channel',
     unseen:
-      "The stack does not show what the channel is. Read the line: it may be a ticker's or a context's, which you cannot close.",
+      'The stack does not show which channel. Check the source line: the channel may belong to a ticker or a context, which you cannot close.',
     causes: ['blocked-receive', 'endless-loop', 'not-stopped', 'unbounded-spawn'],
   },
   forever: { words: 'blocked in an empty select', causes: ['select-no-exit'] },
   select: {
     words: 'waiting in a select',
-    unseen: 'The stack does not show its cases.',
+    unseen: 'The stack does not show the cases of the select.',
     causes: ['not-stopped', 'select-no-exit', 'endless-loop', 'unbounded-spawn'],
     pattern: 'select-no-exit',
   },
@@ -82,7 +83,8 @@ const MEANINGS: Record<Wait, Meaning> = {
   busy: { words: 'running', causes: ['unbounded-spawn', 'not-stopped'] },
   unknown: {
     words: 'held up',
-    unseen: 'This profile does not show what they wait for. Read the line, or take a full dump.',
+    unseen:
+      'This profile does not show what they are waiting for. Check the source line, or capture a full goroutine dump (debug=2).',
     causes: [
       'not-stopped',
       'blocked-send',
@@ -128,7 +130,7 @@ export function meaningOf(stack: StackGain): Meaning {
   if (!library || !OWN_WAITS.includes(wait)) return meaning;
   const pattern = meaning.pattern ?? meaning.causes[0];
   if (beneath.length === stack.frames.length) {
-    const unseen = "They run only a library's code. The stack does not show what should stop them.";
+    const unseen = 'They run only library code. The stack does not show what should stop them.';
     return { words: meaning.words, unseen, causes: ['not-stopped', 'client-not-closed'], pattern };
   }
   return {

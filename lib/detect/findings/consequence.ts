@@ -47,7 +47,7 @@ function nearLimit(members: Evidence[], { timeToLimit, isMajor }: Stakes): Conse
   if (!timeToLimit || !isMajor) return null;
   const watched = watchedMs(members, timeToLimit.instance);
   if (timeToLimit.hours * HOUR > CONSEQUENCE.extrapolation * watched) return null;
-  const text = `It has grown for ${formatDuration(watched)}, and the time left is ${hoursWords(timeToLimit.hours)}.`;
+  const text = `The leak has grown for ${formatDuration(watched)}, and the estimated time to the memory limit is ${hoursWords(timeToLimit.hours)}.`;
   return { reason: 'limit', text };
 }
 
@@ -59,7 +59,7 @@ function lasting({ kind, growth, worst, amount }: Evidence): Consequence | null 
   const whole = wholeSeries(kind, worst.stream.run);
   const before = whole ? whole.y[indexAt(whole, growth.start)] : 0;
   if (amount < CONSEQUENCE.lastingShare * before) return null;
-  const text = `It has grown for ${formatDuration(length)} and gained ${amountWords(amount, unit)}, which is much for this process.`;
+  const text = `The leak has grown for ${formatDuration(length)} and has added ${amountWords(amount, unit)}, which is a lot for this process.`;
   return { reason: 'lasting', text };
 }
 
@@ -85,12 +85,12 @@ function died(
   }
   const atLimit = ends.findLast(({ size, limit }) => size >= CONSEQUENCE.diedShare * limit);
   if (atLimit) {
-    const text = `An earlier run ended at ${formatBytes(atLimit.size)} of its ${formatBytes(atLimit.limit)} limit, with this leak.`;
+    const text = `An earlier run with this leak ended at ${formatBytes(atLimit.size)} of its ${formatBytes(atLimit.limit)} limit.`;
     return { reason: 'earlier-runs', text };
   }
   const sizes = ends.slice(-CONSEQUENCE.diedRuns).map(({ size }) => size);
   const least = Math.max(CONSEQUENCE.diedBytes, CONSEQUENCE.diedShare * highest(sizes));
   if (sizes.length < CONSEQUENCE.diedRuns || lowest(sizes) < least) return null;
-  const text = `${plural(sizes.length, 'earlier run')} grew to about ${formatBytes(last(sizes))} and ended, as they would at a memory limit.`;
+  const text = `${plural(sizes.length, 'earlier run')} grew to about ${formatBytes(last(sizes))} and then ended. They may have hit a memory limit.`;
   return { reason: 'earlier-runs', text };
 }

@@ -73,7 +73,8 @@ export function toFinding(
     afterSnapshotId: after.id,
     related: [...partsOf(lead), ...relatedSites(cause, measured)],
   };
-  if (undated && growth) finding.reasons.push('The snapshots carry no times, so there is no rate.');
+  if (undated && growth)
+    finding.reasons.push('The snapshots have no timestamps, so the growth rate is unknown.');
   const waiting = kind === 'goroutine' && stack ? waitWords(stack) : '';
   const place =
     measured !== lead ? 'beside' : lead.parts && lead.parts[0]?.key !== lead.key ? 'under' : 'at';
@@ -100,7 +101,7 @@ function titleOf(
 ): string | undefined {
   if (subject) return `${subject} keeps growing`;
   const isSizeAlone = kind !== 'goroutine' && standing?.basis === 'state';
-  return isSizeAlone && !knownStack ? 'Much memory from one function' : title;
+  return isSizeAlone && !knownStack ? 'One function allocated a large share of the memory' : title;
 }
 
 /** A Go object that owns C memory gives the site, and the C memory the size, where it is larger. */
@@ -134,7 +135,7 @@ function partsOf(lead: Evidence): RelatedSite[] {
     unit: unitOf(kind),
     ratePerHour: rate && (rate * gain) / total,
     amount: (amount * gain) / total,
-    relation: 'part of it',
+    relation: 'part of this growth',
   }));
 }
 
@@ -199,7 +200,10 @@ function beginningOf({
 
 function relatedSites({ lead, related }: Cause, measured: Evidence): RelatedSite[] {
   const place = ({ key, frame }: Evidence): string => key + (frame ? frameKey(frame) : '');
-  const own = { evidence: lead, relation: 'Go heap that grows along with it, and may own it' };
+  const own = {
+    evidence: lead,
+    relation: 'Go objects that grow along with the native memory, and may own it',
+  };
   return [...groupBy([own, ...related], ({ evidence }) => place(evidence))]
     .filter(([at]) => at !== place(measured))
     .map(([, [{ evidence, relation }]]) => ({

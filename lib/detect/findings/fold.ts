@@ -109,7 +109,7 @@ function mergeParts(causes: Cause[]): Cause[] {
 function joinTotal(total: Evidence, active: Cause[], expected: Cause[]): boolean {
   const add = (cause: Cause | undefined, relation: string): boolean =>
     !!cause?.related.push({ evidence: total, relation });
-  const same = 'the growth of the whole process, which includes it';
+  const same = 'total growth, which includes this finding';
   const share = (cause: Cause): number =>
     shareOf(membersOf(cause), total.kind, total.worst.stream.run, total.growth!.start) ?? 0;
   const holds = (cause: Cause): boolean => membersOf(cause).some(({ kind }) => kind === total.kind);
@@ -129,7 +129,7 @@ function joinTotal(total: Evidence, active: Cause[], expected: Cause[]): boolean
   const relation =
     total.kind === 'heap'
       ? 'heap that grows with these goroutines'
-      : 'memory outside Go that grows along with it';
+      : 'memory outside Go that grows along with this finding';
   const owner = active.find((cause) => owns(cause) && (isFirm(cause) || cause.lead.frame));
   if (owner && total.verdict === 'leak') owner.verdict = 'leak';
   const marked = expected.find((cause) => owns(cause) && isInProportion(cause.lead, total));

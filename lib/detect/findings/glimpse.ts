@@ -56,7 +56,7 @@ function certaintyOf(runs: Run[]): string {
   if (!longest || longest.t.length < 2) return 'One capture cannot show whether there is a leak.';
   const over =
     longest.undated || span(longest) < 1000 ? '' : ` over ${formatDuration(span(longest))}`;
-  return `No clear growth shows in ${longest.t.length} captures${over}, but that is too little to rule out a leak.`;
+  return `No clear growth was found in ${longest.t.length} captures${over}, but that is too little data to rule out a leak.`;
 }
 
 /** The newest snapshot of the instance that has most. */
@@ -97,12 +97,14 @@ function memory(kind: 'heap' | 'native'): (runs: Run[]) => Sight | undefined {
     const holds = `${whole} ${formatBytes(total ?? sum(digest.values))}`;
     const largest = functionsOf(digest).slice(0, MOST_NAMED);
     const step =
-      kind === 'heap' ? CAPTURE.laterHeap : 'Take another report in an hour, and analyze both.';
+      kind === 'heap'
+        ? CAPTURE.laterHeap
+        : 'Capture another native memory report in an hour, and analyze both files.';
     if (largest.length === 0) return { sentence: `${holds}.`, step };
     if (hasNoNames(largest[0]))
-      return { sentence: `${holds}, at bare addresses.`, step: CAPTURE.names };
+      return { sentence: `${holds}, but the stacks have no function names.`, step: CAPTURE.names };
     if (isGoMapping({ kind, stacks: stacksOf(largest[0]) })) {
-      const sentence = `The largest part of what the tracer saw, ${formatBytes(largest[0].amount)}, is the Go runtime mapping its own heap, and not C memory.`;
+      const sentence = `The largest part of the traced memory, ${formatBytes(largest[0].amount)}, is the Go runtime mapping its own heap, and not C memory.`;
       return { sentence, step: CAPTURE.heap };
     }
     const share = ({ amount }: SiteGroup): string =>
@@ -130,14 +132,17 @@ function goroutines(runs: Run[]): Sight | undefined {
     .map((group) => noteOf(group, groupWords(group)));
   if (largest[0] && hasNoNames(largest[0])) {
     const count = plural(total ?? sum(digest.values), 'goroutine');
-    return { sentence: `The profile has ${count}, at bare addresses.`, step: CAPTURE.names };
+    return {
+      sentence: `The profile has ${count}, but the stacks have no function names.`,
+      step: CAPTURE.names,
+    };
   }
   if (total === undefined && largest[0]) {
-    const sentence = `This is only a part of the process's goroutines: ${groupWords(largest[0])}`;
+    const sentence = `The input has only some of the goroutines in the process: ${groupWords(largest[0])}`;
     return { sentence, step: CAPTURE.wholeDump, notes: notes.slice(1) };
   }
   return {
-    sentence: `No pile${digest.waits ? ' or long wait' : ''} stands out among ${plural(total ?? 0, 'goroutine')}.`,
+    sentence: `No unusually large group${digest.waits ? ' or long wait' : ''} was found among ${plural(total ?? 0, 'goroutine')}.`,
     step: CAPTURE.laterDump,
     notes,
   };
@@ -148,7 +153,7 @@ function groupWords(group: SiteGroup): string {
   const minutes = highest(entries.map((i) => digest.waits?.longestMinutes[i] ?? 0));
   const state = `${plural(amount, 'goroutine is', 'goroutines are')} ${waitWords(stacksOf(group)[0])} at ${placeOf(group)}`;
   if (isPool(group))
-    return `${state}. They were started together and have been woken since, as a pool is.`;
+    return `${state}. They started together and have run since then, so they look like a worker pool.`;
   return `${state}${minutes > 0 ? `, for up to ${formatDuration(minutes * MINUTE)}` : ''}.`;
 }
 
@@ -159,10 +164,10 @@ function others(runs: Run[]): Sight | undefined {
   const { inuse_space: change, inuse_objects: objects } = digest.totals;
   const sentence =
     change !== undefined
-      ? `The heap ${change < 0 ? 'shrank' : 'grew'} by ${formatBytes(Math.abs(change))} in this interval, and no line gained more than noise would explain.`
+      ? `The heap ${change < 0 ? 'shrank' : 'grew'} by ${formatBytes(Math.abs(change))} in this interval, and no line grew by more than sampling noise.`
       : objects !== undefined
-        ? `The heap has ${formatCount(objects)} objects, but this does not show their size.`
-        : 'This shows all that was ever allocated, freed memory included, and not what is in use.';
+        ? `The heap has ${formatCount(objects)} objects, but this profile does not show their size.`
+        : 'This profile shows everything that was ever allocated, including freed memory. It does not show what is in use.';
   return { sentence, step: CAPTURE.heap };
 }
 
@@ -173,7 +178,7 @@ function figures(runs: Run[]): Sight {
     .sort((a, b) => (b.rss_bytes ?? 0) - (a.rss_bytes ?? 0));
   const { rss_bytes: rss, heap_alloc_bytes: heap, goroutines: count } = metrics;
   const parts = [
-    rss && `${formatBytes(rss)} resident`,
+    rss && `${formatBytes(rss)} of RSS`,
     heap && `${formatBytes(heap)} of heap`,
     count && plural(count, 'goroutine'),
   ].filter((part) => typeof part === 'string');
@@ -181,7 +186,7 @@ function figures(runs: Run[]): Sight {
   return {
     sentence: list
       ? `The process has ${list}.`
-      : 'These snapshots hold neither memory in use nor goroutines.',
+      : 'These snapshots have no data on memory in use or on goroutines.',
     step: rss || heap || !count ? CAPTURE.heap : CAPTURE.wholeDump,
   };
 }

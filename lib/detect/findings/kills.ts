@@ -23,6 +23,6 @@ export function killNotes(runs: Run[], kills: Kill[]): Note[] {
   const own = kills.filter(({ instance, at }) => instances.has(instance) && at >= from && at <= to);
   if (own.length === 0) return [];
   const ago = formatDuration(to - highest(own.map(({ at }) => at)));
-  const text = `The window holds ${plural(own.length, 'OOM kill')}. The latest was ${ago} before its end.`;
+  const text = `This time range includes ${plural(own.length, 'OOM kill')}. The latest was ${ago} before the end of the range.`;
   return [{ topic: 'killed', severity: 'warning', text }];
 }

@@ -64,7 +64,7 @@ function gcPause(run: Run): Ranked | null {
   if (!levels || levels[1] < NOTES.pauseSeconds || levels[1] < NOTES.pauseRise * levels[0])
     return null;
   const [early, late] = levels.map((seconds) => formatDuration(seconds * 1000));
-  const text = `GC pauses rose from ${early} to ${late} a collection.`;
+  const text = `GC pauses rose from ${early} to ${late} per collection.`;
   return { topic: 'gc-pause', severity: 'warning', text, size: levels[1] };
 }
 
@@ -76,7 +76,7 @@ function gcCpu(run: Run): Ranked | null {
   const level = rising
     ? `rose from ${formatPercent(early)} to ${formatPercent(late)}`
     : `is ${formatPercent(late)}`;
-  const text = `The collector's share of CPU time ${level}. It climbs with the allocation rate, and as the live heap nears GOMEMLIMIT.`;
+  const text = `The garbage collector's share of CPU time ${level}. This share rises when the program allocates faster, or when the live heap nears GOMEMLIMIT.`;
   return { topic: 'gc-cpu', severity: 'warning', text, size: late };
 }
 
@@ -125,7 +125,7 @@ function unreturned(run: Run): Ranked | null {
     )
   )
     return null;
-  const text = `${formatBytes(size)} of the process's ${formatBytes(parts.totalBytes)} is free heap that Go has not yet returned to the OS. It is not a leak: Go reuses it, and releases it gradually.`;
+  const text = `${formatBytes(size)} of the process's ${formatBytes(parts.totalBytes)} is free heap that Go has not yet returned to the OS. This is not a leak: Go reuses free heap, and releases it gradually.`;
   return { topic: 'unreturned-memory', severity: 'info', text, size };
 }
 
@@ -144,14 +144,14 @@ function mappedFiles(run: Run): Ranked | null {
   const levels = earlyAndLate(figures(run, 'rss_file_bytes'));
   if (!levels || levels[1] - levels[0] < NOTES.mappedBytes) return null;
   const [early, late] = levels.map((bytes) => formatBytes(bytes));
-  const text = `Mapped files in RSS rose from ${early} to ${late}. That is no leak: the kernel takes those pages back when memory is short.`;
+  const text = `Mapped files in RSS rose from ${early} to ${late}. This is not a leak: the kernel takes those pages back when memory is short.`;
   return { topic: 'mapped-files', severity: 'info', text, size: levels[1] };
 }
 
 function restartNotes(runs: Run[]): Note[] {
   const restarts = runs.filter(({ restart }) => restart).length;
   if (restarts === 0) return [];
-  const text = `The window holds ${plural(restarts, 'restart')}. Each run was judged from its own start.`;
+  const text = `This time range includes ${plural(restarts, 'restart')}. Each run between restarts was analyzed separately.`;
   return [{ topic: 'restarts', severity: 'info', text }];
 }
 
@@ -162,7 +162,7 @@ function settledNotes(settled: Settled[]): Note[] {
     .map(({ kind, frame, instance, gain, cause }) => ({
       topic: 'levelled-off',
       severity: 'info',
-      text: `${siteWords(frame)} gained ${amountWords(gain, unitOf(kind))}${cause === 'load' ? ', in step with traffic' : ' and then levelled off'}.`,
+      text: `${siteWords(frame)} grew by ${amountWords(gain, unitOf(kind))}${cause === 'load' ? ', in step with traffic' : ' and then levelled off'}.`,
       instance,
       site: frame,
     }));

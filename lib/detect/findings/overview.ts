@@ -32,22 +32,24 @@ export function headlineOf(
   }: Pick<Report, 'verdict' | 'findings' | 'expected' | 'resolved' | 'timeToLimit'>,
   digests: Digest[],
 ): string {
-  if (digests.length === 0) return 'There is no heap or goroutine profile here to judge.';
+  if (digests.length === 0) return 'There is no heap or goroutine profile to analyze.';
   const length = digests.some(({ undated }) => undated) ? 0 : last(digests).at - digests[0].at;
   const seen =
     plural(digests.length, 'snapshot') + (length >= 1000 ? ` over ${formatDuration(length)}` : '');
   const apart = expected.length > 0 ? ', apart from growth that is marked as expected' : '';
   if (verdict === 'healthy' && resolved.length > 0) {
     const [{ site }] = resolved;
-    return `No leak shows now: the one that earlier runs had${site ? ` at ${siteWords(site)}` : ''} is gone${apart}.`;
+    return `No leak found now: the leak that earlier runs had${site ? ` at ${siteWords(site)}` : ''} is gone${apart}.`;
   }
-  if (findings.length === 0) return `No leak shows in ${seen}${apart}.`;
+  if (findings.length === 0) return `No leak found in ${seen}${apart}.`;
   const [{ summary }] = findings;
   const others = findings.filter((each) => each.verdict === verdict).length - 1;
   return [
     verdict === 'leak' ? 'Leak: ' : 'Possible leak: ',
     summary[0].toLowerCase() + summary.slice(1, -1),
-    others > 0 ? `, with ${plural(others, verdict === 'leak' ? 'more leak' : 'more suspect')}` : '',
+    others > 0
+      ? `, with ${plural(others, verdict === 'leak' ? 'more leak' : 'more possible leak')}`
+      : '',
     soonest && verdict === 'leak' ? `; ${limitWords(soonest)}.` : '.',
   ].join('');
 }
@@ -59,7 +61,7 @@ export function coverage(verdict: Verdict, runs: Run[]): Pick<Report, 'reasons' 
     runs.length > 0 && runs.every((run) => run.digests.every(isFromPrometheus));
   if (isPrometheusAlone) {
     reasons.push(
-      'There is no profile yet. The verdict rests on figures from Prometheus, which show whether the process grows but not at which line.',
+      'There is no profile yet. The verdict is based on Prometheus metrics, which show whether the process is growing but not which line causes it.',
     );
     nextSteps.push(CAPTURE.profiles);
   }
@@ -72,7 +74,7 @@ export function coverage(verdict: Verdict, runs: Run[]): Pick<Report, 'reasons' 
     } else if (verdict === 'healthy' && kind !== 'native') {
       const total = processStreams(kind, runs).length > 0;
       reasons.push(
-        `There are no ${kind} profiles, so ${total ? 'only the total was judged' : `a ${kind} leak could be missed`}.`,
+        `There are no ${kind} profiles, so ${total ? 'only the total was checked' : `a ${kind} leak could be missed`}.`,
       );
       nextSteps.push(`Capture /debug/pprof/${kind} too.`);
     }
@@ -83,13 +85,15 @@ export function coverage(verdict: Verdict, runs: Run[]): Pick<Report, 'reasons' 
   );
   if (verdict === 'insufficient-data' && longest > 0) {
     reasons.push(
-      `To call it healthy takes ${DATA.snapshots} captures of one run over ${formatDuration(DATA.healthMs)}, or ${DATA.sparseSnapshots} over ${formatDuration(DATA.sparseMs)}. The longest run has ${longest}.`,
+      `To rule out a leak, Leakscope needs ${DATA.snapshots} captures over ${formatDuration(DATA.healthMs)}, or ${DATA.sparseSnapshots} over ${formatDuration(DATA.sparseMs)}, with no restart in between. So far it has ${longest}.`,
     );
   }
   if (verdict === 'healthy' && !runs.some((run) => latestMetrics(run).rss_bytes)) {
-    reasons.push('There is no figure for resident memory, so a leak outside Go would not show.');
+    reasons.push(
+      'There is no RSS data, so a leak outside the Go heap, such as in C code, would be missed.',
+    );
     nextSteps.push(
-      'If the process grows all the same, add its /metrics page or run leakscope agent.',
+      'If the memory of the process still grows, add its /metrics page or run leakscope agent.',
     );
   }
   return { reasons, nextSteps };

@@ -6,36 +6,38 @@ import { membersOf, type Cause } from './cause';
 import { amountWords, shareWords, unitOf } from './words';
 
 const DOUBTS: Record<Doubt, string> = {
-  brief:
-    'It has been seen in too few snapshots to tell a leak from a warm-up or a burst of traffic.',
-  faint: 'The growth is only just beyond what noise could produce.',
-  borderline: 'It is on the edge: a snapshot more or less would change the verdict.',
-  slowing: 'It has slowed or paused, as a cache does when it is nearly full.',
-  'few-repeats': 'It has risen too few times to rule out one-off loads.',
-  peaks: 'It falls back each time, so it may be a buffer or a batch that has not reached its size.',
-  load: 'It has risen in step with allocations, so it may only be more traffic.',
-  swing: 'It is not much more than this service rises and falls by on other days.',
+  brief: 'There are too few snapshots to tell a leak from a warm-up or a burst of traffic.',
+  faint: 'The growth is only slightly larger than random variation.',
+  borderline: 'The evidence is borderline: one snapshot more or fewer would change the verdict.',
+  slowing: 'The growth has slowed or paused, so this may be a cache that is nearly full.',
+  'few-repeats':
+    'There have been too few increases to rule out one-time events, such as loading data.',
+  peaks:
+    'Usage drops again after each peak, so this may be a buffer or a batch that has not reached its full size.',
+  load: 'Usage rose together with the allocation rate, so the cause may only be more traffic.',
+  swing: 'The growth is not much larger than the normal daily variation of this service.',
   'same-hour':
-    "It restarts at the same hour each day, so a slow warm-up under the day's traffic could look the same.",
-  slight: 'It is so slow that a month of it would add less than a tenth to the total.',
+    'The process restarts at the same hour each day, so the growth may be a slow warm-up that follows daily traffic.',
+  slight: 'The growth is so slow that it would add less than 10% to the total in a month.',
 };
 
 function shapeWords({ shape, doubt, repeats = 0 }: Growth): string[] {
-  if (doubt === 'peaks') return ['The level rises and falls, and its peaks keep climbing.'];
-  if (shape === 'steps') return [`It rose in ${repeats} steps and kept each one.`];
+  if (doubt === 'peaks') return ['Usage rises and falls, and the peaks keep getting higher.'];
+  if (shape === 'steps')
+    return [`Usage rose in ${repeats} steps, and did not come back down after any of them.`];
   if (shape === 'cycles')
-    return ['The level rises and falls in cycles, and each leaves more behind than the last.'];
+    return ['Usage rises and falls in cycles, and each cycle ends higher than the one before.'];
   if (shape === 'restarts') {
     return [
-      `It grew in ${repeats} runs in a row, as fast at the end of each as at the start. Only restarts bring it down.`,
+      `Usage grew in ${repeats} runs in a row, and did not slow down in any of them. It drops only when the process restarts.`,
     ];
   }
   return shape === 'steady' && doubt !== 'slowing' && doubt !== 'borderline'
-    ? ['The growth is spread over that time, and was still going on at its end.']
+    ? ['The growth was steady, and had not stopped by the last snapshot.']
     : [];
 }
 
-const WHOLES = { heap: "the heap's", goroutine: "the goroutines'", native: 'the native' };
+const WHOLES = { heap: 'the heap', goroutine: 'the goroutine', native: 'the native' };
 
 /** The grounds for a finding, a sentence each. `measured` is the member whose figures it gives. */
 export function reasonsOf(cause: Cause, measured: Evidence, share: number | null): string[] {
@@ -49,24 +51,26 @@ export function reasonsOf(cause: Cause, measured: Evidence, share: number | null
   }
   if (share !== null) {
     const whole = WHOLES[measured.kind];
-    reasons.push(`It explains ${shareWords(share)} of ${whole} growth.`);
+    reasons.push(`This finding explains ${shareWords(share)} of ${whole} growth.`);
   }
   const told = members.filter(({ key, kind }) => key === lead.key || kind === 'native');
   reasons.push(...told.flatMap(({ grounds }) => grounds));
   if (measured !== lead) {
     reasons.push(
-      'The site is a guess: memory outside Go has no stacks here, and this line grows along with it.',
+      'This line is a guess. There are no stack traces for the memory outside Go, but the heap allocated at this line grows along with that memory.',
     );
   } else if (verdict !== lead.verdict) {
     reasons.push(
-      'Exact figures show that the process keeps growing. By itself, this site would be only a suspect.',
+      'The profiles alone make this line only a suspect, but runtime metrics confirm that the process keeps growing.',
     );
   }
   const { stream } = measured.worst;
   if (measured.standing?.basis === 'state' && !measured.growth && stream.digests.length > 1) {
     const over =
       stream.undated || span(stream) < 1000 ? '' : ` over ${formatDuration(span(stream))}`;
-    reasons.push(`It shows no clear growth in ${plural(stream.digests.length, 'capture')}${over}.`);
+    reasons.push(
+      `No clear growth was found in ${plural(stream.digests.length, 'capture')}${over}.`,
+    );
   }
   const doubt = verdict === 'suspect' && measured.growth?.doubt;
   return [...new Set(doubt ? [...reasons, DOUBTS[doubt]] : reasons)];
@@ -79,12 +83,14 @@ function riseWords({ growth, worst, amount, kind, scale, frame }: Evidence): str
   const unit = unitOf(kind);
   const over = stream.undated ? '' : ` in ${formatDuration(span(rise))}`;
   const words = [
-    `It gained ${amountWords(amount, unit)}${over}, across ${plural(rise.t.length, 'snapshot')}${frame ? `, and last stood at ${amountWords(last(series.y), unit)}` : ''}.`,
+    `${kind === 'goroutine' ? 'The count' : 'Usage'} grew by ${amountWords(amount, unit)}${over} (${plural(rise.t.length, 'snapshot')})${frame ? `, and was last measured at ${amountWords(last(series.y), unit)}` : ''}.`,
     ...shapeWords(growth),
   ];
   const sampling = last(stream.digests).samplingBytes;
   if (frame && sampling > 1 && scale.quantum === sampling && growth.doubt !== 'faint') {
-    words.push(`That is too much to be noise from sampling once every ${formatBytes(sampling)}.`);
+    words.push(
+      `The growth is too large to be sampling noise (the profiler takes one sample per ${formatBytes(sampling)}).`,
+    );
   }
   return words;
 }

@@ -30,7 +30,7 @@ export function relationOf(cause: Evidence, effect: Evidence): Relation | null {
 function byLibrary(cause: Evidence, effect: Evidence): Relation | null {
   const [first, second] = [cause, effect].map((each) => libraryOf(framesOf(each)));
   const isShared = first && first !== 'http' && first === second && beganTogether(cause, effect);
-  return isShared ? { text: 'grows along with it, in the same library' } : null;
+  return isShared ? { text: 'grows along with this finding, in the same library' } : null;
 }
 
 function byCode(cause: Evidence, effect: Evidence): Relation | null {
@@ -41,7 +41,7 @@ function byCode(cause: Evidence, effect: Evidence): Relation | null {
   if (cause.kind !== effect.kind) return null;
   if (cause.kind === 'goroutine') return goroutinesOfGoroutines(cause, effect);
   const isNear = areNear(cause, effect) || areSiblings(cause, effect) || shareCall(cause, effect);
-  return isNear ? { text: 'allocated along with it', isGuess: true } : null;
+  return isNear ? { text: 'allocated along with this memory', isGuess: true } : null;
 }
 
 export function framesOf({ stacks }: Evidence): Frame[] {
@@ -168,7 +168,7 @@ function goroutinesOfGoroutines(cause: Evidence, effect: Evidence): Relation | n
     /^.*?\.\(\*?\w+/.exec(frame!.function)?.[0];
   const sameType = receiver(cause) !== undefined && receiver(cause) === receiver(effect);
   return isOneForOne && (isLibrary || sameType || inLockstep(cause, effect))
-    ? { text: 'grows one for one with it' }
+    ? { text: 'grows one for one with this finding' }
     : null;
 }
 

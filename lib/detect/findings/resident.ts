@@ -40,14 +40,14 @@ export function residentGap(run: Run): ResidentGap | undefined {
   const largest = causes.find(({ scope }) => scope !== 'aside');
   if (!largest) return undefined;
   const isContainer = largest.scope === 'container' || rss === metrics.working_set_bytes;
-  const sizes = `The ${isContainer ? 'container uses' : 'process has'} ${formatBytes(isContainer ? size : rss)}${isContainer ? '' : ' resident'}, and the live heap is only ${formatBytes(heap)}.`;
+  const sizes = `The ${isContainer ? 'container uses' : 'process has'} ${formatBytes(isContainer ? size : rss)}${isContainer ? '' : ' of RSS'}, and the live heap is only ${formatBytes(heap)}.`;
   const hint =
     largest.cause === 'unexplained'
-      ? ' That may be garbage, heap that was freed and not yet returned, goroutine stacks or C memory.'
+      ? ' The unexplained part may be garbage, heap that was freed and not yet returned, goroutine stacks or C memory.'
       : '';
   const doubt = isOneMoment(run)
     ? ''
-    : ' That holds only if the files were captured at about one time.';
+    : ' This comparison is valid only if the files were captured at about the same time.';
   return {
     bytes: size - heap,
     largest: largest.cause,
@@ -68,9 +68,9 @@ export function killWords(run: Run): string | undefined {
   const { rss_bytes: rss, cgroup_limit_bytes: limit } = metrics;
   const size = rss ? ` at ${formatBytes(rss)}` : '';
   const cause = limit
-    ? `for reaching its ${formatBytes(limit)} limit`
+    ? `because it reached its ${formatBytes(limit)} memory limit`
     : 'because the machine ran out of memory';
-  return `The kernel killed the process${size}, ${cause}.`;
+  return `The kernel OOM-killed the process${size}, ${cause}.`;
 }
 
 /** The kernel's figures and Go's may come from files that were captured far apart. */

@@ -22,7 +22,7 @@ export function sensitivityWords(runs: Run[]): string[] {
     return rateWords((gain * HOUR) / span(longest), unitOf(kind));
   });
   if (limits.length === 0) return [];
-  return [`A steady leak of over about ${limits.join(', or ')} would have shown.`];
+  return [`A steady leak faster than about ${limits.join(' or ')} would have been detected.`];
 }
 
 /** The same from Prometheus' totals, which hold all of the load. */

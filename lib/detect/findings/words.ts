@@ -49,19 +49,21 @@ export function growthWords(growth: ProcessGrowth): string {
   const { kind, instance, ratePerHour, unit, unexplainedShare } = growth;
   const whole = `${WHOLES[kind]}${instance && ` of ${instance}`} is growing by ${rateWords(ratePerHour, unit)}.`;
   const [explained, rest] = [1 - unexplainedShare, unexplainedShare].map(shareWords);
-  if (explained === '0%') return `${whole} No site explains that.`;
-  if (rest === '0%') return `${whole} The sites that were found explain all of that.`;
-  return `${whole} The sites that were found explain ${explained} of that, and ${rest} is unexplained.`;
+  if (explained === '0%') return `${whole} No single line of code explains this growth.`;
+  if (rest === '0%') return `${whole} The findings explain all of this growth.`;
+  return `${whole} The findings explain ${explained} of this growth, and ${rest} is unexplained.`;
 }
 
 /** Whether the default rule alerts on a leak, and why. */
 export function consequenceWords({ verdict, consequence, timeToLimit }: Finding): string[] {
-  if (consequence) return [`It needs action. ${consequence.text}`];
+  if (consequence) return [`This leak needs action. ${consequence.text}`];
   if (verdict !== 'leak' || consequence === undefined) return [];
   const limit = timeToLimit
-    ? 'it has not been watched for long enough to be sure that it will reach the limit'
-    : 'no time to a limit is known';
-  return [`The default rule does not alert yet: ${limit}, and it has not been large for long.`];
+    ? 'it has not been watched long enough to be sure that it will reach the memory limit'
+    : 'there is no estimate of when it will reach a memory limit';
+  return [
+    `The default alert rule does not fire for this leak yet: ${limit}, and it has not been large for long.`,
+  ];
 }
 
 export function siteWords(site: Frame): string {
@@ -79,7 +81,7 @@ export function hoursWords(hours: number): string {
 export function limitWords({ hours, limitBytes, limitSource }: TimeToLimit): string {
   const limit = `the ${formatBytes(limitBytes)} ${limitSource === 'GOMEMLIMIT' ? 'soft limit (GOMEMLIMIT)' : 'limit'}`;
   if (hours === 0) return `${limit} has been reached`;
-  return `${limit} is ${hoursWords(hours).replace(/^\d/, 'about $&')} away`;
+  return `at this rate, ${limit} will be reached in ${hoursWords(hours).replace(/^\d/, 'about $&')}`;
 }
 
 const SUBJECTS = { heap: 'Heap', native: 'Native memory', goroutine: 'The number of goroutines' };
@@ -118,7 +120,7 @@ export function summaryOf(
   if (kind === 'goroutine') {
     const count = pace.replace(/ goroutines?/, '');
     if (!site) return `${SUBJECTS.goroutine} ${tense} ${count}${fleet}.`;
-    return `Goroutines ${waiting}${place} ${tense.replace('is', 'are')} ${count}${fleet}.`;
+    return `The number of goroutines ${waiting}${place} ${tense} ${count}${fleet}.`;
   }
   if (areRecords) {
     return `Goroutines are piling up: the runtime's records of them ${tense.replace('is', 'are')} ${pace}${fleet}.`;

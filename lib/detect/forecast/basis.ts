@@ -6,9 +6,9 @@ import type { MemoryGrowth } from './projection';
 
 const IN_USE: Record<MemoryHistory['source'], string> = {
   anonymous: 'is in use, not counting mapped files.',
-  resident: 'is resident.',
-  go: "is in use by Go's own accounts. The resident size is not known.",
-  estimate: 'is in use, as a guess: no figure gives the size of the process.',
+  resident: 'is in use (RSS).',
+  go: 'is in use, according to the Go runtime. RSS is not known.',
+  estimate: 'is in use. This is a guess, because no metric gives the size of the process.',
 };
 
 /** What a figure rests on, and what in it is a guess. */
@@ -23,13 +23,15 @@ export function basisOf(
     limitSource === 'GOMEMLIMIT'
       ? [
           `The live heap, stacks and runtime take ${share}.`,
-          'GOMEMLIMIT is soft: beyond it the process runs on, but collects almost without pause.',
+          'GOMEMLIMIT is a soft limit: above it the process keeps running, but the garbage collector runs almost constantly.',
         ]
       : [`${share} ${IN_USE[source]}`, ...headroomWords(crossing, limitBytes)];
   if (guessedStackBytes && grows(growth, 'stacks'))
-    sentences.push(`A goroutine's stack is taken to be ${formatBytes(guessedStackBytes)}.`);
+    sentences.push(
+      `The estimate assumes ${formatBytes(guessedStackBytes)} of stack for each goroutine.`,
+    );
   if (source === 'resident' && growth.history.live && grows(growth, 'outside'))
-    sentences.push('Any mapped files count here, though the kernel can reclaim them.');
+    sentences.push('RSS includes mapped files, although the kernel can reclaim them.');
   return sentences.join(' ');
 }
 
@@ -43,18 +45,23 @@ function headroomWords({ growth, assumed }: Crossing, limitBytes: number): strin
   const { gogc_percent: gogc, memory_limit_bytes: stated } = growth.latest;
   if (!grows(growth, 'live') && !grows(growth, 'stacks')) return [];
   if (assumed.isSqueezed)
-    return ['No GC headroom is counted, since the usual amount would not fit.'];
+    return [
+      'The estimate leaves no room for garbage between collections, because the usual amount would not fit under the limit.',
+    ];
   if (softLimit < limitBytes) {
     const which = stated
       ? `GOMEMLIMIT (${formatBytes(softLimit)})`
-      : `What looks like a GOMEMLIMIT near ${formatBytes(softLimit)}`;
-    return [`${which} makes the collector give up its headroom first.`];
+      : `GOMEMLIMIT seems to be about ${formatBytes(softLimit)}, which`;
+    return [`${which} makes Go collect garbage more often before the limit is reached.`];
   }
   const counted =
     gogc === undefined && !goal
-      ? 'GOGC is taken to be 100.'
-      : `GC headroom is counted${statesLimit && gogc! > 0 ? `, at GOGC=${gogc}` : ' as measured'}.`;
+      ? 'The estimate assumes GOGC=100.'
+      : `The estimate includes the garbage that builds up between collections${statesLimit && gogc! > 0 ? `, at GOGC=${gogc}` : ', as measured'}.`;
   return stated || statesLimit
     ? [counted]
-    : [counted, 'The latest time allows for a GOMEMLIMIT, which these snapshots would not state.'];
+    : [
+        counted,
+        'These snapshots do not show whether GOMEMLIMIT is set, so the upper estimate allows for it.',
+      ];
 }

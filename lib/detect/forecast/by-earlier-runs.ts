@@ -43,7 +43,7 @@ export function byEarlierRuns(runs: Run[], limitBytes?: number | null): Forecast
       hours: hoursFor(room),
       earliestHours: hoursFor(room - swing) / TUNING.leastRange,
       latestHours: hoursFor(room + swing) * TUNING.leastRange,
-      basis: `Resident memory has grown by ${formatBytes(rate * HOUR)} an hour in ${generations} runs in a row, apart from the day's traffic. This run is taken to do the same, unless it is restarted first.`,
+      basis: `RSS has grown by ${formatBytes(rate * HOUR)} an hour in ${generations} runs in a row, not counting daily changes in traffic. The estimate assumes that this run does the same and is not restarted.`,
     };
   };
 }

@@ -76,8 +76,8 @@ function suspectOf([share, ...others]: Share[], captures: Captured[], instances:
     ratePerHour: elapsed > 0 ? (amount * HOUR_MS) / elapsed : null,
     unit: 'bytes',
     reasons: [
-      `It went from ${formatBytes(share.levels[0])} to ${formatBytes(share.bytes)} across ${plural(captures.length, 'capture')}.`,
-      'Captures alone cannot tell a leak from a cache that is filling.',
+      `The memory that it holds went from ${formatBytes(share.levels[0])} to ${formatBytes(share.bytes)} across ${plural(captures.length, 'capture')}.`,
+      'Without profiles, these captures cannot tell a leak from a cache that is filling.',
     ],
     nextSteps: [],
     startedAt: base.undated ? null : isoTime(base.at),
@@ -125,9 +125,9 @@ export function reportOfCaptures(
   const findings = distinct.filter(({ key }) => !expectedKeys.has(key));
   const isCompared = processes.some((captures) => captures.length > 1);
   const quiet = isCompared
-    ? 'No holder grew much between the captures, but captures alone cannot rule out a slow leak.'
-    : 'One capture of a process shows who holds its memory, but not what grows.';
-  const again = `Capture the same process again in some minutes, and analyze both: ${CAPTURE_COMMAND}`;
+    ? 'No variable grew much between the captures, but without profiles they cannot rule out a slow leak.'
+    : 'One capture of a process shows which variables hold its memory, but not which ones are growing.';
+  const again = `Capture the same process again in a few minutes, and analyze both files: ${CAPTURE_COMMAND}`;
   return {
     ...report,
     verdict: findings.length > 0 ? 'suspect' : 'insufficient-data',

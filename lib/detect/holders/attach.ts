@@ -6,9 +6,9 @@ import { refineDiagnosis } from './pattern';
 import type { HolderCaptures } from './series';
 
 export const STEPS = {
-  first: `To name the variable that holds it, capture the process twice, some minutes apart, and add the files to these profiles: ${CAPTURE_COMMAND}`,
-  second: `A later capture shows how fast its holder grows: ${CAPTURE_COMMAND}`,
-  unfit: `The captures hold little of this memory, so they are of another time or process. Take a new one: ${CAPTURE_COMMAND}`,
+  first: `To find the variable that holds this memory, run this command twice, a few minutes apart, and analyze both files together with these profiles: ${CAPTURE_COMMAND}`,
+  second: `To see how fast the variable that holds this memory grows, capture the process again: ${CAPTURE_COMMAND}`,
+  unfit: `The holders captures contain little of this memory, so they come from another time or process. Take a new capture: ${CAPTURE_COMMAND}`,
 };
 
 export function withChoice(

@@ -31,10 +31,11 @@ function originWords(
   { target }: Choice,
   relation: HolderCaptures['relation'],
 ): string[] {
-  if (relation === 'other-run') return ['The capture is of another run than the profiles.'];
+  if (relation === 'other-run')
+    return ['The capture and the profiles come from different runs of the process.'];
   if (relation === 'own' || !target.instance) return [];
   return [
-    `The capture is of ${target.instance}, and the profiles are of ${instance || 'an instance with no name'}.`,
+    `The capture comes from ${target.instance}, but the profiles come from ${instance || 'an instance with no name'}.`,
   ];
 }
 
@@ -46,14 +47,16 @@ function doubts(finding: Finding, choice: Choice, relation: HolderCaptures['rela
     basis === 'size' &&
       !!finding.site &&
       `The capture has no allocation stacks, so this holder was picked by its ${base ? 'growth' : 'size'} alone.`,
-    !finding.site && !base && 'No site is known, so this holder was picked by its size alone.',
+    !finding.site &&
+      !base &&
+      'The allocating line is not known, so this holder was picked by its size alone.',
     rivals.length > 0 &&
-      `${briefPath(rivals[0].path, rivals[0].container)} ${base ? 'grew' : 'holds'} enough to be the leak too. One more capture can tell them apart.`,
+      `${briefPath(rivals[0].path, rivals[0].container)} ${base ? 'grew' : 'holds'} enough to be the leak too. Take one more capture to tell the two apart.`,
     share.holders[0].guess &&
-      'Part of the path was inferred, where the binary or a stack does not name it.',
+      'Part of the path is a guess, because the binary or a stack has no name for that part.',
     relation === 'assumed' &&
       affected.length < total &&
-      'The capture may be of an instance that does not leak. Give it the name of its instance.',
+      'The capture may come from an instance that does not leak. Upload it with the name of its instance.',
   ].filter((doubt) => doubt !== false);
 }
 
@@ -63,7 +66,9 @@ function sharingWords({ holders: [{ sharedWith, containers }], container }: Shar
   const others = sharedWith.filter((path) => !own || !path.startsWith(own));
   if (others.length === 0) return [];
   const names = others.map((path) => briefPath(path)).join(' and ');
-  return [`It is reached through ${names} as well, so letting go here alone may not free it.`];
+  return [
+    `This memory is also reachable through ${names}, so removing only this reference may not free it.`,
+  ];
 }
 
 export function describeHolder(
@@ -95,7 +100,9 @@ export function describeHolder(
       ...(pinned ? [pinnedWords(pinned)] : []),
       ...doubted,
       ...(mayGrowWithin(share)
-        ? ['One capture cannot tell whether entries are added, or each one grows.']
+        ? [
+            'One capture cannot show whether entries are being added or existing entries are growing.',
+          ]
         : []),
       ...sharingWords(share),
       ...originWords(finding, choice, relation),

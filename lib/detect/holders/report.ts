@@ -62,7 +62,7 @@ export function withHolders(
     ...explained,
     growth: report.growth?.map((growth) => mergeGrowth(growth, groups)),
     headline: holder
-      ? `${headline} It is ${holder.guess ? 'probably ' : ''}held by ${briefPath(holder.path, holder.container)}.`
+      ? `${headline} The memory is ${holder.guess ? 'probably ' : ''}held by ${briefPath(holder.path, holder.container)}.`
       : headline,
     reasons: [...report.reasons, `Read ${plural(processes.flat().length, 'capture')} of holders.`],
     notes: [...report.notes, ...(isNamed || isStale ? [] : largestNotes(processes[0]))],

@@ -49,7 +49,7 @@ function withWakes(diagnosis: Diagnosis, { sites }: Pile): Diagnosis {
     ...diagnosis,
     pattern: 'endless-loop',
     candidates: ['endless-loop', 'not-stopped'],
-    seen: ['The trace shows a timer waking them again and again, so they run in a loop.'],
+    seen: ['The trace shows a timer waking these goroutines repeatedly, so they run in a loop.'],
   };
 }
 
@@ -89,7 +89,9 @@ function toFinding([lead, ...others]: LeakingPile[], traced: Traced): Finding {
     nextSteps:
       verdict === 'leak'
         ? []
-        : [`Record a longer trace in some minutes, to see whether they end: ${RECORD_TRACE}`],
+        : [
+            `To see whether these goroutines end, record a longer trace in a few minutes: ${RECORD_TRACE}`,
+          ],
     startedAt: births.isSteady ? isoTime(startedAt + births.fromMs) : null,
     startedBeforeWindow: births.isSteady && births.fromMs < trace.oldMs,
     lastSeenAt: traced.isTimeGuessed || traced.undated ? null : isoTime(traced.at),

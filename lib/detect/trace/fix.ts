@@ -7,16 +7,19 @@ import { examineTraces, keysOf, turnoverIn } from './report';
 export function outcomeInTraces(finding: Finding, after: readonly Digest[]): FixResult {
   const result = { finding, beforeRatePerHour: finding.ratePerHour, afterRatePerHour: null };
   const unsure = (reason: string): FixResult => ({ ...result, status: 'too-early', reason });
-  if (!finding.trace) return unsure('It was found without a series of profiles to compare with.');
+  if (!finding.trace)
+    return unsure(
+      'This finding did not come from a series of profiles, so there is no growth rate to compare.',
+    );
   const examined = examineTraces(after);
   const again = examined
     .flatMap(({ findings }) => findings)
     .find((each) => keysOf(each).includes(finding.key));
-  if (again) return unsure(`A later trace still makes it a suspect. ${again.summary}`);
+  if (again) return unsure(`A later trace still shows a possible leak. ${again.summary}`);
   const clean = examined.map((each) => turnoverIn(each, finding)).find(({ isClean }) => isClean);
   if (!clean) {
     return unsure(
-      'No later trace shows its goroutines start and end. Record one under the same load.',
+      'No later trace shows these goroutines starting and ending. Record a trace under the same load.',
     );
   }
   const reason = `In a later trace the same function started ${plural(clean.started, 'goroutine')}, and ${formatCount(clean.started - clean.alive)} ended.`;

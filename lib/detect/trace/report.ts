@@ -135,7 +135,7 @@ function isWatchedPast({ instance, trend }: Finding, runs: Run[]): boolean {
 }
 
 function overruledNote({ reasons: [tally], instance, site }: Finding): Note {
-  const text = `${tally} The goroutine profiles that came after it show no lasting growth there.`;
+  const text = `${tally} Later goroutine profiles show no lasting growth at that line.`;
   return { topic: 'levelled-off', severity: 'info', text, instance, site: site ?? undefined };
 }
 
@@ -174,9 +174,12 @@ function alone(report: Report, examined: Examined[]): Report {
   return {
     ...report,
     headline: isShort
-      ? `A trace of ${formatDuration(longestMs)} is too short to judge.`
-      : `No goroutine leak shows in ${formatDuration(longestMs)} of trace, but a trace cannot rule out a slow leak, or one of memory.`,
-    nextSteps: [...(isShort ? [`Record for longer: ${RECORD_TRACE}`] : []), ...report.nextSteps],
+      ? `A trace of ${formatDuration(longestMs)} is too short to show whether there is a leak.`
+      : `No goroutine leak found in ${formatDuration(longestMs)} of trace, but a trace cannot rule out a slow leak or a memory leak.`,
+    nextSteps: [
+      ...(isShort ? [`Record a longer trace: ${RECORD_TRACE}`] : []),
+      ...report.nextSteps,
+    ],
     window: { from: isoTime(from), to: isoTime(traces[0].at) },
     snapshots: traces.length,
     instances: [...new Set(traces.map(({ instance }) => instance))].sort(),

@@ -29,11 +29,12 @@ export function leftWords({ count, frames, creator }: Pile): string {
 }
 
 const CLEARANCES: Record<HealthyPileReason, string> = {
-  turnover: 'Goroutines as old as the survivors end too, so these may only be slow.',
-  levelled: 'Their number stopped rising once the first were old enough to end.',
-  'in-use': 'The survivors are still given work, as those of a pool or of open connections are.',
+  turnover: 'Other goroutines of the same age did end, so the remaining ones may only be slow.',
+  levelled: 'The number of these goroutines stopped rising once the oldest ones began to end.',
+  'in-use':
+    'The remaining goroutines still get work, so they look like a worker pool or open connections.',
   stopped:
-    'They started in a burst, or stopped coming, as those of a pool do. A leak whose trigger stopped would look the same.',
+    'These goroutines started in one burst or are no longer being started, so they look like a worker pool. A leak whose trigger stopped would look the same.',
 };
 
 /** The grounds for what was made of a pile, a sentence each. */
@@ -45,32 +46,33 @@ export function groundsOf(judged: JudgedPile, trace: TraceSummary): string[] {
     ? `they piled up steadily over ${formatDuration(births.spanMs)}`
     : 'they did not start at a steady rate';
   return [
-    `${formatCount(births.old)} of the survivors here are over ${old} old, and ${arrival}.`,
+    `${formatCount(births.old)} of the goroutines still at this line are over ${old} old, and ${arrival}.`,
     ends === 0
-      ? 'No goroutine of that age left this place and ended.'
-      : `At most ${plural(ends, 'goroutine')} of that age left this place and ended.`,
+      ? 'No goroutine of that age got past this line and ended.'
+      : `At most ${plural(ends, 'goroutine')} of that age got past this line and ended.`,
     ...wakeWords(pile, trace),
     certaintyWords(judged),
   ];
 }
 
 function wakeWords({ sites: [{ wakes, lastWake }] }: Pile, trace: TraceSummary): string[] {
-  if (!lastWake) return ['Nothing woke any goroutine from this creation stack.'];
+  if (!lastWake) return ['Nothing woke any goroutine that this code started.'];
   const waker = wakerWords(lastWake.by, wakerOf(framesOf(trace, lastWake.stack)));
   return [
-    `Goroutines from this creation stack were woken ${plural(wakes, 'time')}, last by ${waker}.`,
+    `Goroutines that this code started were woken ${plural(wakes, 'time')}, last by ${waker}.`,
   ];
 }
 
 function certaintyWords({ proof, pile, births, ends }: JudgedPile): string {
   if (proof === 'for-ever') return 'The runtime recorded that their wait can never end.';
-  if (proof === 'senders') return 'A send ends at once in a healthy program, and these do not.';
+  if (proof === 'senders')
+    return 'A channel send normally finishes quickly, but these sends stay blocked.';
   const { waiting } = pile.earlier;
-  const backlog = `${plural(waiting, 'more was', 'more were')} here before the trace began, which would take ${formatDuration(waiting / births.perMs)} at this rate.`;
+  const backlog = `${plural(waiting, 'more was', 'more were')} already waiting here when the trace began. At this rate, that many would take ${formatDuration(waiting / births.perMs)} to build up.`;
   if (proof === 'backlog') return backlog;
   const doubt =
     ends > TRACE.ends.rare * births.old
-      ? 'Some do end, so this may be a backlog that will clear.'
+      ? 'Some of these goroutines do end, so this may be a backlog that will clear.'
       : 'A trace cannot show whether something ends them later, such as a timeout.';
   return waiting > 0 ? `${backlog} ${doubt}` : doubt;
 }

@@ -37,7 +37,9 @@ describe('Slack', () => {
     const { text, blocks } = post('checkout');
     const headline = '[Warning] checkout: Heap leak at main.(*Cache).Put (cache/lru.go:42)';
     expect(blocks[0].text).toEqual({ type: 'plain_text', text: headline, emoji: false });
-    expect(blocks[1].text.text).toMatch(/limit is about 5 h away.*lru\.go:42.*pod-1.*Fix: /s);
+    expect(blocks[1].text.text).toMatch(
+      /limit will be reached in about 5 h.*lru\.go:42.*pod-1.*Fix: /s,
+    );
     const link = 'https://leakscope.test/investigations/alert-1';
     expect(blocks[2].elements[0].text).toBe(`<${link}|Open the investigation>`);
     expect(text).toContain(link);

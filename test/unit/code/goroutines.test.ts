@@ -82,7 +82,9 @@ describe('a channel', () => {
         <-c // 0 wait
       }`,
     );
-    expect(said).toContain('But `wait` passes it to `store.Notify`, which was not read.');
+    expect(said).toContain(
+      'But `wait` passes it to `store.Notify`, whose source Leakscope did not read.',
+    );
   });
 
   it('of a ticker is told from one that can be closed, even in a field', async () => {
@@ -128,7 +130,7 @@ describe('a select', () => {
     ],
     [
       'func Serve(c context.Context) { go watch(c, nil) }',
-      '`Serve` starts them with the context that it was given',
+      '`Serve` starts these goroutines with the context that it was given',
       'not-stopped',
     ],
     [
@@ -152,7 +154,7 @@ describe('a select', () => {
     expect(said).toContain(fact);
     expect(finding.pattern).toBe(cause);
     expect(causes).not.toContain('select-no-exit');
-    expect(finding.seen!.join()).not.toContain('does not show its cases');
+    expect(finding.seen!.join()).not.toContain('does not show the cases of the select');
   });
 
   it("names the callers of the Stop that closes its channel, and not those of a ticker's Stop", async () => {
@@ -226,7 +228,9 @@ describe('a lock', () => {
 
   it.each(['t.Unlock(); return', 't.leave(); return'])('accepts %s', async (exit) => {
     const { said } = await locking(`if bad { ${exit} }`);
-    expect(said).toBe('They wait to lock `t`. It is also locked in `(*till).write`.');
+    expect(said).toBe(
+      'The goroutines wait to lock `t`. The mutex is also locked in `(*till).write`.',
+    );
   });
 });
 

@@ -89,7 +89,7 @@ describe('an allocated value is followed up the stack', () => {
     );
     const unread = await storing('s.kept.Put(it)');
     expect(unread.finding.pattern).toBe('retained-objects');
-    expect(unread.said).toContain('`s.kept.Put`, whose code was not read');
+    expect(unread.said).toContain('`s.kept.Put`, whose source Leakscope did not read');
   });
 
   it('and a delete in another file is found under another name', async () => {

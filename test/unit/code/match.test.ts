@@ -55,11 +55,11 @@ describe('matchFrame', () => {
     [
       'main.work',
       lineOf('return b.value'),
-      'is in (*box).get, and the profile has it in main.work',
+      'is in (*box).get, but the profile says that it is in main.work',
     ],
     ['main.(*other).get', lineOf('return b.value'), 'is in (*box).get'],
     ['main.work', lineOf('type point'), 'outside any function'],
-    ['main.work', 9999, 'the profile names line 9999'],
+    ['main.work', 9999, 'the profile refers to line 9999'],
     ['main.main', lineOf('kept = func() {') + 1, 'another part of main'],
     ['main.main.gowrap1', lineOf('ready := true'), 'another part of main'],
     ['main.gone', 0, 'no function main.gone'],

@@ -45,7 +45,7 @@ describe('what was seen', () => {
   it('comes before the causes, which are marked as unproved', () => {
     const report = analyze(piling(['runtime.selectgo', 'main.watch.func1 watch.go:9']));
     expect(describeReport(report, { color: false, width: 200 })).toMatch(
-      /Seen .*not show its cases.*Look at +main\.watch .*do not show which.*1\. Whoever starts them/s,
+      /Seen .*not show the cases.*Look at +main\.watch .*do not show which.*1\. The code that starts these/s,
     );
     expect(briefAdvice(adviceOf(report.findings[0]))).toMatch(/^main\.watch .* Possible cause 1: /);
   });
@@ -188,7 +188,7 @@ describe('waits in a dump', () => {
 
   it('of under a minute settle nothing, where no goroutine has waited longer', async () => {
     const finding = await judge('', '');
-    expect(finding.seen!.join()).toContain('does not show that these are stuck');
+    expect(finding.seen!.join()).toContain('does not prove that these are stuck');
     expect(finding.candidates).toContain('cond-never-signalled');
   });
 });

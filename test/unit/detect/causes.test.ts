@@ -117,7 +117,7 @@ describe('memory outside Go', () => {
 
   it('names both causes only where the figures cannot tell', () => {
     const reasons = (digests) => analyze(digests).findings[0].reasons.join(' ');
-    expect(reasons(figures((i) => rss(i)))).toMatch(/C code, or a mapped file/);
+    expect(reasons(figures((i) => rss(i)))).toMatch(/C code\. It may also be a mapped file/);
     expect(reasons(figures((i) => rss(i, 10 * i)))).toMatch(/not a mapped file/);
   });
 
@@ -125,12 +125,12 @@ describe('memory outside Go', () => {
     const { findings } = analyze([...heapLeak(), ...figures((i) => rss(i))]);
     expect(findings).toMatchObject([{ kind: 'native', site: { function: 'main.remember' } }]);
     expect(findings[0].ratePerHour! / MIB).toBeCloseTo(600);
-    expect(findings[0].reasons.join(' ')).toContain('The site is a guess');
+    expect(findings[0].reasons.join(' ')).toContain('This line is a guess');
   });
 });
 
 it('says what a healthy verdict could have seen, and is right about it', () => {
-  const [, stated] = /over about ([\d.]+) MiB an hour/.exec(
+  const [, stated] = /faster than about ([\d.]+) MiB an hour/.exec(
     analyze(quietHeap()).reasons.join(' '),
   )!;
   const atThatRate = profiles('heap', (i) => [[['main.f'], (Number(stated) * MIB * i) / 60]]);
@@ -142,6 +142,6 @@ it('does not call a suspect that goes away a leak', () => {
   const { status, headline } = verifyFix(before, quietHeap({ from: 30 }));
   expect([status, headline]).toEqual([
     'fixed',
-    expect.stringMatching(/^The suspect growth no longer/),
+    expect.stringMatching(/^The suspected growth is no longer/),
   ]);
 });

@@ -219,7 +219,7 @@ describe('captures beside profiles', () => {
     const { holder, nextSteps } = findingOf(captureAt(40, [held(1)]));
     expect([holder, nextSteps.at(-1)]).toEqual([
       undefined,
-      expect.stringContaining('Take a new one'),
+      expect.stringContaining('Take a new capture'),
     ]);
   });
 });

@@ -34,7 +34,7 @@ describe('a pool and a pile', () => {
     const { verdict, notes } = analyze(await dump(goroutines));
     expect([verdict, notes[0].text]).toEqual([
       'insufficient-data',
-      expect.stringContaining('started together and have been woken'),
+      expect.stringContaining('started together and have run since'),
     ]);
   });
 
@@ -129,7 +129,7 @@ describe('long waits', () => {
     );
     const [finding] = analyze(series.flat()).findings;
     expect(finding).toMatchObject({ verdict: 'suspect', amount: 150, ratePerHour: null });
-    expect(finding.reasons.at(-1)).toContain(`no clear growth in ${length} captures`);
+    expect(finding.reasons.at(-1)).toContain(`No clear growth was found in ${length} captures`);
   });
 });
 
@@ -170,7 +170,9 @@ describe('health', () => {
       'insufficient-data',
       'healthy',
     ]);
-    expect(level(60, 2000).headline).toContain('No clear growth shows in 60 captures over 1 min');
+    expect(level(60, 2000).headline).toContain(
+      'No clear growth was found in 60 captures over 1 min',
+    );
   });
 
   it('is not shown by a log of panics', async () => {
@@ -248,7 +250,7 @@ describe('size alone', () => {
 
   it('compares goroutines with a later profile, and says that it may not be of a restart', () => {
     const counts = profiles('goroutine', (i) => [[['main.work'], [4000, 3][i]]], { length: 2 });
-    expect(analyze(counts).findings[0].reasons.join(' ')).toContain('If the process was restarted');
+    expect(analyze(counts).findings[0].reasons.join(' ')).toContain('If the process restarted');
   });
 });
 
@@ -262,7 +264,7 @@ describe('resident memory beside one heap', () => {
   it('names what makes up the difference', () => {
     const { headline } = report({ rss_bytes: 2048 * MIB, rss_file_bytes: 1900 * MIB });
     expect(headline).toMatch(
-      /2 GiB resident, and the live heap is only 50 MiB. Of the rest, 1.86 GiB is mapped files/,
+      /2 GiB of RSS, and the live heap is only 50 MiB. Of the rest, 1.86 GiB is mapped files/,
     );
     expect(report({ rss_bytes: 130 * MIB }).headline).toMatch(/^The heap holds 50 MiB/);
   });
@@ -273,7 +275,7 @@ describe('resident memory beside one heap', () => {
       90,
     );
     expect(headline).toMatch(
-      /^The kernel killed .* its 2 GiB limit.* do not explain. That holds only if/,
+      /^The kernel OOM-killed .* its 2 GiB memory limit.* do not explain. This comparison is valid only if/,
     );
     expect(nextSteps).toEqual([expect.stringContaining('heap?debug=1')]);
   });
@@ -300,7 +302,7 @@ describe('listings that leave rows out', () => {
       info: { omitted: { totals: { goroutine: 10_000 } } },
     });
     expect(analyze(part).findings[0].reasons).toEqual([
-      '500 goroutines are at this one line: 5% of all.',
+      '500 goroutines are at this one line, which is 5% of all goroutines.',
     ]);
   });
 });

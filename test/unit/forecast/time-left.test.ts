@@ -59,7 +59,7 @@ describe('a hard limit', () => {
     const real = minutesToReach(process, 1024);
     expect(60 * after(20).latestHours).toBeGreaterThan(0.95 * (real - 20));
     expectMinutes(after(70), real - 70);
-    expect(after(70).basis).toContain('looks like a GOMEMLIMIT near 400 MiB');
+    expect(after(70).basis).toContain('GOMEMLIMIT seems to be about 400 MiB');
   });
 
   it("is the service's own, else the container's, though GOMEMLIMIT is lower", () => {
@@ -101,7 +101,9 @@ describe('GOMEMLIMIT alone', () => {
   it('is reached when the live heap, stacks and runtime fill it, and is called soft', () => {
     const time = left(watch({ heap: 2, native: 20, softLimit: 500 }, 30), null)!;
     expectMinutes(time, (500 - 109) / 2);
-    expect(limitWords(time)).toMatch(/^the 500 MiB soft limit \(GOMEMLIMIT\) is about 3 h/);
+    expect(limitWords(time)).toMatch(
+      /^at this rate, the 500 MiB soft limit \(GOMEMLIMIT\) will be reached in about 3 h/,
+    );
   });
 
   it('is never reached by C memory', () => {
@@ -116,7 +118,7 @@ describe('profiles alone', () => {
   it('count the heap twice, and say that this is a guess', () => {
     const time = left(heapLeak())!;
     expectMinutes(time, (1024 - 2 * 108) / 4);
-    expect(time.basis).toMatch(/as a guess.*GOGC is taken to be 100/);
+    expect(time.basis).toMatch(/is a guess.*assumes GOGC=100/);
   });
 
   it('count no headroom where the process could not have had it', () => {

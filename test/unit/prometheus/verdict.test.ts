@@ -27,7 +27,9 @@ test.each([5, 7, 11, 17, 24, 31])(
   (hours) => {
     const report = judged({ liveBytes: busy, deployEveryMs: hours * HOUR });
     expect(report).toMatchObject({ verdict: 'healthy', resolved: [] });
-    expect(report.reasons.join(' ')).toMatch(/A steady leak of over about .* would have shown/);
+    expect(report.reasons.join(' ')).toMatch(
+      /A steady leak faster than about .* would have been detected/,
+    );
   },
 );
 

@@ -56,7 +56,7 @@ describe('recorded traces', () => {
   test.each(['go1.22', 'go1.26'])('%s has no finding among healthy look-alikes', (go) => {
     const { verdict, findings, notes } = analyze([recorded(`${go}-healthy`)]);
     expect([verdict, findings]).toEqual(['insufficient-data', []]);
-    expect(notes[0].text).toMatch(/main.startPool.* started 300 .* as those of a pool do/);
+    expect(notes[0].text).toMatch(/main.startPool.* started 300 .* look like a worker pool/);
   });
 });
 
@@ -159,7 +159,7 @@ describe('simulated traces of 5 s', () => {
     ]);
     expect(report).toMatchObject({
       findings: [],
-      headline: 'A trace of 500 ms is too short to judge.',
+      headline: 'A trace of 500 ms is too short to show whether there is a leak.',
     });
   });
 });

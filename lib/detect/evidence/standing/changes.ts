@@ -24,8 +24,8 @@ export function examineChanges(kind: FindingKind, runs: Run[]): Evidence[] {
       // Where the whole did not grow, the memory has only moved.
       if (amount < least || net < amount / 2 || !isBeyondSampling(group, gains.length)) return [];
       const grounds = [
-        `The profile holds the change${over}, and this is ${formatPercent(amount / gained)} of all that was gained.`,
-        'One interval cannot tell a leak from a warm-up or a burst of traffic.',
+        `This delta profile shows what changed${over}. This function accounts for ${formatPercent(amount / gained)} of the growth.`,
+        'One interval is not enough to tell a leak from a warm-up or a burst of traffic.',
       ];
       return [{ stream, group, grounds, basis: 'change' }];
     });

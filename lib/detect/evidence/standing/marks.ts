@@ -16,7 +16,7 @@ export function examineLeakMarks(streams: Stream[]): Evidence[] {
       group,
       basis: 'state',
       grounds: [
-        `The Go runtime has proved that ${plural(group.amount, 'goroutine')} here can never run again: nothing that is running can reach what they wait on.`,
+        `The Go runtime has proved that ${plural(group.amount, 'goroutine')} here can never run again: no running goroutine can reach the channel or lock that blocks them.`,
       ],
     }));
   });
@@ -37,7 +37,7 @@ export function examineLeakChecks(runs: Run[]): Evidence[] {
         basis: 'test',
         grounds: [
           `A test's leak check found ${plural(group.amount, 'goroutine')} here after the test had ended.`,
-          'That does not show whether the code cannot stop them, or only the test forgot to.',
+          'Either the code cannot stop these goroutines, or the test forgot to stop them.',
         ],
       })),
     ),

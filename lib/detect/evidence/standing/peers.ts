@@ -1,6 +1,6 @@
 /** A bloated process beside a fresh one, or beside its peers. */
 import type { FindingKind } from '@/lib/model/report';
-import { formatBytes, formatCount } from '@/lib/util/display';
+import { formatBytes, plural } from '@/lib/util/display';
 import type { Digest } from '../../input/digest';
 import { mostUnlisted } from '../../input/moments';
 import type { Stream } from '../../input/runs';
@@ -57,24 +57,24 @@ function groundsOf(
   bloated: Capture,
   lean: Capture,
 ): string[] {
-  const figure = kind === 'goroutine' ? formatCount(level) : formatBytes(level);
+  const figure = kind === 'goroutine' ? plural(level, 'goroutine') : formatBytes(level);
   const has = level === 0 ? 'none' : isListed ? figure : `at most ${figure}`;
   const [{ run }, { run: other }] = [bloated.stream, lean.stream];
   if (run === other) {
     return [
-      `A later snapshot has ${has} there.`,
-      'If the process was restarted in between, they built up while it ran. If not, they ended by themselves, and this is no leak.',
+      `A later snapshot has ${has} in this function.`,
+      'If the process restarted between the two snapshots, these goroutines built up while it ran. If it did not restart, they ended by themselves and are not a leak.',
     ];
   }
   if (run.instance !== other.instance) {
     return [
-      `${other.instance ? `The instance ${other.instance}` : 'Another instance'} has ${has} there.`,
-      'A process that does other work than its peers looks the same.',
+      `${other.instance ? `The instance ${other.instance}` : 'Another instance'} has ${has} in this function.`,
+      'The difference may not be a leak if the two instances do different work.',
     ];
   }
-  const which = lean.digest.at > bloated.digest.at ? 'after a restart' : 'in an earlier run';
+  const which = lean.digest.at > bloated.digest.at ? 'After a restart' : 'In an earlier run';
   return [
-    `The process has ${has} there ${which}.`,
-    'So it builds up while the process runs. A cache that fills looks the same.',
+    `${which}, the process had ${has} in this function.`,
+    'This suggests that the amount builds up while the process runs. A cache that is filling would look the same.',
   ];
 }

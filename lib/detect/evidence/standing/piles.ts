@@ -88,17 +88,19 @@ function groundsAgainst(
   const length = formatDuration(longest * MINUTE);
   grounds.push(
     long === 1
-      ? `${amount === 1 ? 'It' : 'One of them'} has waited for ${length}.`
+      ? `${amount === 1 ? 'The goroutine' : 'One of these goroutines'} has waited for ${length}.`
       : `${formatCount(long)} of them have waited ${DUMPS.longMinutes} minutes or more, the longest for ${length}.`,
   );
   if (!isBrief && 2 * late < long) {
-    grounds.push('Most began to wait at about one time, as a pool that never gets work would too.');
+    grounds.push(
+      'Most of them started waiting at about the same time, so they may only be an idle worker pool.',
+    );
   }
   return grounds;
 }
 
 function pileWords(amount: number, digest: Digest): string {
   const total = statedTotal(digest);
-  const share = total && `: ${formatPercent(amount / total)} of all`;
+  const share = total && `, which is ${formatPercent(amount / total)} of all goroutines`;
   return `${formatCount(amount)} goroutines are at this one line${share ?? ''}.`;
 }

@@ -21,7 +21,7 @@ export function examineSize(kind: 'heap' | 'native', streams: Stream[]): Evidenc
       const { amount, site } = group;
       if (amount >= STANDING.recordBytes && areGoroutineRecords(stacksOf(group))) {
         const grounds = [
-          'The runtime keeps them for reuse, so the goroutines may have ended since.',
+          'The runtime keeps these records for reuse, so the goroutines may have ended since.',
         ];
         return [{ stream, group, grounds, basis: 'state' }];
       }
@@ -31,8 +31,8 @@ export function examineSize(kind: 'heap' | 'native', streams: Stream[]): Evidenc
       if (isBareAddress(digest.catalog.sites[site].frame)) return [];
       if (stacksOf(group)[0].frames.some((frame) => INITIALISER.test(frame.function))) return [];
       const grounds = [
-        `It holds ${formatPercent(amount / total)} of the ${formatBytes(total)} in the profile.`,
-        'Size alone does not prove a leak: a cache or an index that is meant to be large looks the same.',
+        `This function allocated ${formatPercent(amount / total)} of the ${formatBytes(total)} in the profile.`,
+        'Size alone does not prove a leak: a large cache or index would look the same.',
       ];
       return [{ stream, group, grounds, basis: 'state' }];
     });

@@ -8,7 +8,7 @@ export const KNOWN_ALLOCATIONS: KnownStack[] = [
     id: GOROUTINE_RECORDS,
     calls: /^runtime\.(malg|allgadd)$/,
     title: "The runtime's records of goroutines",
-    seen: 'This memory is goroutines, not objects of yours. The runtime makes a record for each goroutine and reuses it afterwards, so these grow only while the number of goroutines reaches new heights.',
+    seen: 'This memory belongs to goroutines, not to your own objects. The runtime allocates a record for each goroutine and reuses it later, so the records grow only when the goroutine count reaches a new peak.',
     causes: ['stuck-goroutines'],
   },
   {
@@ -39,7 +39,7 @@ export const KNOWN_ALLOCATIONS: KnownStack[] = [
     id: 'grpc-stream-memory',
     calls: /^google\.golang\.org\/grpc.*\.(newClientStream|\(\*http2Client\)\.operateHeaders)/,
     title: 'gRPC client streams that stay in memory',
-    seen: 'gRPC allocates this for each call or stream, and keeps it until that ends.',
+    seen: 'gRPC allocates this memory for each call or stream, and keeps it until the call or stream ends.',
     causes: ['stream-not-ended'],
   },
   {
@@ -47,7 +47,7 @@ export const KNOWN_ALLOCATIONS: KnownStack[] = [
     calls:
       /^database\/sql\.(Open(DB)?|\(\*DB\)\.(conn|openNewConnection|queryDC|prepareDC|beginDC|addDep))$/,
     title: 'database/sql connections and statements that stay in memory',
-    seen: 'This is allocated when database/sql opens a connection, statement or query.',
+    seen: 'This memory is allocated when database/sql opens a connection, statement or query.',
     causes: ['sql-not-closed'],
   },
 ];

@@ -49,7 +49,7 @@ export const KNOWN_GOROUTINES: KnownGoroutine[] = [
     over: /^sync\.\(\*WaitGroup\)\.Wait$/,
     words: 'waiting for a singleflight call',
     title: 'Callers queued behind a singleflight call',
-    seen: "Each waits for another goroutine's call with the same key. The WaitGroup in the stack is singleflight's own.",
+    seen: "Each goroutine waits for another goroutine's call with the same key. The WaitGroup in the stack is singleflight's own.",
     causes: ['shared-call-slow'],
     waitsFor: /\/singleflight\.\(\*Group\)\.doCall/,
   },
@@ -59,7 +59,7 @@ export const KNOWN_GOROUTINES: KnownGoroutine[] = [
     isLeaf: true,
     words: 'waiting for a database connection',
     title: 'Queries waiting for a database/sql connection',
-    seen: 'Every connection that SetMaxOpenConns allows is in use. These goroutines hold none, so the bug may be in other code.',
+    seen: 'Every connection that SetMaxOpenConns allows is in use. These goroutines do not hold a connection, so the bug may be in other code.',
     causes: ['sql-not-closed', 'unbounded-spawn'],
   },
   {
@@ -133,7 +133,7 @@ export const KNOWN_GOROUTINES: KnownGoroutine[] = [
     calls: /\/semaphore\.\(\*Weighted\)\.Acquire$/,
     words: 'waiting for a semaphore',
     title: 'Goroutines queued at a semaphore',
-    seen: 'The semaphore has too few free slots. The stack does not show who holds the others.',
+    seen: 'The semaphore has too few free slots. The stack does not show which goroutines hold the slots.',
     causes: ['slot-not-released', 'unbounded-spawn'],
   },
   {
@@ -141,7 +141,7 @@ export const KNOWN_GOROUTINES: KnownGoroutine[] = [
     calls: /^google\.golang\.org\/grpc\.\(\*serverStream\)\.RecvMsg$/,
     words: "waiting for a gRPC client's next message",
     title: 'gRPC server streams that stay open',
-    seen: 'Each waits in Recv on a stream that its client has not ended.',
+    seen: 'Each goroutine waits in Recv on a stream that its client has not ended.',
     causes: ['streams-left-open'],
     explainsOthers: true,
   },
@@ -150,7 +150,7 @@ export const KNOWN_GOROUTINES: KnownGoroutine[] = [
     calls: /^google\.golang\.org\/grpc\.\(\*clientStream\)\.(RecvMsg|Header)$/,
     words: 'waiting for a gRPC reply',
     title: 'gRPC calls waiting for a reply',
-    seen: 'Each waits on a call that the server has not ended, and whose context is still live.',
+    seen: 'Each goroutine waits on a call that the server has not ended, and whose context is still live.',
     causes: ['call-not-cancelled', 'unbounded-spawn'],
   },
   {
@@ -196,7 +196,7 @@ export const KNOWN_GOROUTINES: KnownGoroutine[] = [
     calls: /^(io|net)\.\(\*pipe\)\./,
     words: 'waiting on a pipe',
     title: 'Goroutines waiting on an in-memory pipe',
-    seen: 'The other end of the pipe is neither closed nor taking part.',
+    seen: 'The other end of the pipe is still open, but is not reading or writing.',
     causes: ['pipe-not-closed'],
   },
   {
