@@ -25,7 +25,7 @@ const HIGHLIGHTER = tagHighlighter([
 /** Words that `mend` hides from the grammar, or that it has no tag for. Strings overwrite these. */
 const UNTAGGED = /\b(range|default|(?<value>true|false))\b/g;
 
-/** Index 0 is line 1. Give it the whole file: a line may lie inside a comment or a raw string. */
+/** Index 0 is line 1. Give it whole declarations: a line may lie inside a comment or a raw string. */
 export function highlightLines(text: string): CodeToken[][] {
   const mended = mend(text);
   const kinds = new Array<TokenKind | undefined>(text.length);

@@ -1,4 +1,4 @@
-import { Cache } from '@/lib/util/cache';
+import { declarationsAround } from '@/lib/code/go/declarations';
 import { highlightLines, type CodeToken } from '@/lib/code/highlight';
 import type { ColorSpan, SourceExcerpt } from '@/lib/model/source';
 import type { Frame } from '@/lib/profile/model';
@@ -10,13 +10,6 @@ export const AROUND_OTHERS = { before: 4, after: 3 };
 
 /** Generated code can hold a whole table on one line. */
 const LONGEST_LINE = 400;
-
-const BYTES_A_SPAN = 64;
-
-/** A service is judged again after each poll, and its files stay the same. */
-const highlighted = new Cache<ColorSpan[][]>((lines) =>
-  lines.reduce((bytes, spans) => bytes + (1 + spans.length) * BYTES_A_SPAN, 0),
-);
 
 /** The lines around a frame. They stop at the ends of its declaration, as gofmt lays that out. */
 export function excerptAround(
@@ -53,18 +46,12 @@ export function excerptOf(
         text: text.length > LONGEST_LINE ? `${text.slice(0, LONGEST_LINE)}…` : text,
       };
     });
-  const colors = colorsOf(file.text)
-    .slice(first - 1, last)
-    .map((spans) => spans.filter(([from]) => from < LONGEST_LINE));
+  const { from, to, firstLine } = declarationsAround(file.text, first, last);
+  const colors = highlightLines(file.text.slice(from, to))
+    .slice(first - firstLine, last - firstLine + 1)
+    .map(spansOf)
+    .map((spans) => spans.filter(([column]) => column < LONGEST_LINE));
   return { file: file.path, lines, frame, from: file.tree.name, caution: file.caution, colors };
-}
-
-function colorsOf(text: string): ColorSpan[][] {
-  const known = highlighted.get(text);
-  if (known) return known;
-  const colors = highlightLines(text).map(spansOf);
-  highlighted.set(text, colors);
-  return colors;
 }
 
 function spansOf(tokens: CodeToken[]): ColorSpan[] {

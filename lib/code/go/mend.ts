@@ -1,5 +1,5 @@
 /** Strings come first in a match, so that `//` inside one is no comment. */
-const STRING_OR_COMMENT =
+export const STRING_OR_COMMENT =
   /"(?:\\.|[^\\"\n])*"?|'(?:\\.|[^\\'\n])*'?|`[^`]*`?|\/\/[^\n]*|\/\*[\s\S]*?(?:\*\/|$)/g;
 
 /** `new(` before anything that can be read as an expression. */

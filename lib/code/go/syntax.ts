@@ -1,5 +1,6 @@
 import type { TreeCursor } from '@lezer/common';
 import { parser } from '@lezer/go';
+import type { FilePiece } from './declarations';
 import { mend } from './mend';
 
 /** A node of Lezer's Go grammar. Keywords and punctuation are nodes too, named by their text. */
@@ -27,13 +28,15 @@ const POSTFIX = /^(SelectorExpr|CallExpr|IndexExpr|SliceExpr|TypeAssertion|Param
 /** Deeper trees are generated chains such as `a + b + …`, and would overflow the stack. */
 const MOST_DEPTH = 500;
 
-export function parseGo(text: string, path: string = ''): GoFile {
+/** With `piece`, the tree holds only that part of the file. */
+export function parseGo(text: string, path: string = '', piece?: FilePiece): GoFile {
   const lineStarts = [0];
   for (let at = text.indexOf('\n'); at >= 0; at = text.indexOf('\n', at + 1)) {
     lineStarts.push(at + 1);
   }
   const file = { path, text, lineStarts, errors: [] as number[] } as GoFile;
-  file.root = build(parser.parse(mend(text).text).cursor(), file, 0);
+  const read = ' '.repeat(piece?.from ?? 0) + mend(text.slice(piece?.from, piece?.to)).text;
+  file.root = build(parser.parse(read).cursor(), file, 0);
   return file;
 }
 
