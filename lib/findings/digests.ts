@@ -107,5 +107,9 @@ function takeCached({ id, dictionaryEpoch }: Service): Cached {
   const cached = cache.get(id);
   cache.delete(id);
   if (cached?.dictionaryEpoch === dictionaryEpoch) return cached;
-  return { dictionaryEpoch, catalog: new SourceCatalog(), digests: new Map() };
+  return {
+    dictionaryEpoch,
+    catalog: new SourceCatalog({ fromDictionary: true }),
+    digests: new Map(),
+  };
 }

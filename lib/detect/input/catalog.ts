@@ -10,6 +10,7 @@ import { hashText, withoutTypeArguments } from '@/lib/profile/names';
 import { isApplication, siteOf } from '@/lib/profile/origin';
 import { OwnCode } from '@/lib/profile/own-code';
 import type { FindingKind } from '@/lib/model/report';
+import { StackCopier } from './stack-copier';
 
 /** What sets apart the things that one stack holds. */
 export interface Variant extends Pick<Traits, 'state' | 'creator' | 'leaked'> {
@@ -51,6 +52,10 @@ export class SourceCatalog {
   private readonly variantIds = new Map<string | number, number>();
   private readonly sources = new SequenceInterner();
   private readonly tables = new WeakMap<StackTable, (stack: number, variant: number) => number>();
+  private copier?: StackCopier;
+
+  /** With `fromDictionary`, each table that it is given is a state of a stored dictionary. */
+  constructor(private readonly options: { fromDictionary?: boolean } = {}) {}
 
   /** An estimate of the memory that it holds. */
   get bytes(): number {
@@ -131,8 +136,17 @@ export class SourceCatalog {
     return this.variants.push(variant) - 1;
   }
 
+  private importer(table: StackTable): (stack: number) => number {
+    if (this.options.fromDictionary && this.stacks.sequences.size === 0) {
+      this.copier ??= new StackCopier(this.stacks, table.frames);
+    }
+    // A dictionary that was dropped and read again is another table.
+    if (this.copier?.frames !== table.frames) this.copier = undefined;
+    return (this.copier ?? this.stacks).importer(table);
+  }
+
   private newResolver(table: StackTable): (stack: number, variant: number) => number {
-    const importStack = this.stacks.importer(table);
+    const importStack = this.importer(table);
     // For each stack: its id here, the variant it last had, and that variant's source.
     const recent = new Int32Array(3 * (table.offsets.length - 1)).fill(-1);
     const pair = [0, 0];
