@@ -99,7 +99,7 @@ async function contentsOf(
   header: SegmentHeader,
   rows: SnapshotRow[],
 ): Promise<SegmentContents> {
-  const keyframes = await loadKeyframes(store.db, rows);
+  const keyframes = await loadKeyframes(store, rows);
   const stored = rows.map(({ samples, keyframeId, goroutines }) => ({
     samples,
     keyframe: keyframes.get(keyframeId),

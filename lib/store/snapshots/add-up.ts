@@ -3,7 +3,7 @@ import { groupBy } from '@/lib/util/collections';
 import { UserError } from '@/lib/util/errors';
 import type { Dictionary } from '../encoding/dictionary';
 import { addAt, decodeSamples } from '../encoding/samples';
-import { loadKeyframes } from './load';
+import { findSamples, loadKeyframes } from './load';
 import { batches, type Store } from '../store';
 import { FEWEST_SUMMED, findSums, SUM_PERIODS_MS } from './sum-periods';
 
@@ -74,12 +74,12 @@ async function addSnapshots(
   additions: Addition[],
   summaries: SnapshotSummary[],
 ): Promise<void> {
-  const rows = await store.db.snapshot.findMany({
-    where: { id: { in: summaries.map(({ id }) => id) } },
-    select: { id: true, keyframeId: true, samples: true },
-  });
+  const rows = await findSamples(
+    store,
+    summaries.map(({ id }) => id),
+  );
   if (rows.length < summaries.length) throw rangeExpired();
-  const keyframes = await loadKeyframes(store.db, rows);
+  const keyframes = await loadKeyframes(store, rows);
   const columnsOf = (id: string): number[] =>
     additions.map(
       ({ type, left }) => left.get(id)?.sampleTypes.findIndex((own) => own.type === type) ?? -1,

@@ -9,7 +9,7 @@ import { loadDictionary } from './dictionaries';
 import { withoutZeros } from '../encoding/samples';
 import { loadSnapshot } from './load';
 import { getService } from '../services';
-import { getSummary, listSummaries } from './rows';
+import { getSummary, listRange } from './rows';
 import type { Store } from '../store';
 import { addUp } from './add-up';
 
@@ -20,7 +20,7 @@ export async function listSelection(
 ): Promise<SnapshotSummary[]> {
   if ('snapshot' in selection) return [await getSummary(store, selection.snapshot)];
   const service = await getService(store, selection.service);
-  return listSummaries(store.db, service.id, selection);
+  return listRange(store, service.id, selection);
 }
 
 /**

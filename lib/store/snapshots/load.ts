@@ -5,32 +5,38 @@ import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import { loadDictionary } from './dictionaries';
 import type { Dictionary } from '../encoding/dictionary';
 import { combineSamples, decodeDetail, decodeGoroutines, decodeSamples } from '../encoding/samples';
-import type { Prisma } from '../generated/sqlite/client';
-import { noSuchSnapshot, SUMMARY_COLUMNS, toSummary } from './rows';
-import { batches, type Db, type Store } from '../store';
+import { noSuchSnapshot, SUMMARY_SQL, toSummary, type SummaryRow } from './rows';
+import { batches, selectIn, type Store } from '../store';
 
 export type StoredSnapshot = Snapshot & SnapshotSummary;
 
 /** Bounds the blobs in memory at once. */
 const BLOBS_A_QUERY = 100;
 
-const BLOB_COLUMNS = {
-  ...SUMMARY_COLUMNS,
-  keyframeId: true,
-  samples: true,
-  goroutines: true,
-} as const;
+export interface SamplesRow {
+  id: string;
+  keyframeId: string | null;
+  samples: Uint8Array;
+  goroutines: Uint8Array | null;
+}
 
-type BlobRow = Prisma.SnapshotGetPayload<{ select: typeof BLOB_COLUMNS }>;
+type BlobRow = SummaryRow & SamplesRow;
+
+const SAMPLES_SQL = '"keyframeId", "samples", "goroutines" FROM "Snapshot" WHERE "id" IN (?)';
+
+/** In no set order, and without those that no longer exist. */
+export function findSamples(store: Store, ids: string[]): Promise<SamplesRow[]> {
+  return selectIn(store.sql, `SELECT "id", ${SAMPLES_SQL}`, [], ids);
+}
 
 /** The blobs of the keyframes that rows refer to. */
 export async function loadKeyframes(
-  db: Db,
+  { sql }: Store,
   rows: { keyframeId: string | null }[],
 ): Promise<Map<string | null, Uint8Array>> {
   const ids = [...new Set(rows.flatMap(({ keyframeId }) => keyframeId ?? []))];
-  const keyframes =
-    ids.length > 0 ? await db.keyframe.findMany({ where: { id: { in: ids } } }) : [];
+  const text = 'SELECT "id", "data" FROM "Keyframe" WHERE "id" IN (?)';
+  const keyframes = await selectIn<{ id: string; data: Uint8Array }>(sql, text, [], ids);
   if (keyframes.length < ids.length) throw noSuchSnapshot('in this range');
   return new Map(keyframes.map(({ id, data }) => [id, data]));
 }
@@ -44,11 +50,9 @@ export interface Blobs {
 
 export async function* loadBlobs(store: Store, ids: string[]): AsyncGenerator<Blobs> {
   for (const batch of batches(ids, BLOBS_A_QUERY)) {
-    const all = await store.db.snapshot.findMany({
-      where: { id: { in: batch } },
-      select: BLOB_COLUMNS,
-    });
-    const keyframes = await loadKeyframes(store.db, all);
+    const text = `SELECT ${SUMMARY_SQL}, ${SAMPLES_SQL}`;
+    const all = await selectIn<BlobRow>(store.sql, text, [], batch);
+    const keyframes = await loadKeyframes(store, all);
     for (const [serviceId, rows] of groupBy(all, (row) => row.serviceId)) {
       yield { rows, keyframes, dictionary: await loadDictionary(store, serviceId) };
     }

@@ -27,6 +27,8 @@ export const SUMMARY_COLUMNS = {
   info: true,
 } as const;
 
+export const SUMMARY_SQL = `"${Object.keys(SUMMARY_COLUMNS).join('", "')}"`;
+
 export type SummaryRow = Prisma.SnapshotGetPayload<{ select: typeof SUMMARY_COLUMNS }>;
 
 export function toSummary(row: SummaryRow): SnapshotSummary {
@@ -90,6 +92,28 @@ export async function listSummaries(
     take: limit,
     select: SUMMARY_COLUMNS,
   });
+  return rows.map(toSummary);
+}
+
+/** As `listSummaries`, for a reader of a whole range outside any transaction. */
+export async function listRange(
+  store: Store,
+  serviceId: string,
+  { kind, instance, version, from, to }: SnapshotFilter,
+): Promise<SnapshotSummary[]> {
+  const tests = Object.entries({
+    '"serviceId" =': serviceId,
+    '"kind" =': kind,
+    '"instance" =': instance,
+    '"version" =': version,
+    '"capturedAt" >=': from,
+    '"capturedAt" <=': to,
+  }).filter((entry): entry is [string, string | number] => entry[1] !== undefined);
+  const where = tests.map(([test], i) => `${test} $${i + 1}`).join(' AND ');
+  const rows = await store.sql<SummaryRow>(
+    `SELECT ${SUMMARY_SQL} FROM "Snapshot" WHERE ${where} ORDER BY "capturedAt", "id"`,
+    tests.map(([, value]) => value),
+  );
   return rows.map(toSummary);
 }
 

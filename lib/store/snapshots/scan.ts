@@ -4,19 +4,13 @@ import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import type { Dictionary, SampleData } from '../encoding/dictionary';
 import { addAt, decodeSamples, type Samples } from '../encoding/samples';
 import { decodeSnapshots, loadBlobs, type StoredSnapshot } from './load';
-import { SUMMARY_COLUMNS, toSummary } from './rows';
-import { batches, type Store } from '../store';
+import { SUMMARY_SQL, toSummary, type SummaryRow } from './rows';
+import { selectIn, type Store } from '../store';
 
 /** In no set order, and without those that no longer exist. */
 export async function findSummaries(store: Store, ids: string[]): Promise<SnapshotSummary[]> {
-  const found: SnapshotSummary[][] = [];
-  for (const batch of batches(ids)) {
-    const where = { id: { in: batch } };
-    found.push(
-      (await store.db.snapshot.findMany({ where, select: SUMMARY_COLUMNS })).map(toSummary),
-    );
-  }
-  return found.flat();
+  const text = `SELECT ${SUMMARY_SQL} FROM "Snapshot" WHERE "id" IN (?)`;
+  return (await selectIn<SummaryRow>(store.sql, text, [], ids)).map(toSummary);
 }
 
 /**

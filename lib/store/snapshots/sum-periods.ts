@@ -1,7 +1,7 @@
 import type { Kind } from '@/lib/profile/kinds';
 import { periodStart } from '@/lib/profile/series/timeline';
 import { groupBy } from '@/lib/util/collections';
-import { batches, type Store } from '../store';
+import { batches, selectIn, type Store } from '../store';
 
 /** A day of polls is then about five long sums, seven short ones and thirty single snapshots. */
 export const SHORT_SUM_MS = 30 * 60_000;
@@ -12,7 +12,7 @@ export const SUM_PERIODS_MS = [LONG_SUM_MS, SHORT_SUM_MS];
 export const FEWEST_SUMMED = 8;
 
 /** Bounds the blobs in memory at once. */
-const INSTANCES_A_QUERY = 8;
+const SUMS_A_QUERY = 64;
 
 export interface SumContents {
   /** In the order of the rows of `steps`. */
@@ -25,6 +25,8 @@ export interface StoredSum extends SumContents {
   dictionaryEpoch: number;
   blob: Uint8Array;
 }
+
+type SumRow = Omit<StoredSum, keyof SumContents> & { contents: string };
 
 export interface SeriesMember {
   instance: string;
@@ -43,29 +45,20 @@ export async function* findSums(
   wanted: SeriesMember[],
   fewest: number,
 ): AsyncGenerator<StoredSum[]> {
+  const text = `SELECT "dictionaryEpoch", "contents", "${part}" AS "blob" FROM "RangeSum"
+    WHERE "serviceId" = $1 AND "kind" = $2 AND "periodMs" = $3 AND "instance" = $4
+      AND "start" IN (?) AND "${part}" IS NOT NULL`;
   for (const [kind, ofKind] of groupBy(wanted, (each) => each.kind)) {
-    const instances = [...groupBy(ofKind, (each) => each.instance)]
-      .map(([instance, own]) => {
-        const periods = groupBy(own, ({ capturedAt }) => periodStart(capturedAt, periodMs));
-        const starts = [...periods.keys()].filter((start) => periods.get(start)!.length >= fewest);
-        return { instance, starts };
-      })
-      .filter(({ starts }) => starts.length > 0);
-    for (const batch of batches(instances, INSTANCES_A_QUERY)) {
-      const instance = { in: batch.map((each) => each.instance) };
-      for (const starts of batches([...new Set(batch.flatMap((each) => each.starts))], 48)) {
-        const rows = await store.db.rangeSum.findMany({
-          where: { serviceId, kind, periodMs, instance, start: { in: starts } },
-          select: {
-            dictionaryEpoch: true,
-            contents: true,
-            samples: part === 'samples',
-            steps: part === 'steps',
-          },
-        });
-        yield rows.flatMap(({ dictionaryEpoch, contents, [part]: blob }) =>
-          blob ? { ...(JSON.parse(contents) as SumContents), dictionaryEpoch, blob } : [],
-        );
+    for (const [instance, own] of groupBy(ofKind, (each) => each.instance)) {
+      const periods = groupBy(own, ({ capturedAt }) => periodStart(capturedAt, periodMs));
+      const starts = [...periods.keys()].filter((start) => periods.get(start)!.length >= fewest);
+      for (const batch of batches(starts, SUMS_A_QUERY)) {
+        const key = [serviceId, kind, periodMs, instance];
+        const rows = await selectIn<SumRow>(store.sql, text, key, batch);
+        yield rows.map(({ contents, ...row }) => ({
+          ...(JSON.parse(contents) as SumContents),
+          ...row,
+        }));
       }
     }
   }

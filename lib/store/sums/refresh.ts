@@ -12,9 +12,10 @@ const LATENESS_MS = 2 * 60_000;
 
 /**
  * The most that a part may take, as a share of the snapshots that it stands for. A snapshot is in
- * two sums and in one set of steps. Where a part is larger, reading it would save little.
+ * two sums and in one set of steps. Where a sum is larger, reading it would save little. Steps save
+ * more: each pass of the detector reads only what changed.
  */
-const LARGEST_SHARE = { samples: 1 / 10, steps: 1 / 5 };
+const LARGEST_SHARE = { samples: 1 / 10, steps: 1 / 2 };
 
 const SUMMED_KINDS = KINDS.filter((kind) => hasStacks(kind) && !KIND_INFO[kind].standsAlone);
 

@@ -6,7 +6,7 @@ import type { Blob } from '../encoding/blob';
 import type { Dictionary } from '../encoding/dictionary';
 import { addAt, combineSamples, decodeSamples, encodeSamples } from '../encoding/samples';
 import { withoutZeros, type Samples } from '../encoding/samples';
-import { loadKeyframes } from '../snapshots/load';
+import { findSamples, loadKeyframes } from '../snapshots/load';
 import { batches, type Store } from '../store';
 import type { SumContents } from '../snapshots/sum-periods';
 import { StepRecorder } from './step-recorder';
@@ -48,12 +48,9 @@ export async function sumPeriod(
   let sourceBytes = 0;
   let base: { id: string | null; samples: Samples } | undefined;
   for (const batch of batches(ids, 60)) {
-    const rows = await store.db.snapshot.findMany({
-      where: { id: { in: batch } },
-      select: { id: true, keyframeId: true, samples: true, goroutines: true },
-    });
+    const rows = await findSamples(store, batch);
     if (rows.length < batch.length) return undefined;
-    const keyframes = await loadKeyframes(store.db, rows);
+    const keyframes = await loadKeyframes(store, rows);
     for (const row of rows.sort((a, b) => batch.indexOf(a.id) - batch.indexOf(b.id))) {
       const keyframe = keyframes.get(row.keyframeId);
       if (keyframe && base?.id !== row.keyframeId) {
