@@ -2,7 +2,7 @@ import { unify, type Digest } from './input/digest';
 import type { FindingKind, TopSites } from '@/lib/model/report';
 import { isoTime, type Stream } from './input/runs';
 import { groupBy } from '@/lib/util/collections';
-import { extract } from './evidence/tracks';
+import { groupSeries } from './evidence/tracks';
 import { changes, last, median, sum } from './trend/series';
 import { unitOf } from './findings/words';
 
@@ -23,9 +23,9 @@ export function topSites(
   const instances = [...groupBy(own, ({ instance }) => instance).values()];
   const chosen = choose(own, count);
   const columnOfKey = new Map(chosen.map((site, column) => [catalog.sites[site].key, column]));
-  const columns = Int32Array.from(
-    catalog.siteOfSource,
-    (site) => columnOfKey.get(catalog.sites[site].key) ?? chosen.length,
+  const groups = Array.from({ length: chosen.length + 1 }, (): number[] => []);
+  catalog.siteOfSource.forEach((site, source) =>
+    groups[columnOfKey.get(catalog.sites[site].key) ?? chosen.length].push(source),
   );
 
   const timelines = instances.map((members) => ({
@@ -37,7 +37,7 @@ export function topSites(
     times.map((): number | null => null),
   );
   for (const timeline of timelines) {
-    const series = extract(timeline, rows.length, columns);
+    const series = [...groupSeries([timeline], groups)].flat();
     snapshotsAt(times, timeline).forEach((snapshot, at) => {
       if (snapshot < 0) return;
       rows.forEach(

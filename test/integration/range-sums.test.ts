@@ -4,7 +4,7 @@ import { startRangeSums } from '@/lib/collect/sums-job';
 import { analyze } from '@/lib/detect/analyze';
 import { SourceCatalog } from '@/lib/detect/input/catalog';
 import { digest, type Digest } from '@/lib/detect/input/digest';
-import { sumSources } from '@/lib/detect/input/levels';
+import { indexGroups, sumSources } from '@/lib/detect/input/levels';
 import { stepsOf } from '@/lib/detect/input/stepped';
 import { loadDigests } from '@/lib/findings/digests';
 import type { Snapshot } from '@/lib/profile/model';
@@ -110,11 +110,11 @@ onBothDatabases((under) => {
   /** Three series, each the sum of a third of the functions. */
   function seriesOf(digests: Digest[]) {
     const { sites, siteOfSource } = digests[0].catalog;
-    const columns = Int32Array.from(
-      siteOfSource,
-      (site) => parseInt(sites[site].key.at(-1)!, 16) % 3,
+    const thirdOf = (source: number) => parseInt(sites[siteOfSource[source]].key.at(-1)!, 16) % 3;
+    const thirds = [0, 1, 2].map((third) =>
+      [...siteOfSource.keys()].filter((source) => thirdOf(source) === third),
     );
-    return sumSources(digests, 3, [columns]).join();
+    return sumSources(digests, indexGroups(thirds, siteOfSource.length)).join();
   }
 
   async function checkDigests(range: Range, most: number) {

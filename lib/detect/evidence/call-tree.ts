@@ -1,16 +1,16 @@
+import { Growable } from '@/lib/profile/growable';
 import { frameKey, type Frame } from '@/lib/profile/model';
 import { withoutTypeArguments } from '@/lib/profile/names';
 import { isApplication } from '@/lib/profile/origin';
 import { groupBy } from '@/lib/util/collections';
 import { findingKey, type SourceCatalog } from '../input/catalog';
 import { SPREAD } from '../thresholds';
-import { highest } from '../trend/series';
 
 /** A function, with all that is allocated in it or beneath it. */
 export interface Subtree {
   key: string;
-  /** The line in it through which most was gained. */
-  frame: Frame;
+  /** The line in it through which most was gained. Few subtrees are reported, so it waits until asked. */
+  heaviestLine(): Frame;
   sources: Set<number>;
   gain: number;
 }
@@ -21,6 +21,11 @@ const ROUTING = /^net\/http\..*\.ServeHTTP$|^main\.main$/;
 const NOT_APPLICATION = -1;
 const ROUTER = -2;
 
+interface CallerTable {
+  starts: Uint32Array;
+  ids: Uint32Array;
+}
+
 /** Numbers the application's functions, since a heap has a hundred thousand calls to walk. */
 class Callers {
   /** By function. */
@@ -29,14 +34,22 @@ class Callers {
   /** For each name: the file that it was last seen in, and what it was there. */
   private readonly lastSeen = new Map<string, { file: string; id: number }>();
   private readonly byFrame: number[] = [];
-  private readonly bySource: number[][] = [];
+  /** By function: the last source that it was found in, so that recursion counts it once. */
+  private readonly lastSource: number[] = [];
+  private readonly starts = new Growable(Uint32Array);
+  private readonly ids = new Growable(Uint32Array);
 
-  constructor(private readonly catalog: SourceCatalog) {}
+  constructor(private readonly catalog: SourceCatalog) {
+    this.starts.push(0);
+  }
 
-  /** The functions on a source's stack, deepest first. */
-  of(source: number): number[] {
-    while (this.bySource.length <= source) this.bySource.push(this.walk(this.bySource.length));
-    return this.bySource[source];
+  /** The functions on the stack of source `s` lie from `starts[s]` up to `starts[s + 1]`, deepest first. */
+  table(): CallerTable {
+    const { byFrame, catalog } = this;
+    const frames = catalog.plainFrames;
+    while (byFrame.length < frames.length) byFrame.push(this.functionOf(frames[byFrame.length]));
+    while (this.starts.length <= catalog.siteOfSource.length) this.walk(this.starts.length - 1);
+    return { starts: this.starts.items, ids: this.ids.items };
   }
 
   /** The deepest line of a function on a source's stack. */
@@ -45,17 +58,16 @@ class Callers {
     return this.catalog.frame(frames.find((frame) => this.byFrame[frame] === id)!);
   }
 
-  private walk(source: number): number[] {
-    const { byFrame, catalog } = this;
-    const all = catalog.plainFrames;
-    while (byFrame.length < all.length) byFrame.push(this.functionOf(all[byFrame.length]));
-    const frames = catalog.frameIds(source);
-    const callers: number[] = [];
+  private walk(source: number): void {
+    const { byFrame, lastSource } = this;
+    const frames = this.catalog.frameIds(source);
     for (let i = 0; i < frames.length && byFrame[frames[i]] !== ROUTER; i++) {
       const id = byFrame[frames[i]];
-      if (id !== NOT_APPLICATION && !callers.includes(id)) callers.push(id);
+      if (id === NOT_APPLICATION || lastSource[id] === source) continue;
+      lastSource[id] = source;
+      this.ids.push(id);
     }
-    return callers;
+    this.starts.push(this.ids.length);
   }
 
   private functionOf(frame: Frame): number {
@@ -70,8 +82,10 @@ class Callers {
     if (ROUTING.test(frame.function)) return ROUTER;
     if (!isApplication(frame)) return NOT_APPLICATION;
     const name = withoutTypeArguments(frame.function);
-    if (!this.byName.has(name))
+    if (!this.byName.has(name)) {
       this.byName.set(name, this.keys.push(findingKey('heap', frame)) - 1);
+      this.lastSource.push(-1);
+    }
     return this.byName.get(name)!;
   }
 }
@@ -87,7 +101,8 @@ function callersIn(catalog: SourceCatalog): Callers {
 /** Whether the function with this key is on a source's stack. */
 export function isCalledBy(catalog: SourceCatalog, source: number, key: string): boolean {
   const callers = callersIn(catalog);
-  return callers.of(source).some((id) => callers.keys[id] === key);
+  const { starts, ids } = callers.table();
+  return ids.subarray(starts[source], starts[source + 1]).some((id) => callers.keys[id] === key);
 }
 
 /**
@@ -97,50 +112,79 @@ export function isCalledBy(catalog: SourceCatalog, source: number, key: string):
 export function growingSubtrees(
   catalog: SourceCatalog,
   sources: number[],
-  gains: ArrayLike<number>,
+  gains: Float64Array,
   least: number,
 ): Subtree[] {
   const callers = callersIn(catalog);
+  const table = callers.table();
+  const totals = gainsByFunction(table, callers.keys.length, sources, gains);
+  const parts = new Float64Array(totals.length);
   const subtrees: Subtree[] = [];
-  for (const [id, own] of sourcesUnder(callers, sources)) {
-    const gain = gainOf(own, gains);
-    if (gain < least || largestPart(callers, id, own, gains) >= SPREAD.mostShare * gain) continue;
-    const lineOf = (source: number): Frame => callers.lineOf(source, id);
-    const lines = [...groupBy(own, (source) => frameKey(lineOf(source))).values()];
-    const [heaviest] = lines.reduce((a, b) => (gainOf(b, gains) > gainOf(a, gains) ? b : a));
-    subtrees.push({ key: callers.keys[id], frame: lineOf(heaviest), sources: new Set(own), gain });
+  for (const [id, own] of sourcesUnder(table, sources, totals, least)) {
+    const gain = totals[id];
+    if (largestPart(table, id, own, gains, parts) >= SPREAD.mostShare * gain) continue;
+    const heaviestLine = (): Frame => {
+      const lineOf = (source: number): Frame => callers.lineOf(source, id);
+      const lines = [...groupBy(own, (source) => frameKey(lineOf(source))).values()];
+      return lineOf(lines.reduce((a, b) => (gainOf(b, gains) > gainOf(a, gains) ? b : a))[0]);
+    };
+    subtrees.push({ key: callers.keys[id], heaviestLine, sources: new Set(own), gain });
   }
   return subtrees.sort((a, b) => a.gain - b.gain || a.sources.size - b.sources.size);
 }
 
-function sourcesUnder(callers: Callers, sources: number[]): Map<number, number[]> {
+function gainsByFunction(
+  { starts, ids }: CallerTable,
+  functions: number,
+  sources: number[],
+  gains: Float64Array,
+): Float64Array {
+  const totals = new Float64Array(functions);
+  for (const source of sources) {
+    for (let i = starts[source]; i < starts[source + 1]; i++) totals[ids[i]] += gains[source];
+  }
+  return totals;
+}
+
+/** For each function whose total is `least` or more. */
+function sourcesUnder(
+  { starts, ids }: CallerTable,
+  sources: number[],
+  totals: Float64Array,
+  least: number,
+): Map<number, number[]> {
   const under = new Map<number, number[]>();
   for (const source of sources) {
-    const ids = callers.of(source);
-    for (let i = 0; i < ids.length; i++) {
-      if (!under.get(ids[i])?.push(source)) under.set(ids[i], [source]);
+    for (let i = starts[source]; i < starts[source + 1]; i++) {
+      if (totals[ids[i]] >= least && !under.get(ids[i])?.push(source)) under.set(ids[i], [source]);
     }
   }
   return under;
 }
 
-function gainOf(sources: number[], gains: ArrayLike<number>): number {
+function gainOf(sources: number[], gains: Float64Array): number {
   let gain = 0;
   for (let i = 0; i < sources.length; i++) gain += gains[sources[i]];
   return gain;
 }
 
-/** The most that any one function beneath `id` gained through it. */
+/** The most that any one function beneath `id` gained through it. `parts` is all zeros, before and after. */
 function largestPart(
-  callers: Callers,
+  { starts, ids }: CallerTable,
   id: number,
   own: number[],
-  gains: ArrayLike<number>,
+  gains: Float64Array,
+  parts: Float64Array,
 ): number {
-  const parts = new Float64Array(callers.keys.length);
   for (const source of own) {
-    const ids = callers.of(source);
-    for (let i = 0; ids[i] !== id; i++) parts[ids[i]] += gains[source];
+    for (let i = starts[source]; ids[i] !== id; i++) parts[ids[i]] += gains[source];
   }
-  return highest(parts);
+  let most = 0;
+  for (const source of own) {
+    for (let i = starts[source]; ids[i] !== id; i++) {
+      most = Math.max(most, parts[ids[i]]);
+      parts[ids[i]] = 0;
+    }
+  }
+  return most;
 }

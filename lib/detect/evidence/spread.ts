@@ -7,14 +7,14 @@ import { findingKey } from '../input/catalog';
 import { stackGains } from '../input/stack-gains';
 import { SIZE, SPREAD, WINDOWS } from '../thresholds';
 import { riseScore } from '../trend/sampling';
-import { indexAt, line, slice, span, sum } from '../trend/series';
+import { indexAt, line, slice, span, sum, type Series } from '../trend/series';
 import { doubted } from '../trend/trend';
 import { judgeRuns } from './across-runs';
 import { growingSubtrees, isCalledBy, type Subtree } from './call-tree';
 import { asSuspect, type Evidence, type EvidencePart } from './evidence';
 import { siteScale } from './scale';
 import { withStacks, type SiteSurvey } from './sites';
-import { seriesWhere } from './tracks';
+import { groupSeries, seriesWhere } from './tracks';
 import { weighCounters } from './turnover';
 import { weighRuns, type Weighed } from './weigh';
 
@@ -28,10 +28,13 @@ export function withCallers(survey: SiteSurvey): Evidence[] {
   const least = Math.max(scale.minGain, SPREAD.leastQuanta * scale.quantum);
   let evidence = survey.evidence;
   const subtrees = growingSubtrees(catalog, sources, gains, least).slice(-SPREAD.mostCallers);
-  for (const subtree of subtrees) {
+  const members = subtrees.map((subtree) => [...subtree.sources]);
+  let index = 0;
+  for (const series of groupSeries(streams, members)) {
+    const subtree = subtrees[index++];
     const inside = evidence.filter(({ stacks }) => subtree.sources.has(stacks[0]?.source));
     if (isExplained(subtree, inside, gains)) continue;
-    const weighed = examineSources(survey, subtree.sources);
+    const weighed = weighSeries(survey, series);
     const { found, cause } = weighCounters(weighed && atCaller(weighed, subtree));
     if (!found || cause || (!isLeak(found) && inside.some(isLeak))) continue;
     evidence = [...evidence.filter((each) => !inside.includes(each)), found];
@@ -65,13 +68,13 @@ function isExplained({ gain, sources }: Subtree, inside: Evidence[], gains: Floa
   );
 }
 
-function examineSources({ streams, tests }: SiteSurvey, sources: Set<number>): Weighed | null {
+function weighSeries({ streams, tests }: SiteSurvey, series: Series[]): Weighed | null {
   const scale = siteScale('heap', streams, tests);
-  const series = seriesWhere(streams, (_, source) => sources.has(source));
   return weighRuns(judgeRuns(streams, series, scale), scale);
 }
 
-function atCaller(weighed: Weighed, { key, frame, sources }: Subtree): Evidence {
+function atCaller(weighed: Weighed, { key, heaviestLine, sources }: Subtree): Evidence {
+  const frame = heaviestLine();
   const includes = (source: number): boolean => sources.has(source);
   const follow: Evidence['follow'] = (others) =>
     seriesWhere(others, (_, source) => isCalledBy(others[0].digests[0].catalog, source, key));
@@ -96,7 +99,8 @@ function partsOf(
 /** Lines that share no caller may still add up to a leak. */
 function withNoCaller(survey: SiteSurvey, open: number[]): Evidence[] {
   const sources = new Set(open);
-  const found = examineSources(survey, sources);
+  const [series] = groupSeries(survey.streams, [open]);
+  const found = weighSeries(survey, series);
   const quanta = found ? found.amount / found.scale.quantum : 0;
   const isAlmostLeak = found?.verdict === 'leak' || found?.growth.doubt === 'borderline';
   if (!isAlmostLeak || quanta < SPREAD.noCallerQuanta) return [];

@@ -1,8 +1,8 @@
 import type { SourceCatalog } from '../input/catalog';
 import type { Digest } from '../input/digest';
-import { addTotals, sumSources } from '../input/levels';
+import { addTotals, indexGroups, sumSources } from '../input/levels';
 import { lineages, type Stream } from '../input/runs';
-import { groupBy } from '@/lib/util/collections';
+import { groupBy, sumOf } from '@/lib/util/collections';
 import type { Series } from '../trend/series';
 import { SITES } from '../thresholds';
 import { samplingScore } from '../trend/sampling';
@@ -115,21 +115,28 @@ function groupSources(sources: Set<number>, catalog: SourceCatalog): Map<number,
   return groupBy(tracks, ({ site }) => site);
 }
 
-/**
- * Sums a stream's sources into `count` series. Each of `columnsOf` gives, by source, a series to
- * add it to, or -1 for none.
- */
-export function extract(
-  stream: Pick<Stream, 'digests' | 't'>,
-  count: number,
-  ...columnsOf: Int32Array[]
-): Series[] {
-  const n = stream.digests.length;
-  const levels = sumSources(stream.digests, count, columnsOf);
-  return Array.from({ length: count }, (_, column) => ({
-    t: stream.t,
-    y: levels.subarray(column * n, (column + 1) * n),
-  }));
+type Timeline = Pick<Stream, 'digests' | 't'>;
+
+/** Bounds the memory that series take at once. */
+const LEVELS_PER_BATCH = 4_000_000;
+
+/** Yields, for each group of sources, its sum in every stream. These are views of a large buffer. */
+export function* groupSeries(
+  streams: Timeline[],
+  groups: (readonly number[])[],
+): Generator<Series[]> {
+  const sourceCount = streams[0]?.digests[0].catalog.siteOfSource.length ?? 0;
+  const batchSize = Math.ceil(LEVELS_PER_BATCH / sumOf(streams, ({ t }) => t.length));
+  for (let start = 0; start < groups.length; start += batchSize) {
+    const batch = indexGroups(groups.slice(start, start + batchSize), sourceCount);
+    const levels = streams.map(({ digests }) => sumSources(digests, batch));
+    for (let group = 0; group < batch.count; group++) {
+      yield streams.map(({ t }, i) => ({
+        t,
+        y: levels[i].subarray(group * t.length, (group + 1) * t.length),
+      }));
+    }
+  }
 }
 
 /** The sum of the sources that `includes` accepts, in each stream. */
@@ -139,32 +146,30 @@ export function seriesWhere(
 ): Series[] {
   if (streams.length === 0) return [];
   const { siteOfSource } = streams[0].digests[0].catalog;
-  const columns = new Int32Array(siteOfSource.length);
-  for (let source = 0; source < columns.length; source++) {
-    if (!includes(siteOfSource[source], source)) columns[source] = -1;
+  const sources: number[] = [];
+  for (let source = 0; source < siteOfSource.length; source++) {
+    if (includes(siteOfSource[source], source)) sources.push(source);
   }
-  return streams.map((stream) => extract(stream, 1, columns)[0]);
+  const [series] = groupSeries(streams, [sources]);
+  return series;
 }
 
-/** Bounds the memory that series take at once. */
-const LEVELS_PER_BATCH = 4_000_000;
+const knownTotals = new WeakMap<Stream, Series>();
 
-/** Yields each track with its series in every stream. The series are views of a large buffer. */
+/** The sum of all sources. Each finding is measured against it, so it is made once. */
+export function totalSeries(stream: Stream): Series {
+  if (!knownTotals.has(stream)) knownTotals.set(stream, seriesWhere([stream], () => true)[0]);
+  return knownTotals.get(stream)!;
+}
+
+/** Yields each track with its series in every stream. */
 export function* trackSeries(streams: Stream[], tracks: Track[]): Generator<[Track, Series[]]> {
-  const { catalog } = streams[0].digests[0];
-  const snapshots = streams.reduce((total, { t }) => total + t.length, 0);
-  const batchSize = Math.ceil(LEVELS_PER_BATCH / snapshots);
-  for (let start = 0; start < tracks.length; start += batchSize) {
-    const batch = tracks.slice(start, start + batchSize);
-    const ofSite = new Int32Array(catalog.sites.length).fill(-1);
-    const ofSource = new Int32Array(catalog.siteOfSource.length).fill(-1);
-    batch.forEach(({ site, source }, column) => {
-      if (source === undefined) ofSite[site] = column;
-      else ofSource[source] = column;
-    });
-    const maps = [ofSource.map((_, source) => ofSite[catalog.siteOfSource[source]])];
-    if (batch.some(({ source }) => source !== undefined)) maps.push(ofSource);
-    const all = streams.map((stream) => extract(stream, batch.length, ...maps));
-    for (const [column, track] of batch.entries()) yield [track, all.map((each) => each[column])];
-  }
+  const { siteOfSource } = streams[0].digests[0].catalog;
+  const ofSite = new Map(tracks.map(({ site }): [number, number[]] => [site, []]));
+  siteOfSource.forEach((site, source) => ofSite.get(site)?.push(source));
+  const groups = tracks.map(({ site, source }) =>
+    source === undefined ? ofSite.get(site)! : [source],
+  );
+  let index = 0;
+  for (const series of groupSeries(streams, groups)) yield [tracks[index++], series];
 }

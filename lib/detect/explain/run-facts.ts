@@ -2,6 +2,7 @@ import type { Frame } from '@/lib/profile/model';
 import { newestDump, type Run } from '../input/runs';
 import { spread, type StackGain } from '../input/stack-gains';
 import type { Digest } from '../input/digest';
+import { addTotals } from '../input/levels';
 import { hasSources } from '../input/stepped';
 
 /** What the newest full dump says of the goroutines at one site. */
@@ -52,16 +53,8 @@ export function stacksThrough(functions: string[], { digests }: Run, kind?: 'hea
   const profiles = digests.filter((each) => (!kind || each.kind === kind) && hasSources(each));
   if (profiles.length === 0) return [];
   const { catalog } = profiles[0];
-  const isWanted = catalog.plainFrames.map((frame) => functions.includes(frame.function));
-  const seen = new Uint8Array(catalog.siteOfSource.length);
-  const stacks: Frame[][] = [];
-  for (const { sources } of spread(profiles, SNAPSHOTS_TO_READ)) {
-    for (let i = 0; i < sources.length; i++) {
-      if (seen[sources[i]]) continue;
-      seen[sources[i]] = 1;
-      const isThrough = catalog.frameIds(sources[i]).some((id) => isWanted[id]);
-      if (isThrough) stacks.push(catalog.frames(sources[i]));
-    }
-  }
-  return stacks;
+  const through = catalog.sourcesThrough((frame) => functions.includes(frame.function));
+  const totals = new Float64Array(catalog.siteOfSource.length);
+  addTotals(spread(profiles, SNAPSHOTS_TO_READ), totals);
+  return through.filter((source) => totals[source] !== 0).map((source) => catalog.frames(source));
 }

@@ -5,7 +5,7 @@
 import { FINDING_KINDS, type FindingKind, type ProcessGrowth } from '@/lib/model/report';
 import type { Evidence } from '../evidence/evidence';
 import { processSeries } from '../evidence/process';
-import { seriesWhere } from '../evidence/tracks';
+import { seriesWhere, totalSeries } from '../evidence/tracks';
 import { kindStreams, type Run } from '../input/runs';
 import { HOUR, indexAt, line, slice, sum, type Series } from '../trend/series';
 import { isLongEnough } from '../trend/trend';
@@ -20,7 +20,8 @@ function rateSince(series: Series | undefined, start: number): number {
 export function wholeSeries(kind: FindingKind, run: Run): Series | undefined {
   const exact = processSeries(kind, run);
   if (exact && isLongEnough(exact)) return exact;
-  return seriesWhere(kindStreams([run], kind), () => true)[0] ?? exact;
+  const [stream] = kindStreams([run], kind);
+  return stream ? totalSeries(stream) : exact;
 }
 
 /** From 0 to 1, or null when the whole is not growing. A source in two members counts once. */

@@ -122,6 +122,21 @@ export class SourceCatalog {
     return items.items.subarray(offsets.items[stack], offsets.items[stack + 1]);
   }
 
+  /** The sources with a wanted frame on their stacks. */
+  sourcesThrough(isWanted: (frame: Frame) => boolean): number[] {
+    const wanted = this.plainFrames.map(isWanted);
+    const pairs = this.sources.items.items;
+    const { offsets, frameIds } = this.stacks.table();
+    const found: number[] = [];
+    for (let source = 0; source < this.siteOfSource.length; source++) {
+      const end = offsets[pairs[2 * source] + 1];
+      let at = offsets[pairs[2 * source]];
+      while (at < end && !wanted[frameIds[at]]) at++;
+      if (at < end) found.push(source);
+    }
+    return found;
+  }
+
   frame(id: number): Frame {
     return this.ownCode.settle(this.stacks.frames.values[id]);
   }

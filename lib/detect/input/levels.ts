@@ -31,25 +31,36 @@ function addStepTotals(stretch: Stretch, steps: SteppedSources, totals: Float64A
 
 const knownStretches = new WeakMap<Digest[], Stretch[]>();
 
-/**
- * Sums sources into `count` series, one after another, each with a level for every digest. Each of
- * `columnsOf` gives, by source, a series to add it to, or -1 for none.
- */
-export function sumSources(
-  digests: Digest[],
-  count: number,
-  columnsOf: Int32Array[],
-): Float64Array {
+/** For each `i` from `starts[s]` up to `starts[s + 1]`, source `s` is in the group `groups[i]`. */
+export interface SourceGroups {
+  count: number;
+  starts: Uint32Array;
+  groups: Uint32Array;
+}
+
+/** A source may be in any number of the groups, and is below `sourceCount`. */
+export function indexGroups(members: (readonly number[])[], sourceCount: number): SourceGroups {
+  const starts = new Uint32Array(sourceCount + 1);
+  for (const sources of members) for (let i = 0; i < sources.length; i++) starts[sources[i]]++;
+  for (let source = 1; source <= sourceCount; source++) starts[source] += starts[source - 1];
+  const groups = new Uint32Array(starts[sourceCount]);
+  members.forEach((sources, group) => {
+    for (let i = 0; i < sources.length; i++) groups[--starts[sources[i]]] = group;
+  });
+  return { count: members.length, starts, groups };
+}
+
+/** One series for each group, one after another, each with a level for every digest. */
+export function sumSources(digests: Digest[], groups: SourceGroups): Float64Array {
   const n = digests.length;
-  const levels = new Float64Array(count * n);
+  const levels = new Float64Array(groups.count * n);
   let stretches = knownStretches.get(digests);
   if (!stretches) knownStretches.set(digests, (stretches = stretchesOf(digests)));
   for (const stretch of stretches) {
-    for (const columns of columnsOf) {
-      if (stretch.steps) addChanges(stretch, stretch.steps, columns, levels, n);
-      else addLevels(digests[stretch.from], stretch.from, columns, levels, n);
-    }
-    if (stretch.steps) accumulate(stretch, levels, n);
+    if (stretch.steps) {
+      addChanges(stretch, stretch.steps, groups, levels, n);
+      accumulate(stretch, levels, n);
+    } else addLevels(digests[stretch.from], stretch.from, groups, levels, n);
   }
   return levels;
 }
@@ -57,32 +68,34 @@ export function sumSources(
 function addLevels(
   { sources, values }: Digest,
   row: number,
-  columns: Int32Array,
+  { starts, groups }: SourceGroups,
   levels: Float64Array,
   n: number,
 ): void {
   for (let i = 0; i < sources.length; i++) {
-    const column = columns[sources[i]];
-    if (column >= 0) levels[column * n + row] += values[i];
+    for (let at = starts[sources[i]], end = starts[sources[i] + 1]; at < end; at++) {
+      levels[groups[at] * n + row] += values[i];
+    }
   }
 }
 
 function addChanges(
   { to, firstShown }: Stretch,
   { sources, levels: { offsets, rows, values } }: SteppedSources,
-  columns: Int32Array,
+  { starts, groups }: SourceGroups,
   changes: Float64Array,
   n: number,
 ): void {
   for (let sample = 0; sample < sources.length; sample++) {
-    const column = columns[sources[sample]];
-    if (column < 0) continue;
-    for (let i = offsets[sample], before = 0; i < offsets[sample + 1]; i++) {
-      const shown = firstShown[rows[i]];
-      if (shown === to) break;
-      const level = Math.fround(values[i]);
-      changes[column * n + shown] += level - before;
-      before = level;
+    for (let at = starts[sources[sample]], end = starts[sources[sample] + 1]; at < end; at++) {
+      const first = groups[at] * n;
+      for (let i = offsets[sample], before = 0; i < offsets[sample + 1]; i++) {
+        const shown = firstShown[rows[i]];
+        if (shown === to) break;
+        const level = Math.fround(values[i]);
+        changes[first + shown] += level - before;
+        before = level;
+      }
     }
   }
 }

@@ -136,14 +136,23 @@ export function streamsOf(runs: Run[], belongs: (digest: Digest) => boolean): St
   });
 }
 
+const knownStreams = new WeakMap<Run, Map<Digest['kind'], Stream[]>>();
+
 /** A profile of changes holds no level, and nor does a test's list of what it left behind. */
 export function kindStreams(runs: Run[], kind: Digest['kind']): Stream[] {
   const isLevel = (each: Digest): boolean =>
     each.kind === kind && !each.isChange && !each.isLeakCheck && isJudgeable(each);
-  return streamsOf(runs, isLevel).map((stream) => ({
-    ...stream,
-    digests: withUnlistedRows(stream.digests),
-  }));
+  return runs.flatMap((run) => {
+    const known = knownStreams.get(run) ?? new Map<Digest['kind'], Stream[]>();
+    const streams =
+      known.get(kind) ??
+      streamsOf([run], isLevel).map((each) => ({
+        ...each,
+        digests: withUnlistedRows(each.digests),
+      }));
+    knownStreams.set(run, known.set(kind, streams));
+    return streams;
+  });
 }
 
 /** Go collects at least every two minutes. */

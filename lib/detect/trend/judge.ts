@@ -1,6 +1,6 @@
 import { CYCLES, DATA, FEW_SNAPSHOTS, NOISE, PENALTY, SIZE, WINDOWS } from '../thresholds';
 import { explain } from './fit';
-import { bendOf } from './models/saturating';
+import { bendOf } from './models/search';
 import { directionScore, riseScore, samplingScore } from './sampling';
 import { changes, floors, highest, indexAt, jitter, last, line, lowest } from './series';
 import { mean, slice, span, type Series } from './series';

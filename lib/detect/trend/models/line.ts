@@ -2,12 +2,14 @@ import { PENALTY } from '../../thresholds';
 import { longestPause } from '../pauses';
 import { last, slice, type Series } from '../series';
 import { FLAT, type Growth } from '../trend';
-import { grid, nearest, ramp, type Account, type Model } from './model';
+import { grid, ramp, type Account, type Model } from './model';
+import { nearestRise, type Rise } from './search';
 
 /** A level that stands still until an onset, and from there rises at one pace to the end. */
 export const lineFromOnset: Model = (series) => {
   const n = series.t.length;
-  const onset = nearest(series, grid(1, n - 2, n), (from) => ramp(series, from));
+  const rises = grid(1, n - 2, n).map((from): Rise => [from, n - 1]);
+  const onset = nearestRise(series, rises)?.[0];
   const from = (point: number, penalty: number): Account => ({
     curves: [ramp(series, point)],
     penalty,

@@ -4,12 +4,13 @@
  * as log t. Each is also offered with a line on top: a leak that shares its site with a warm-up.
  */
 import { PENALTY, WINDOWS } from '../../thresholds';
-import { regress, type Fit } from '../likelihood';
+import type { Fit } from '../likelihood';
 import { afterPause, longestPause } from '../pauses';
-import { changes, highest, last, lowest, slice, type Series } from '../series';
+import { changes, highest, last, slice, type Series } from '../series';
 import { doubted, FLAT, LEVELLED, type Trend } from '../trend';
 import { steadyGrowth } from './line';
-import { curve, grid, nearest, ramp, type Account, type Model } from './model';
+import { curve, grid, ramp, type Account, type Model } from './model';
+import { nearestCurve, nearestRise, type Rise } from './search';
 
 /** These set how finely curves are searched for, in shares of the window. They decide nothing. */
 const KNEES = 14;
@@ -21,15 +22,14 @@ const FILLING = [
 /** Curves that are slowing down, but that would still go far. */
 const SLOWING = [Math.sqrt, ...[0.5, 0.75].map((c) => (time: number) => 1 - Math.exp(-time / c))];
 
-type Rise = [from: number, to: number];
-
 export const saturating: Model = (series) => {
   const rises = risesOf(series);
-  const filling = FILLING.map((shape) => curve(series, shape));
+  const ramps = rises.map((rise) => ramp(series, ...rise));
+  const filling = fillingCurves(series);
   const penalty = PENALTY.growth + PENALTY.bend;
   return [
-    ...rises.map((rise) => ({
-      curves: [ramp(series, ...rise)],
+    ...rises.map((rise, i) => ({
+      curves: [ramps[i]],
       penalty: penalty + (rise[0] > 0 ? PENALTY.onset : 0),
       read: ({ size }: Fit) => plateau(series, rise, size),
     })),
@@ -39,8 +39,8 @@ export const saturating: Model = (series) => {
       penalty,
       read: ({ size }: Fit) => slowing(series, size),
     })),
-    ...rises.map(([from, to]) =>
-      withLine(series, ramp(series, from, to), from > 0 ? 0 : to, from > 0 ? PENALTY.onset : 0),
+    ...rises.map(([from, to], i) =>
+      withLine(series, ramps[i], from > 0 ? 0 : to, from > 0 ? PENALTY.onset : 0),
     ),
     ...filling.slice(0, TIME_CONSTANTS.length / 2).map((one) => withLine(series, one, 0, 0)),
   ];
@@ -48,18 +48,11 @@ export const saturating: Model = (series) => {
 
 /** The filling curve that is nearest, for a model that needs a warm-up beside its own curves. */
 export function nearestFilling(series: Series): Float64Array | undefined {
-  const curves = FILLING.map((shape) => curve(series, shape));
-  return nearest(series, curves, (one) => one);
+  return nearestCurve(series, fillingCurves(series));
 }
 
-/** The point at which two straight lines, a steep one and then a flatter one, best meet. */
-export function bendOf(series: Series): number {
-  const squaresAt = (knee: number): number => {
-    const level = new Float64Array(series.y.length).fill(1);
-    return regress(series.y, [level, ramp(series, 0, knee), ramp(series, knee)]).squares;
-  };
-  const squares = grid(1, series.y.length - 2, Infinity).map(squaresAt);
-  return 1 + squares.indexOf(lowest(squares));
+function fillingCurves(series: Series): Float64Array[] {
+  return FILLING.map((shape) => curve(series, shape));
 }
 
 const levelled: Account['read'] = ({ size }) => (size > 0 ? LEVELLED : FLAT);
@@ -67,23 +60,26 @@ const levelled: Account['read'] = ({ size }) => (size > 0 ? LEVELLED : FLAT);
 /** Rises from the start to each knee, the rise that is nearest of all, and the largest jump. */
 function risesOf(series: Series): Rise[] {
   const final = series.t.length - 2;
-  const curveOf = (rise: Rise): Float64Array => ramp(series, ...rise);
   const knees = grid(1, final, KNEES);
-  const coarse = [0, ...knees].flatMap((from) =>
-    knees.filter((to) => to > from).map((to): Rise => [from, to]),
-  );
-  const [from, to] = nearest(series, coarse, curveOf) ?? [0, 1];
+  const coarse = risesBetween([0, ...knees], knees);
+  const [from, to] = nearestRise(series, coarse) ?? [0, 1];
   const reach = Math.ceil(final / KNEES / 2);
-  const around = (point: number, least: number): number[] =>
-    grid(Math.max(least, point - reach), Math.min(final, point + reach), Infinity);
-  const fine = around(from, 0).flatMap((a) => around(to, a + 1).map((b): Rise => [a, b]));
+  const around = (point: number): number[] =>
+    grid(Math.max(0, point - reach), Math.min(final, point + reach), Infinity);
+  const fine = risesBetween(around(from), around(to));
   const steps = changes(series.y);
   const jump = steps.indexOf(highest(steps));
   return [
     ...knees.map((knee): Rise => [0, knee]),
-    nearest(series, fine, curveOf) ?? [from, to],
+    nearestRise(series, fine) ?? [from, to],
     [jump, jump + 1],
   ];
+}
+
+function risesBetween(starts: number[], ends: number[]): Rise[] {
+  const rises: Rise[] = [];
+  for (const from of starts) for (const to of ends) if (to > from) rises.push([from, to]);
+  return rises;
 }
 
 function plateau(series: Series, [from, to]: Rise, gain: number): Trend {

@@ -3,12 +3,12 @@
  * fewer parameters than the cycles model, so it shows a leak under a noisy wave sooner.
  */
 import { PENALTY, WAVE } from '../../thresholds';
-import { regress } from '../likelihood';
 import { jitter, largestFall, span, type Series } from '../series';
 import { FLAT, LEVELLED, type Trend } from '../trend';
 import { steadyGrowth } from './line';
 import { curve, ramp, type Account, type Model } from './model';
 import { nearestFilling } from './saturating';
+import { nearestCycles } from './search';
 
 /** In cycles to a window. The search is coarse first, and then this many times finer. */
 const SEARCH_STEP = 0.2;
@@ -42,16 +42,6 @@ export const wave: Model = (series) => {
 
 function waveOf(series: Series, cycles: number): Float64Array[] {
   return [Math.sin, Math.cos].map((f) => curve(series, (time) => f(2 * Math.PI * cycles * time)));
-}
-
-function nearestCycles(series: Series, from: number, to: number, step: number): number {
-  let [best, least] = [from, Infinity];
-  for (let cycles = from; cycles <= to; cycles += step) {
-    const level = new Float64Array(series.y.length).fill(1);
-    const { squares } = regress(series.y, [level, ramp(series, 0), ...waveOf(series, cycles)]);
-    if (squares < least) [best, least] = [cycles, squares];
-  }
-  return best;
 }
 
 function growthUnder(series: Series, cycles: number, gain: number): Trend {

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { CurveFitter, regress } from '@/lib/detect/trend/likelihood';
+import { regress } from '@/lib/detect/trend/least-squares';
+import { CurveFitter } from '@/lib/detect/trend/likelihood';
 import { ramp } from '@/lib/detect/trend/models/model';
 import { afterPause, longestPause } from '@/lib/detect/trend/pauses';
 import { directionScore, samplingBar, samplingScore } from '@/lib/detect/trend/sampling';
@@ -69,8 +70,8 @@ describe('sampling noise', () => {
 
 describe('the likelihood', () => {
   it('regresses exactly where a solution is exact', () => {
-    const [a, b] = [Float64Array.of(1, 1, 1), Float64Array.of(0, 1, 3)];
-    const { squares, size } = regress(Float64Array.of(2, 7, 17), [a, b]);
+    // The products of (1, 1, 1), (0, 1, 3) and (2, 7, 17), which is 2 of the first and 5 of the second.
+    const { squares, size } = regress(Float64Array.of(3, 4, 26, 4, 10, 58, 26, 58, 342), 2);
     expect([squares, size]).toEqual([expect.closeTo(0), expect.closeTo(5)]);
   });
 
