@@ -1,5 +1,6 @@
 import type { Frame } from '@/lib/profile/model';
 import { shortFunction } from '@/lib/util/display';
+import { declarationsAround } from './go/declarations';
 import {
   compiledName,
   declaredName,
@@ -30,16 +31,14 @@ export type FrameMatch =
 /** The compiler inlines up to 80 nodes, which hardly ever take more lines than this. */
 const MOST_INLINED_LINES = 40;
 
-/** Frames of one file tend to be asked about in a row. */
-let lastParsed: GoFile | undefined;
-
 /**
  * Whether the frame's line lies in the function that the frame names. A frame with no line is
  * looked up by its name. Source that has moved by a few lines within one function may still pass.
  */
 export function matchFrame(text: string, frame: Frame): FrameMatch {
-  if (lastParsed?.text !== text) lastParsed = parseGo(text);
-  const found = locate(lastParsed, frame);
+  const { line } = frame;
+  const piece = line > 0 ? declarationsAround(text, line, line) : undefined;
+  const found = locate(parseGo(text, '', piece), frame);
   return typeof found === 'string'
     ? { matches: false, reason: found }
     : { matches: true, firstLine: firstLine(found), lastLine: lastLine(found) };
