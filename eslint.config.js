@@ -33,6 +33,11 @@ const prisma = {
   group: ['@prisma/*', 'better-sqlite3', 'pg', '**/generated/*'],
   message: 'Only lib/store talks to the database.',
 };
+const replySchemas = {
+  group: ['**/schemas', '**/schemas/*'],
+  allowTypeImports: true,
+  message: 'Only routes load these. Commands, threads and pages take their types: `import type`.',
+};
 const framework = {
   group: ['next', 'next/*', 'react'],
   message: 'Pure code also runs in the commands, with no server.',
@@ -66,6 +71,11 @@ export default typescript.config(
       'layout/unique-type-names': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
+  },
+  {
+    files: ['{components,lib}/**'],
+    ignores: ['**/schemas.ts', '**/schemas/**', 'lib/platform/openapi.ts'],
+    rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns: [replySchemas] }] },
   },
   { files: ['{app,components}/**/*.{ts,tsx}'], ...reactHooks.configs.flat.recommended },
   {

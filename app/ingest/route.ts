@@ -13,12 +13,14 @@ export const POST = route(
     access: 'ingest',
     query,
     takesFile: true,
+    // The SDK takes any status but 200 for a failure.
+    status: 200,
+    reply: 'none',
   },
   async ({ app, request, query, bytes }) => {
     const contentType = request.headers.get('content-type') ?? '';
     const ingest = { ...query, contentType, body: bytes, receivedAt: Date.now() };
     await app.run('storeIngest', ingest, { move: [bytes] });
-    // The SDK takes any status but 200 for a failure.
     return new Response();
   },
 );

@@ -11,6 +11,7 @@ const metrics = route(
   {
     summary: "Findings, alerts, target health and Leakscope's own health, for Prometheus",
     access: 'member',
+    reply: { 'text/plain': "Prometheus' text format" },
   },
   async ({ app }) => {
     const { text, contentType } = await scrape(app);

@@ -1,12 +1,11 @@
+import type { z } from 'zod';
 import { locateSnapshots, placeOnly } from '@/lib/formats/locate';
 import { readInput } from '@/lib/formats/read';
-import type { Located } from '@/lib/profile/placing/instances';
 import type { TaskContext } from '@/lib/platform/task';
 import type { Upload } from './upload';
+import type { previewSchema } from './schemas';
 
-export interface Preview {
-  snapshots: (Located & { capturedAt: string })[];
-}
+export type Preview = z.infer<typeof previewSchema>;
 
 /** The kinds and times that uploading the file would give. Nothing is stored. */
 export async function previewUpload(

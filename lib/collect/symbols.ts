@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import { isUserError, UserError } from '@/lib/util/errors';
 import { plural } from '@/lib/util/display';
 import { Binary } from '@/lib/formats/symbols/binary';
@@ -12,6 +13,7 @@ import { rewriteStacks } from '@/lib/store/snapshots/rewrite';
 import { listSummaries, type SnapshotFilter } from '@/lib/store/snapshots/rows';
 import { batches } from '@/lib/store/store';
 import { toLabel } from './names';
+import type { symbolsReplySchema } from './schemas';
 
 export interface SymbolsUpload {
   service: string;
@@ -20,11 +22,7 @@ export interface SymbolsUpload {
   body: Uint8Array;
 }
 
-export interface SymbolsReply {
-  /** How many snapshots got names. */
-  named: number;
-  warnings: string[];
-}
+export type SymbolsReply = z.infer<typeof symbolsReplySchema>;
 
 /** The newest so many are tried, which bounds how long the upload lane is held. */
 const MOST_SNAPSHOTS = 5000;

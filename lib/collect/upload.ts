@@ -1,4 +1,5 @@
-import { isUserError, UserError, type ErrorCode } from '@/lib/util/errors';
+import type { z } from 'zod';
+import { isUserError, UserError } from '@/lib/util/errors';
 import type { TimeHints } from '@/lib/formats/capture-time';
 import type { Limits } from '@/lib/formats/limits';
 import { locateSnapshots, placeOnly, type LocatedSnapshot } from '@/lib/formats/locate';
@@ -9,13 +10,14 @@ import {
   type Located,
   type Placement,
 } from '@/lib/profile/placing/instances';
-import { snapshotJson, type SnapshotJson } from '@/lib/profile/series/summary';
+import { snapshotJson } from '@/lib/profile/series/summary';
 import type { TaskContext } from '@/lib/platform/task';
 import { packFile, type PackedFile } from '@/lib/store/snapshots/files';
 import { saveSnapshots, type NewSnapshot } from '@/lib/store/snapshots/save';
 import { ensureService, type Service } from '@/lib/store/services';
 import { isMultipart, readMultipart } from './multipart';
 import { suggestService, toLabel } from './names';
+import type { uploadReplySchema } from './schemas';
 
 export interface Upload {
   body: Uint8Array;
@@ -30,14 +32,7 @@ export interface Upload {
   modifiedAt?: number;
 }
 
-export interface UploadReply {
-  service: string;
-  /** `duplicate` marks one that was stored before, and was not stored again. */
-  snapshots: (SnapshotJson & { duplicate: boolean })[];
-  warnings: string[];
-  /** Files that could not be read. Each is named in `warnings` too. */
-  errors: { file: string; code: ErrorCode; message: string }[];
-}
+export type UploadReply = z.infer<typeof uploadReplySchema>;
 
 const KEPT_WARNINGS = 5;
 

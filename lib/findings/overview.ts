@@ -1,9 +1,10 @@
+import type { z } from 'zod';
 import { groupBy } from '@/lib/util/collections';
-import type { Finding, Report, TrendPoint, Unit } from '@/lib/model/report';
+import type { Report, Unit } from '@/lib/model/report';
 import type { Kind } from '@/lib/profile/model';
 import type { SeriesExtent } from '@/lib/profile/series/summary';
 import { pointOf, type Gauges } from '@/lib/profile/series/timeline';
-import { serviceJson, type ServiceJson } from '@/lib/views/service-json';
+import { serviceJson } from '@/lib/views/service-json';
 import { listKnownSeries } from '@/lib/store/archive/series';
 import { listAnalyses } from '@/lib/store/findings';
 import { listSeries } from '@/lib/store/snapshots/series';
@@ -11,6 +12,7 @@ import { listServices } from '@/lib/store/services';
 import { listSummaries } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
 import { listTargetHealth } from '@/lib/store/polling/targets';
+import type { reportOutlineSchema, serviceOverviewSchema, trendLineSchema } from './schemas';
 
 const TREND_POINTS = 60;
 
@@ -22,26 +24,9 @@ const TREND_GAUGES: { kind: Kind; gauge: keyof Gauges; label: string; unit: Unit
   { kind: 'metrics', gauge: 'heap_alloc_bytes', label: 'Heap allocated', unit: 'bytes' },
 ];
 
-export interface ReportOutline extends Pick<Report, 'verdict' | 'headline' | 'timeToLimit'> {
-  findingCount: number;
-  /** The most important one. */
-  finding: Pick<Finding, 'key' | 'kind' | 'site' | 'pattern' | 'ratePerHour' | 'unit'> | null;
-}
-
-export interface TrendLine {
-  label: string;
-  unit: Unit;
-  points: TrendPoint[];
-}
-
-/** A service as the list shows it. */
-export interface ServiceOverview extends Pick<ServiceJson, 'name' | 'snapshots' | 'from' | 'to'> {
-  instances: number;
-  /** Null until the service has been judged. */
-  report: ReportOutline | null;
-  trend: TrendLine | null;
-  targets: { total: number; up: number; down: number; lastError: string | null };
-}
+export type ReportOutline = z.infer<typeof reportOutlineSchema>;
+export type TrendLine = z.infer<typeof trendLineSchema>;
+export type ServiceOverview = z.infer<typeof serviceOverviewSchema>;
 
 export async function listOverviews(store: Store): Promise<ServiceOverview[]> {
   const byService = <T extends { serviceId: string }>(rows: T[]): Map<string, T[]> =>

@@ -1,27 +1,12 @@
-import type { ContainerChange } from '@/lib/model/finding-holder';
+import type { z } from 'zod';
 import type { HolderAllocation, Holder, HoldersCapture } from '@/lib/model/holders';
 import { groupBy, sumOf } from '@/lib/util/collections';
 import { UserError } from '@/lib/util/errors';
 import { containerOf } from './containers';
+import type { holderAmountsSchema, holderRowSchema } from './schemas/rows';
 
-/** With no base, its amounts are zero. */
-export interface HolderAmounts {
-  bytes: number;
-  objects: number;
-  baseBytes: number;
-  baseObjects: number;
-}
-
-/** The holders of one key, in one capture or two. */
-export interface HolderRow extends HolderAmounts, Pick<Holder, 'key' | 'path' | 'type' | 'pinned'> {
-  /** With all that the path goes on to. */
-  totalBytes: number;
-  /** Null where the capture does not say. */
-  retainedBytes: number | null;
-  shared: boolean;
-  guess: boolean;
-  container: ContainerChange | null;
-}
+export type HolderAmounts = z.infer<typeof holderAmountsSchema>;
+export type HolderRow = z.infer<typeof holderRowSchema>;
 
 export interface Captures {
   target: HoldersCapture;

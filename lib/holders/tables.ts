@@ -1,28 +1,19 @@
+import type { z } from 'zod';
 import type { HolderAllocation, HoldersCapture } from '@/lib/model/holders';
 import { frameKey, type Frame } from '@/lib/profile/model';
 import { siteOf } from '@/lib/profile/origin';
 import { changeOf, holderRows, pairUp } from './rows';
-import type { AllocationFilter, HolderAmounts, Captures, HolderRow } from './rows';
+import type { AllocationFilter, Captures } from './rows';
 import { sumOf } from '@/lib/util/collections';
+import type { stackRowSchema, tableRowSchema } from './schemas/rows';
 
 export const HOLDER_TABLES = ['paths', 'sites', 'types'] as const;
 export const HOLDER_ORDERS = ['bytes', 'change', 'objects', 'retained', 'name'] as const;
 export type HolderTable = (typeof HOLDER_TABLES)[number];
 export type HolderOrder = (typeof HOLDER_ORDERS)[number];
 
-/** A path has `holder`, an allocation site has `frame`, and a type has only its `key`. */
-export interface TableRow extends HolderAmounts {
-  key: string;
-  holder?: HolderRow;
-  frame?: Frame;
-}
-
-export interface StackRow extends HolderAmounts {
-  stack: Frame[];
-  site: Frame;
-  /** In the target. */
-  samples: number;
-}
+export type TableRow = z.infer<typeof tableRowSchema>;
+export type StackRow = z.infer<typeof stackRowSchema>;
 
 const NO_STACK: Frame = { function: '(no stack)', file: '', line: 0 };
 

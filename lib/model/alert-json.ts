@@ -1,55 +1,20 @@
 /** Alerts as the API and the webhook give them. */
+import type { z } from 'zod';
 import { findingLink, investigationLink, serviceLink } from './links';
 import { RESOLUTIONS } from './alert';
-import type { Alert, AlertEvent, Channel, Details, Silence } from './alert';
+import type { Alert, AlertEvent, Silence } from './alert';
 import type { Severity } from './rule';
+import type {
+  alertJsonSchema,
+  channelJsonSchema,
+  deliveryJsonSchema,
+  silenceJsonSchema,
+} from './schemas/alert';
 
-type Iso = string;
-
-export interface AlertJson
-  extends
-    Pick<Alert, 'id' | 'status' | 'severity' | 'key' | 'ruleId' | 'ruleType' | 'resolution'>,
-    Details {
-  service: string;
-  openedAt: Iso;
-  firedAt: Iso | null;
-  escalatedAt: Iso | null;
-  resolvedAt: Iso | null;
-  /** The time of the newest data that it was judged on. */
-  dataAt: Iso;
-  /** `resolution` as a sentence. */
-  resolutionText: string | null;
-  silencedUntil: Iso | null;
-  /** Null until it fires. */
-  investigationId: string | null;
-  links: { service: string; finding: string | null; investigation: string | null };
-}
-
-export interface SilenceJson extends Omit<Silence, 'serviceId' | 'createdAt' | 'expiresAt'> {
-  service: string;
-  createdAt: Iso;
-  expiresAt: Iso;
-}
-
-export interface ChannelJson extends Omit<Channel, 'lastAttemptAt'> {
-  lastAttemptAt: Iso | null;
-}
-
-export interface DeliveryJson {
-  id: string;
-  status: 'pending' | 'sent' | 'failed';
-  channelId: string;
-  channel: string;
-  alertId: string;
-  service: string;
-  title: string;
-  event: AlertEvent | 'test';
-  attempts: number;
-  createdAt: Iso;
-  lastAttemptAt: Iso | null;
-  nextAttemptAt: Iso | null;
-  lastError: string | null;
-}
+export type AlertJson = z.infer<typeof alertJsonSchema>;
+export type SilenceJson = z.infer<typeof silenceJsonSchema>;
+export type ChannelJson = z.infer<typeof channelJsonSchema>;
+export type DeliveryJson = z.infer<typeof deliveryJsonSchema>;
 
 /** What a channel is sent. It is fixed when it is queued, so every attempt says the same. */
 export interface AlertMessage {
@@ -59,7 +24,7 @@ export interface AlertMessage {
   previousSeverity: Severity | null;
 }
 
-function iso(time: number | null | undefined): Iso | null {
+function iso(time: number | null | undefined): string | null {
   return typeof time === 'number' ? new Date(time).toISOString() : null;
 }
 

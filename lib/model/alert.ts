@@ -1,13 +1,12 @@
-import type { FindingHolder } from './finding-holder';
-import type { FindingKind, TimeToLimit, Unit } from './report';
-import type { Frame } from '@/lib/profile/model';
+import type { z } from 'zod';
 import type { RuleType, Severity } from './rule';
+import type { alertEventSchema, alertStatusSchema, detailsSchema } from './schemas/alert-details';
 
 export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
-export type AlertStatus = 'pending' | 'firing' | 'resolved';
+export type AlertStatus = z.infer<typeof alertStatusSchema>;
 
 export const RESOLUTIONS = {
   fixed: 'The fix holds: a later run has been watched long enough, and does not leak.',
@@ -19,28 +18,7 @@ export const RESOLUTIONS = {
 };
 export type Resolution = keyof typeof RESOLUTIONS;
 
-/** What an alert tells people. */
-export interface Details {
-  /** A few words, such as "Goroutine leak". */
-  title: string;
-  summary: string;
-  /** The affected instances, or the first of very many. */
-  instances: string[];
-  /** The rest is null for a rule that has no finding behind it. */
-  kind: FindingKind | null;
-  site: Frame | null;
-  /** Set once a capture shows what keeps a heap leak's memory alive. */
-  holder?: FindingHolder;
-  pattern: string | null;
-  fix: string | null;
-  /** Why someone must act. Absent for a rule that alerts on any leak, and in older alerts. */
-  consequence?: string;
-  ratePerHour: number | null;
-  unit: Unit | null;
-  timeToLimit: TimeToLimit | null;
-  beforeSnapshotId: string | null;
-  afterSnapshotId: string | null;
-}
+export type Details = z.infer<typeof detailsSchema>;
 
 export const NO_FINDING = {
   kind: null,
@@ -154,4 +132,4 @@ export interface Channel {
   lastError: string | null;
 }
 
-export type AlertEvent = 'firing' | 'escalated' | 'resolved';
+export type AlertEvent = z.infer<typeof alertEventSchema>;

@@ -1,32 +1,10 @@
-export const STATUSES = ['open', 'fixed', 'closed'] as const;
-export type InvestigationStatus = (typeof STATUSES)[number];
+import type { z } from 'zod';
+import type { investigationSchema, savedViewSchema } from './schemas/investigation';
 
-export interface SavedView {
-  id: string;
-  title: string;
-  /** Markdown. */
-  note: string;
-  /** A path and query within the dashboard. Its times are absolute. */
-  path: string;
-  /** What it shows, base before target, as `formatSelection` writes them. */
-  selections: string[];
-  /** How many snapshots it keeps from expiring. */
-  pinned: number;
-}
+export { STATUSES, type InvestigationStatus } from './investigation-status';
 
-export interface Investigation {
-  id: string;
-  title: string;
-  /** Markdown. */
-  notes: string;
-  status: InvestigationStatus;
-  revision: number;
-  createdAt: string;
-  updatedAt: string;
-  /** Leakscope opened it and nobody has touched it, so it goes when its alert does, or in time. */
-  isTemporary: boolean;
-  views: SavedView[];
-}
+export type SavedView = z.infer<typeof savedViewSchema>;
+export type Investigation = z.infer<typeof investigationSchema>;
 
 export interface InvestigationEdit extends Partial<
   Pick<Investigation, 'title' | 'notes' | 'status'>

@@ -36,13 +36,3 @@ export const selectionField = z
     }
   })
   .describe("A snapshot's id, or a range such as service=api&kind=heap&from=…&to=…");
-
-export const snapshotReply = z.looseObject({
-  id: z.string(),
-  kind: z.enum(KINDS),
-  capturedAt: z.iso.datetime(),
-  totals: z.record(z.string(), z.number()),
-  service: z.string(),
-  instance: z.string(),
-  version: z.string(),
-});

@@ -16,8 +16,20 @@ interface Input<Params, Query, Body> {
   body: Body;
 }
 
+/** For each media type of a file or a text, what it holds: in words, or as the schema of its JSON. */
+export type MediaReply = Record<`${string}/${string}`, string | z.ZodType>;
+
+/** The schema of a JSON reply, the media types of any other, or `none` for one with no body. */
+export type ReplySpec = z.ZodType | MediaReply | 'none';
+
+type Answer<Reply> = Reply extends z.ZodType
+  ? z.output<Reply> & object
+  : Reply extends 'none'
+    ? Response | void
+    : Response;
+
 /** A route's description. It is enforced on each call, and is the source of the OpenAPI document. */
-export interface RouteSpec<Params = unknown, Query = unknown, Body = unknown> {
+export interface RouteSpec<Params = unknown, Query = unknown, Body = unknown, Reply = ReplySpec> {
   summary: string;
   access: Access;
   params?: z.ZodType<Params>;
@@ -26,9 +38,12 @@ export interface RouteSpec<Params = unknown, Query = unknown, Body = unknown> {
   body?: z.ZodType<Body>;
   /** The body is a file, within the upload limit. The handler gets it as `bytes`. */
   takesFile?: true;
-  /** The status of a reply that the handler gives as data. 200 unless told. */
+  /** The status of success. Unless told it is 200, or 204 for a reply of `none`. */
   status?: number;
-  reply?: z.ZodType;
+  /** The compiler and the tests hold the handler to it. A running server does not check it. */
+  reply: Reply;
+  /** The schema of its errors, where they have more than the usual fields. */
+  failure?: z.ZodType;
   /** All that a request reads. A share link may call the route only if its views show it all. */
   shared?(input: Omit<Input<Params, Query, Body>, 'body'>): ReadResource[];
   /** What to bring back from the archive first. Unless told, it is the selections in `shared`. */
@@ -44,16 +59,21 @@ export interface Call<Params, Query, Body> extends Input<Params, Query, Body> {
   archived?: Archived;
 }
 
-export type Handler = ((
+export type Handler<Reply = ReplySpec> = ((
   request: Request,
   context: { params: Promise<unknown> },
-) => Promise<Response>) & { spec: RouteSpec };
+) => Promise<Response>) & { spec: RouteSpec<unknown, unknown, unknown, Reply> };
 
-/** `handle` returns data for a JSON reply, a `Response`, or nothing for a 204. */
-export function route<Params = undefined, Query = undefined, Body = undefined>(
-  spec: RouteSpec<Params, Query, Body>,
-  handle: (call: Call<Params, Query, Body>) => Promise<object | void>,
-): Handler {
+/** `handle` returns the data of a JSON reply, a `Response` for a file or headers, or nothing. */
+export function route<
+  Reply extends ReplySpec,
+  Params = undefined,
+  Query = undefined,
+  Body = undefined,
+>(
+  spec: RouteSpec<Params, Query, Body, Reply>,
+  handle: (call: Call<Params, Query, Body>) => Promise<NoInfer<Answer<Reply>>>,
+): Handler<Reply> {
   async function answer(app: App, request: Request, rawParams: unknown): Promise<object | void> {
     const caller = await identify(app, request.headers);
     const isGuest = caller.role === 'guest' && request.method === 'GET' && !!spec.shared;
@@ -91,7 +111,7 @@ export function route<Params = undefined, Query = undefined, Body = undefined>(
       return errorReply(app.log, error);
     }
   }
-  return Object.assign(handler, { spec: spec as RouteSpec });
+  return Object.assign(handler, { spec: spec as Handler<Reply>['spec'] });
 }
 
 function isSelection(subject: ReadResource): subject is Selection {

@@ -1,5 +1,7 @@
+import type { z } from 'zod';
 import type { Frame, Snapshot, StackTable, Traits } from './model';
 import type { Matcher } from './search';
+import type { labelValuesSchema } from './schemas/calls';
 
 export interface SampleFilter {
   /** Keeps only the samples with a matching frame. */
@@ -64,11 +66,7 @@ export function filterSamples(snapshot: Snapshot, filter: SampleFilter): Snapsho
   };
 }
 
-export interface LabelValues {
-  key: string;
-  /** Largest first. */
-  values: string[];
-}
+export type LabelValues = z.infer<typeof labelValuesSchema>;
 
 /** The labels on the snapshots' samples, at most `limit` keys and `limit` values of each. */
 export function listLabels(snapshots: readonly Snapshot[], limit: number): LabelValues[] {

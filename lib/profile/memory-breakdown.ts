@@ -1,22 +1,8 @@
+import type { z } from 'zod';
 import type { Metrics } from './metrics';
+import type { memoryBreakdownSchema } from './schemas/memory-breakdown';
 
-/** The first five parts add up to `totalBytes`. A part is 0 when the figures do not show it. */
-export interface MemoryBreakdown {
-  liveHeapBytes: number;
-  /** Garbage, and free heap that Go keeps for the next cycle or has not yet returned. */
-  gcHeadroomBytes: number;
-  stackBytes: number;
-  runtimeBytes: number;
-  /** Resident memory that Go does not account for: C allocations, mapped files, the binary. */
-  outsideGoBytes: number;
-  totalBytes: number;
-  /** `rss` when the total is the resident size, `go` when it is only Go's own accounts. */
-  basis: 'rss' | 'go';
-  /** The part of the headroom that is free, and that Go has not returned to the OS. */
-  unreturnedBytes: number;
-  /** Returned to the OS, and so outside the total. */
-  releasedBytes: number;
-}
+export type MemoryBreakdown = z.infer<typeof memoryBreakdownSchema>;
 
 export const MEMORY_PARTS = [
   { field: 'liveHeapBytes', label: 'Live heap' },

@@ -1,15 +1,11 @@
+import type { z } from 'zod';
 import type { Kind } from './kinds';
+import type { sampleTypeSchema, snapshotInfoSchema, totalsSchema } from './schemas/snapshot';
+import type { frameSchema } from './schemas/frame';
 
 export type { Kind };
 
-/** With no symbols, `function` is `module+0xoffset` (or `0xaddress`) and `file` is the module. */
-export interface Frame {
-  function: string;
-  file: string;
-  line: number;
-  /** Set by `OwnCode` where the path alone misleads. It is no part of a frame's identity. */
-  origin?: 'own' | 'dependency' | 'unknown';
-}
+export type Frame = z.infer<typeof frameSchema>;
 
 /**
  * Stack `s` is `frameIds[offsets[s]]` up to `frameIds[offsets[s + 1]]`, leaf first.
@@ -34,10 +30,7 @@ export interface Traits {
   leaked?: true;
 }
 
-export interface SampleType {
-  type: string;
-  unit: string;
-}
+export type SampleType = z.infer<typeof sampleTypeSchema>;
 
 /** One entry for each goroutine of a dump that lists them singly. */
 export interface GoroutineList {
@@ -49,49 +42,7 @@ export interface GoroutineList {
   samples: Uint32Array;
 }
 
-/** What a snapshot says of itself apart from its samples. Plain JSON. */
-export interface SnapshotInfo {
-  kind: Kind;
-  /** The reader that made it, such as `pprof` or `goroutine-dump`. */
-  format: string;
-  /** Milliseconds since the epoch, or null where the file does not say. */
-  capturedAt: number | null;
-  /**
-   * Milliseconds on the source's own clock (process uptime, time of day), where it has one but
-   * no date. It spaces one file's snapshots of one kind, and falls only at a restart.
-   */
-  elapsedMs?: number;
-  /** The pod, container or host that wrote it, where one log holds the output of several. */
-  source?: string;
-  sampleTypes: SampleType[];
-  defaultType?: string;
-  /** The sampling period. For a heap, the mean bytes between samples. */
-  period?: SampleType & { value: number };
-  durationMs?: number;
-  /** Sample types that cover only the time since the previous snapshot. */
-  deltaTypes?: string[];
-  /** Set where the source leaves samples out, as a `pprof top` listing or a part of a dump does. */
-  omitted?: {
-    /** The whole profile's total by sample type, where the source states it. */
-    totals?: Totals;
-    /** The most that one missing row can hold, in the default type. Absent where it is unknown. */
-    mostPerRow?: number;
-    /** Each sample has one frame, so its callers are unknown. */
-    callers?: true;
-  };
-  /** The goroutines are those that a test left behind, as goleak lists them. */
-  isLeakCheck?: boolean;
-  /** The main binary's name, without its directory. */
-  program?: string;
-  buildId?: string;
-  goVersion?: string;
-  /** The sender's own id for the run, where it gives one. */
-  run?: string;
-  /** What reading its upload warned of, such as a dump that is cut short. */
-  warnings?: string[];
-  /** Process and runtime figures. See `metrics.ts` for their names. */
-  metrics: Record<string, number>;
-}
+export type SnapshotInfo = z.infer<typeof snapshotInfoSchema>;
 
 /** Sample `i` has stack `sampleStacks[i]`, `traits[sampleTraits[i]]` and `values[type][i]`. */
 export interface Snapshot extends SnapshotInfo {
@@ -105,7 +56,7 @@ export interface Snapshot extends SnapshotInfo {
   detail?: unknown;
 }
 
-export type Totals = Record<string, number>;
+export type Totals = z.infer<typeof totalsSchema>;
 
 export function stackCount(stacks: StackTable): number {
   return stacks.offsets.length - 1;

@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import {
   fetchedDependency,
   importPathOfFile,
@@ -8,12 +9,9 @@ import {
 } from './dependency-paths';
 import type { Frame } from './model';
 import { isLauncher, waitsForCaller } from './waiters';
+import type { codeOriginSchema } from './schemas/frame';
 
-/**
- * `runtime` includes code that the compiler or cgo generated. `unknown` is the user's code or a
- * dependency, where nothing in the profile says which.
- */
-export type CodeOrigin = 'runtime' | 'stdlib' | 'dependency' | 'own' | 'unknown' | 'native';
+export type CodeOrigin = z.infer<typeof codeOriginSchema>;
 
 export interface FrameOrigin {
   origin: CodeOrigin;

@@ -6,7 +6,7 @@ const ms = z.number().min(0);
 const frameIndex = count;
 const stackIndex = count;
 
-export const frameSchema = z.object({ function: z.string(), file: z.string(), line: z.number() });
+const frameSchema = z.object({ function: z.string(), file: z.string(), line: z.number() });
 
 /** The survivors of one site that are in one state, at one place. */
 const survivors = z.object({

@@ -21,6 +21,7 @@ const STATUS_BY_CODE = {
 } as const;
 
 export type ErrorCode = keyof typeof STATUS_BY_CODE;
+export const ERROR_CODES = Object.keys(STATUS_BY_CODE) as ErrorCode[];
 
 /** A failure whose message names the cause and is fit to show to the user. */
 export class UserError extends Error {

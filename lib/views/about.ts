@@ -1,61 +1,23 @@
+import type { z } from 'zod';
 import { unnamedFrames } from '@/lib/formats/addresses';
 import { comparisonNote } from '@/lib/profile/comparable';
-import { listLabels, type LabelValues } from '@/lib/profile/filter';
-import type { Kind, SampleType } from '@/lib/profile/model';
+import { listLabels } from '@/lib/profile/filter';
 import { chooseType, sharedTypes } from '@/lib/profile/sample-type';
 import { formatSelection, type RangeSelection } from '@/lib/profile/series/selection';
-import {
-  snapshotJson,
-  type SnapshotJson,
-  type SnapshotSummary,
-} from '@/lib/profile/series/summary';
+import { snapshotJson, type SnapshotSummary } from '@/lib/profile/series/summary';
 import { getServiceById } from '@/lib/store/services';
 import { findNeighbours, listSummaries } from '@/lib/store/snapshots/rows';
 import type { Store } from '@/lib/store/store';
 import { loadSides, stampOf, type LoadedSelection } from './load';
 import type { SidesQuery } from './queries';
 import { hasStacks } from '@/lib/profile/kinds';
+import type { aboutSchema, sideFactsSchema } from './schemas/about';
 
 const LABEL_LIMIT = 200;
 const HISTORY_REACH_MS = 12 * 3_600_000;
 
-export interface SideFacts {
-  service: string;
-  count: number;
-  from: string;
-  to: string;
-  instances: string[];
-  versions: string[];
-  /** The newest snapshot, which is the only one when `count` is 1. */
-  newest: SnapshotJson;
-}
-
-export interface About {
-  /** Changes with the data. Pages add it to their queries, so that no stale answer is reused. */
-  stamp: string;
-  kind: Kind;
-  /** Empty for metrics, which have no stacks. */
-  types: SampleType[];
-  defaultType: string;
-  labels: LabelValues[];
-  target: SideFacts;
-  base?: SideFacts;
-  /** The data is from more than one build, so a line may have moved. */
-  mixesBuilds: boolean;
-  /** Set where a side of the comparison leaves rows or callers out. */
-  note?: string;
-  /** The target has frames that a binary could name. */
-  hasBareAddresses: boolean;
-  /** The selection to follow a function or a group over. */
-  history?: string;
-  /** What growth is measured from when there is no base, and its time. */
-  earlier?: { selection: string; at: string };
-  /** The ids of the snapshots before and after the target, of its instance and kind. */
-  previous?: string;
-  next?: string;
-  /** The caller came by a share link, and can read nothing around the view. */
-  readOnly: boolean;
-}
+export type SideFacts = z.infer<typeof sideFactsSchema>;
+export type About = z.infer<typeof aboutSchema>;
 
 export async function aboutView(
   store: Store,

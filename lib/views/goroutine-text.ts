@@ -1,21 +1,17 @@
+import type { z } from 'zod';
 import { goroutineText, stackLines } from '@/lib/profile/goroutines/text';
 import { membersOf } from '@/lib/profile/goroutines/groups';
 import { findFileOf } from '@/lib/store/snapshots/files';
 import type { Store } from '@/lib/store/store';
 import { findPair, loadGroups } from './goroutines';
 import type { GroupQuery } from './queries';
+import type { groupTextSchema } from './schemas/goroutines';
 
 const BLOCKS = 25;
 const LARGEST_FILE_BYTES = 128 * 1024 * 1024;
 const LONGEST_BLOCK = 100_000;
 
-export interface GroupText {
-  /** One for each goroutine, longest wait first, or one for each stack of a profile. */
-  blocks: string[];
-  blockCount: number;
-  /** Copied from the uploaded file. Otherwise it is rebuilt, without arguments and offsets. */
-  original: boolean;
-}
+export type GroupText = z.infer<typeof groupTextSchema>;
 
 export async function groupTextView(store: Store, query: GroupQuery): Promise<GroupText> {
   const groups = await loadGroups(store, query);

@@ -1,16 +1,13 @@
-import type { StackGroup, GroupDescription, Grouped } from '@/lib/profile/goroutines/groups';
+import type { z } from 'zod';
+import type { StackGroup, Grouped } from '@/lib/profile/goroutines/groups';
 import { describeGroups } from '@/lib/profile/goroutines/groups';
 import { creatorOf } from '@/lib/profile/goroutines/keys';
 import { frameKey, stackFrames, type Frame } from '@/lib/profile/model';
 import { originOf } from '@/lib/profile/origin';
 import { groupBy } from '@/lib/util/collections';
+import type { distinctDescriptionSchema } from './schemas/goroutines';
 
-export interface DistinctDescription extends GroupDescription {
-  /** How many `go` statements started the group's goroutines, where that is more than one. */
-  creators?: number;
-  /** A frame that tells the group from others with the same site, entry and creator. */
-  via?: Frame;
-}
+export type DistinctDescription = z.infer<typeof distinctDescriptionSchema>;
 
 /** As `describeGroups`, with what it takes for no two descriptions to read the same. */
 export function describeDistinctly(side: Grouped, groups: StackGroup[]): DistinctDescription[] {

@@ -1,11 +1,12 @@
+import type { z } from 'zod';
 import { UserError } from '@/lib/util/errors';
 import { labelMatcher } from '@/lib/profile/filter';
 import { familyTree, type FamilyNode } from '@/lib/profile/goroutines/family';
 import { creatorOf } from '@/lib/profile/goroutines/keys';
 import { stateReader } from '@/lib/profile/goroutines/state';
 import { groupGoroutines, pairGroups, tallyBy } from '@/lib/profile/goroutines/groups';
-import type { GroupChange, Grouped, GroupPair, Tally } from '@/lib/profile/goroutines/groups';
-import { stackFrames, type Frame } from '@/lib/profile/model';
+import type { Grouped, GroupPair } from '@/lib/profile/goroutines/groups';
+import { stackFrames } from '@/lib/profile/model';
 import { OwnCode } from '@/lib/profile/own-code';
 import { sharedTypes } from '@/lib/profile/sample-type';
 import { searchMatcher } from '@/lib/profile/search';
@@ -14,6 +15,12 @@ import { loadSides, type LoadedSides } from './load';
 import type { GoroutinesQuery, GroupQuery } from './queries';
 import { countsGoroutines } from '@/lib/profile/kinds';
 import { describeDistinctly, type DistinctDescription } from './goroutine-twins';
+import type {
+  familyRowSchema,
+  goroutinesViewSchema,
+  groupDetailSchema,
+  groupRowSchema,
+} from './schemas/goroutines';
 
 const STACKS_OF_A_GROUP = 5;
 const FRAMES_OF_A_STACK = 300;
@@ -61,12 +68,7 @@ export function sortedPairs({ target, base }: Groups, query: GoroutinesQuery): G
   return query.reverse ? pairs.reverse() : pairs;
 }
 
-export interface GroupRow extends DistinctDescription {
-  key: string;
-  count: number;
-  baseCount: number;
-  change: GroupChange;
-}
+export type GroupRow = z.infer<typeof groupRowSchema>;
 
 export function describePairs({ target, base }: Groups, pairs: GroupPair[]): GroupRow[] {
   const described = new Map<GroupPair, DistinctDescription>();
@@ -83,18 +85,7 @@ export function describePairs({ target, base }: Groups, pairs: GroupPair[]): Gro
   });
 }
 
-export interface GoroutinesView {
-  total: number;
-  baseTotal: number;
-  /** The target's total before any filter. */
-  unfiltered: number;
-  /** Before any filter. */
-  states: Tally[];
-  /** Every side lists goroutines singly, with their waits. */
-  hasWaits: boolean;
-  groupCount: number;
-  groups: GroupRow[];
-}
+export type GoroutinesView = z.infer<typeof goroutinesViewSchema>;
 
 const sum = (values: Float64Array | undefined): number => values?.reduce((a, b) => a + b, 0) ?? 0;
 
@@ -121,12 +112,7 @@ export function findPair({ target, base }: Groups, key: string): GroupPair | und
   return pairGroups(target, base).find((pair) => pair.key === key);
 }
 
-export interface GroupDetail extends GroupRow {
-  stackCount: number;
-  /** The largest. Frames are leaf first, and `depth` counts those left off the end too. */
-  stacks: { count: number; frames: Frame[]; depth: number; creator?: Frame }[];
-  labels: Tally[];
-}
+export type GroupDetail = z.infer<typeof groupDetailSchema>;
 
 /** `group` is null when no goroutine of it passes the filters. */
 export async function groupView(
@@ -171,15 +157,7 @@ export async function groupView(
   return { group };
 }
 
-export interface FamilyRow extends Pick<FamilyNode, 'count' | 'total'> {
-  depth: number;
-  /** Absent for the row that stands for parents which are not in the dump. */
-  key?: string;
-  frame?: Frame;
-  entry?: Frame;
-  creator?: Frame;
-  via?: Frame;
-}
+export type FamilyRow = z.infer<typeof familyRowSchema>;
 
 /** The target's tree as an outline, each parent before its children. */
 export async function familyView(

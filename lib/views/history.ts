@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import { labelMatcher, sampleMatcher } from '@/lib/profile/filter';
 import { groupGoroutines } from '@/lib/profile/goroutines/groups';
 import type { Snapshot } from '@/lib/profile/model';
@@ -11,15 +12,9 @@ import { loadGroups, sortedPairs } from './goroutines';
 import { historySteps } from './history-steps';
 import { loadSides, pathOptions } from './load';
 import type { FunctionHistoryQuery, GoroutineHistoryQuery } from './queries';
+import type { historyViewSchema } from './schemas/stacks';
 
-export interface HistoryView {
-  /** `snapshot` is given where the point is one snapshot and not a sum. */
-  points: { at: number; snapshot?: string }[];
-  /** For each key, its value at each point, summed across instances. */
-  series: { key: string; values: number[] }[];
-  instances: number;
-  omitted: number;
-}
+export type HistoryView = z.infer<typeof historyViewSchema>;
 
 /** `measure` gives a value for each of `keys`, or nothing for a snapshot that cannot say. */
 async function follow(

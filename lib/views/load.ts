@@ -1,10 +1,10 @@
+import type { z } from 'zod';
 import { createHash } from 'node:crypto';
 import { captureBytes, captureOf } from '@/lib/holders/snapshot';
 import { comparable } from '@/lib/profile/comparable';
 import { labelMatcher } from '@/lib/profile/filter';
 import { KIND_INFO } from '@/lib/profile/kinds';
 import { totalsOf, type Snapshot } from '@/lib/profile/model';
-import type { Granularity } from '@/lib/profile/names';
 import { toPaths, type PathOptions, type CallPaths } from '@/lib/profile/calls/paths';
 import { chooseType, columnOf } from '@/lib/profile/sample-type';
 import { frameMatcher } from '@/lib/profile/search';
@@ -15,6 +15,7 @@ import type { Store } from '@/lib/store/store';
 import { traceBytes, traceOf } from '@/lib/trace/summary';
 import { Cache } from '@/lib/util/cache';
 import type { SidesQuery, StacksQuery } from './queries';
+import type { measuredSchema } from './schemas/stacks';
 
 export interface LoadedSelection {
   snapshot: Snapshot;
@@ -87,13 +88,7 @@ export function pathOptions(query: StacksQuery, type: string): PathOptions {
   };
 }
 
-export interface Measured {
-  type: string;
-  unit: string;
-  by: Granularity;
-  /** The target's total before any filter. */
-  unfiltered: number;
-}
+export type Measured = z.infer<typeof measuredSchema>;
 
 export interface LoadedPaths extends Measured {
   paths: CallPaths;

@@ -1,24 +1,11 @@
+import type { z } from 'zod';
 import { groupBy } from '@/lib/util/collections';
-import type { Kind } from '@/lib/profile/model';
 import type { SeriesExtent } from '@/lib/profile/series/summary';
 import type { Service } from '@/lib/store/services';
+import type { extentSchema, serviceJsonSchema } from './schemas/service';
 
-interface Extent {
-  snapshots: number;
-  /** Null while there are no snapshots. */
-  from: string | null;
-  to: string | null;
-}
-
-export interface ServiceJson extends Extent {
-  name: string;
-  memoryLimitBytes: number | null;
-  sourceTemplate: string | null;
-  /** Each list is in order of first appearance. */
-  kinds: (Extent & { name: Kind })[];
-  instances: (Extent & { name: string })[];
-  versions: (Extent & { name: string })[];
-}
+type Extent = z.infer<typeof extentSchema>;
+export type ServiceJson = z.infer<typeof serviceJsonSchema>;
 
 function extentOf(series: SeriesExtent[]): Extent {
   const iso = (time: number): string | null =>

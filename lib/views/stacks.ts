@@ -1,23 +1,22 @@
+import type { z } from 'zod';
 import { captureOf, stepLabels } from '@/lib/holders/snapshot';
 import { diff, type Diff, type DiffOptions } from '@/lib/profile/calls/diff';
 import { isFunction } from '@/lib/profile/names';
 import { around, invert, netChange, type CallPaths } from '@/lib/profile/calls/paths';
 import { searchMatcher } from '@/lib/profile/search';
 import type { Selection } from '@/lib/profile/series/selection';
-import { sortRows, top, type FlatAndCum, type TopRow } from '@/lib/profile/calls/top';
-import { flameTree, type FlameTree } from '@/lib/profile/calls/tree';
+import { sortRows, top } from '@/lib/profile/calls/top';
+import { flameTree } from '@/lib/profile/calls/tree';
 import type { Store } from '@/lib/store/store';
-import { loadSides, pathsOf, type Measured } from './load';
+import { loadSides, pathsOf } from './load';
 import type { FlameQuery, FunctionQuery, TopQuery } from './queries';
+import type { flameViewSchema, functionViewSchema, topViewSchema } from './schemas/stacks';
 
 /** As many frames as d3-flame-graph redraws without a stall. */
 const FLAME_NODES = 700;
 const LINES_OF_A_FUNCTION = 20;
 
-export interface FlameView extends Measured, FlameTree {
-  /** For holders, whose frames are named by whole paths: what to write on each of `frames`. */
-  labels?: string[];
-}
+export type FlameView = z.infer<typeof flameViewSchema>;
 
 export async function flameView(store: Store, query: FlameQuery): Promise<FlameView> {
   const sides = await loadSides(store, query);
@@ -47,13 +46,7 @@ function orient(paths: CallPaths, { tree, fn }: FlameQuery): CallPaths {
   return around(paths, (name) => chosen[name], tree);
 }
 
-export interface TopView extends Measured {
-  total: number;
-  baseTotal: number;
-  /** How many rows there are, listed or not. */
-  rowCount: number;
-  rows: TopRow[];
-}
+export type TopView = z.infer<typeof topViewSchema>;
 
 export async function topView(store: Store, query: TopQuery): Promise<TopView> {
   const { paths, ...measured } = pathsOf(await loadSides(store, query), query);
@@ -64,11 +57,7 @@ export async function topView(store: Store, query: TopQuery): Promise<TopView> {
   return { ...measured, ...totals, rowCount: found.length, rows: found.slice(0, query.limit) };
 }
 
-export interface FunctionView extends Measured, FlatAndCum {
-  total: number;
-  /** The function's lines, largest first. Empty when the data does not hold it. */
-  lines: TopRow[];
-}
+export type FunctionView = z.infer<typeof functionViewSchema>;
 
 export async function functionView(store: Store, query: FunctionQuery): Promise<FunctionView> {
   const { paths, ...measured } = pathsOf(await loadSides(store, query), { ...query, by: 'line' });

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import { frameSchema as frame } from '@/lib/profile/schemas/frame';
 import {
   collectionsSchema,
-  frameSchema as frame,
   heapSchema,
   lifetimesSchema,
   SITE_KINDS,

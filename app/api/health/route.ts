@@ -13,7 +13,7 @@ export const GET = route(
   },
   async ({ app }) => {
     if (await promptly(app.store, isReachable(app.store), DATABASE_WAIT_MS))
-      return { status: 'ok' };
+      return { status: 'ok' as const };
     throw databaseDown();
   },
 );

@@ -1,4 +1,6 @@
+import { z } from 'zod';
 import { withConnectErrors } from '@/lib/collect/push/connect';
+import { errorSchema } from '@/lib/platform/schemas';
 import { UserError } from '@/lib/util/errors';
 import { route } from '@/lib/platform/route';
 
@@ -8,6 +10,11 @@ export const POST = withConnectErrors(
       summary: 'Take profiles from Grafana Alloy, by the Connect protocol',
       access: 'ingest',
       takesFile: true,
+      reply: { 'application/proto': 'An empty message', 'application/json': z.object({}) },
+      failure: errorSchema.extend({
+        code: z.string().optional().describe('The code in the Connect protocol'),
+        message: z.string().optional(),
+      }),
     },
     async ({ app, request: { headers }, bytes }) => {
       const contentType = /^application\/(proto|json)\b/.exec(

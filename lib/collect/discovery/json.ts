@@ -1,19 +1,10 @@
+import type { z } from 'zod';
 import { withIsoTimes } from '@/lib/platform/replies';
 import type { ListedDiscovery } from '@/lib/store/polling/discoveries';
 import type { DiscoveryOptions, DiscoveryType } from './options';
+import type { discoveryJsonSchema } from './schemas';
 
-export interface DiscoveryJson extends DiscoveryOptions {
-  id: string;
-  type: DiscoveryType;
-  source: string;
-  service: string | null;
-  /** The targets file declares it. */
-  inFile: boolean;
-  hasCredentials: boolean;
-  targetCount: number;
-  lastRefreshAt: string | null;
-  lastError: string | null;
-}
+export type DiscoveryJson = z.infer<typeof discoveryJsonSchema>;
 
 export function discoveryJson(discovery: ListedDiscovery): DiscoveryJson {
   const { id, source, inFile, lastRefreshAt, lastError } = discovery;

@@ -10,7 +10,7 @@ const SEARCH_EVERY = 30;
 const CHEAP_TEXT_BYTES = 512 * 1024;
 const MEMSTATS_MARK = '\n# runtime.MemStats\n';
 
-const FIGURE_SOURCES = ['metrics', 'expvar', 'memstats'] as const;
+export const FIGURE_SOURCES = ['metrics', 'expvar', 'memstats'] as const;
 export type FigureSource = (typeof FIGURE_SOURCES)[number];
 
 /** What one poll hands to the next. */

@@ -1,32 +1,10 @@
+import type { z } from 'zod';
 import { withIsoTimes } from '@/lib/platform/replies';
-import { healthOf, type NamedTarget, type TargetState } from '@/lib/store/polling/targets';
-import type { Learned } from './fetch-poll';
-import type { PollOptions } from './options';
+import { healthOf, type NamedTarget } from '@/lib/store/polling/targets';
 import { learnedOf, optionsOf } from './reach';
+import type { targetJsonSchema } from './schemas';
 
-/** A target as the API gives it. Of its credentials, it says only whether there are any. */
-export interface TargetJson extends PollOptions {
-  id: string;
-  service: string;
-  url: string;
-  instance: string;
-  intervalSeconds: number;
-  hasCredentials: boolean;
-  /** Null for one that a person added. */
-  discoveryId: string | null;
-  state: TargetState;
-  /** Why it is down, or what its last poll lacked. */
-  lastError: string | null;
-  lastPollAt: string | null;
-  lastSuccessAt: string | null;
-  firstFailureAt: string | null;
-  nextPollAt: string | null;
-  durationMs: number | null;
-  /** Where its process and runtime figures come from. */
-  figures: Learned['figures'] | null;
-  runningVersion: string | null;
-  diagnostic: { intervalSeconds: number; endsAt: string } | null;
-}
+export type TargetJson = z.infer<typeof targetJsonSchema>;
 
 export function targetJson(target: NamedTarget): TargetJson {
   const { serviceId, failingSince, ...health } = healthOf(target);

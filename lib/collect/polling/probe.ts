@@ -1,27 +1,16 @@
+import type { z } from 'zod';
 import { isUserError } from '@/lib/util/errors';
-import type { Totals } from '@/lib/profile/model';
 import type { App } from '@/lib/platform/app';
-import { isOutboundError, type OutboundReason } from '@/lib/platform/outbound/errors';
+import { isOutboundError } from '@/lib/platform/outbound/errors';
 import { withEndpoint, type EndpointSpec } from './endpoint';
-import { fetchPoll, type FigureSource } from './fetch-poll';
+import { fetchPoll } from './fetch-poll';
 import { serverReach } from './reach';
+import type { probeResultSchema } from './schemas';
 
 /** Someone is waiting for the answer. */
 const PROBE_TIMEOUT_SECONDS = 4;
 
-export type Probe =
-  | { ok: false; reason: OutboundReason; message: string }
-  | {
-      ok: true;
-      pprofUrl: string;
-      /** By kind, for each kind that a poll brings. */
-      totals: Partial<Record<string, Totals>>;
-      figures: FigureSource | 'none';
-      program?: string;
-      version?: string;
-      goVersion?: string;
-      problems: string[];
-    };
+export type Probe = z.infer<typeof probeResultSchema>;
 
 /** Makes one poll, stores nothing, and says what it found or what to change. */
 export async function probeTarget(app: App, spec: EndpointSpec): Promise<Probe> {

@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import { looksLikeTrace } from '@/lib/formats/trace/detect';
 import type { Metrics } from '@/lib/profile/metrics';
 import { totalsOf, type Kind, type Totals } from '@/lib/profile/model';
@@ -6,6 +7,7 @@ import { task, type TaskContext } from '@/lib/platform/task';
 import { packFile } from '@/lib/store/snapshots/files';
 import { saveSnapshots } from '@/lib/store/snapshots/save';
 import { readPoll, readReply, readTraceReply, type PollPart } from './read-poll';
+import type { pollSummarySchema } from './schemas';
 
 interface Stamp {
   serviceId: string;
@@ -23,10 +25,7 @@ export interface Poll extends Stamp {
   origin: ArrivalMethod;
 }
 
-export interface PollSummary {
-  problems: string[];
-  version?: string;
-}
+export type PollSummary = z.infer<typeof pollSummarySchema>;
 
 export async function storePoll({ store, limits }: TaskContext, poll: Poll): Promise<PollSummary> {
   const { serviceId, instance, capturedAt, origin } = poll;

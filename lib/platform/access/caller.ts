@@ -1,23 +1,17 @@
+import type { z } from 'zod';
 import { parseCookie, stringifySetCookie } from 'cookie';
 import { UserError } from '@/lib/util/errors';
 import { pathPrefix } from '@/lib/util/path-prefix';
-import {
-  findSessionToken,
-  findToken,
-  type Role,
-  type AccessToken,
-} from '@/lib/store/access/credentials';
+import { findSessionToken, findToken, type AccessToken } from '@/lib/store/access/credentials';
 import { findShareLink } from '@/lib/store/access/share-links';
 import type { App } from '../app';
 import { clientAddress, isInRanges, PEER_HEADER } from './peer';
+import type { callerSchema } from '../schemas';
 
 export const SESSION_COOKIE = 'leakscope_session';
 export const SHARE_COOKIE = 'leakscope_share';
 
-export type Caller =
-  | { role: Role; name: string; via: 'loopback' | 'token' | 'session' | 'proxy' }
-  | { role: 'guest'; investigationId: string }
-  | { role: 'anonymous' };
+export type Caller = z.infer<typeof callerSchema>;
 
 /** For a task's input: the investigation whose share link the caller came by, if any. */
 export function sharedBy(caller: Caller): { sharedBy?: string } {

@@ -1,8 +1,10 @@
+import type { z } from 'zod';
 import { comparable, comparisonNote, wholeTotal } from '../comparable';
 import { stackCount, type Snapshot } from '../model';
 import { toPaths } from './paths';
 import { chooseType, columnOf } from '../sample-type';
 import { sortRows, top } from './top';
+import type { diffSchema } from '../schemas/calls';
 
 export const DEFAULT_DIFF_ROWS = 50;
 
@@ -12,20 +14,7 @@ export interface DiffOptions {
   top?: number;
 }
 
-/** Every value is the target's minus the base's. */
-export interface Diff {
-  type: string;
-  unit: string;
-  total: number;
-  baseTotal: number;
-  targetTotal: number;
-  /** How many functions changed, listed or not. */
-  changed: number;
-  /** Largest absolute `flat` first. */
-  functions: { name: string; flat: number; cum: number }[];
-  /** Set where a side leaves rows or callers out. */
-  note?: string;
-}
+export type Diff = z.infer<typeof diffSchema>;
 
 export function diff(base: Snapshot, target: Snapshot, options: DiffOptions = {}): Diff {
   const { type, unit } = chooseType(target, base, options.type);

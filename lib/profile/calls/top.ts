@@ -1,20 +1,8 @@
-import type { Frame } from '../model';
+import type { z } from 'zod';
 import type { CallPaths } from './paths';
+import type { topRowSchema } from '../schemas/calls';
 
-export interface FlatAndCum {
-  /** The value of the samples that end here. */
-  flat: number;
-  /** The value of the samples that pass through here. A recursive call counts once. */
-  cum: number;
-  baseFlat: number;
-  baseCum: number;
-}
-
-export interface TopRow extends FlatAndCum {
-  /** What sets the row apart: the function, followed by `file:line` when counting by line. */
-  key: string;
-  frame: Frame;
-}
+export type TopRow = z.infer<typeof topRowSchema>;
 
 export interface Top {
   total: number;

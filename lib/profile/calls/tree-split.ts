@@ -1,12 +1,8 @@
+import type { z } from 'zod';
 import type { CallPaths } from './paths';
+import type { measuresSchema } from '../schemas/calls';
 
-export interface Measures {
-  value: number;
-  base: number;
-  /** The sum of absolute values. It differs from `value` only where some are negative. */
-  width: number;
-  baseWidth: number;
-}
+export type Measures = z.infer<typeof measuresSchema>;
 
 /** Paths that have their first names in common. `name` is the last of those. */
 export interface Branch extends Measures {

@@ -1,38 +1,14 @@
+import type { z } from 'zod';
 import { byIndex } from '../filter';
 import type { Frame } from '../model';
 import type { CallPaths } from './paths';
 import type { Matcher } from '../search';
 import { addTo, measure, nothing, Splitter, type Branch, type Measures } from './tree-split';
 import { findZoom, nodeId, pathHasher, ROOT_HASH } from './tree-zoom';
+import type { flameTreeSchema, treeNodeSchema } from '../schemas/calls';
 
-export interface TreeNode extends Measures {
-  /** For `zoom`. It depends only on the names from the root to here, so links stay good. */
-  id: string;
-  /** An index in `nodes`, or -1 for the first node. */
-  parent: number;
-  /** An index in `frames`, or -1 for the root and for a node that stands for several. */
-  frame: number;
-  self: number;
-  baseSelf: number;
-  /** How many children of the parent, each too narrow to draw, this node stands for. */
-  merged?: number;
-  /** The search matches this frame, or one that was left out beneath it. */
-  match?: 'frame' | 'within';
-}
-
-export interface FlameTree {
-  frames: Frame[];
-  /** Parents come before children, and wider siblings before narrower. The first is zoomed to. */
-  nodes: TreeNode[];
-  /** The nodes above the zoomed one, from the root down. */
-  trail: Pick<TreeNode, 'id' | 'frame'>[];
-  /** Over all paths, whatever the zoom. */
-  total: Measures;
-  /** Over the paths with a frame that the search matches, drawn or not. */
-  matched?: Measures;
-  /** The node to zoom to is not in this data, so the tree starts at the root. */
-  zoomLost?: true;
-}
+export type TreeNode = z.infer<typeof treeNodeSchema>;
+export type FlameTree = z.infer<typeof flameTreeSchema>;
 
 export interface TreeOptions {
   zoom?: string;

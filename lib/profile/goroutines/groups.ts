@@ -1,14 +1,16 @@
+import type { z } from 'zod';
 import { countGoroutines, type GoroutineFilter } from './filter';
 import { creatorOf, entryOf, groupKeyReader, siteOfSample, starterOf, type Grouping } from './keys';
 import { stateReader } from './state';
-import type { Frame, Snapshot } from '../model';
+import type { Snapshot } from '../model';
 import { originOf } from '../origin';
 import { KIND_INFO } from '../kinds';
+import type { groupChangeSchema, groupDescriptionSchema, tallySchema } from '../schemas/goroutines';
 
 /** The lower bounds of the wait histogram's bars. The runtime prints no wait under a minute. */
 export const WAIT_BOUNDS_MINUTES = [0, 1, 5, 15, 60, 360, 1440];
 
-export type GroupChange = 'new' | 'grown' | 'shrunk' | 'gone' | 'same';
+export type GroupChange = z.infer<typeof groupChangeSchema>;
 
 export interface StackGroup {
   key: string;
@@ -87,10 +89,7 @@ function changeOf(before: number, after: number): GroupChange {
   return after > before ? 'grown' : 'shrunk';
 }
 
-export interface Tally {
-  name: string;
-  count: number;
-}
+export type Tally = z.infer<typeof tallySchema>;
 
 /** Sums `counts` by each sample's name, largest first. */
 export function tallyBy(
@@ -107,20 +106,7 @@ export function tallyBy(
   return Array.from(sums, ([name, count]) => ({ name, count })).sort((a, b) => b.count - a.count);
 }
 
-export interface GroupDescription {
-  /** The line that names the group. Absent for a state or a label, which the key names. */
-  frame?: Frame;
-  /** That of the largest sample. */
-  creator?: Frame;
-  /** The function that the goroutines started in, where all have one stack. */
-  entry?: Frame;
-  states: Tally[];
-  longestWaitMinutes: number | null;
-  /** How many the runtime has proved can never run again. */
-  leaked: number;
-  /** Counts for `WAIT_BOUNDS_MINUTES`. */
-  waits?: number[];
-}
+export type GroupDescription = z.infer<typeof groupDescriptionSchema>;
 
 export function describeGroups(side: Grouped, groups: StackGroup[]): GroupDescription[] {
   const { snapshot, counts, by } = side;

@@ -1,6 +1,8 @@
+import type { z } from 'zod';
 import type { Kind, SnapshotInfo, Totals } from '../model';
+import type { arrivalMethodSchema, snapshotJsonSchema } from '../schemas/snapshot';
 
-export type ArrivalMethod = 'upload' | 'poll' | 'push' | 'prometheus';
+export type ArrivalMethod = z.infer<typeof arrivalMethodSchema>;
 
 /** A stored snapshot without its samples. */
 export interface SnapshotSummary extends SnapshotInfo {
@@ -17,11 +19,7 @@ export interface SnapshotSummary extends SnapshotInfo {
   totals: Totals;
 }
 
-/** A summary as the API gives it. */
-export type SnapshotJson = Omit<SnapshotSummary, 'capturedAt' | 'serviceId'> & {
-  service: string;
-  capturedAt: string;
-};
+export type SnapshotJson = z.infer<typeof snapshotJsonSchema>;
 
 export function snapshotJson(summary: SnapshotSummary, service: string): SnapshotJson {
   const { id, kind, capturedAt, totals, serviceId: _, ...rest } = summary;

@@ -1,46 +1,17 @@
-import type { Metrics } from '../metrics';
-import { KIND_INFO, type Kind } from '../kinds';
+import type { z } from 'zod';
+import { KIND_INFO } from '../kinds';
 import type { SnapshotSummary } from './summary';
+import type {
+  gaugesSchema,
+  pointSchema,
+  restartMarkSchema,
+  timelineSchema,
+} from '../schemas/timeline';
 
-export interface Gauges extends Metrics {
-  /** `inuse_space` of a heap profile: an estimate of the live heap at the last collection. */
-  heap_profile_bytes?: number;
-  /** `inuse_space` of a native heap. */
-  native_bytes?: number;
-  leaked_goroutines?: number;
-}
-
-/** An instance at one time, or over a period that ends at `at`. */
-export interface Point {
-  at: number;
-  /** The latest value of each gauge. */
-  values: Gauges;
-  /** The period's floors and peaks, for the main gauges that moved within it. */
-  low?: Gauges;
-  high?: Gauges;
-  /** Only for a single time. */
-  snapshots?: Partial<Record<Kind, string>>;
-}
-
-/** A restart, which is a deploy when the versions differ. */
-export interface RestartMark {
-  instance: string;
-  /** The first snapshot of the new run. */
-  at: number;
-  /** The last snapshot of the old run. */
-  previousAt: number;
-  version: string;
-  previousVersion: string;
-}
-
-export interface Timeline {
-  from: number;
-  to: number;
-  /** The period that a point stands for, or 0 when each point is a single time. */
-  stepMs: number;
-  instances: { instance: string; points: Point[] }[];
-  restarts: RestartMark[];
-}
+export type Gauges = z.infer<typeof gaugesSchema>;
+export type Point = z.infer<typeof pointSchema>;
+export type RestartMark = z.infer<typeof restartMarkSchema>;
+export type Timeline = z.infer<typeof timelineSchema>;
 
 const MAIN_GAUGES = [
   'heap_profile_bytes',

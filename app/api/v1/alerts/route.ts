@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { DEFAULT_LIMIT, limitField, optional } from '@/lib/alerts/fields';
 import { alertsJson } from '@/lib/alerts/replies';
+import { alertJsonSchema } from '@/lib/model/schemas/alert';
 import { optionalTime } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { listAlerts } from '@/lib/store/alerting/alerts';
@@ -17,6 +18,7 @@ export const GET = route(
       to: optionalTime,
       limit: limitField,
     }),
+    reply: z.object({ alerts: z.array(alertJsonSchema) }),
   },
   async ({ app, query: { service, limit = DEFAULT_LIMIT, ...filter } }) => {
     const serviceId = service ? (await getService(app.store, service)).id : undefined;

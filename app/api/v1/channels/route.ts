@@ -1,10 +1,12 @@
-import { CHANNEL_FORMS } from '@/lib/alerts/channels/forms';
+import { z } from 'zod';
+import { CHANNEL_FORMS, channelForm } from '@/lib/alerts/channels/forms';
 import {
   destinationWarnings,
   newChannelFields,
   sealDestination,
   splitDestination,
 } from '@/lib/alerts/channels/settings';
+import { channelJsonSchema, savedChannelSchema } from '@/lib/model/schemas/alert';
 import { withIsoTimes } from '@/lib/platform/replies';
 import { route } from '@/lib/platform/route';
 import { createChannel, listChannels } from '@/lib/store/alerting/channels';
@@ -13,6 +15,7 @@ export const GET = route(
   {
     summary: 'List channels, without their URLs and credentials, and the types of channel',
     access: 'member',
+    reply: z.object({ channels: z.array(channelJsonSchema), types: z.array(channelForm) }),
   },
   async ({ app }) => ({
     channels: (await listChannels(app.store)).map(withIsoTimes),
@@ -26,6 +29,7 @@ export const POST = route(
     access: 'admin',
     body: newChannelFields,
     status: 201,
+    reply: savedChannelSchema,
   },
   async ({ app, body }) => {
     const [destination, fields] = splitDestination(body);

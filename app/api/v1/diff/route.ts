@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { selectionField } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
+import { diffSchema } from '@/lib/profile/schemas/calls';
 import { selectionsOf } from '@/lib/views/queries';
 
 export const GET = route(
@@ -17,12 +18,7 @@ export const GET = route(
         .transform((text) => (text ? Number(text) : undefined))
         .optional(),
     }),
-    reply: z.looseObject({
-      type: z.string(),
-      unit: z.string(),
-      total: z.number(),
-      functions: z.array(z.object({ name: z.string(), flat: z.number(), cum: z.number() })),
-    }),
+    reply: diffSchema,
     shared: selectionsOf,
   },
   ({ app, query }) => app.run('diff', query),

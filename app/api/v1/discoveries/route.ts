@@ -1,7 +1,9 @@
+import { z } from 'zod';
 import { declareDiscovery } from '@/lib/collect/discovery/declare';
 import { refreshIfUnclaimed } from '@/lib/collect/discovery/job';
 import { discoveryJson } from '@/lib/collect/discovery/json';
 import { discoveryFields } from '@/lib/collect/discovery/options';
+import { discoveryJsonSchema } from '@/lib/collect/discovery/schemas';
 import { saveDiscovery } from '@/lib/collect/discovery/sync';
 import { findCluster } from '@/lib/collect/kubernetes/find-cluster';
 import { checkUrl } from '@/lib/collect/polling/edit';
@@ -9,7 +11,11 @@ import { route } from '@/lib/platform/route';
 import { getDiscovery, listDiscoveries } from '@/lib/store/polling/discoveries';
 
 export const GET = route(
-  { summary: 'List the sources that targets are discovered from', access: 'member' },
+  {
+    summary: 'List the sources that targets are discovered from',
+    access: 'member',
+    reply: z.object({ discoveries: z.array(discoveryJsonSchema) }),
+  },
   async ({ app }) => ({ discoveries: (await listDiscoveries(app.store)).map(discoveryJson) }),
 );
 
@@ -19,6 +25,7 @@ export const POST = route(
     access: 'admin',
     body: discoveryFields,
     status: 201,
+    reply: discoveryJsonSchema,
   },
   async ({ app, body }) => {
     // The context is fixed now, so that `kubectl config use-context` does not move the discovery.

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { route } from '@/lib/platform/route';
+import { serviceJsonSchema } from '@/lib/views/schemas/service';
 import { serviceJson } from '@/lib/views/service-json';
 import { listSeries } from '@/lib/store/snapshots/series';
 import { getService } from '@/lib/store/services';
@@ -15,6 +16,7 @@ export const POST = route(
         .describe('heap is a heap leak with its holder'),
     }),
     status: 201,
+    reply: serviceJsonSchema,
   },
   async ({ app, query }) => {
     const service = await getService(app.store, await app.run('example', query.name));

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { newInvestigationFields } from '@/lib/investigations/fields';
 import { readsOfView } from '@/lib/investigations/reads';
 import { STATUSES, type Investigation } from '@/lib/model/investigation';
+import { investigationSchema } from '@/lib/model/schemas/investigation';
 import { route } from '@/lib/platform/route';
 import { listInvestigations } from '@/lib/store/investigations';
 
@@ -20,6 +21,10 @@ export const GET = route(
       search: z.string().max(200).default('').describe('Words that must all occur in it'),
       status: z.enum(STATUSES).optional(),
     }),
+    reply: z.object({
+      investigations: z.array(investigationSchema),
+      count: z.int().describe('How many match, listed or not'),
+    }),
   },
   async ({ app, query }) => {
     const words = query.search.toLowerCase().split(/\s+/);
@@ -37,6 +42,7 @@ export const POST = route(
     access: 'member',
     body: newInvestigationFields,
     status: 201,
+    reply: investigationSchema,
     reads: ({ body }) => body.views.flatMap(readsOfView),
   },
   ({ app, body }) => app.run('createInvestigation', body),

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { labelField, serviceField } from '@/lib/collect/names';
+import { pollSummarySchema } from '@/lib/collect/polling/schemas';
 import { optionalTime } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 
@@ -18,7 +19,7 @@ export const POST = route(
     query,
     takesFile: true,
     status: 201,
-    reply: z.object({ version: z.string(), problems: z.array(z.string()) }),
+    reply: pollSummarySchema,
   },
   ({ app, request, query, bytes }) => {
     const contentType = request.headers.get('content-type') ?? '';

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { labelField, serviceField } from '@/lib/collect/names';
-import { flag, optionalTime, snapshotReply } from '@/lib/platform/fields';
+import { uploadReplySchema } from '@/lib/collect/schemas';
+import { flag, optionalTime } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 
 const query = z
@@ -25,7 +26,7 @@ export const POST = route(
     query,
     takesFile: true,
     status: 201,
-    reply: z.looseObject({ snapshots: z.array(snapshotReply), warnings: z.array(z.string()) }),
+    reply: uploadReplySchema,
   },
   ({ app, request, query, bytes }) => {
     const contentType = request.headers.get('content-type') ?? '';

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { callerSchema } from '@/lib/platform/schemas';
 import { UserError } from '@/lib/util/errors';
 import { checkToken, cookie, readCookie, SESSION_COOKIE } from '@/lib/platform/access/caller';
 import { noContent } from '@/lib/platform/replies';
@@ -8,7 +9,7 @@ import { createSession, deleteSession } from '@/lib/store/access/credentials';
 const SESSION_MS = 30 * 24 * 3_600_000;
 
 export const GET = route(
-  { summary: 'Say who is calling, and with what role', access: 'public' },
+  { summary: 'Say who is calling, and with what role', access: 'public', reply: callerSchema },
   async ({ caller }) => caller,
 );
 
@@ -17,6 +18,7 @@ export const POST = route(
     summary: 'Sign a browser in with a token',
     access: 'public',
     body: z.object({ token: z.string().trim() }),
+    reply: 'none',
   },
   async ({ app, request, body }) => {
     const token = await checkToken(app, request.headers, body.token);
@@ -28,7 +30,10 @@ export const POST = route(
   },
 );
 
-export const DELETE = route({ summary: 'Sign out', access: 'public' }, async ({ app, request }) => {
-  await deleteSession(app.store, readCookie(request.headers, SESSION_COOKIE) ?? '');
-  return noContent({ 'set-cookie': cookie(app, SESSION_COOKIE, '', 0) });
-});
+export const DELETE = route(
+  { summary: 'Sign out', access: 'public', reply: 'none' },
+  async ({ app, request }) => {
+    await deleteSession(app.store, readCookie(request.headers, SESSION_COOKIE) ?? '');
+    return noContent({ 'set-cookie': cookie(app, SESSION_COOKIE, '', 0) });
+  },
+);

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { addTarget } from '@/lib/collect/polling/edit';
 import { targetJson } from '@/lib/collect/polling/json';
 import { targetSchema } from '@/lib/collect/polling/options';
+import { probeResultSchema, targetJsonSchema } from '@/lib/collect/polling/schemas';
 import { route } from '@/lib/platform/route';
 import { getService } from '@/lib/store/services';
 import { listTargets } from '@/lib/store/polling/targets';
@@ -11,6 +12,7 @@ export const GET = route(
     summary: 'List targets with their health',
     access: 'member',
     query: z.object({ service: z.string().optional() }),
+    reply: z.object({ targets: z.array(targetJsonSchema) }),
   },
   async ({ app, query }) => {
     const service = query.service ? await getService(app.store, query.service) : undefined;
@@ -24,7 +26,7 @@ export const POST = route(
     access: 'admin',
     body: targetSchema,
     status: 201,
-    reply: z.looseObject({ id: z.string(), probe: z.looseObject({ ok: z.boolean() }) }),
+    reply: targetJsonSchema.extend({ probe: probeResultSchema }),
   },
   async ({ app, body }) => {
     const { target, probe } = await addTarget(app, body);

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { DEFAULT_LIMIT, limitField, optional } from '@/lib/alerts/fields';
 import { deliveriesJson } from '@/lib/alerts/replies';
+import { deliveryJsonSchema } from '@/lib/model/schemas/alert';
 import { route } from '@/lib/platform/route';
 import { listDeliveries } from '@/lib/store/alerting/deliveries';
 
@@ -15,6 +16,7 @@ export const GET = route(
       alertId: optional(z.string()),
       limit: limitField,
     }),
+    reply: z.object({ deliveries: z.array(deliveryJsonSchema) }),
   },
   async ({ app, query: { limit = DEFAULT_LIMIT, ...filter } }) => {
     const deliveries = await listDeliveries(app.store, { ...filter, limit });

@@ -1,13 +1,18 @@
 import { z } from 'zod';
 import { silencesJson } from '@/lib/alerts/replies';
 import { causeOf } from '@/lib/alerts/words';
+import { silenceJsonSchema } from '@/lib/model/schemas/alert';
 import { route } from '@/lib/platform/route';
 import { getAlert } from '@/lib/store/alerting/alerts';
 import { getService, getServiceById } from '@/lib/store/services';
 import { createSilence, listSilences } from '@/lib/store/alerting/silences';
 
 export const GET = route(
-  { summary: 'List the silences that are in force', access: 'member' },
+  {
+    summary: 'List the silences that are in force',
+    access: 'member',
+    reply: z.object({ silences: z.array(silenceJsonSchema) }),
+  },
   async ({ app }) => ({
     silences: await silencesJson(app.store, await listSilences(app.store, Date.now())),
   }),
@@ -27,7 +32,13 @@ const newSilence = z
   .refine(({ alertId, service }) => !alertId !== !service, 'Give either "alertId" or "service"');
 
 export const POST = route(
-  { summary: 'Silence an alert or a service', access: 'member', body: newSilence, status: 201 },
+  {
+    summary: 'Silence an alert or a service',
+    access: 'member',
+    body: newSilence,
+    status: 201,
+    reply: silenceJsonSchema,
+  },
   async ({ app: { store }, body, caller }) => {
     const alert = body.alertId ? await getAlert(store, body.alertId) : undefined;
     const service = await (alert

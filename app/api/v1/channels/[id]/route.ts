@@ -4,6 +4,7 @@ import {
   resealDestination,
   splitDestination,
 } from '@/lib/alerts/channels/settings';
+import { savedChannelSchema } from '@/lib/model/schemas/alert';
 import { idParams } from '@/lib/platform/fields';
 import { withIsoTimes } from '@/lib/platform/replies';
 import { route } from '@/lib/platform/route';
@@ -15,6 +16,7 @@ export const PATCH = route(
     access: 'admin',
     params: idParams,
     body: channelChanges,
+    reply: savedChannelSchema,
   },
   async ({ app, params, body }) => {
     const [destination, fields] = splitDestination(body);
@@ -26,6 +28,11 @@ export const PATCH = route(
 );
 
 export const DELETE = route(
-  { summary: 'Remove a channel, with its undelivered messages', access: 'admin', params: idParams },
+  {
+    summary: 'Remove a channel, with its undelivered messages',
+    access: 'admin',
+    params: idParams,
+    reply: 'none',
+  },
   ({ app, params }) => deleteChannel(app.store, params.id),
 );

@@ -8,6 +8,7 @@ export const DELETE = route(
     summary: 'Stop a discovery and remove its targets. Their snapshots stay',
     access: 'admin',
     params: idParams,
+    reply: 'none',
   },
   async ({ app, params }) => {
     const { id, inFile } = await getDiscovery(app.store, params.id);

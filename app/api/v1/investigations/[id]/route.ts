@@ -1,4 +1,5 @@
 import { editFields } from '@/lib/investigations/fields';
+import { investigationSchema } from '@/lib/model/schemas/investigation';
 import { idParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import {
@@ -12,6 +13,7 @@ export const GET = route(
     summary: 'Get an investigation with its views',
     access: 'member',
     params: idParams,
+    reply: investigationSchema,
     shared: ({ params }) => [{ investigation: params.id }],
   },
   ({ app, params }) => getInvestigation(app.store, params.id),
@@ -23,6 +25,7 @@ export const PATCH = route(
     access: 'member',
     params: idParams,
     body: editFields,
+    reply: investigationSchema,
   },
   ({ app, params, body }) => editInvestigation(app.store, params.id, body),
 );
@@ -32,6 +35,7 @@ export const DELETE = route(
     summary: 'Delete an investigation and its share links, and unpin its snapshots',
     access: 'member',
     params: idParams,
+    reply: 'none',
   },
   ({ app, params }) => deleteInvestigation(app.store, params.id),
 );

@@ -1,3 +1,4 @@
+import { investigationSchema } from '@/lib/model/schemas/investigation';
 import { route } from '@/lib/platform/route';
 
 export const POST = route(
@@ -6,6 +7,7 @@ export const POST = route(
     access: 'member',
     takesFile: true,
     status: 201,
+    reply: investigationSchema,
   },
   ({ app, bytes }) => app.run('importBundle', bytes, { move: [bytes] }),
 );

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { previewSchema } from '@/lib/collect/schemas';
 import { optionalTime } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 
@@ -8,6 +9,7 @@ export const POST = route(
     access: 'ingest',
     query: z.object({ name: z.string().optional(), modifiedAt: optionalTime }),
     takesFile: true,
+    reply: previewSchema,
   },
   ({ app, query, bytes }) => app.run('previewUpload', { ...query, body: bytes }, { move: [bytes] }),
 );

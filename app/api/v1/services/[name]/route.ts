@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { serviceField } from '@/lib/collect/names';
 import { serviceParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
+import { serviceJsonSchema } from '@/lib/views/schemas/service';
 import { serviceJson } from '@/lib/views/service-json';
 import { listKnownSeries } from '@/lib/store/archive/series';
 import { getService, updateService } from '@/lib/store/services';
@@ -11,6 +12,7 @@ export const GET = route(
     summary: "Get a service's settings, instances, versions and kinds of snapshot",
     access: 'member',
     params: serviceParams,
+    reply: serviceJsonSchema,
     shared: ({ params }) => [{ settingsOf: params.name }],
   },
   async ({ app, params, caller }) => {
@@ -36,6 +38,7 @@ export const PATCH = route(
     access: 'member',
     params: serviceParams,
     body: changes,
+    reply: serviceJsonSchema,
   },
   async ({ app, params, body }) => {
     const service = await updateService(app.store, await getService(app.store, params.name), body);
@@ -48,6 +51,7 @@ export const DELETE = route(
     summary: 'Delete a service with its snapshots, findings, targets and alerts',
     access: 'admin',
     params: serviceParams,
+    reply: 'none',
   },
   async ({ app, params }) => {
     const { id } = await getService(app.store, params.name);

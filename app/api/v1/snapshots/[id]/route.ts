@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { labelField } from '@/lib/collect/names';
+import { snapshotJsonSchema } from '@/lib/profile/schemas/snapshot';
 import {
   snapshotJson,
   type SnapshotJson,
   type SnapshotSummary,
 } from '@/lib/profile/series/summary';
-import { idParams, optionalTime, snapshotReply } from '@/lib/platform/fields';
+import { idParams, optionalTime } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { deleteSnapshot, updateSnapshot } from '@/lib/store/snapshots/edit';
 import { getServiceById } from '@/lib/store/services';
@@ -21,7 +22,7 @@ export const GET = route(
     summary: 'Describe a snapshot',
     access: 'member',
     params: idParams,
-    reply: snapshotReply,
+    reply: snapshotJsonSchema,
     shared: ({ params }) => [{ snapshot: params.id }],
   },
   async ({ app, params }) => describe(app.store, await getSummary(app.store, params.id)),
@@ -37,7 +38,7 @@ export const PATCH = route(
       instance: labelField.optional(),
       version: labelField.optional(),
     }),
-    reply: snapshotReply,
+    reply: snapshotJsonSchema,
     reads: ({ params }) => [{ snapshot: params.id, isEdit: true }],
   },
   async ({ app, params, body }) =>
@@ -49,6 +50,7 @@ export const DELETE = route(
     summary: 'Delete a snapshot',
     access: 'member',
     params: idParams,
+    reply: 'none',
     reads: ({ params }) => [{ snapshot: params.id, isEdit: true }],
   },
   ({ app, params }) => deleteSnapshot(app.store, params.id),

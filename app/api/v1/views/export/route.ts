@@ -7,6 +7,7 @@ export const GET = route(
     summary: 'Download a view as pprof or CSV',
     access: 'member',
     query: exportQuery,
+    reply: { 'application/octet-stream': 'With format=pprof', 'text/csv': 'With format=csv' },
     shared: selectionsOf,
   },
   async ({ app, query }) => {

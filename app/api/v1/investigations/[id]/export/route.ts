@@ -11,6 +11,10 @@ export const GET = route(
     access: 'member',
     params: idParams,
     query: z.object({ format: z.enum(['markdown', 'bundle']) }),
+    reply: {
+      'text/markdown': 'With format=markdown',
+      'application/octet-stream': 'With format=bundle',
+    },
     // A bundle holds whole uploads, which may hold more than the views show.
     shared: ({ params, query }) =>
       query.format === 'bundle' ? [] : [{ investigation: params.id }],

@@ -2,10 +2,16 @@ import { z } from 'zod';
 import { idParams, optionalTime } from '@/lib/platform/fields';
 import { withIsoTimes } from '@/lib/platform/replies';
 import { route } from '@/lib/platform/route';
+import { shareLinkSchema } from '@/lib/platform/schemas';
 import { createShareLink, listShareLinks } from '@/lib/store/access/share-links';
 
 export const GET = route(
-  { summary: "List an investigation's share links", access: 'member', params: idParams },
+  {
+    summary: "List an investigation's share links",
+    access: 'member',
+    params: idParams,
+    reply: z.object({ shareLinks: z.array(shareLinkSchema) }),
+  },
   async ({ app, params }) => ({
     shareLinks: (await listShareLinks(app.store, params.id)).map(withIsoTimes),
   }),
@@ -20,6 +26,7 @@ export const POST = route(
     params: idParams,
     body: z.object({ expiresAt: optionalTime.refine(inFuture, 'must be in the future') }),
     status: 201,
+    reply: shareLinkSchema.extend({ url: z.string() }),
   },
   async ({ app, params, body }) => {
     const { secret, ...link } = await createShareLink(app.store, params.id, body.expiresAt ?? null);

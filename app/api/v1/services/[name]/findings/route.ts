@@ -1,27 +1,10 @@
-import { z } from 'zod';
+import { reportSchema } from '@/lib/model/schemas/report';
 import { sharedBy } from '@/lib/platform/access/caller';
 import { flag, rangeQuery, serviceParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { findRecentReport } from '@/lib/store/findings';
 import { fitsDefaultRange } from '@/lib/store/snapshots/series';
 import { getService } from '@/lib/store/services';
-
-const finding = z.looseObject({
-  key: z.string(),
-  verdict: z.enum(['leak', 'suspect']),
-  kind: z.enum(['heap', 'goroutine', 'native']),
-  site: z.object({ function: z.string(), file: z.string(), line: z.number() }).nullable(),
-  pattern: z.string(),
-  summary: z.string(),
-  ratePerHour: z.number().nullable(),
-  unit: z.string(),
-  source: z
-    .looseObject({
-      file: z.string(),
-      lines: z.array(z.object({ number: z.number(), text: z.string() })),
-    })
-    .optional(),
-});
 
 function hasScope(scope: object): boolean {
   return Object.values(scope).some((value) => value !== undefined);
@@ -38,10 +21,7 @@ export const GET = route(
       ),
       stale: flag.describe('With no range, accept a report that lacks up to two minutes of polls'),
     }),
-    reply: z.looseObject({
-      verdict: z.enum(['leak', 'suspect', 'healthy', 'insufficient-data']),
-      findings: z.array(finding),
-    }),
+    reply: reportSchema,
     shared: ({ params, query }) => [{ ...query, service: params.name }],
     // The verdict that alerts use must be there when the bucket is not.
     reads: ({ params, query: { stale, retained, ...scope } }) => [

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { fixReportSchema } from '@/lib/model/schemas/report';
 import { UserError } from '@/lib/util/errors';
 import { sharedBy } from '@/lib/platform/access/caller';
 import { optionalTime, serviceParams } from '@/lib/platform/fields';
@@ -53,6 +54,7 @@ export const GET = route(
     access: 'member',
     params: serviceParams,
     query,
+    reply: fixReportSchema,
     shared: ({ params, query }) =>
       [query.before, query.after].map((side) => ({ ...side, service: params.name })),
     reads: async ({ app, params, query }) => {

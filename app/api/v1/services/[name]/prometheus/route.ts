@@ -41,6 +41,7 @@ export const DELETE = route(
     access: 'admin',
     params: serviceParams,
     query: z.object({ figures: flag.describe('Also delete the figures that were read') }),
+    reply: 'none',
   },
   async ({ app, params, query }) => {
     const { id } = await getService(app.store, params.name);

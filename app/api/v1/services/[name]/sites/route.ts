@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { topSitesSchema } from '@/lib/model/schemas/report';
 import { rangeQuery, serviceParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { getService } from '@/lib/store/services';
@@ -12,6 +13,7 @@ export const GET = route(
       kind: z.enum(['heap', 'goroutine', 'native']).default('heap'),
       top: z.coerce.number().int().min(1).max(30).default(7),
     }),
+    reply: topSitesSchema,
     shared: ({ params, query }) => [{ ...query, service: params.name }],
     reads: ({ params, query }) => [{ ...query, service: params.name, endsAtNewest: true }],
   },

@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { snapshotJsonSchema } from '@/lib/profile/schemas/snapshot';
 import { snapshotJson } from '@/lib/profile/series/summary';
-import { filterQuery, serviceParams, snapshotReply } from '@/lib/platform/fields';
+import { filterQuery, serviceParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { getService } from '@/lib/store/services';
 import {
@@ -38,7 +39,10 @@ export const GET = route(
     access: 'member',
     params: serviceParams,
     query,
-    reply: z.object({ snapshots: z.array(snapshotReply), next: z.string().nullable() }),
+    reply: z.object({
+      snapshots: z.array(snapshotJsonSchema),
+      next: z.string().nullable().describe('The cursor of the next page. Null on the last'),
+    }),
     shared: ({ params, query }) => [{ ...query, service: params.name }],
     reads: ({ params, query }) => [{ ...query, service: params.name, page: pageOf(query) }],
   },

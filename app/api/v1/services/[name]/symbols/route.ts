@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { symbolsReplySchema } from '@/lib/collect/schemas';
 import { filterQuery, serviceParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 
@@ -11,7 +12,7 @@ export const POST = route(
       name: z.string().default('').describe("The file's name, by which a library is matched"),
     }),
     takesFile: true,
-    reply: z.object({ named: z.number(), warnings: z.array(z.string()) }),
+    reply: symbolsReplySchema,
   },
   ({ app, params, query: { name, ...filter }, bytes }) =>
     app.run('applyBinary', { service: params.name, filter, name, body: bytes }, { move: [bytes] }),

@@ -1,5 +1,6 @@
 import { rangeQuery, serviceParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
+import { timelineSchema } from '@/lib/profile/schemas/timeline';
 import { resolveRange } from '@/lib/store/snapshots/series';
 import { getService } from '@/lib/store/services';
 
@@ -9,6 +10,7 @@ export const GET = route(
     access: 'member',
     params: serviceParams,
     query: rangeQuery.omit({ version: true }),
+    reply: timelineSchema,
     shared: ({ params, query }) => [{ ...query, service: params.name }],
     reads: ({ params, query }) => [
       { ...query, service: params.name, endsAtNewest: true, isChart: true, isOptional: true },

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { idParams } from '@/lib/platform/fields';
 import { download, streamOf } from '@/lib/platform/replies';
 import { route } from '@/lib/platform/route';
@@ -9,6 +10,10 @@ export const GET = route(
     summary: "Download an upload's own bytes, or a collected snapshot as pprof",
     access: 'member',
     params: idParams,
+    reply: {
+      'application/octet-stream': "An upload's own bytes, or gzipped pprof",
+      'application/json': z.record(z.string(), z.number()).describe('Collected runtime figures'),
+    },
     shared: ({ params }) => [{ snapshot: params.id }],
   },
   async ({ app, params: { id }, caller }) => {

@@ -5,8 +5,9 @@ import {
   LONGEST_CAPTURE_SECONDS,
   type CaptureType,
 } from '@/lib/collect/polling/capture-types';
+import { snapshotJsonSchema } from '@/lib/profile/schemas/snapshot';
 import { snapshotJson } from '@/lib/profile/series/summary';
-import { idParams, snapshotReply } from '@/lib/platform/fields';
+import { idParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { getTarget } from '@/lib/store/polling/targets';
 
@@ -29,7 +30,7 @@ export const POST = route(
     params: idParams,
     body,
     status: 201,
-    reply: z.object({ snapshot: snapshotReply, warnings: z.array(z.string()) }),
+    reply: z.object({ snapshot: snapshotJsonSchema, warnings: z.array(z.string()) }),
   },
   async ({ app, params, body }) => {
     const target = await getTarget(app.store, params.id);

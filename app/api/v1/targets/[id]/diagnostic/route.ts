@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { targetJson } from '@/lib/collect/polling/json';
 import { intervalField } from '@/lib/collect/polling/options';
+import { targetJsonSchema } from '@/lib/collect/polling/schemas';
 import { idParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { updateTarget } from '@/lib/store/polling/targets';
@@ -15,7 +16,13 @@ const body = z.object({
 });
 
 export const PUT = route(
-  { summary: 'Poll a target faster for a set time', access: 'member', params: idParams, body },
+  {
+    summary: 'Poll a target faster for a set time',
+    access: 'member',
+    params: idParams,
+    body,
+    reply: targetJsonSchema,
+  },
   async ({ app, params, body }) =>
     targetJson(
       await updateTarget(app.store, params.id, {
@@ -26,7 +33,7 @@ export const PUT = route(
 );
 
 export const DELETE = route(
-  { summary: "End a target's diagnostic mode", access: 'member', params: idParams },
+  { summary: "End a target's diagnostic mode", access: 'member', params: idParams, reply: 'none' },
   async ({ app, params }) =>
     void (await updateTarget(app.store, params.id, { diagnosticEndsAt: 0 })),
 );

@@ -19,6 +19,7 @@ export const POST = route(
     access: 'member',
     params: idParams,
     body: z.object({ seconds }),
+    reply: { 'application/octet-stream': 'The trace, as the process wrote it' },
   },
   async ({ app, params, body }) => {
     const target = await getTarget(app.store, params.id);

@@ -7,6 +7,7 @@ export const GET = route(
     summary: 'Download groups of goroutines as CSV',
     access: 'member',
     query: goroutinesQuery,
+    reply: { 'text/csv': 'One row for each group' },
     shared: selectionsOf,
   },
   async ({ app, query }) => {

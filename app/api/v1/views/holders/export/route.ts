@@ -8,7 +8,7 @@ export const GET = route(
     summary: 'Download a table of holders as CSV, or the whole capture as JSON',
     access: 'member',
     query: holdersExportQuery,
-    reply: captureSchema.describe('With format=json'),
+    reply: { 'text/csv': 'With format=csv', 'application/json': captureSchema },
     shared: selectionsOf,
   },
   async ({ app, query }) => {

@@ -7,6 +7,7 @@ export const GET = route(
     summary: "Download an execution trace's table of creation stacks as CSV",
     access: 'member',
     query: traceQuery,
+    reply: { 'text/csv': 'One row for each creation stack' },
     shared: selectionsOf,
   },
   async ({ app, query }) => {

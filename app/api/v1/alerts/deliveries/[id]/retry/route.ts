@@ -3,6 +3,11 @@ import { route } from '@/lib/platform/route';
 import { retryDelivery } from '@/lib/store/alerting/deliveries';
 
 export const POST = route(
-  { summary: 'Try an undelivered message again now', access: 'admin', params: idParams },
+  {
+    summary: 'Try an undelivered message again now',
+    access: 'admin',
+    params: idParams,
+    reply: 'none',
+  },
   ({ app, params }) => retryDelivery(app.store, params.id),
 );

@@ -8,6 +8,7 @@ export const DELETE = route(
     summary: 'Revoke a share link',
     access: 'member',
     params: idParams.extend({ link: z.string() }),
+    reply: 'none',
   },
   ({ app, params }) => deleteShareLink(app.store, { id: params.link, investigationId: params.id }),
 );

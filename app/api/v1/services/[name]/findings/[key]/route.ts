@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { findingRecordSchema } from '@/lib/findings/schemas';
 import { serviceParams } from '@/lib/platform/fields';
 import { withIsoTimes } from '@/lib/platform/replies';
 import { route } from '@/lib/platform/route';
@@ -8,7 +9,12 @@ import { getService } from '@/lib/store/services';
 const params = serviceParams.extend({ key: z.string() });
 
 export const GET = route(
-  { summary: 'Get a finding as it was last seen', access: 'member', params },
+  {
+    summary: 'Get a finding as it was last seen',
+    access: 'member',
+    params,
+    reply: findingRecordSchema,
+  },
   async ({ app, params }) => {
     const { id } = await getService(app.store, params.name);
     return withIsoTimes(await getFinding(app.store, id, params.key));
@@ -21,6 +27,7 @@ export const PATCH = route(
     access: 'member',
     params,
     body: z.object({ expected: z.boolean() }),
+    reply: findingRecordSchema,
   },
   async ({ app, params, body }) => {
     const { id } = await getService(app.store, params.name);

@@ -1,6 +1,7 @@
+import { snapshotJsonSchema } from '@/lib/profile/schemas/snapshot';
 import { UserError } from '@/lib/util/errors';
 import { snapshotJson } from '@/lib/profile/series/summary';
-import { filterQuery, optionalTime, serviceParams, snapshotReply } from '@/lib/platform/fields';
+import { filterQuery, optionalTime, serviceParams } from '@/lib/platform/fields';
 import { route } from '@/lib/platform/route';
 import { getService } from '@/lib/store/services';
 import { findNearest } from '@/lib/store/snapshots/rows';
@@ -11,7 +12,7 @@ export const GET = route(
     access: 'member',
     params: serviceParams,
     query: filterQuery.extend({ at: optionalTime }),
-    reply: snapshotReply,
+    reply: snapshotJsonSchema,
     shared: ({ params, query }) => [{ ...query, service: params.name }],
     reads: ({ params, query: { at = Date.now(), ...filter } }) =>
       [true, false].map((newestFirst) => ({
