@@ -1,27 +1,24 @@
-import { Sample, type Label, type Location, type Profile } from 'pprof-format';
-import { UserError } from '@/lib/util/errors';
+import { Label } from 'pprof-format';
 import { NO_TRAITS, type SnapshotBuilder } from '@/lib/profile/builder';
-import type { Frame, Traits } from '@/lib/profile/model';
-import { addressFrame } from './addresses';
+import { Growable } from '@/lib/profile/growable';
+import { SequenceInterner } from '@/lib/profile/intern';
+import type { Traits } from '@/lib/profile/model';
 import { checkDepth, limitError, type Limits } from './limits';
+import { readLocations, type LocationTable } from './pprof-locations';
+import { broken, checkWhole, signed, type ProfileOutline, type Text } from './pprof-outline';
+import { FieldCursor, tagOf, walkFields, WIRE_BYTES, WIRE_VARINT } from './protobuf';
 
-type Numeric = number | bigint;
-export type Text = (index: Numeric) => string;
+/** Numbers come packed, or each in a field of its own. */
+const SAMPLE = {
+  locations: tagOf(1, WIRE_BYTES),
+  location: tagOf(1, WIRE_VARINT),
+  values: tagOf(2, WIRE_BYTES),
+  value: tagOf(2, WIRE_VARINT),
+  label: tagOf(3, WIRE_BYTES),
+};
 
 /** Room for a sample's values and labels, beside ten bytes for each frame. */
 const SAMPLE_OVERHEAD_BYTES = 1024 * 1024;
-
-/** pprof-format gives a negative int64 as an unsigned one. */
-export function signed(value: Numeric): number {
-  return typeof value === 'number' ? value : Number(BigInt.asIntN(64, value));
-}
-
-export function broken(cause: string): UserError {
-  return new UserError(
-    'corrupt',
-    `The pprof profile is cut short or damaged: ${cause}. Capture or copy it again.`,
-  );
-}
 
 /** Decodes samples one at a time into a builder. */
 export class SampleReader {
@@ -29,34 +26,36 @@ export class SampleReader {
   readonly stackless: Float64Array;
   /** A goroutine that has not started yet has no stack, and is a goroutine all the same. */
   private readonly keepsStackless: boolean;
-  private readonly locations: Map<Numeric, number[]>;
-  /** Most writers number locations from 1, and an array is much quicker than a map. */
-  private readonly numbered: (number[] | undefined)[];
-  private readonly traitsOf: (labels: Label[]) => number;
-  private readonly frameIds: number[] = [];
-  private readonly values: Float64Array;
+  private readonly locations: LocationTable;
+  private readonly fields: FieldCursor;
+  private readonly numbers: FieldCursor;
+  /** Labels are known by their bytes, and decoded only when first met. */
+  private readonly labelSets = new SequenceInterner();
+  private readonly traitsByLabelSet: number[] = [];
+  // Of the sample that is being read.
+  private readonly frameIds = new Growable(Uint32Array);
+  private readonly values = new Growable(Float64Array);
+  /** Each label's length, and then its bytes. */
+  private readonly labels = new Growable(Uint32Array);
 
   constructor(
-    profile: Profile,
-    text: Text,
+    private readonly outline: ProfileOutline,
     private readonly builder: SnapshotBuilder,
     private readonly limits: Limits,
   ) {
+    const { bytes, profile, text } = outline;
     this.keepsStackless = profile.sampleType.some(({ type }) =>
       /^goroutine(?:s|leak)?$/.test(text(type)),
     );
-    this.locations = internLocations(profile, text, builder);
-    this.numbered = Array.from({ length: this.locations.size + 1 }, (_, id) =>
-      this.locations.get(id),
-    );
-    this.traitsOf = traitsReader(text, builder);
-    this.values = new Float64Array(profile.sampleType.length);
-    this.stackless = this.values.slice();
+    this.locations = readLocations(outline, builder);
+    this.fields = new FieldCursor(bytes);
+    this.numbers = new FieldCursor(bytes);
+    this.stackless = new Float64Array(profile.sampleType.length);
   }
 
-  /** `ranges` holds the start and end of each sample. */
-  readAll(bytes: Uint8Array, ranges: number[]): void {
+  readAll(): void {
     const { limits } = this;
+    const ranges = this.outline.samples;
     const storedFrames = this.builder.stacks.sequences.items;
     // A frame takes about two bytes of its sample. Growing step by step would copy them all twice.
     let sampleBytes = 0;
@@ -64,7 +63,8 @@ export class SampleReader {
     storedFrames.reserve(sampleBytes >>> 1);
     for (let i = 0; i < ranges.length; i += 2) {
       checkDepth((ranges[i + 1] - ranges[i] - SAMPLE_OVERHEAD_BYTES) / 10, limits);
-      this.add(Sample.decode(bytes, ranges[i], ranges[i + 1]));
+      this.read(ranges[i], ranges[i + 1]);
+      this.add();
       // One small location can stand for thousands of inlined frames.
       if (storedFrames.length * Uint32Array.BYTES_PER_ELEMENT > limits.unpackedBytes) {
         throw limitError(limits, 'unpackedBytes', "The unpacked size of the profile's stacks");
@@ -72,80 +72,68 @@ export class SampleReader {
     }
   }
 
-  private add({ locationId, value, label }: Sample): void {
-    const { builder, frameIds, values, numbered } = this;
-    if (value.length !== values.length) throw broken('a sample has the wrong values');
-    let depth = 0;
-    for (let i = 0; i < locationId.length; i++) {
-      const id = locationId[i];
-      const frames =
-        typeof id === 'number' && id < numbered.length ? numbered[id] : this.locations.get(id);
-      if (!frames) throw broken('a sample refers to a location that is missing');
-      for (let inner = 0; inner < frames.length; inner++) frameIds[depth++] = frames[inner];
-      checkDepth(depth, this.limits);
+  private read(start: number, end: number): void {
+    const { fields } = this;
+    this.frameIds.length = this.values.length = this.labels.length = 0;
+    for (fields.open(start, end); fields.nextField();) {
+      const { tag } = fields;
+      if (tag === SAMPLE.locations || tag === SAMPLE.location) this.readFrames(fields);
+      else if (tag === SAMPLE.values || tag === SAMPLE.value) this.readValues(fields);
+      else if (tag === SAMPLE.label) this.readLabel(fields);
     }
-    for (let type = 0; type < values.length; type++) values[type] = signed(value[type]);
-    if (depth === 0 && !this.keepsStackless)
-      values.forEach((amount, type) => (this.stackless[type] += amount));
-    else builder.add(builder.stack(frameIds, depth), values, this.traitsOf(label));
-  }
-}
-
-function internLocations(
-  profile: Profile,
-  text: Text,
-  builder: SnapshotBuilder,
-): Map<Numeric, number[]> {
-  const functions = new Map(profile.function.map((entry) => [entry.id, entry]));
-  const mappings = new Map(profile.mapping.map((entry) => [entry.id, entry]));
-
-  function unnamedFrame({ address, mappingId }: Location): Frame {
-    const mapping = mappings.get(mappingId);
-    return addressFrame(
-      BigInt(address),
-      mapping && {
-        path: text(mapping.filename),
-        start: BigInt(mapping.memoryStart),
-        fileOffset: BigInt(mapping.fileOffset),
-      },
-    );
+    checkWhole(fields);
   }
 
-  function framesOf(location: Location): Frame[] {
-    if (location.line.length === 0) return [unnamedFrame(location)];
-    return location.line.map(({ functionId, line }) => {
-      const entry = functions.get(functionId);
-      if (!entry) throw broken('a location refers to a function that is missing');
-      const name = text(entry.name) || text(entry.systemName);
-      if (!name) return unnamedFrame(location);
-      return { function: name, file: text(entry.filename), line: signed(line) };
-    });
+  private readFrames({ start, end }: FieldCursor): void {
+    const { numbers, frameIds } = this;
+    const { indexes, offsets, frameIds: inlined } = this.locations;
+    for (numbers.open(start, end); numbers.nextNumber();) {
+      const location = indexes.get(numbers.unsigned());
+      if (location < 0) throw broken('a sample refers to a location that is missing');
+      for (let i = offsets[location]; i < offsets[location + 1]; i++) frameIds.push(inlined[i]);
+      checkDepth(frameIds.length, this.limits);
+    }
+    checkWhole(numbers);
   }
 
-  return new Map(
-    profile.location.map((location) => [
-      location.id,
-      framesOf(location).map((frame) => builder.frame(frame)),
-    ]),
-  );
-}
+  private readValues({ start, end }: FieldCursor): void {
+    const { numbers } = this;
+    for (numbers.open(start, end); numbers.nextNumber();) this.values.push(numbers.signed());
+    checkWhole(numbers);
+  }
 
-function traitsReader(text: Text, builder: SnapshotBuilder): (labels: Label[]) => number {
-  const known = new Map<Numeric | string, number>();
-  let sizeKey: Numeric = -1;
-  return (labels) => {
-    if (labels.length === 0) return NO_TRAITS;
-    const [first] = labels;
-    if (sizeKey === -1 && text(first.key) === 'bytes') sizeKey = first.key;
-    // A heap's samples have only their size, which serves as a key with no string to build.
-    const key =
-      labels.length === 1 && first.key === sizeKey && !first.str
-        ? first.num
-        : labels.map((label) => `${label.key} ${label.str} ${label.num}`).join();
-    let id = known.get(key);
-    if (id === undefined) known.set(key, (id = builder.traits(readTraits(labels, text))));
-    return id;
-  };
+  private readLabel({ start, end }: FieldCursor): void {
+    this.labels.push(end - start);
+    for (let i = start; i < end; i++) this.labels.push(this.outline.bytes[i]);
+  }
+
+  private add(): void {
+    const { builder, frameIds, values, stackless } = this;
+    if (values.length !== stackless.length) throw broken('a sample has the wrong values');
+    const traits = this.traits();
+    if (frameIds.length > 0 || this.keepsStackless) {
+      builder.add(builder.stack(frameIds.items, frameIds.length), values.items, traits);
+    } else {
+      for (let type = 0; type < values.length; type++) stackless[type] += values.items[type];
+    }
+  }
+
+  private traits(): number {
+    const { items, length } = this.labels;
+    if (length === 0) return NO_TRAITS;
+    return (this.traitsByLabelSet[this.labelSets.id(items, length)] ??= this.newTraits());
+  }
+
+  private newTraits(): number {
+    const { items, length } = this.labels;
+    const labels: Label[] = [];
+    for (let at = 0; at < length; at += 1 + items[at]) {
+      const bytes = new Uint8Array(items.subarray(at + 1, at + 1 + items[at]));
+      checkWhole({ ending: walkFields(bytes, () => {}) });
+      labels.push(Label.decode(bytes));
+    }
+    return this.builder.traits(readTraits(labels, this.outline.text));
+  }
 }
 
 function readTraits(labels: Label[], text: Text): Traits {

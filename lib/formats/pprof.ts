@@ -1,15 +1,13 @@
-import { Profile, type ProfileInput } from 'pprof-format';
-import { isUserError, messageOf, UserError } from '@/lib/util/errors';
+import type { Profile } from 'pprof-format';
 import { SnapshotBuilder } from '@/lib/profile/builder';
 import type { Snapshot, SnapshotInfo } from '@/lib/profile/model';
 import { baseName } from './addresses';
 import type { Limits } from './limits';
 import { deltaTypesOf, pprofKind } from './pprof-kind';
-import { broken, SampleReader, signed, type Text } from './pprof-samples';
-import { walkFields } from './protobuf';
+import { broken, outlineOf, signed, type Text } from './pprof-outline';
+import { SampleReader } from './pprof-samples';
 
 const SAMPLE_TYPE_FIELD = 1;
-const SAMPLE_FIELD = 2;
 
 /** Reads an uncompressed profile.proto message. */
 export function readPprof(
@@ -18,21 +16,16 @@ export function readPprof(
   fileName = '',
   warn: (message: string) => void = () => {},
 ): Snapshot {
-  const { profile, sampleRanges } = decoding(() => decodeTables(bytes));
-  const { strings } = profile.stringTable;
+  const outline = outlineOf(bytes);
+  const { profile, text } = outline;
   if (profile.sampleType.length === 0) throw broken('it has no sample types');
-  const text: Text = (index) => {
-    const value = strings[Number(index)];
-    if (value === undefined) throw broken('its string table is incomplete');
-    return value;
-  };
   const sampleTypes = profile.sampleType.map(({ type, unit }) => ({
     type: text(type),
     unit: text(unit),
   }));
   const builder = new SnapshotBuilder(sampleTypes);
-  const samples = new SampleReader(profile, text, builder, limits);
-  decoding(() => samples.readAll(bytes, sampleRanges));
+  const samples = new SampleReader(outline, builder, limits);
+  samples.readAll();
   if (samples.stackless.some((value) => value !== 0)) {
     const amounts = sampleTypes.map(({ type }, column) => `${type} ${samples.stackless[column]}`);
     warn(`Samples with no stack were left out (${amounts.join(', ')}).`);
@@ -47,15 +40,6 @@ export function readPprof(
     );
   }
   return deltaTypes ? { ...snapshot, deltaTypes } : snapshot;
-}
-
-/** pprof-format throws plain errors at bytes that it cannot decode. */
-function decoding<T>(decode: () => T): T {
-  try {
-    return decode();
-  } catch (error) {
-    throw isUserError(error) ? error : broken(`it is not valid protobuf (${messageOf(error)})`);
-  }
 }
 
 function infoOf(profile: Profile, text: Text): Partial<SnapshotInfo> {
@@ -73,22 +57,4 @@ function infoOf(profile: Profile, text: Text): Partial<SnapshotInfo> {
     program: (mapping[0] && baseName(text(mapping[0].filename))) || undefined,
     buildId: (mapping[0] && text(mapping[0].buildId)) || undefined,
   };
-}
-
-/** Samples are only located here and decoded one at a time later, so none outlives its turn. */
-function decodeTables(bytes: Uint8Array): { profile: Profile; sampleRanges: number[] } {
-  const tables: ProfileInput = {};
-  const sampleRanges: number[] = [];
-  const ending = walkFields(bytes, (field, wireType, start, end) => {
-    if (field === SAMPLE_FIELD) sampleRanges.push(start, end);
-    else Profile.decodeValue(tables, field, bytes, start, end, wireType);
-  });
-  if (ending === 'truncated') {
-    throw new UserError(
-      'truncated',
-      'The pprof profile is cut short: it ends in the middle of a record. Capture or copy it again.',
-    );
-  }
-  if (ending === 'invalid') throw broken('it is not valid protobuf');
-  return { profile: new Profile(tables), sampleRanges };
 }

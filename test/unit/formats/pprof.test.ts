@@ -39,6 +39,39 @@ test('a profile cut at any byte is refused, or has all its samples', async () =>
   }
 });
 
+test('a record that is cut short inside a whole file is refused', async () => {
+  const whole = heapProfile([[[1], [1, 1]]]);
+  const records = {
+    'a sample whose last value goes on': [0x12, 8, 0x0a, 1, 1, 0x12, 3, 1, 1, 0x81],
+    'a sample whose values pass its end': [0x12, 7, 0x0a, 1, 1, 0x12, 9, 1, 1],
+    'a label with no key': [0x12, 10, 0x0a, 1, 1, 0x12, 2, 1, 1, 0x1a, 1, 0x08],
+    'a location with no id': [0x22, 1, 0x08],
+    'a function with a field of no known type': [0x2a, 1, 0x0f],
+  };
+  for (const [name, record] of Object.entries(records)) {
+    const reading = read(Buffer.concat([whole, Buffer.from(record)]));
+    await expect(reading, name).rejects.toThrow('not valid protobuf');
+  }
+});
+
+test('ids that differ only beyond 53 bits name different records', async () => {
+  const stringTable = new StringTable();
+  const ids = [2n ** 63n, 2n ** 63n + 1n];
+  const profile = new Profile({
+    sampleType: [{ type: stringTable.dedup('delay'), unit: stringTable.dedup('nanoseconds') }],
+    sample: ids.map((id, i) => ({ locationId: [id], value: [i ? -(2 ** 40) : 2 ** 53 - 1] })),
+    location: ids.map((id, i) => ({ id, line: [{ functionId: id, line: i + 1 }] })),
+    function: ids.map((id, i) => ({ id, name: stringTable.dedup(`main.größe${i}`) })),
+    stringTable,
+  });
+  const { stacks, values } = (await read(profile.encode())).first;
+  expect(Array.from(stacks.frameIds, (id) => stacks.frames[id])).toEqual([
+    { function: 'main.größe0', file: '', line: 1 },
+    { function: 'main.größe1', file: '', line: 2 },
+  ]);
+  expect([...values[0]]).toEqual([2 ** 53 - 1, -(2 ** 40)]);
+});
+
 test('samples with no stack are left out, with their amount', async () => {
   const { totals, warnings } = await read(
     heapProfile([
