@@ -8,6 +8,15 @@ export type ServiceChanges = Partial<
   Pick<Service, 'name' | 'memoryLimitBytes' | 'sourceTemplate' | 'sourceSettings'>
 >;
 
+// A service has only texts and numbers, which plain SQL gives just as Prisma does.
+const FIND_BY_NAME = `SELECT * FROM "Service" WHERE "name" = $1`;
+const FIND_BY_FORMER_NAME = `
+  SELECT * FROM "Service" WHERE "id" = (SELECT "serviceId" FROM "FormerName" WHERE "name" = $1)`;
+
+const NEXT_REVISION = `
+  UPDATE "Service" SET "revision" = "revision" + 1 WHERE "id" = $1 RETURNING "dictionaryEpoch"`;
+const MARK_EDITED = `UPDATE "Service" SET "editedRevision" = "revision" WHERE "id" = $1`;
+
 export function isUniqueViolation(error: unknown): boolean {
   return error instanceof Error && 'code' in error && error.code === 'P2002';
 }
@@ -17,10 +26,8 @@ export function listServices(store: Store): Promise<Service[]> {
 }
 
 export async function findService(store: Store, name: string): Promise<Service | null> {
-  return (
-    (await store.db.service.findUnique({ where: { name } })) ??
-    store.db.service.findFirst({ where: { formerNames: { some: { name } } } })
-  );
+  const [named] = await store.sql<Service>(FIND_BY_NAME, [name]);
+  return named ?? (await store.sql<Service>(FIND_BY_FORMER_NAME, [name])).at(0) ?? null;
 }
 
 export async function getService(store: Store, name: string): Promise<Service> {
@@ -88,16 +95,14 @@ export async function deleteService(store: Store, id: string): Promise<void> {
 export function changeService<T>(
   store: Store,
   id: string,
-  change: (db: Db) => Promise<T>,
+  change: (db: Db, dictionaryEpoch: number) => Promise<T>,
   { isEdit = true }: { isEdit?: boolean } = {},
 ): Promise<T> {
   return store.db.$transaction(async (db) => {
-    const data = { revision: { increment: 1 } };
-    const { count } = await db.service.updateMany({ where: { id }, data });
-    if (count === 0) throw new UserError('gone', 'The service has been deleted.');
-    if (isEdit) {
-      await db.$executeRaw`UPDATE "Service" SET "editedRevision" = "revision" WHERE "id" = ${id}`;
-    }
-    return change(db);
+    const sql = store.sqlIn(db);
+    const [locked] = await sql<Pick<Service, 'dictionaryEpoch'>>(NEXT_REVISION, [id]);
+    if (!locked) throw new UserError('gone', 'The service has been deleted.');
+    if (isEdit) await sql(MARK_EDITED, [id]);
+    return change(db, locked.dictionaryEpoch);
   });
 }

@@ -1,5 +1,6 @@
 import type { Cache } from '@/lib/util/cache';
 import type { Dictionary } from './encoding/dictionary';
+import type { KnownEntries } from './encoding/known-entries';
 import type { Prisma, PrismaClient } from './generated/sqlite/client';
 
 export type Provider = 'sqlite' | 'postgresql';
@@ -22,6 +23,7 @@ export interface Store {
   /** The same within a transaction, for what runs with every snapshot. */
   sqlIn(transaction: Db): RunSql;
   dictionaries: Cache<Dictionary>;
+  knownEntries: Cache<KnownEntries>;
 }
 
 /** Both databases cap the parameters of one statement, so long lists go in batches. */

@@ -1,5 +1,6 @@
 import { Cache } from '@/lib/util/cache';
 import type { Dictionary } from './encoding/dictionary';
+import type { KnownEntries } from './encoding/known-entries';
 import type { Db, Store } from './store';
 
 /**
@@ -10,20 +11,28 @@ import type { Db, Store } from './store';
 export function allOrNothing<T>(store: Store, work: (store: Store) => Promise<T>): Promise<T> {
   const touched = new Set<string>();
   // Entries that may yet be undone must not reach the thread's own cache.
-  class Dictionaries extends Cache<Dictionary> {
-    override set(serviceId: string, dictionary: Dictionary): void {
+  class OwnCache<Value extends { byteSize: number }> extends Cache<Value> {
+    constructor() {
+      super((value) => value.byteSize);
+    }
+    override set(serviceId: string, value: Value): void {
       touched.add(serviceId);
-      super.set(serviceId, dictionary);
+      super.set(serviceId, value);
     }
   }
-  const dictionaries = new Dictionaries((dictionary) => dictionary.byteSize);
+  const caches = {
+    dictionaries: new OwnCache<Dictionary>(),
+    knownEntries: new OwnCache<KnownEntries>(),
+  };
   return store.db
     .$transaction((transaction) => {
       const join = <R>(inner: (db: Db) => Promise<R>): Promise<R> => inner(transaction);
       const db = new Proxy(transaction as Store['db'], {
         get: (target, name) => (name === '$transaction' ? join : Reflect.get(target, name)),
       });
-      return work({ ...store, db, sql: store.sqlIn(transaction), dictionaries });
+      return work({ ...store, db, sql: store.sqlIn(transaction), ...caches });
     })
-    .finally(() => touched.forEach((serviceId) => dictionaries.delete(serviceId)));
+    .finally(() => {
+      for (const cache of Object.values(caches)) touched.forEach((id) => cache.delete(id));
+    });
 }

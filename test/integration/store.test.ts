@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { totalsOf, type Snapshot } from '@/lib/profile/model';
+import { compactDictionary } from '@/lib/store/snapshots/compaction';
 import { deleteSnapshot, updateSnapshot } from '@/lib/store/snapshots/edit';
 import { takeLease } from '@/lib/store/leases';
 import { listSelection, loadListed } from '@/lib/store/snapshots/load-selection';
@@ -203,14 +204,46 @@ onBothDatabases((under) => {
     }
   });
 
+  it('stores known stacks without the dictionary, and tells near ones from them', async () => {
+    const heap = heapOf({ a: [1, 1], b: [2, 2] });
+    const [a, b] = heap.stacks.frames;
+    const withFirst = (frame: object) => ({
+      ...heap,
+      stacks: { ...heap.stacks, frames: [{ ...a, ...frame }, b] },
+    });
+    await under.save(heap, START);
+    under.store.dictionaries.delete(under.serviceId);
+    const variants = [
+      heapOf({ b: [3, 3], a: [4, 4] }),
+      withFirst({ line: a.line + 1 }),
+      withFirst({ line: a.line + 2 ** 32 }),
+      withFirst({ file: 'other.go' }),
+      withFirst({ function: a.file, file: a.function }),
+      { ...heap, traits: heap.traits.map(() => ({ labels: { tenant: 'x' } })) },
+    ];
+    for (const [i, variant] of variants.entries()) {
+      const id = await under.save(variant, START + 1 + i);
+      expect(!!under.store.dictionaries.get(under.serviceId)).toBe(i > 0);
+      expect(contents(await loadSnapshot(under.other, id))).toEqual(contents(variant));
+    }
+  });
+
+  it('stores a known stack anew once another replica has compacted it away', async () => {
+    await deleteSnapshot(under.other, await under.save(heapOf({ a: [1, 1] }), START));
+    await compactDictionary(under.other, under.serviceId);
+    const id = await under.save(heapOf({ a: [2, 2] }), START + 1);
+    expect(byFunction(await loadSnapshot(under.other, id))).toEqual({ a: [2, 2] });
+  });
+
   it('leaves nothing of a write that failed', async () => {
     const batch = [heapOf({ lost: [1, 1] }), heapOf({ bad: [NaN, 1] })].map((heap) =>
       polled(heap, START),
     );
+    await under.save(heapOf({ first: [1, 1] }), START - 1);
     await expect(saveSnapshots(under.store, under.serviceId, batch)).rejects.toThrow('NaN');
     await saveSnapshots(under.other, under.serviceId, [polled(heapOf({ other: [1, 1] }), START)]);
     const id = await under.save(heapOf({ lost: [2, 2] }), START + 1);
-    expect(await under.store.db.snapshot.count()).toBe(2);
+    expect(await under.store.db.snapshot.count()).toBe(3);
     expect(byFunction(await loadSnapshot(under.other, id))).toEqual({ lost: [2, 2] });
   });
 

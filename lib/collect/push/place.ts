@@ -1,5 +1,5 @@
 import type { Kind } from '@/lib/profile/model';
-import { listSummaries } from '@/lib/store/snapshots/rows';
+import { listNewest } from '@/lib/store/snapshots/restarts';
 import type { Store } from '@/lib/store/store';
 import type { PushSender } from './labels';
 import {
@@ -63,8 +63,7 @@ async function loadSlot(
 ): Promise<InstanceSlot> {
   const slot: InstanceSlot = { instance, recent: [] };
   for (const each of new Set<Kind>([kind, 'heap', 'goroutine'])) {
-    const page = { limit: 2, newestFirst: true };
-    slot.recent.push(...(await listSummaries(store.db, serviceId, { instance, kind: each }, page)));
+    slot.recent.push(...(await listNewest(store.sql, { serviceId, instance, kind: each }, 2)));
   }
   return slot;
 }

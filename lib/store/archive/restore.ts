@@ -66,9 +66,9 @@ async function restore(
   }));
   const dictionary = await loadDictionary(store, serviceId, db);
   const moved = transplant(archived, header.kind, ownDictionary, dictionary);
-  if (dictionary.hasUnstoredEntries) await appendChunk(db, serviceId, dictionary);
-
   const sql = store.sqlIn(db);
+  if (dictionary.hasUnstoredEntries) await appendChunk(sql, serviceId, dictionary);
+
   let heldBytes = segment.heldBytes;
   const keyframeIds = new Map<Uint8Array | undefined, string>();
   for (const [i, { samples, keyframe, extra = null }] of moved.entries()) {

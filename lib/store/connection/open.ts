@@ -1,5 +1,6 @@
 import { Cache } from '@/lib/util/cache';
 import type { Dictionary } from '../encoding/dictionary';
+import type { KnownEntries } from '../encoding/known-entries';
 import type { PrismaClient } from '../generated/sqlite/client';
 import type { ConnectionLog } from './postgres-adapter';
 import type { Provider, Store } from '../store';
@@ -25,7 +26,8 @@ export async function openStore(databaseUrl: string, log?: ConnectionLog): Promi
   const provider = providerOf(databaseUrl);
   const client = await (provider === 'sqlite' ? sqliteClient : postgresClient)(databaseUrl, log);
   const dictionaries = new Cache<Dictionary>((dictionary) => dictionary.byteSize);
-  return { provider, ...client, dictionaries };
+  const knownEntries = new Cache<KnownEntries>((known) => known.byteSize);
+  return { provider, ...client, dictionaries, knownEntries };
 }
 
 export async function closeStore(store: Store): Promise<void> {

@@ -3,7 +3,7 @@ import { Growable } from '@/lib/profile/growable';
 import { Interner, SequenceInterner, StackInterner, traitsKey } from '@/lib/profile/intern';
 import type { Snapshot, StackTable, Traits } from '@/lib/profile/model';
 import { BlobReader, BlobWriter, type Blob } from './blob';
-import { isZero, pick, type Samples } from './samples';
+import { inIdOrder, nonZeroSamples, type OrderedSamples, type Samples } from './samples';
 
 /** A set of traits, with its texts and its place in an index. */
 const TRAITS_BYTES = 600;
@@ -45,23 +45,28 @@ export class Dictionary {
     return objects + arrays + this.entryIds.items.byteLength;
   }
 
-  /** Adds what is new in the snapshot. `order[i]` is the sample that became position `i`. */
-  intern(snapshot: SampleData): { samples: Samples; order: Uint32Array } {
-    const entryOf = this.importer(snapshot.stacks, snapshot.traits);
-    const { sampleStacks, sampleTraits, values } = snapshot;
-    const ids = new Float64Array(sampleStacks.length);
-    const kept = new Growable(Uint32Array);
-    for (let sample = 0; sample < ids.length; sample++) {
-      if (isZero(values, sample)) continue;
+  /** Adds what is new in the snapshot. */
+  intern(snapshot: SampleData): OrderedSamples {
+    const idOf = this.identifier(snapshot);
+    const kept = nonZeroSamples(snapshot.values, snapshot.sampleStacks.length);
+    const ids = new Float64Array(kept.length);
+    for (let i = 0; i < kept.length; i++) ids[i] = idOf(kept[i]);
+    return inIdOrder(ids, kept, snapshot.values);
+  }
+
+  /** Returns a function from a sample to its entry's id, which adds the entry if it is new. */
+  identifier({
+    stacks,
+    traits,
+    sampleStacks,
+    sampleTraits,
+  }: SampleData): (sample: number) => number {
+    const entryOf = this.importer(stacks, traits);
+    return (sample) => {
       const entry = entryOf(sampleStacks[sample], sampleTraits[sample]);
       if (entry === this.entryIds.length) this.entryIds.push(this.nextId++);
-      ids[sample] = this.entryIds.items[entry];
-      kept.push(sample);
-    }
-    // A plain array's sort is quick on runs that are in order, as a process's samples mostly are.
-    const order = Uint32Array.from(Array.from(kept.view()).sort((a, b) => ids[a] - ids[b]));
-    const inOrder = (column: Float64Array): Float64Array => pick(column, order);
-    return { samples: { ids: inOrder(ids), values: values.map(inOrder) }, order };
+      return this.entryIds.items[entry];
+    };
   }
 
   resolve({ ids, values }: Samples): SampleData {

@@ -7,6 +7,12 @@ export interface Samples {
   values: Float64Array[];
 }
 
+export interface OrderedSamples {
+  samples: Samples;
+  /** `order[i]` is the snapshot's sample that became position `i`. */
+  order: Uint32Array;
+}
+
 export function isZero(values: Float64Array[], sample: number): boolean {
   for (let type = 0; type < values.length; type++) if (values[type][sample] !== 0) return false;
   return true;
@@ -18,12 +24,34 @@ export function pick(column: Float64Array, indexes: Uint32Array): Float64Array {
   return picked;
 }
 
+export function nonZeroSamples(values: Float64Array[], count: number): Uint32Array {
+  const kept = new Uint32Array(count);
+  let length = 0;
+  for (let i = 0; i < count; i++) if (!isZero(values, i)) kept[length++] = i;
+  return kept.subarray(0, length);
+}
+
+/** `ids[i]` is the entry of sample `kept[i]`. */
+export function inIdOrder(
+  ids: Float64Array,
+  kept: Uint32Array,
+  values: Float64Array[],
+): OrderedSamples {
+  const places: number[] = [];
+  for (let i = 0; i < ids.length; i++) places.push(i);
+  // A plain array's sort is quick on runs that are in order, as a process's samples mostly are.
+  const sorted = new Uint32Array(places.sort((a, b) => ids[a] - ids[b]));
+  const order = sorted.map((place) => kept[place]);
+  const inOrder = values.map((column) => pick(column, order));
+  return { samples: { ids: pick(ids, sorted), values: inOrder }, order };
+}
+
 export function encodeSamples({ ids, values }: Samples): Blob {
   const writer = new BlobWriter();
   writer.unsigned(ids.length);
   writer.unsigned(values.length);
   for (let i = 0; i < ids.length; i++) writer.unsigned(ids[i] - (i > 0 ? ids[i - 1] : 0));
-  for (const column of values) for (const value of column) writer.signed(value);
+  for (const column of values) for (let i = 0; i < column.length; i++) writer.signed(column[i]);
   return writer.finish();
 }
 
@@ -86,17 +114,18 @@ export function addAt(sum: Float64Array, at: Uint32Array, values: Float64Array, 
 }
 
 export function withoutZeros({ ids, values }: Samples): Samples {
-  const kept = new Uint32Array(ids.length);
-  let count = 0;
-  for (let i = 0; i < ids.length; i++) if (!isZero(values, i)) kept[count++] = i;
-  if (count === ids.length) return { ids, values };
-  const keep = (column: Float64Array): Float64Array => pick(column, kept.subarray(0, count));
+  const kept = nonZeroSamples(values, ids.length);
+  if (kept.length === ids.length) return { ids, values };
+  const keep = (column: Float64Array): Float64Array => pick(column, kept);
   return { ids: keep(ids), values: values.map(keep) };
 }
 
 /** Whether differences between such samples are free of rounding. */
 export function subtractsExactly({ values }: Samples): boolean {
-  return values.every((column) => column.every((value) => Math.abs(value) < 2 ** 52));
+  for (const column of values) {
+    for (let i = 0; i < column.length; i++) if (!(Math.abs(column[i]) < 2 ** 52)) return false;
+  }
+  return true;
 }
 
 export function encodeGoroutines({ ids, parentIds, waitMinutes, samples }: GoroutineList): Blob {

@@ -50,7 +50,7 @@ export async function compactDictionary(store: Store, serviceId: string): Promis
     await markUnseen(db);
     const compacted = (await loadDictionary(store, serviceId, db)).retaining(usedIds);
     await db.dictionaryChunk.deleteMany({ where });
-    await appendChunk(db, serviceId, compacted);
+    await appendChunk(store.sqlIn(db), serviceId, compacted);
     // Entries keep their ids, so sums stay good.
     await db.rangeSum.updateMany({
       where: { serviceId, dictionaryEpoch: compacted.epoch - 1 },

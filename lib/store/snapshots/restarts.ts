@@ -11,6 +11,15 @@ const NEWEST = `
   WHERE "serviceId" = $1 AND "instance" = $2 AND "kind" = $3
   ORDER BY "capturedAt" DESC, "id" DESC LIMIT $4`;
 
+/** Newest first. */
+export async function listNewest(
+  sql: RunSql,
+  { serviceId, instance, kind }: Pick<SnapshotSummary, 'serviceId' | 'instance' | 'kind'>,
+  count: number,
+): Promise<SnapshotSummary[]> {
+  return (await sql<SummaryRow>(NEWEST, [serviceId, instance, kind, count])).map(toSummary);
+}
+
 /** Looks again for restarts around snapshots, of one instance and kind, that came or went. */
 export async function refreshRestarts(db: Db, changed: SnapshotSummary[]): Promise<void> {
   const { serviceId, instance, kind } = changed[0];
@@ -29,9 +38,7 @@ export async function refreshRestarts(db: Db, changed: SnapshotSummary[]): Promi
 
 /** The same for snapshots just added. Nearly always they carry on a run, which one query shows. */
 export async function extendRestarts(db: Db, sql: RunSql, added: SnapshotSummary[]): Promise<void> {
-  const { serviceId, instance, kind } = added[0];
-  const rows = await sql<SummaryRow>(NEWEST, [serviceId, instance, kind, added.length + 1]);
-  const newest = rows.map(toSummary);
+  const newest = await listNewest(sql, added[0], added.length + 1);
   const ids = new Set(added.map(({ id }) => id));
   const areNewest = newest.slice(0, added.length).every(({ id }) => ids.has(id));
   if (!areNewest || restartsIn(newest.toReversed()).length > 0) await refreshRestarts(db, added);

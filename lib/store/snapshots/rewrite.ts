@@ -28,7 +28,7 @@ export async function rewriteStacks(
           data: { info, ...encodeAlone(dictionary.intern(snapshot).samples) },
         });
       }
-      if (dictionary.hasUnstoredEntries) await appendChunk(db, serviceId, dictionary);
+      if (dictionary.hasUnstoredEntries) await appendChunk(store.sqlIn(db), serviceId, dictionary);
       await db.keyframe.deleteMany({ where: { serviceId, snapshots: { none: {} } } });
       // A new epoch makes every thread drop what it has derived from the old stacks.
       const data = {

@@ -4,7 +4,8 @@ import type { ArrivalMethod, SnapshotSummary } from '@/lib/profile/series/summar
 import { appendChunk, loadDictionary } from './dictionaries';
 import type { Blob } from '../encoding/blob';
 import type { Dictionary } from '../encoding/dictionary';
-import { encodeDetail, encodeGoroutines } from '../encoding/samples';
+import { KnownEntries } from '../encoding/known-entries';
+import { encodeDetail, encodeGoroutines, type OrderedSamples } from '../encoding/samples';
 import { ensureFile, type PackedFile } from './files';
 import type { Snapshot as SnapshotRow } from '../generated/sqlite/client';
 import { newId } from '../ids';
@@ -50,6 +51,8 @@ export interface SavedSnapshot {
   duplicate: boolean;
 }
 
+type Intern = (item: NewSnapshot) => Promise<OrderedSamples>;
+
 /** Resolves once all are durable, with a result for each in the same order. */
 export async function saveSnapshots(
   store: Store,
@@ -59,13 +62,15 @@ export async function saveSnapshots(
   const saved: SavedSnapshot[] = [];
   try {
     for (const batch of batches(snapshots, SNAPSHOTS_A_TRANSACTION)) {
-      const save = (db: Db): Promise<SavedSnapshot[]> => saveBatch(store, db, serviceId, batch);
+      const save = (db: Db, epoch: number): Promise<SavedSnapshot[]> =>
+        saveBatch(store, db, serviceId, epoch, batch);
       const isEdit = batch.some(({ origin }) => origin === 'upload');
       saved.push(...(await changeService(store, serviceId, save, { isEdit })));
     }
   } catch (error) {
-    // The cached dictionary may hold entries that were rolled back.
+    // The caches may hold entries that were rolled back.
     store.dictionaries.delete(serviceId);
+    store.knownEntries.delete(serviceId);
     throw error;
   }
   return saved;
@@ -75,13 +80,25 @@ async function saveBatch(
   store: Store,
   db: Db,
   serviceId: string,
+  epoch: number,
   batch: NewSnapshot[],
 ): Promise<SavedSnapshot[]> {
-  const dictionary = await loadDictionary(store, serviceId, db);
+  const cached = store.knownEntries.get(serviceId);
+  const known = cached?.epoch === epoch ? cached : new KnownEntries(epoch);
+  let dictionary: Dictionary | undefined;
+  const open = async (): Promise<Dictionary> =>
+    (dictionary ??= await loadDictionary(store, serviceId, db));
+  // An upload can be large, and is seldom followed by its like.
+  const intern: Intern = async ({ snapshot, upload }) =>
+    upload ? (await open()).intern(snapshot) : known.intern(snapshot, open);
+
   const sql = store.sqlIn(db);
   const saved: SavedSnapshot[] = [];
-  for (const item of batch) saved.push(await saveOne(sql, serviceId, dictionary, item));
-  if (dictionary.hasUnstoredEntries) await appendChunk(db, serviceId, dictionary);
+  for (const item of batch) saved.push(await saveOne(sql, serviceId, intern, item));
+  if (dictionary?.hasUnstoredEntries) await appendChunk(sql, serviceId, dictionary);
+  // Both may have grown, and are measured again.
+  if (dictionary) store.dictionaries.set(serviceId, dictionary);
+  store.knownEntries.set(serviceId, known);
 
   const added = saved.filter(({ duplicate }) => !duplicate).map(({ summary }) => summary);
   for (const ofInstance of groupBy(added, ({ instance }) => instance).values()) {
@@ -97,9 +114,10 @@ async function saveBatch(
 async function saveOne(
   sql: RunSql,
   serviceId: string,
-  dictionary: Dictionary,
-  { snapshot, upload, ...fields }: NewSnapshot,
+  intern: Intern,
+  item: NewSnapshot,
 ): Promise<SavedSnapshot> {
+  const { snapshot, upload, ...fields } = item;
   const { instance } = fields;
   const time = Math.round(fields.capturedAt);
   const fileId = upload ? await ensureFile(sql, serviceId, upload.file) : null;
@@ -117,7 +135,7 @@ async function saveOne(
   const { kind, capturedAt, stacks, traits, sampleStacks, sampleTraits, values, ...rest } =
     snapshot;
   const { goroutines, detail, ...info } = rest;
-  const { samples, order } = dictionary.intern(snapshot);
+  const { samples, order } = await intern(item);
   const extra = detail === undefined ? null : encodeDetail(detail);
   const row: Omit<SnapshotRow, 'segmentId' | 'isFetched'> = {
     instance,
