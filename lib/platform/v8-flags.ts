@@ -6,9 +6,12 @@ const FLAGS = [
   '--wasm-tiering-budget=200000000',
   // By default a heap may grow to four times its live size before it is collected.
   '--heap-growing-percent=30',
-  // Each thread's young generation would grow to 32 MiB and stay there. A worker's starts at 8.
+  // Each thread's young generation would grow to 32 MiB and stay there. The main thread's stays as
+  // it is, and a worker's is two halves of this many MiB. With less, a profile's objects outlive
+  // two collections while it is read.
   '--semi-space-growth-factor=1',
-  '--min-semi-space-size=4',
+  '--min-semi-space-size=8',
+  '--max-semi-space-size=8',
 ];
 
 /** Call as each thread starts: V8 puts the growth factor back whenever it makes a thread. */

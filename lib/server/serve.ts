@@ -34,7 +34,7 @@ export async function serve(config: Config): Promise<void> {
   await migrate(config.databaseUrl);
   // The key's file must be there before a thread looks for it.
   const secrets = loadSecrets(config);
-  const pool = await createPool(config, tasks);
+  const pool = await createPool(config, log, tasks);
   const app: App = {
     config,
     url: '',

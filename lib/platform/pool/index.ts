@@ -1,3 +1,4 @@
+import type { Logger } from 'pino';
 import { formatBytes } from '@/lib/util/display';
 import { UserError } from '@/lib/util/errors';
 import { tuneAllocator } from '../allocator';
@@ -18,12 +19,12 @@ export interface Pool {
   close(): Promise<void>;
 }
 
-export async function createPool(config: Config, tasks: Tasks): Promise<Pool> {
+export async function createPool(config: Config, log: Logger, tasks: Tasks): Promise<Pool> {
   const releaseFreed = await tuneAllocator();
   const { threads, ceilingBytes, totalBytes } = config.memory;
   const scheduler = new Scheduler(
     threads,
-    (niceness) => new WorkerThread(config, niceness, releaseFreed),
+    (niceness) => new WorkerThread(config, log, niceness, releaseFreed),
   );
   const guardMemory = memoryGuard(scheduler, ceilingBytes, releaseFreed);
   const open = new Set<Promise<TaskResult>>();

@@ -85,6 +85,7 @@ export class Scheduler<T extends PoolThread> {
   /** Stops a thread. Later tasks go to others. */
   async retire(thread: T): Promise<void> {
     this.slots = this.slots.filter((slot) => slot.thread !== thread);
+    for (const [lane, home] of this.homes) if (home.thread === thread) this.homes.delete(lane);
     await thread.stop();
   }
 
@@ -111,7 +112,7 @@ export class Scheduler<T extends PoolThread> {
   private slotFor(lane: Lane, isDue: boolean): Slot<T> | undefined {
     // The first thread is every lane's, so it must be fit for pages.
     if (this.slots.length === 0) return this.addSlot(0);
-    const home = this.slots.find((slot) => slot === this.homes.get(lane));
+    const home = this.homes.get(lane);
     if (home && !home.lane) return home;
     if (home && !isDue) return undefined;
     const { niceness } = LANES[lane];

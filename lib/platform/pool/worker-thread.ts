@@ -1,12 +1,10 @@
 import { join } from 'node:path';
+import type { Logger } from 'pino';
 import { Piscina } from 'piscina';
 import { packageRoot } from '@/lib/util/package-root';
 import type { Config } from '../config';
 import type { TaskName, TaskResult } from '../task';
 import type { PoolThread } from './scheduler';
-
-/** Half of the default. With less, a profile's objects outlive two collections while it is read. */
-const YOUNG_GENERATION_MIB = 24;
 
 export class WorkerThread implements PoolThread {
   private readonly piscina: Piscina;
@@ -17,6 +15,7 @@ export class WorkerThread implements PoolThread {
 
   constructor(
     config: Config,
+    log: Logger,
     niceness: number,
     private readonly releaseFreed: () => void,
   ) {
@@ -28,10 +27,9 @@ export class WorkerThread implements PoolThread {
       // With atomics an idle thread blocks, and its database connections cannot be looked after.
       atomics: 'disabled',
       recordTiming: false,
-      resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MIB },
     });
-    // A thread that fails with no task is replaced, and the next task meets the same fault.
-    this.piscina.on('error', () => undefined);
+    // A task's own failure goes to its caller. This is that of a thread with no task.
+    this.piscina.on('error', (err: unknown) => log.error({ err }, 'Worker thread failed'));
   }
 
   run(name: TaskName, input: unknown, move: Uint8Array[]): Promise<TaskResult> {
