@@ -1,4 +1,4 @@
-# Leakscope, with leave to find annotated pods in every namespace. See docs/kubernetes.md.
+# Leakscope, with permission to find annotated pods in every namespace. See docs/kubernetes.md.
 apiVersion: v1
 kind: Namespace
 metadata:
@@ -119,7 +119,7 @@ spec:
           readinessProbe:
             httpGet: { path: /api/health, port: http }
             timeoutSeconds: 5
-          # Health fails while the database is away, which a restart would not mend.
+          # Health fails while the database is down, which a restart would not fix.
           livenessProbe:
             tcpSocket: { port: http }
             timeoutSeconds: 5
