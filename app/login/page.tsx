@@ -43,7 +43,7 @@ export default function LoginPage(): ReactNode {
         >
           <Field
             label="Token"
-            hint="An admin makes tokens under Settings. The first admin's is in the file admin-token, in the server's data directory."
+            hint="An admin makes tokens under Settings. The first admin token is in the file admin-token, in the server's data directory."
           >
             <Input name="token" type="password" autoComplete="current-password" required />
           </Field>

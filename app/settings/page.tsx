@@ -23,7 +23,7 @@ export default function SettingsPage(): ReactNode {
       </Loaded>
       <Card title="API">
         <p>
-          All that the dashboard does, a program can do. The{' '}
+          Everything in the dashboard is also available through the HTTP API. The{' '}
           <a href={withPrefix('/openapi.json')}>OpenAPI document</a> lists the routes.
         </p>
       </Card>

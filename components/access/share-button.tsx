@@ -66,9 +66,9 @@ function ShareLinks({ url }: { url: string }): ReactNode {
     <>
       {caller && 'via' in caller && caller.via === 'loopback' && (
         <Notice tone="warning">
-          This server has no login and answers only this machine, so a link opens only here and
-          restricts nothing. To share with others, start it with <code>--host</code> or set{' '}
-          <code>LEAKSCOPE_PUBLIC_URL</code>.
+          This server has no login and accepts connections only from this machine, so a share link
+          works only here and does not limit access. To share with others, start it with{' '}
+          <code>--host</code> or set <code>LEAKSCOPE_PUBLIC_URL</code>.
         </Notice>
       )}
       <div className="row">

@@ -80,7 +80,9 @@ export function Tokens(): ReactNode {
 function TokenTable(props: { tokens: Token[]; onRevoke: (token: Token) => void }): ReactNode {
   if (props.tokens.length === 0) {
     return (
-      <p className="muted">None yet. Make one for each person, and for each sender of data.</p>
+      <p className="muted">
+        There are no tokens yet. Make one for each person, and for each program that sends data.
+      </p>
     );
   }
   return (

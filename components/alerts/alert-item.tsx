@@ -27,7 +27,8 @@ function History(alert: AlertJson): ReactNode {
   const { openedAt, firedAt, resolvedAt, silencedUntil, instances } = alert;
   return (
     <div className="muted">
-      {firedAt ? 'Fired' : 'Fires if it holds. First seen'} <TimeAgo value={firedAt ?? openedAt} />
+      {firedAt ? 'Fired' : 'Fires if the condition lasts. First seen'}{' '}
+      <TimeAgo value={firedAt ?? openedAt} />
       {resolvedAt && (
         <>
           , resolved <TimeAgo value={resolvedAt} />
@@ -83,7 +84,7 @@ export function AlertItem(props: { alert: AlertJson; hideService?: boolean }): R
       {resolutionText && <p>{resolutionText}</p>}
       {alert.holder && !resolutionText && <p className="wrap">{alert.holder.sentence}</p>}
       <p className={resolutionText ? 'muted' : undefined}>
-        {resolutionText ? `It was: ${summary}` : `${summary} ${limitSentence(alert)}`}
+        {resolutionText ? `Original alert: ${summary}` : `${summary} ${limitSentence(alert)}`}
       </p>
       <History {...alert} />
       {isSilencing && <SilenceDialog alert={{ id, service }} onClose={() => setSilencing(false)} />}

@@ -27,7 +27,7 @@ export function AlertsScreen(): ReactNode {
     <Page
       title="Alerts"
       badges={firing > 0 && <Badge tone="danger">{firing} firing</Badge>}
-      subtitle="A leak alerts once, with its line, and resolves when the fix holds. A service's settings have more rules."
+      subtitle="A leak that needs action fires one alert, which names the line and resolves once the leak is gone. Add more rules in the settings of a service."
     >
       {failing.length > 0 && (
         <Notice tone="warning">
@@ -39,7 +39,7 @@ export function AlertsScreen(): ReactNode {
           {({ alerts }) => (
             <ItemList
               items={alerts.toSorted((a, b) => urgency(b) - urgency(a))}
-              empty="Nothing is firing. Only data from the last hour opens an alert."
+              empty="Nothing is firing. Only data from the last hour can trigger an alert."
             >
               {(alert) => <AlertItem alert={alert} />}
             </ItemList>

@@ -84,7 +84,7 @@ export function ChannelDialog(props: {
           />
         </Field>
       ))}
-      <Field label="Services" hint="Names with commas between, where * stands for any text.">
+      <Field label="Services" hint="Separate names with commas. Use * as a wildcard.">
         <Input name="services" placeholder="All" defaultValue={channel?.services.join(', ')} />
       </Field>
       <Checkbox label="Critical alerts only" checked={criticalOnly} onChange={setCriticalOnly} />

@@ -20,12 +20,12 @@ const FORMS: Record<RuleType, Form> = {
   leak: {
     label: 'Leaks',
     threshold: ['Critical within (hours of the memory limit)', 1, 2],
-    hint: 'It alerts when the memory limit is near, when a leak has become large, or when it is proved.',
+    hint: 'Alerts when a leak brings the process close to its memory limit, has become large, or is proved by the Go runtime.',
   },
   heap_growth_percent: {
     label: 'Heap growth',
     threshold: ['Over (%)', 1, 50],
-    hint: "Compares the heap's floor with its floor earlier in the same run.",
+    hint: 'Compares the lowest recent heap size with the lowest size earlier in the same run, so spikes are ignored.',
   },
   heap_bytes: { label: 'Heap size', threshold: ['Over (MiB)', MIB, 1024], hint: 'The live heap.' },
   rss_bytes: {
@@ -36,19 +36,22 @@ const FORMS: Record<RuleType, Form> = {
   native_bytes: {
     label: 'Native memory',
     threshold: ['Over (MiB)', MIB, 512],
-    hint: "A native heap's total, else the RSS that Go does not account for.",
+    hint: 'The total of the native heap profile. Without one, the part of RSS that Go does not account for.',
   },
   goroutines_per_hour: {
     label: 'Goroutine increase',
     threshold: ['Over (goroutines an hour)', 1, 1000],
-    hint: "Compares the count's floor with its floor earlier in the same run.",
+    hint: 'Compares the lowest recent goroutine count with the lowest count earlier in the same run, so spikes are ignored.',
   },
   gc_pause_seconds: {
     label: 'GC pause',
     threshold: ['Over (ms)', 0.001, 50],
-    hint: 'The stop-the-world time of a recent collection.',
+    hint: 'The stop-the-world time of a recent garbage collection.',
   },
-  target_down: { label: 'Target down', hint: "Any of the service's targets fails its polls." },
+  target_down: {
+    label: 'Target down',
+    hint: 'Alerts when any target of this service cannot be polled.',
+  },
 };
 
 const ADDABLE = Object.entries(FORMS)

@@ -77,7 +77,7 @@ function RuleItem({ rule, listUrl }: { rule: Rule; listUrl: string }): ReactNode
       {dialog === 'remove' && (
         <ConfirmDialog
           title="Remove the rule?"
-          description={`"${words}" goes, and its alert resolves if it is firing.`}
+          description={`The rule "${words}" will be removed. If its alert is firing, the alert resolves.`}
           confirmLabel="Remove"
           onConfirm={() => change('DELETE')}
           onClose={close}

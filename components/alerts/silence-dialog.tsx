@@ -37,7 +37,7 @@ export function SilenceDialog(props: {
   return (
     <FormDialog
       title={alert ? 'Silence this alert' : 'Silence a service'}
-      description="Until the silence ends, channels hear only when an alert that they know of resolves. An alert that Alertmanager already has is silenced there too."
+      description="Until the silence ends, channels get a message only when an alert that was already sent to them resolves. An alert that Alertmanager already has is silenced there too."
       submitLabel="Silence"
       onSubmit={submit}
       onClose={onClose}

@@ -29,7 +29,8 @@ export function ArchiveNotices(): ReactNode {
         <Notice tone="danger">
           <span>
             {error} This began at <Time value={failingSinceAt} />.
-            {waiting > 0 && ` Leakscope keeps ${plural(waiting, 'snapshot')} until it works again.`}
+            {waiting > 0 &&
+              ` Leakscope keeps ${plural(waiting, 'snapshot')} until the archive works again.`}
           </span>
         </Notice>
       )}

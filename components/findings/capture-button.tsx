@@ -78,15 +78,16 @@ function CaptureDialog({
       </Field>
       {agent && (
         <Notice tone="warning">
-          The process will stand still for at most {formatDuration(agent.maxPauseMs)}, and answer
-          nothing meanwhile.
+          The process will be paused for at most {formatDuration(agent.maxPauseMs)}, and will not
+          serve requests during that time.
           {agent.lastPauseMs !== null &&
             ` Last time it took ${formatDuration(agent.lastPauseMs)}.`}{' '}
-          The agent estimates the pause first, and does not stop a process that would take longer.
+          The agent estimates the pause first, and cancels the capture if the pause would be longer.
         </Notice>
       )}
       <p className="muted">
-        Only names of variables and types, and sizes, leave that machine. No value does.
+        Only variable names, type names and sizes leave that machine. The contents of memory are
+        never sent.
       </p>
     </FormDialog>
   );

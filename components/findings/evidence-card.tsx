@@ -15,7 +15,9 @@ function affectedText({ instances: { affected, total } }: Finding): string[] {
   if (total < 2) return [];
   const names = affected.slice(0, MOST_NAMED).map((name) => name || '(unnamed)');
   const rest = affected.length - names.length;
-  return [`It shows on ${names.join(', ')}${rest > 0 ? ` and ${formatCount(rest)} more` : ''}.`];
+  return [
+    `This growth was found on ${names.join(', ')}${rest > 0 ? ` and ${formatCount(rest)} more` : ''}.`,
+  ];
 }
 
 export function EvidenceCard({ finding }: { finding: Finding }): ReactNode {
@@ -33,7 +35,7 @@ export function EvidenceCard({ finding }: { finding: Finding }): ReactNode {
       />
       {related.length > 0 && (
         <>
-          <h3>Grows for the same cause</h3>
+          <h3>Related growth</h3>
           <ul className={styles.sentences}>
             {related.map(({ site, relation, ratePerHour, amount, unit }, index) => (
               <li key={index}>

@@ -48,8 +48,9 @@ interface DetailProps extends Context {
 
 const NOTICES: Partial<Record<FindingStatus, string>> = {
   resolved:
-    'Later runs have been watched long enough, and do not have this leak. This is how it was.',
-  expected: 'This growth is marked as expected, so it does not count towards the verdict or alert.',
+    'Later runs have been watched long enough, and do not have this leak. This page shows the leak as it was before.',
+  expected:
+    'This growth is marked as expected, so it does not count towards the verdict and does not trigger alerts.',
 };
 
 function TraceLink({ finding: { trace } }: { finding: Finding }): ReactNode {

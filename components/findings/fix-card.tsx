@@ -42,7 +42,12 @@ export function FixCard({ service, finding, report }: FixCardProps): ReactNode {
           {({ results }) => {
             const result = findByKey(results, finding.key);
             if (!result)
-              return <p>Neither side of the last change shows this finding by itself.</p>;
+              return (
+                <p>
+                  This finding does not appear when the data before and after the last change are
+                  analyzed separately.
+                </p>
+              );
             return (
               <>
                 <div>

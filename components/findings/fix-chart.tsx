@@ -51,7 +51,7 @@ export function FixChart({ service, query, report, span }: FixChartProps): React
   return (
     <ChartGroup span={drawable(span)} marks={[...starts, ...restarts]} onPoint={open}>
       <div className={styles.hints}>
-        <MarkText type="version">Start of a side</MarkText>
+        <MarkText type="version">Start of a compared range</MarkText>
         {restarts.length > 0 && <MarkText type="restart">Restart</MarkText>}
       </div>
       <SitesCard {...{ service, scope, kinds }} report={{ ...report.before, findings }} />

@@ -131,7 +131,7 @@ function FixPage({ service }: { service: ServiceJson }): ReactNode {
   return (
     <ServicePage service={service} actions={actions}>
       {query ? (
-        <Loaded result={fix} label="Judging both sides">
+        <Loaded result={fix} label="Analyzing before and after">
           {(report) => (
             <>
               <ArchiveNote reply={report} />
@@ -143,7 +143,7 @@ function FixPage({ service }: { service: ServiceJson }): ReactNode {
       ) : (
         <Notice tone="accent">
           No second version and no restart has been seen yet. Deploy the fix and keep capturing, or
-          choose the time before it and the time after it below.
+          choose a time range before the fix and one after it below.
         </Notice>
       )}
       {canEdit && (

@@ -75,7 +75,7 @@ function CaptureStep({ service, finding }: HolderCardProps): ReactNode {
   const instance = finding.instance && ` --instance ${quoted(finding.instance)}`;
   const command = `leakscope holders --pid PID --json | leakscope push - --url ${quoted(dashboardUrl())} --service ${quoted(service)}${instance}`;
   const words = step.startsWith('To name')
-    ? 'A heap profile shows where memory was allocated, not what keeps it. To name the variable, run this beside the process, twice, some minutes apart. It pauses the process briefly, and sends only names and sizes: '
+    ? 'A heap profile shows where memory was allocated, not what holds it. To find the variable, run this command twice, a few minutes apart, on the same machine as the process. It pauses the process briefly, and sends only names and sizes: '
     : step.slice(0, -CAPTURE_COMMAND.length);
   return <NextSteps steps={[words + command]} />;
 }

@@ -24,7 +24,7 @@ export function StackCard({
   if (stack.length === 0) return null;
   return (
     <Card
-      title={kind === 'goroutine' ? 'Where they are' : 'Where it is allocated'}
+      title={kind === 'goroutine' ? 'Where the goroutines are' : 'Where it is allocated'}
       actions={
         canEdit && (
           <Button small variant="ghost" icon={<Link2 />} onClick={() => setLinking(true)}>

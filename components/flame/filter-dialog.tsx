@@ -8,7 +8,7 @@ import { useView } from '@/components/view/view-state';
 const FILTERS = [
   ['focus', 'Focus', 'Keeps only the stacks with a matching frame.'],
   ['ignore', 'Ignore', 'Drops the stacks with a matching frame.'],
-  ['hide', 'Hide', 'Takes matching frames out. Their callers get their values.'],
+  ['hide', 'Hide', 'Hides matching frames, and adds their values to their callers.'],
 ] as const;
 
 export function FilterDialog({ onClose }: { onClose: () => void }): ReactNode {
@@ -16,7 +16,7 @@ export function FilterDialog({ onClose }: { onClose: () => void }): ReactNode {
   return (
     <FormDialog
       title="Filter stacks"
-      description="Each takes plain text or a Go regular expression, and matches functions and files."
+      description="Each filter takes plain text or a Go regular expression, and matches functions and files."
       submitLabel="Apply"
       onClose={onClose}
       onSubmit={(form) => setView({ ...Object.fromEntries(form), zoom: null })}

@@ -39,7 +39,7 @@ const HOLDER_COLORS = [{ value: 'package', label: 'Colour by root' }, COLORS[1]]
 const WIDTH_NOTES = {
   difference: 'Width is base plus target',
   change: 'Width is the change alone',
-  sides: 'Each side fills its width',
+  sides: 'Each graph is scaled to its own total',
 };
 
 function isGauge(type: string): boolean {
@@ -172,7 +172,9 @@ function Graphs({ tree, color }: { tree: FlameView; color: 'package' | 'growth' 
         </span>
       </div>
       {tree.zoomLost && (
-        <Notice>The frame that was zoomed to is not in this data, so all of it is shown.</Notice>
+        <Notice>
+          The frame that you zoomed to is not in this data, so the whole graph is shown.
+        </Notice>
       )}
       {sideBySide && (
         <div className={styles.sideTitles}>

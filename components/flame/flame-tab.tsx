@@ -45,7 +45,7 @@ export function FlameTab(): ReactNode {
         </Button>
         <Checkbox
           label="Fold runtime"
-          title="Give the values of the Go runtime's frames to their callers"
+          title="Hide Go runtime frames, and add their values to their callers"
           checked={foldsRuntime(view, about)}
           onChange={(fold) => setView({ fold, zoom: null })}
         />

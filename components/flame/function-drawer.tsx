@@ -133,7 +133,7 @@ function Figures({ data, compared }: { data: FunctionView; compared: boolean }):
   const source = useSource();
   const { unit, total, lines } = data;
   if (lines.length === 0)
-    return <p className="muted">It is not in this data, or a filter leaves it out.</p>;
+    return <p className="muted">This function is not in this data, or a filter hides it.</p>;
   const figure = (value: number, base: number): ReactNode =>
     compared ? (
       <>

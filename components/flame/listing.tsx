@@ -27,7 +27,7 @@ export function FunctionListing({ query }: { query: Query }): ReactNode {
       {(listing) => (
         <div className={classes('stack', styles.listing)}>
           {listing.files.length === 0 && (
-            <p className="muted">It is not in this data, or a filter leaves it out.</p>
+            <p className="muted">This function is not in this data, or a filter hides it.</p>
           )}
           {listing.mixesBuilds && <p>{MIXED_BUILDS}</p>}
           {listing.files.map((file) => (

@@ -76,8 +76,8 @@ export function FamilyTable({ selected }: { selected?: string }): ReactNode {
             />
             {rows.length < rowCount && (
               <p className={layout.footer}>
-                The {formatCount(rows.length)} largest of {formatCount(rowCount)}. Group by site for
-                fewer.
+                The {formatCount(rows.length)} largest of {formatCount(rowCount)}. Group by site to
+                get fewer rows.
               </p>
             )}
           </>

@@ -59,7 +59,7 @@ export function GroupPanel({
           </>
         ) : (
           <EmptyState title="The chosen group is not here">
-            Choose another, or clear a filter.
+            Choose another group, or clear a filter.
           </EmptyState>
         )
       }

@@ -61,7 +61,7 @@ export function AllocationStacks({ data }: { data: HolderView }): ReactNode {
       )}
       {isSampled && (
         <p className="muted">
-          A path's size is exact. Its split among stacks is estimated from one sample every{' '}
+          The total size is exact. The share of each stack is estimated from one sample every{' '}
           {formatBytes(sampleRate)}, so a stack with 4 samples can be off by half.
         </p>
       )}

@@ -47,11 +47,11 @@ function Detail({ data }: { data: HolderView }): ReactNode {
           ['Size', <Size key="size" amounts={row} />],
           ['Objects', counts.join(' to ')],
           [
-            'With all it leads to',
+            'With everything it points to',
             holder && holder.totalBytes > row.bytes && formatBytes(holder.totalBytes),
           ],
           [
-            'Freed if let go',
+            'Freed if removed',
             typeof holder?.retainedBytes === 'number' && formatBytes(holder.retainedBytes),
           ],
           ['Type', holder?.type && <Path path={holder.type} />],
@@ -70,13 +70,13 @@ function AboutPath({ holder, data }: { holder: HolderRow; data: HolderView }): R
       {holder.pinned && <Notice tone="warning">{pinnedWords(holder.pinned)}</Notice>}
       {holder.guess && (
         <Notice tone="warning">
-          Part of this path was inferred, where the binary or a stack does not name it.
+          Part of this path is a guess, because the binary or a stack has no name for that part.
         </Notice>
       )}
       {holder.shared && (
         <>
           <h3>Other paths reach it too</h3>
-          <p className="muted">Letting go here alone would not free it.</p>
+          <p className="muted">Removing only this reference would not free the memory.</p>
           <ul className={styles.list}>
             {sharedWith.map((path) => (
               <li key={path}>
@@ -88,7 +88,7 @@ function AboutPath({ holder, data }: { holder: HolderRow; data: HolderView }): R
       )}
       {containers.length > 0 && (
         <>
-          <h3>Containers on the way</h3>
+          <h3>Containers on this path</h3>
           <ul className={styles.list}>
             {containers.map((container, i) => (
               <li key={i}>

@@ -79,8 +79,8 @@ export function FirstMinute(): ReactNode {
       <title>Leakscope</title>
       <h1>Is it a leak, and on which line?</h1>
       <p className="muted">
-        Give Leakscope profiles of a Go service. It says what is leaking, how long is left, how to
-        fix it, and whether the fix worked.
+        Give Leakscope profiles of a Go service. It shows what is leaking, how long until the memory
+        limit, how to fix the leak, and whether the fix worked.
       </p>
       <div className={styles.ways}>
         <Way
@@ -95,7 +95,8 @@ export function FirstMinute(): ReactNode {
           title="Watch a URL"
           text={
             <>
-              Have a running service polled. It only needs to import <code>net/http/pprof</code>.
+              Let Leakscope poll a running service. The service only needs to import{' '}
+              <code>net/http/pprof</code>.
             </>
           }
         >
@@ -104,7 +105,7 @@ export function FirstMinute(): ReactNode {
         <Way
           icon={<History />}
           title="Use your Prometheus"
-          text="Get a verdict on the last weeks of memory and goroutines, before there is any profile."
+          text="Check the last few weeks of memory and goroutine metrics for leaks. No profile is needed."
         >
           {isMember ? <span>An admin can connect it.</span> : <PrometheusButton />}
         </Way>

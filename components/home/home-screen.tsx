@@ -29,7 +29,7 @@ function summaryOf(services: ServiceOverview[]): string {
     ...counted('with a target down', ({ targets }) => targets.down > 0),
   ];
   const count = plural(services.length, 'service');
-  return `${[count, ...troubles].join(', ')}. Each is judged on all of its snapshots.`;
+  return `${[count, ...troubles].join(', ')}. Each verdict uses all snapshots of the service.`;
 }
 
 function Services({ services }: { services: ServiceOverview[] }): ReactNode {

@@ -22,7 +22,7 @@ import { isFresh } from './urgency';
 const NONE = <span className="muted">–</span>;
 
 function VerdictBadge({ report }: ServiceOverview): ReactNode {
-  return report ? <StatusBadge status={report.verdict} /> : <Badge>Judging…</Badge>;
+  return report ? <StatusBadge status={report.verdict} /> : <Badge>Analyzing…</Badge>;
 }
 
 function rateOf({ report }: ServiceOverview): string | null {

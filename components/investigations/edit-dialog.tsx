@@ -52,7 +52,7 @@ export function EditDialog({ investigation, viewId, onClose }: EditDialogProps):
     if (stored.title !== seen.title || stored.note !== seen.note) {
       setTheirs(stored);
       void refresh(apiUrl(['investigations']));
-      const advice = 'Take from their version what you need, and save again to replace it.';
+      const advice = 'Copy what you need from their version, then save again to replace it.';
       throw new Error(`Someone else changed this while you were editing. ${advice}`);
     }
     const views = current.views.map(({ id }) => ({ id, ...(id === viewId && mine) }));

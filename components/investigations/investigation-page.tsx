@@ -164,12 +164,13 @@ function DeleteDialog(props: {
   const { investigation, viewId, onClose } = props;
   const { id, title, views } = investigation;
   const router = useRouter();
-  const unpinned = 'No snapshot is deleted, but those it kept may then expire.';
+  const unpinned =
+    'No snapshot is deleted, but snapshots that were kept only for this can now expire.';
   if (viewId) {
     return (
       <ConfirmDialog
         title="Remove this view?"
-        description={`The view and its note go for good. ${unpinned}`}
+        description={`The view and its note will be permanently deleted. ${unpinned}`}
         confirmLabel="Remove"
         onConfirm={() =>
           saveChange(investigation, {
@@ -183,7 +184,7 @@ function DeleteDialog(props: {
   return (
     <ConfirmDialog
       title="Delete this investigation?"
-      description={`“${title}” goes for good, with its notes, ${plural(views.length, 'view')} and any share links. ${unpinned}`}
+      description={`“${title}” will be permanently deleted, with its notes, ${plural(views.length, 'view')} and any share links. ${unpinned}`}
       confirmLabel="Delete"
       onConfirm={async () => {
         await request('DELETE', apiUrl(['investigations', id]));

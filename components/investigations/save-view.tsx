@@ -68,7 +68,7 @@ function SaveDialog(
   return (
     <FormDialog
       title="Save this view"
-      description="Its times are frozen, and its snapshots are kept from expiring."
+      description="The saved view keeps this exact time range, and its snapshots will not expire."
       submitLabel="Save"
       onSubmit={save}
       onClose={props.onClose}
@@ -99,7 +99,7 @@ function SavedDialog(props: { investigation: Investigation; onClose: () => void 
   const { id, title, views } = props.investigation;
   const link = dashboardUrl() + savedViewLink(id, views[views.length - 1]);
   return (
-    <Dialog title="Saved" description={`It is in “${title}”.`} onClose={props.onClose}>
+    <Dialog title="Saved" description={`The view is saved in “${title}”.`} onClose={props.onClose}>
       <Field label="Link to this view">
         <Input readOnly value={link} onFocus={(event) => event.target.select()} />
       </Field>

@@ -46,8 +46,8 @@ export function PrometheusCard({ service }: { service: string }): ReactNode {
             </>
           ) : (
             <p className="muted">
-              Adds weeks of resident memory, heap, goroutines, container limits and restarts, and
-              then follows them.
+              Imports weeks of history for RSS, heap, goroutines, container limits and restarts, and
+              then keeps it up to date.
             </p>
           )
         }
@@ -61,7 +61,7 @@ export function PrometheusCard({ service }: { service: string }): ReactNode {
           onSubmit={stop}
           onClose={onClose}
         >
-          <Flag name="figures" label="Also delete the figures that were read" />
+          <Flag name="figures" label="Also delete the metrics that were read" />
         </FormDialog>
       )}
     </Card>

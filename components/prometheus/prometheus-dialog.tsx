@@ -83,7 +83,7 @@ function SourceForm(props: Props & { defaults: Defaults }): ReactNode {
         required
         autoFocus={!!defaults.url}
         placeholder='{namespace="shop", container="checkout"}'
-        hint={`The labels that this service's go_goroutines has.${saved ? ' Changing them replaces the figures that were read.' : ''}`}
+        hint={`The labels that select this service in the go_goroutines metric.${saved ? ' Changing them replaces the metrics that were read.' : ''}`}
         defaultValue={saved?.selector}
       />
       {!service && (

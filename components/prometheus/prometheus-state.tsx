@@ -35,7 +35,7 @@ export function SourceState(props: {
     return (
       <Notice tone="accent">
         Reading the history from Prometheus, oldest first: {Math.floor(100 * progress)}%. The
-        verdict is not final until it is all here.
+        verdict is not final until the import finishes.
       </Notice>
     );
   }

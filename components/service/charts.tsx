@@ -116,7 +116,9 @@ export function Charts(props: ChartsProps): ReactNode {
           </MarkText>
         ))}
         {timeline.stepMs > 0 && (
-          <span>A point covers {formatDuration(timeline.stepMs)}, shaded from floor to peak</span>
+          <span>
+            Each point covers {formatDuration(timeline.stepMs)}, shaded from minimum to maximum
+          </span>
         )}
         <span className="push wide-only">
           {isPicking

@@ -76,7 +76,7 @@ function CompareDialog({
         </div>
       )}
       {way === 'time' ? (
-        <p>The first tenth of the range against its last tenth.</p>
+        <p>Compares the first 10% of the range with the last 10%.</p>
       ) : (
         sides.map(({ label, key, name }) => (
           <Field key={key} label={label}>

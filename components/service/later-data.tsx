@@ -24,7 +24,7 @@ export function LaterData({ service, scope, finding }: LaterDataProps): ReactNod
   return (
     <Notice tone="accent">
       <p>
-        This is an earlier range: snapshots go on until <Time value={service.to} />.{' '}
+        This is an earlier range. There are newer snapshots, up to <Time value={service.to} />.{' '}
         <Link href={serviceLink(service.name)} prefetch={false}>
           Show the latest
         </Link>

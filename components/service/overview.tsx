@@ -61,7 +61,8 @@ function Nothing({ service }: { service: ServiceJson }): ReactNode {
   );
   return (
     <EmptyState title="No snapshots yet" actions={actions}>
-      Drop profiles on this page, or have a URL polled. They appear here as they arrive.
+      Drop profiles on this page, or add a pprof URL as a target. Snapshots appear here as they
+      arrive.
     </EmptyState>
   );
 }
@@ -104,7 +105,7 @@ function Overview({ service }: { service: ServiceJson }): ReactNode {
       guestSubtitle={formatRange(scope.span.from, scope.span.to, timeZone)}
       controls={service.snapshots > 0 && <RangeControls {...{ service, scope }} />}
     >
-      {scope.problem && <Notice tone="warning">{scope.problem} The usual range is shown.</Notice>}
+      {scope.problem && <Notice tone="warning">{scope.problem} The default range is shown.</Notice>}
       <PrometheusNotice service={name} />
       {isEmpty ? (
         <Card flush>

@@ -25,7 +25,7 @@ function LookFurther({ service, scope }: Props): ReactNode {
   if (!hasOlder) return null;
   return (
     <Button onClick={() => setScope({ last: 'all' })}>
-      {verdictQuery(scope).retained ? 'Chart all that was judged' : 'Judge all snapshots'}
+      {verdictQuery(scope).retained ? 'Chart the analyzed range' : 'Analyze all snapshots'}
     </Button>
   );
 }
@@ -50,7 +50,7 @@ export function ServiceVerdict({
           <VerdictCard service={service.name} report={report} range={scope.params}>
             {result.isLoading ? (
               <span className="row muted">
-                <Spinner /> Judging the new range…
+                <Spinner /> Analyzing the new range…
               </span>
             ) : (
               <LookFurther {...{ service, scope }} />

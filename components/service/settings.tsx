@@ -59,7 +59,7 @@ function General({ service }: Props): ReactNode {
         </Field>
         <Field
           label="Memory limit"
-          hint="Of one instance. The time left is counted against it. Without it, the container's limit or GOMEMLIMIT is used where metrics give one."
+          hint="The limit of one instance, used to estimate the time left. If it is empty, Leakscope uses the container limit or GOMEMLIMIT from the metrics."
         >
           <Input
             name="limit"
@@ -115,7 +115,8 @@ function Removal({ service: { name, snapshots } }: Props): ReactNode {
   return (
     <Card title="Delete" actions={button}>
       <p className="muted">
-        Removes the service and all its data. One that is still being pushed to comes back.
+        Removes the service and all its data. The service comes back if something is still pushing
+        data to it.
       </p>
       {isOpen && (
         <ConfirmDialog

@@ -80,15 +80,18 @@ function Form({
               placeholder={`https://${kind}.com/acme/api`}
             />
           </Field>
-          <Field label="Folder" hint="Of the service's go.mod, if that is not at the top.">
+          <Field
+            label="Folder"
+            hint="The folder that contains go.mod, if it is not the root of the repository."
+          >
             <Input name="folder" defaultValue={stored.repository?.folder} />
           </Field>
           <Field
             label="Token"
             hint={
               hasToken
-                ? 'Leave it empty to keep the stored one, which is dropped if the host changes.'
-                : 'It only has to read the code. It is stored encrypted.'
+                ? 'Leave this empty to keep the stored token. The stored token is removed if you change the host.'
+                : 'The token needs only read access to the code. It is stored encrypted.'
             }
           >
             <Input name="token" type="password" autoComplete="new-password" />
@@ -125,7 +128,7 @@ export function CheckoutCard({ service }: { service: string }): ReactNode {
         />
       ) : (
         <p className="muted">
-          Once an admin gives a checkout or a repository, findings show your own lines.
+          Once an admin gives a checkout or a repository, findings show your source code.
         </p>
       )}
       {isOpen && <CheckoutDialog service={service} onClose={() => setOpen(false)} />}

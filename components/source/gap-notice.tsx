@@ -29,8 +29,8 @@ export function GapNotice({ service, gap }: { service: string; gap: SourceGap })
   const [isOpen, setOpen] = useState(false);
   const isAdmin = role === 'admin';
   const unset = isAdmin
-    ? 'To see your own lines here, say where the code is.'
-    : "To see your own lines here, ask an admin to set the source in the service's settings.";
+    ? 'To see your source code here, tell Leakscope where to find it.'
+    : "To see your source code here, ask an admin to set the source in the service's settings.";
   const isSettable = reason === 'unset' || (reason !== 'pending' && isOwnCode(frame));
   return (
     <div role="note" aria-label="No source" className={classes('row', styles.notice)}>

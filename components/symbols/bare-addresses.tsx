@@ -24,7 +24,10 @@ export function BareAddresses({ about }: { about: About }): ReactNode {
   return (
     <Notice tone="accent">
       <div className="row">
-        <span>Some frames are bare addresses. The program that wrote them has their names.</span>
+        <span>
+          Some frames have an address but no function name. Upload the program binary to get the
+          names.
+        </span>
         <Button onClick={() => setOpen(true)}>Name these addresses…</Button>
       </div>
       {isOpen && (
@@ -36,7 +39,7 @@ export function BareAddresses({ about }: { about: About }): ReactNode {
         >
           <Field
             label="Program or library"
-            hint={`It must be the build that ran${newest.buildId ? `, with build id ${newest.buildId}` : ''}. It names this version's other snapshots too. The server reads it, and does not run or keep it.`}
+            hint={`It must be the build that ran${newest.buildId ? `, with build id ${newest.buildId}` : ''}. The other snapshots of this version get function names too. The server reads the binary, and does not run or keep it.`}
           >
             <Input name="binary" type="file" required />
           </Field>

@@ -25,7 +25,7 @@ const SOURCE_FIELDS = {
   httpSd: {
     label: 'URL of the document',
     placeholder: 'https://inventory.internal/targets',
-    hint: 'A Prometheus http_sd document. Put its own user:password in the URL. The credentials below are for its targets.',
+    hint: 'A Prometheus http_sd document. If the document needs a login, put user:password in this URL. The credentials below are for the targets that it lists.',
   },
 } as const;
 
@@ -117,7 +117,7 @@ function PodFields(): ReactNode {
         label="pprof port"
         step={1}
         placeholder="From the annotations"
-        hint="With a port, the chosen pods need no annotations."
+        hint="If you give a port, the selected pods do not need annotations."
       />
     </>
   );

@@ -30,9 +30,9 @@ const CHOICES: Record<Choice, [label: string, hint: string]> = {
   ],
   goroutineleak: [
     'Leaked goroutines',
-    'Those that the runtime proves can never run again. It forces a GC.',
+    'Goroutines that the runtime proves can never run again. This forces a GC.',
   ],
-  cpu: ['CPU', 'Where the processor time goes.'],
+  cpu: ['CPU', 'Where CPU time is spent.'],
   block: ['Block', 'Where goroutines have waited.'],
   mutex: ['Mutex', 'Which locks have kept others waiting.'],
   threadcreate: ['Thread creation', 'What made the runtime start threads.'],

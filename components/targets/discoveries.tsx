@@ -66,7 +66,7 @@ function DiscoveryItem({ discovery }: { discovery: DiscoveryJson }): ReactNode {
         {lastError && <p className={styles.danger}>{lastError}</p>}
         {isWatched && lastRefreshAt && !lastError && targetCount === 0 && (
           <p>
-            No running pod is chosen yet. Give a pod the annotations{' '}
+            No running pod matches yet. Give a pod the annotations{' '}
             <code>profiles.grafana.com/memory.scrape: &quot;true&quot;</code> and{' '}
             <code>profiles.grafana.com/memory.port: &quot;6060&quot;</code>, with its own pprof
             port.

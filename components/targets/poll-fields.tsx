@@ -96,7 +96,7 @@ export function PollFields(props: { saved?: TargetJson; children?: ReactNode }):
         />
         <Flag
           name="goroutineLeaks"
-          label="Take goroutineleak where offered (a GC every fifth poll)"
+          label="Collect the goroutineleak profile if available (forces a GC every fifth poll)"
           initially={saved?.goroutineLeaks ?? true}
         />
       </Section>
@@ -110,7 +110,8 @@ export function CredentialFields({ areSaved }: { areSaved?: boolean }): ReactNod
       {areSaved && (
         <>
           <p className="muted">
-            Credentials are saved and are never shown. Any that you enter replace them all.
+            Credentials are saved and are never shown. Entering new credentials replaces all the
+            saved ones.
           </p>
           <Flag name="removeCredentials" label="Remove the saved credentials" />
         </>

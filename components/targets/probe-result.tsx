@@ -25,11 +25,11 @@ export function ProbeResult({ probe }: { probe: Probe }): ReactNode {
       <Notice tone="ok">
         Found {program}
         {probe.goVersion && ` (${probe.goVersion})`} with {seen.join(', ')}.
-        {metrics && ` Runtime figures come from ${FIGURE_SOURCES[probe.figures]}.`}
+        {metrics && ` Runtime metrics come from ${FIGURE_SOURCES[probe.figures]}.`}
       </Notice>
       {!metrics?.rss_bytes && (
         <p className="muted">
-          It does not report its RSS, so a leak outside the Go heap would go unseen. Serve
+          The process does not report its RSS, so a leak outside the Go heap would be missed. Serve
           Prometheus metrics on this port, give a metrics URL, or run <code>leakscope agent</code>.
         </p>
       )}

@@ -30,7 +30,7 @@ export function PushHelp(): ReactNode {
     <Card title="If Leakscope cannot reach the process">
       <div className={styles.ways}>
         <Way title="Run the agent beside it" code={agentCommand(url)}>
-          It also reads RSS and the cgroup limit, and can run a tracer of native memory.
+          The agent also reads RSS and the cgroup limit, and can run a tracer of native memory.
         </Way>
         <Way title="Or push with Pyroscope's Go SDK" code={sdkCode(url)}>
           Grafana Alloy can write to the same address.

@@ -70,7 +70,7 @@ export function TargetActions({ target }: { target: TargetJson }): ReactNode {
       {task === 'remove' && (
         <ConfirmDialog
           title={`Remove ${target.instance}?`}
-          description="It will no longer be polled. The snapshots that it gave stay."
+          description="The target will no longer be polled. Its snapshots are kept."
           confirmLabel="Remove"
           onConfirm={() => change('DELETE', url)}
           onClose={close}

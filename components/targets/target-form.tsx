@@ -33,7 +33,8 @@ export function TargetForm({ saved, service, onSave }: TargetFormProps): ReactNo
       if (isTest || !found.ok) return;
     }
     const name = textOf(form, 'service') || (found?.ok && found.program);
-    if (!name) throw new Error('Name the service: the process did not say what it is.');
+    if (!name)
+      throw new Error('Enter a service name. Leakscope could not get one from the process.');
     await onSave({ ...values, service: name });
   });
   const verb = saved ? 'Save' : 'Add';

@@ -122,7 +122,7 @@ function Details({ target }: { target: TargetJson }): ReactNode {
       {containerLimitBytes && <span>limit {formatBytes(containerLimitBytes)}</span>}
       {figures && (
         <span>
-          {figures === 'none' ? 'no runtime figures' : `figures from ${FIGURE_SOURCES[figures]}`}
+          {figures === 'none' ? 'no runtime metrics' : `metrics from ${FIGURE_SOURCES[figures]}`}
         </span>
       )}
     </p>

@@ -27,7 +27,7 @@ export function TargetsPage(): ReactNode {
     <Page
       title="Targets"
       badges={badges}
-      subtitle="The processes that Leakscope polls for heap, goroutines and runtime figures."
+      subtitle="The processes that Leakscope polls for heap, goroutines and runtime metrics."
       actions={
         <>
           <AddDiscovery />

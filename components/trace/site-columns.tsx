@@ -85,7 +85,7 @@ export function siteColumns(
     },
     {
       key: 'survivors',
-      header: 'Survivors are in',
+      header: 'State at the end',
       wideOnly: true,
       cell: ({ survivors }) =>
         survivors && (

@@ -15,9 +15,10 @@ import { EntryName, VERDICT_TONES } from './site-columns';
 import styles from './trace.module.css';
 
 const NO_STACK = {
-  earlier: 'They were alive before the trace began, so it does not show what started them.',
-  go: 'The runtime started them, as it does for time.AfterFunc, so they have no go statement.',
-  callback: 'Each is a call from C into Go, so they have no go statement.',
+  earlier:
+    'These goroutines started before the trace began, so the trace does not show what started them.',
+  go: 'The runtime started these goroutines, as it does for time.AfterFunc, so they have no go statement.',
+  callback: 'Each of these goroutines is a call from C into Go, so it has no go statement.',
 };
 
 export function SitePanel({ site }: { site: ChosenSite }): ReactNode {
@@ -51,8 +52,8 @@ export function SitePanel({ site }: { site: ChosenSite }): ReactNode {
       <h3>Who last woke one</h3>
       <p>
         {lastWake
-          ? `They were woken ${plural(site.wakes, 'time')}, last by ${wakerWords(lastWake.by, lastWake.frame)}, ${formatDuration(lastWakeMs ?? 0)} into the trace.`
-          : 'Nothing woke any of them during the trace.'}
+          ? `These goroutines were woken ${plural(site.wakes, 'time')}, last by ${wakerWords(lastWake.by, lastWake.frame)}, ${formatDuration(lastWakeMs ?? 0)} into the trace.`
+          : 'Nothing woke these goroutines during the trace.'}
       </p>
       {site.wakerStack.length > 0 && (
         <StackTrace frames={site.wakerStack} highlight={lastWake?.frame} {...source} />
@@ -100,7 +101,7 @@ function Survivors({ site: { groups, alive } }: { site: ChosenSite }): ReactNode
           {stack.length > 0 ? (
             <StackTrace frames={stack} highlight={site} {...source} />
           ) : (
-            <p className="muted">The trace has no stack for these.</p>
+            <p className="muted">The trace has no stack for these goroutines.</p>
           )}
         </details>
       ))}

@@ -53,7 +53,7 @@ export function TraceCharts({ data }: { data: TraceView }): ReactNode {
   const marks = listed.map(({ startMs, endMs }): ChartMark => ({
     at: endMs,
     type: 'collection',
-    text: `A collection ends, after ${formatDuration(endMs - startMs)}`,
+    text: `A garbage collection ended after ${formatDuration(endMs - startMs)}`,
   }));
   const thinned = listed.length < count ? `, ${formatCount(listed.length)} of them marked` : '';
   return (

@@ -31,7 +31,9 @@ export function TraceTab(): ReactNode {
     <>
       <Toolbar>{null}</Toolbar>
       {subject.sides.base && (
-        <Notice>This shows the target alone. The flame graph compares the two traces.</Notice>
+        <Notice>
+          This tab shows only the target trace. The flame graph compares the two traces.
+        </Notice>
       )}
       {error ? (
         <ErrorState error={error} retry={() => void mutate()} />
@@ -83,7 +85,8 @@ function Sites({ data }: { data: TraceView }): ReactNode {
           {plural(totals.started, 'goroutine')} started and {formatCount(totals.ended)} ended.
         </strong>{' '}
         <span className="muted">
-          The count went from {formatCount(totals.earlier)} to {formatCount(totals.alive)}.
+          The goroutine count went from {formatCount(totals.earlier)} to {formatCount(totals.alive)}
+          .
           {sitesLeftOut > 0 &&
             ` ${plural(sitesLeftOut, 'small site is', 'small sites are')} only in the flame graph.`}
         </span>

@@ -33,7 +33,11 @@ function readReply<T>(status: number, text: string): T {
     body = text ? JSON.parse(text) : undefined;
   } catch {
     // A proxy in front of the server answers with its own pages.
-    throw new ApiError(status, 'bad_reply', `The reply (status ${status}) was not Leakscope's.`);
+    throw new ApiError(
+      status,
+      'bad_reply',
+      `The reply (status ${status}) did not come from Leakscope.`,
+    );
   }
   if (status >= 200 && status < 300) return body as T;
   const { code = 'unknown', message = `The request failed with status ${status}.` } =

@@ -80,7 +80,7 @@ export function Loaded<T>(props: {
   }
   return (
     <>
-      {error && <Notice tone="danger">{error.message} What is shown is from before.</Notice>}
+      {error && <Notice tone="danger">{error.message} The data below may be out of date.</Notice>}
       {props.children(data)}
     </>
   );

@@ -20,8 +20,8 @@ function SpacingForm({ series }: { series: UploadEntry[][] }): ReactNode {
       }}
     >
       <span>
-        {plural(series.flat().length, 'file')} hold no time and were saved at the same moment, so
-        their order and any rate are unreliable.
+        {plural(series.flat().length, 'file')} have no timestamp and were saved at the same moment,
+        so their order and any rate are unreliable.
       </span>
       <label className="row">
         Seconds between captures
@@ -48,8 +48,9 @@ export function BatchNotices({ batch }: { batch: UploadBatch }): ReactNode {
       {batch.error && <Notice tone="danger">{batch.error}</Notice>}
       {!batch.activity && batch.isSuggested && batch.service && !batch.isNewService && (
         <Notice tone="accent">
-          These files joined the existing service {batch.service}, and are judged with its other
-          snapshots from the same time. If they are from another program or instance, say so below.
+          These files joined the existing service {batch.service}, and are analyzed together with
+          its other snapshots from the same time. If they are from another program or instance,
+          change the service or instance below.
         </Notice>
       )}
       {!batch.activity && series.length > 0 && (

@@ -18,7 +18,7 @@ export async function applyBinaries(batch: UploadBatch): Promise<void> {
     try {
       if (!batch.service)
         throw new Error(
-          'This is a program. Drop it together with the profiles whose addresses it names.',
+          'This is a program, not a profile. To get function names from it, drop it together with its profiles.',
         );
       const filter = { name: entry.path.split('/').at(-1), from: times[0], to: times.at(-1) };
       const reply = await sendBinary(entry.file, batch.service, filter, (progress) =>

@@ -99,7 +99,10 @@ export function EntryDialog({
     >
       <Field
         label={`Captured at (${timeZone === 'utc' ? 'UTC' : 'local time'})`}
-        hint={entry.snapshots.length > 1 && 'This is the last snapshot. The others move with it.'}
+        hint={
+          entry.snapshots.length > 1 &&
+          'This sets the time of the last snapshot. The others shift by the same amount.'
+        }
       >
         <Input name="at" type="datetime-local" step={1} required defaultValue={initial} />
       </Field>

@@ -11,7 +11,7 @@ const TAR = { blockBytes: 512, nameBytes: 100, magicAt: 257, sizeAt: 124, sizeDi
 const MAX_DEPTH = 8;
 
 const SEALED =
-  'It is named like a core or a heap dump, which holds secrets, and it is packed in a way that cannot be checked. So it was not sent. Unpack it first.';
+  'This file was not sent. Its name suggests a core or a heap dump, which may contain secrets, and Leakscope cannot check inside this kind of archive. Unpack it first.';
 const CUT_ZIP =
   'The zip archive is cut short or damaged: its list of files cannot be read. Copy it again.';
 

@@ -57,7 +57,7 @@ export function Pickers({ primary }: { primary?: boolean }): ReactNode {
         >
           <Field
             label="A goroutine dump, a panic, a text profile, a metrics page or a GC trace"
-            hint="Log prefixes and the lines around it can stay."
+            hint="You do not need to remove log prefixes or unrelated lines."
           >
             <TextArea
               name="text"

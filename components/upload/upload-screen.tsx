@@ -108,8 +108,8 @@ function DropZone(): ReactNode {
       </div>
       <Card title="Nothing captured yet?">
         <p>
-          One profile or dump can show suspects. A verdict takes a series. For a service that
-          imports <code>net/http/pprof</code>:
+          One profile or dump can show a possible leak. To confirm it, capture a series. Run this
+          for a service that imports <code>net/http/pprof</code>:
         </p>
         <pre tabIndex={0}>{CAPTURE}</pre>
       </Card>

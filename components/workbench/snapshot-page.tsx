@@ -73,7 +73,7 @@ export function SnapshotPage(): ReactNode {
       }
       badges={
         snapshot.deltaTypes && (
-          <Badge tone="warning" title="Its values are changes over its duration, not totals">
+          <Badge tone="warning" title="The values are changes during the profile, not totals">
             delta profile
           </Badge>
         )
@@ -191,7 +191,7 @@ function SnapshotActions({ about }: { about: About }): ReactNode {
       {dialog === 'delete' && (
         <ConfirmDialog
           title="Delete this snapshot?"
-          description={`The ${kind} snapshot of ${service} at ${time} goes for good, with its point on the charts. Saved views that show it lose it too.`}
+          description={`The ${kind} snapshot of ${service} at ${time} will be permanently deleted. It will also disappear from charts and saved views.`}
           confirmLabel="Delete"
           onConfirm={remove}
           onClose={() => setDialog(null)}

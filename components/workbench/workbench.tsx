@@ -42,8 +42,8 @@ function Tabs({ sides: { base, target }, about }: ViewedData): ReactNode {
       {about.note && <Notice tone="warning">{about.note}</Notice>}
       {about.mixesBuilds && byLine && (
         <Notice tone="warning">
-          This data is from more than one build. A line that moved counts as two. Go by function to
-          match them.
+          This data is from more than one build. A line that moved between builds appears twice.
+          Group by function to combine the two.
         </Notice>
       )}
       {tab === 'goroutines' && <GoroutinesTab />}

@@ -20,7 +20,7 @@ export function ruleWords({ type, threshold, windowSeconds, anyLeak }: RuleField
     heap_bytes: `Heap over ${limit}`,
     rss_bytes: `RSS over ${limit}`,
     native_bytes: `Native memory over ${limit}`,
-    goroutines_per_hour: `Up by over ${limit}, across ${window}`,
+    goroutines_per_hour: `Growth of over ${limit}, measured over ${window}`,
     gc_pause_seconds: `GC pause over ${limit}`,
     target_down: 'Target down',
   };

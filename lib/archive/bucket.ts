@@ -92,7 +92,8 @@ export class Bucket {
   ): Promise<Sdk.ListObjectsV2Output[]> {
     const pages = [await this.listPage(input)];
     for (let last = pages[0]; last.IsTruncated; pages.push(last)) {
-      if (!last.NextContinuationToken) throw this.failure('listed', 'It gave only a part.');
+      if (!last.NextContinuationToken)
+        throw this.failure('listed', 'The server sent only part of the listing.');
       last = await this.listPage({ ...input, ContinuationToken: last.NextContinuationToken });
     }
     return pages;

@@ -5,7 +5,9 @@ import { addVerdictOptions, openVerdict, printWarning, type VerdictOptions } fro
 export function register(program: Command): void {
   const command = program
     .command('analyze')
-    .description('say whether there is a leak, at which line, how long is left and how to fix it')
+    .description(
+      'find leaks in saved profiles: the line that leaks, the time left until the memory limit, and how to fix it',
+    )
     .argument('<paths...>', 'files, folders or archives from one service, or - for standard input');
   addVerdictOptions(command).addOption(binaryOption()).action(run);
 }

@@ -6,8 +6,8 @@ import { dataDirOption, loadConfig } from './installation';
 export function register(program: Command): void {
   program
     .command('backup')
-    .description('copy the database to a file, also while serving')
-    .argument('<file>', 'the new file')
+    .description('back up the database to a file (the server can keep running)')
+    .argument('<file>', 'the backup file to create')
     .addOption(dataDirOption())
     .action(async (file: string, flags: Flags) => {
       const config = await loadConfig(flags);
@@ -17,6 +17,8 @@ export function register(program: Command): void {
       console.log(`Backed up to ${file}.`);
       if (!existsSync(keyPath(config))) return;
       copyFileSync(keyPath(config), `${file}.key`);
-      console.log(`${file}.key decrypts its target and channel credentials. Keep it safe.`);
+      console.log(
+        `${file}.key is the key that decrypts the target and channel credentials in the backup. Keep it safe.`,
+      );
     });
 }

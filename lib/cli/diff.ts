@@ -15,12 +15,14 @@ import { binaryOption, displayName, readPath, type InputOptions } from './files/
 export function register(program: Command): void {
   program
     .command('diff')
-    .description('list what grew and shrank between two profiles, dumps or captures of holders')
+    .description(
+      'list what grew and shrank between two profiles, goroutine dumps or holders captures',
+    )
     .argument('<base>', 'the earlier file, or - for standard input')
     .argument('<target>', 'the later file, or - for standard input')
     .option('--type <type>', 'the sample type (default: inuse_space for heaps)')
     .option('--top <n>', 'how many functions to list, or 0 for all (default: 50)', parseCount)
-    .option('--json', 'print one JSON document')
+    .option('--json', 'print the result as JSON')
     .addOption(binaryOption())
     .action(run);
 }
@@ -64,7 +66,7 @@ async function readSnapshots(path: string, options: Options): Promise<Snapshot[]
   for (const warning of warnings) warn(path, warning);
   const all = files.flatMap((file) => file.snapshots).filter(({ kind }) => hasStacks(kind));
   if (all.length === 0) {
-    const problem = 'It holds metrics, which have no stacks to compare.';
+    const problem = 'The file has only metrics, which have no stacks to compare.';
     throw new UserError('incomparable', `${displayName(path)}: ${problem}`);
   }
   const typed = all.filter(({ sampleTypes }) => sampleTypes.some((t) => t.type === options.type));
@@ -78,7 +80,7 @@ function lastOf(snapshots: Snapshot[], kind: string | undefined, path: string): 
       (next.capturedAt ?? Infinity) >= (kept.capturedAt ?? 0) ? next : kept,
     );
   if (snapshots.length > 1) {
-    warn(path, `It holds ${snapshots.length} snapshots. The last of kind ${last.kind} is used.`);
+    warn(path, `The file has ${snapshots.length} snapshots. Using the last ${last.kind} snapshot.`);
   }
   return last;
 }
@@ -95,7 +97,10 @@ function describe(result: Diff): string {
     lines.push(row(formatChange(flat, unit), formatChange(cum, unit), name));
   }
   if (functions.length < changed) {
-    lines.push('', `${formatCount(changed - functions.length)} more changed. --top 0 lists all.`);
+    lines.push(
+      '',
+      `${formatCount(changed - functions.length)} more changed. Use --top 0 to list them all.`,
+    );
   }
   if (note) lines.push('', note);
   return lines.map(printable).join('\n');

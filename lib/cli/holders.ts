@@ -8,21 +8,21 @@ const DEFAULT_ROWS = 15;
 export function register(program: Command): void {
   program
     .command('holders')
-    .description('name the variables that hold the memory of a Go process, core or heap dump')
+    .description('show which variables hold the memory of a Go process, core or heap dump')
     .argument(
       '[file]',
       "an ELF core, a file from debug.WriteHeapDump, a saved capture, or goref's output",
     )
-    .option('--pid <pid>', 'a running process, which stands still for a moment', parsePid)
+    .option('--pid <pid>', 'the running process to read (it is paused briefly)', parsePid)
     .option(
       '--binary <file>',
       'the program, or an unstripped build of it; may be given twice',
       (path: string, earlier: string[] = []) => [...earlier, path],
     )
-    .option('--site <regex>', 'only memory that a matching function allocated')
+    .option('--site <regex>', 'count only memory that was allocated by a function that matches')
     .option(
       '--max-pause <time>',
-      'give up if the process would stand still longer (default: 5s)',
+      'cancel if the process would be paused for longer than this (default: 5s)',
       parsePause,
     )
     .option(
@@ -30,9 +30,9 @@ export function register(program: Command): void {
       `how many holders to list, or 0 for all (default: ${DEFAULT_ROWS})`,
       parseRows,
     )
-    .option('--base <file>', 'an earlier capture, core or dump: list what grew since')
-    .option('--output <file>', 'also write the JSON document to this file')
-    .option('--json', 'print one JSON document')
+    .option('--base <file>', 'compare with this earlier capture, core or dump, and list what grew')
+    .option('--output <file>', 'also save the result to this file as JSON')
+    .option('--json', 'print the result as JSON')
     .action((path: string | undefined, options: Options) => run(path, options).finally(collect));
 }
 

@@ -5,9 +5,11 @@ import { binaryOption, readPath, type InputOptions } from './files/inputs';
 export function register(program: Command): void {
   program
     .command('inspect')
-    .description('say what a file holds: its snapshots, their totals and their largest sites')
+    .description(
+      'show what a file contains: its snapshots, their totals and the lines with the largest values',
+    )
     .argument('<file>', 'a profile, dump, log or archive, or - for standard input')
-    .option('--json', 'print one JSON document')
+    .option('--json', 'print the result as JSON')
     .addOption(binaryOption())
     .action(inspect);
 }

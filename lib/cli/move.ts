@@ -7,7 +7,10 @@ export function register(program: Command): void {
   program
     .command('move')
     .description('copy a SQLite installation into an empty PostgreSQL database')
-    .requiredOption('--to <url>', 'such as postgresql://user:password@host/leakscope')
+    .requiredOption(
+      '--to <url>',
+      'the URL of the empty database, such as postgresql://user:password@host/leakscope',
+    )
     .addOption(dataDirOption())
     .action(async ({ to, ...flags }: Flags & { to: string }) => {
       const config = await loadConfig(flags);
@@ -15,7 +18,7 @@ export function register(program: Command): void {
       if (providerOf(to) !== 'postgresql' || providerOf(config.databaseUrl) !== 'sqlite') {
         throw new UserError(
           'bad_request',
-          '--to must be a postgresql:// URL, and DATABASE_URL must not be one yet.',
+          '--to must be a postgresql:// URL, and DATABASE_URL must not point to PostgreSQL yet.',
         );
       }
       const { moveToPostgres } = await import('@/lib/store/transfer/backup');
@@ -23,6 +26,8 @@ export function register(program: Command): void {
       const rows = await moveToPostgres(config.databaseUrl, to);
       console.log(`Copied ${rows} rows. Start each replica with that URL as DATABASE_URL.`);
       if (config.settings.LEAKSCOPE_SECRET_KEY) return;
-      console.log(`Give each the text of ${keyPath(config)} as LEAKSCOPE_SECRET_KEY.`);
+      console.log(
+        `On each replica, set LEAKSCOPE_SECRET_KEY to the contents of ${keyPath(config)}.`,
+      );
     });
 }

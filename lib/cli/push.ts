@@ -25,12 +25,16 @@ export function register(program: Command): void {
     .command('push')
     .description('upload files, folders and archives to a server')
     .argument('<path...>', 'files or folders, or - for standard input')
-    .requiredOption('--url <url>', "the server's address")
-    .requiredOption('--service <name>', 'the service that they belong to')
-    .option('--instance <name>', 'the pod or host that they came from')
+    .requiredOption('--url <url>', 'the URL of the Leakscope server')
+    .requiredOption('--service <name>', 'the service that the files belong to')
+    .option('--instance <name>', 'the pod or host that the files came from')
     .option('--service-version <version>', 'the version of the service')
-    .option('--at <time>', 'when they were captured, in place of what they say')
-    .addOption(new Option('--token <token>', 'for a server with login').env('LEAKSCOPE_TOKEN'))
+    .option('--at <time>', 'the capture time, which overrides any time in the files')
+    .addOption(
+      new Option('--token <token>', 'the access token, if the server requires one').env(
+        'LEAKSCOPE_TOKEN',
+      ),
+    )
     .option('--json', "print the server's reply as JSON")
     .action(push);
 }

@@ -6,10 +6,13 @@ import { dataDirOption, loadConfig } from './installation';
 export function register(program: Command): void {
   program
     .command('restore')
-    .description('put a backup in place, with the server stopped')
+    .description('restore the database from a backup (stop the server first)')
     .argument('<file>', 'a file that "leakscope backup" wrote')
     .addOption(dataDirOption())
-    .option('--replace', 'set an existing SQLite database aside')
+    .option(
+      '--replace',
+      'replace an existing SQLite database, and keep the old one under a new name',
+    )
     .action(async (file: string, { replace = false, ...flags }: Flags & { replace?: boolean }) => {
       const config = await loadConfig(flags);
       const { restore } = await import('@/lib/store/transfer/backup');

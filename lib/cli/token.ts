@@ -6,10 +6,14 @@ import { dataDirOption, loadConfig } from './installation';
 export function register(program: Command): void {
   program
     .command('token')
-    .description("make a token straight in the database, as when the admin's is lost")
-    .argument('<name>', 'who or what it is for')
+    .description(
+      'create an access token directly in the database, for example if the admin token is lost',
+    )
+    .argument('<name>', 'the person or program that will use the token')
     .addOption(
-      new Option('--role <role>').choices(['admin', 'member', 'ingest']).makeOptionMandatory(),
+      new Option('--role <role>', 'what the token may do')
+        .choices(['admin', 'member', 'ingest'])
+        .makeOptionMandatory(),
     )
     .addOption(dataDirOption())
     .action(async (name: string, { role, ...flags }: Flags & { role: Role }) => {

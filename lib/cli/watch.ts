@@ -20,17 +20,23 @@ export function parseDuration(text: string): number {
 export function register(program: Command): void {
   const command = program
     .command('watch')
-    .description('poll a running process, and say whether it leaks')
-    .argument('<url>', 'where the process serves net/http/pprof, like localhost:6060')
+    .description('collect profiles from a running process, and report whether it leaks')
+    .argument(
+      '<url>',
+      'the address where the process serves net/http/pprof, such as localhost:6060',
+    )
     .option('--for <time>', 'how long to watch; Ctrl-C ends it early (default: 10m)', parseDuration)
     .option(
       '--interval <time>',
-      'the time between polls (default: a 60th of --for, and at most 1m)',
+      'the time between polls (default: --for divided by 60, at most 1m)',
       (text) => parseDuration(/^[\d.]+$/.test(text) ? `${text}s` : text),
     )
-    .option('--save <dir>', 'keep the captures here, to analyze or upload later')
-    .option('--metrics-url <url>', 'its metrics page, if that is not /metrics beside pprof')
-    .option('--force-gc', 'run a collection before each heap profile');
+    .option('--save <dir>', 'save the profiles in this folder, to analyze or upload later')
+    .option(
+      '--metrics-url <url>',
+      'the URL of the metrics page, if it is not /metrics on the pprof port',
+    )
+    .option('--force-gc', 'run the garbage collector before each heap profile');
   addVerdictOptions(command).action(async (url: string, options: WatchOptions) =>
     (await import('./judge/watch-run')).runWatch(url, options),
   );

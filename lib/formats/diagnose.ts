@@ -5,7 +5,7 @@ import { withoutUtf16 } from './text/decode';
 
 const CAPTURE = 'curl -o heap.pb.gz http://HOST:6060/debug/pprof/heap';
 const PROGRAM =
-  'This is a compiled program, not a profile. To name the addresses in a profile, pass the program with --binary, or drop it on the upload page with the profile.';
+  'This is a compiled program, not a profile. To turn the addresses in a profile into function names, pass the program with --binary, or drop it on the upload page with the profile.';
 const HEAD_BYTES = 16_384;
 
 const unpackFirst = (format: string): string =>
@@ -105,7 +105,7 @@ const TEXT_CAUSES: [RegExp, ErrorCode, string][] = [
   [
     /\bOOMKilled\b/,
     'unknown_format',
-    "This says that a container was killed for want of memory, but has no figures. The kernel's report has them: run dmesg on the node. To find the cause, capture heap profiles while memory grows.",
+    "This says that a container was OOM-killed, but gives no memory sizes. The kernel's OOM report has them: run dmesg on the node. To find the cause, capture heap profiles while memory grows.",
   ],
   [
     /^(?=[^]{0,1024}(?:goroutine|memory|heap|rss))(?:.{0,1024}[,;\t])?[" ]{0,2}time(?:stamp)?[" ]{0,2}(?:[,;\t]|\r?\n|$)/i,
@@ -158,10 +158,11 @@ export function diagnose(bytes: Uint8Array, warnings: string[]): UserError {
     );
   }
   const damage = warnings.find((warning) => /cut short|garbled/.test(warning));
-  if (damage) return new UserError('truncated', `Too little is left to read. ${damage}`);
+  if (damage)
+    return new UserError('truncated', `Too little of the file is intact to read it. ${damage}`);
   return new UserError(
     'unknown_format',
-    `This text is in no format that Leakscope reads: it holds no profile, goroutine dump, native heap report or runtime figures. It starts with ${quote(text)}.`,
+    `This text is in no format that Leakscope reads: it holds no profile, goroutine dump, native heap report or runtime metrics. It starts with ${quote(text)}.`,
   );
 }
 

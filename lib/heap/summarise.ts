@@ -39,7 +39,7 @@ export function summarise(image: Image, options: SummaryOptions): HoldersCapture
   }
   if (image.sampleRate === 0) {
     warnings.push(
-      'The program takes no heap profile, so no allocation stacks are known. ' +
+      'Heap profiling is off in this program, so there are no allocation stacks. ' +
         'Importing net/http/pprof turns it on.',
     );
   }

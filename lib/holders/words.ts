@@ -75,7 +75,7 @@ export function marksOf({
 const MARK_WORDS = {
   shared: 'shared with another path',
   guess: 'a guess',
-  pins: 'small slices pin large arrays',
+  pins: 'small slices keep large arrays alive',
 };
 
 /** The marks, for text that has no tooltips to explain them. */

@@ -99,7 +99,7 @@ function readHeader(line: Buffer | undefined): BundleHeader {
   if (Number(json?.version) > BUNDLE_VERSION) {
     throw new UserError(
       'unknown_format',
-      'The bundle is from a newer Leakscope. Upgrade this one.',
+      'The bundle is from a newer Leakscope. Upgrade Leakscope to import it.',
     );
   }
   const { data } = headerRecord.safeParse(json);

@@ -23,7 +23,7 @@ export function comparisonNote(
   if (partial.length > 0) {
     const who = partial.length > 1 ? 'Both sides leave' : `The ${partial[0][0]} leaves`;
     notes.push(
-      `${who} rows out. A missing row is taken to hold the most that it could, so only a change that is certain is shown, and it may be larger.`,
+      `${who} rows out. Only changes that are certain despite the missing rows are shown, so the real changes may be larger.`,
     );
   }
   if (base.omitted?.callers || target.omitted?.callers)

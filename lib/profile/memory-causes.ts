@@ -12,7 +12,7 @@ const LABELS = {
   'mapped-files': 'mapped files and the binary, which the kernel can drop',
   'shared-memory': 'shared memory',
   'outside-go': 'memory that Go does not account for, such as C allocations',
-  unexplained: 'memory that these figures do not explain',
+  unexplained: 'memory that these metrics do not explain',
   'page-cache': 'page cache, which the kernel can drop',
   tmpfs: 'files in a tmpfs, which the kernel cannot drop',
   kernel: 'kernel memory',

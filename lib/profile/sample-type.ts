@@ -15,7 +15,7 @@ export function columnOf({ sampleTypes }: SnapshotInfo, type: string): number {
 /** The sample types that `target` has, and `base` too if there is one. Never empty. */
 export function sharedTypes(target: Snapshot, base?: Snapshot): SampleType[] {
   if (!hasStacks(target.kind) || (base && !hasStacks(base.kind))) {
-    throw new UserError('incomparable', 'Metrics hold no stacks. Choose a profile or a dump.');
+    throw new UserError('incomparable', 'Metrics have no stacks. Choose a profile or a dump.');
   }
   if (!base) return target.sampleTypes;
   // A profile with no samples may have been given the wrong one of two kinds that look alike.
@@ -26,7 +26,7 @@ export function sharedTypes(target: Snapshot, base?: Snapshot): SampleType[] {
   if (base.kind !== target.kind && (certain || shared.length === 0)) {
     throw new UserError(
       'incomparable',
-      `The base is a ${base.kind} profile and the target is a ${target.kind} profile. Choose two of one kind.`,
+      `The base is a ${base.kind} profile and the target is a ${target.kind} profile. Choose two profiles of the same kind.`,
     );
   }
   if (shared.length > 0) return shared;
@@ -34,7 +34,7 @@ export function sharedTypes(target: Snapshot, base?: Snapshot): SampleType[] {
     sampleTypes.map(({ type, unit }) => `${type} (${unit})`).join(', ');
   throw new UserError(
     'incomparable',
-    `The two share no sample type. The base has ${list(base)}. The target has ${list(target)}.`,
+    `The two profiles have no sample type in common. The base has ${list(base)}. The target has ${list(target)}.`,
   );
 }
 

@@ -48,7 +48,7 @@ export function mismatchOf(text: string, sighting: ProfiledLine): string | undef
   const lines = text.split('\n', match.lastLine).map((each) => each.replace(/\/\/[^"`]*$/, ''));
   const own = lines[line - 1] ?? '';
   if (action && !ACTIONS[action].code.test(own)) {
-    return `In the profile line ${line} ${ACTIONS[action].words}, and in the file it does not.`;
+    return `The profile says that line ${line} ${ACTIONS[action].words}, but that line of the file does not.`;
   }
   if (!callee || own.includes(callee)) return undefined;
   // A line may call through a variable, so the name must also be called on another line.
@@ -59,5 +59,5 @@ export function mismatchOf(text: string, sighting: ProfiledLine): string | undef
   const mayBeDeferred =
     /^\s*(return\b|\})/.test(own) && body.some((each) => /\bdefer\b/.test(each));
   if (other < 0 || mayBeDeferred) return undefined;
-  return `In the profile line ${line} calls ${callee}, and in the file line ${match.firstLine + other + 1} does.`;
+  return `The profile says that line ${line} calls ${callee}, but in the file that call is on line ${match.firstLine + other + 1}.`;
 }

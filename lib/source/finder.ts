@@ -31,7 +31,7 @@ export class SourceFinder {
   /** `others` are frames of the same build. A file of unproved revision must fit those in it too. */
   async find(frame: Frame, others: ProfiledLine[] = []): Promise<SourceFile | SourceGap> {
     if (!frame.file.endsWith('.go') || nameOf(slashed(frame.file)).startsWith('_cgo_')) {
-      return { frame, reason: 'missing', message: 'This frame is not in a file of Go source.' };
+      return { frame, reason: 'missing', message: 'This frame is not in a Go source file.' };
     }
     const inFile = others.filter(({ file }) => file === frame.file);
     // The check of a callee can err, so it is kept for files that nothing else vouches for.
@@ -93,7 +93,7 @@ async function choose(
   }
   if (new Set(fitting.map(({ text }) => text)).size <= 1) return fitting[0] ?? lack;
   const paths = fitting.slice(0, 3).map(({ path }) => path);
-  const message = `Several files fit the profile: ${paths.join(', ')}. Name the service's own folder as its checkout.`;
+  const message = `Several files fit the profile: ${paths.join(', ')}. Set the checkout to the folder of this service.`;
   return { reason: 'missing', message };
 }
 

@@ -131,7 +131,7 @@ test('a button on the finding has the agent capture its holder', async ({ page, 
     await page.goto(`/services/api/findings/${findings[0].key}`);
     await expect(page.getByText('leakscope holders --pid PID')).toContainText("--instance 'pod 1'");
     await press(page, 'Capture holders…');
-    await expect(page.getByRole('dialog')).toContainText('stand still for at most 30 s');
+    await expect(page.getByRole('dialog')).toContainText('be paused for at most 30 s');
     await press(page, 'Pause and capture');
     await expect(page.getByRole('region', { name: 'Finding' })).toContainText(
       'listeners[key], a map with',

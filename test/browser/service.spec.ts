@@ -191,7 +191,7 @@ test('the example shows a leak, a restart and a fix that worked', async ({ page 
   await expect(verdict(page)).toContainText('the 256 MiB soft limit (GOMEMLIMIT) is about');
   await expect(page.getByText('GOMEMLIMIT 256 MiB')).toBeVisible();
   await expect(chart(page, 'GC pause')).toBeVisible();
-  await expect(page.getByText('So it differs from Live heap')).toBeVisible();
+  await expect(page.getByText('It differs from Live heap')).toBeVisible();
   await expect(rows(page, 'Snapshots')).toHaveCount(12);
   await expect(rows(page, 'Snapshots').nth(1).getByRole('link')).toHaveText([
     'Heap',

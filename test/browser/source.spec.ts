@@ -22,7 +22,7 @@ test('a live leak leads to its own line, its go statement and its listing', asyn
   const [{ key }] = (await server.get('/api/v1/services/shop/findings')).findings;
   await page.goto('/services/shop');
   await page.locator(`a[href*="/findings/${key}"]`).first().click();
-  await expect(page.getByRole('note', { name: 'No source' })).toContainText('your own lines');
+  await expect(page.getByRole('note', { name: 'No source' })).toContainText('your source code');
 
   await press(page, 'Set the source…');
   await page.getByLabel('Checkout').fill(leaklabDir);

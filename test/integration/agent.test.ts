@@ -132,7 +132,7 @@ describe.runIf(needs('Linux', process.platform === 'linux'))('leakscope agent', 
   });
 
   test.each([
-    [[], 'Say what to watch'],
+    [[], 'Specify what to watch'],
     [['--pid', '4194304'], 'There is no process'],
     [['--tracer', 'memleak'], 'needs --pid'],
     [[...ownPid, '--tracer', '/missing/cgoleak'], 'Cannot find'],

@@ -230,6 +230,6 @@ it('makes push exit with 2 and the cause', async () => {
     stderr: expect.stringContaining('heap-leak.json'),
   });
   expect((await push(heaps[0], `${server.url}/settings`)).stderr).toContain(
-    'not as Leakscope does',
+    'does not look like a Leakscope server',
   );
 });

@@ -48,7 +48,7 @@ onBothDatabases((under) => {
       'capturing',
       'failed',
     ]);
-    await expect(ask(400_000)).rejects.toThrow('No agent offers');
+    await expect(ask(400_000)).rejects.toThrow('No agent can capture');
     await checkIn(under.store, offer, 302_000);
     expect((await requestAt(302_000))!.error).toContain('The agent stopped');
   });

@@ -86,7 +86,7 @@ describe.runIf(needsTracing())('a capture’s pause', () => {
     const { status, stderr } = await runCli(['holders', `--pid=${zoo.pid}`, '--max-pause=1ms']);
     expect(status).toBe(2);
     expect(stderr).toMatch(
-      /would stand still for about .*, and --max-pause is 1 ms\. It was not stopped/,
+      /would be paused for about .*, but --max-pause is 1 ms\. The process was not paused/,
     );
   });
 
@@ -108,7 +108,9 @@ describe.runIf(needsTracing())('a capture’s pause', () => {
         ]);
       const refused = await withOnly('-sys_ptrace').catch((error) => error);
       expect(refused.code).toBe(2);
-      expect(refused.stderr).toContain(`It belongs to user ${NOBODY}, and you lack the SYS_PTRACE`);
+      expect(refused.stderr).toContain(
+        `The process belongs to user ${NOBODY}, and you lack the SYS_PTRACE`,
+      );
       expect(refused.stderr).toMatch(
         /sudo leakscope.*\n.*docker run.*--cap-add=SYS_PTRACE.*\n.*kubectl debug/,
       );

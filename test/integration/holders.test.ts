@@ -241,7 +241,7 @@ describe.runIf(needsTracing())('leakscope holders', () => {
       `--output=${output}`,
     ]);
     expect(status).toBe(0);
-    expect(stderr).toMatch(/^Stopping process \d+ for about .*\nIt runs again/m);
+    expect(stderr).toMatch(/^Pausing process \d+ for about .*\nThe process is running again/m);
     expect(stdout).toMatch(
       /2,001 {2}main\.sessions\[\]\.blob\n +main\.sessions has 2,001 entries \(map\)\n +allocated at main\.newBlob/,
     );
@@ -271,8 +271,8 @@ describe.runIf(needsTracing())('leakscope holders', () => {
       [[dump], /with --binary/],
       [[dump, `--binary=${process.execPath}`], /not a Go program/],
       [[dump, `--binary=${profile}`], /not ELF/],
-      [[profile], /A heap profile does not say/],
-      [[binary], /goes after --binary/],
+      [[profile], /a heap profile does not show/],
+      [[binary], /pass it with --binary/],
       [[folder], /not a file/],
       [[join(folder, 'none')], /no such file/],
       [['-'], /standard input is empty/],

@@ -114,6 +114,6 @@ describe.runIf(needsCommand('addr2line'))('--binary', () => {
 
   test('a file that is no program is refused', async () => {
     const heap = fixturePath('native/tcmalloc.heap');
-    await expect(readPath(heap, { binary: [heap] })).rejects.toThrow('takes an ELF program');
+    await expect(readPath(heap, { binary: [heap] })).rejects.toThrow('only from an ELF program');
   });
 });

@@ -144,7 +144,7 @@ describe.runIf(needsCommand('go'))('polling a Go process', () => {
       const { status, json } = await capture({ type: 'goroutine-dump' }, target.id);
       expect([status, json.error.message]).toEqual([
         409,
-        expect.stringContaining('The cap is 200'),
+        expect.stringContaining('The limit is 200'),
       ]);
     });
 

@@ -38,7 +38,7 @@ describe('analyze --source', () => {
     const text = async (...flags: string[]) =>
       (await runCli(['analyze', ...heaps, ...flags])).stdout;
     expect(await text('--source', leaklabDir)).toMatch(new RegExp(`> ${site.line} .*${MARKER}`));
-    expect(await text()).toContain('Add --source DIR');
+    expect(await text()).toContain('add --source DIR');
   });
 
   it.runIf(needsCommand('git'))(
@@ -56,7 +56,7 @@ describe('analyze --source', () => {
       expect(lineAt(source, site.line)).toContain(MARKER);
       expect(await runCli(['analyze', ...args, '--revision', 'v2'])).toMatchObject({
         status: 2,
-        stderr: expect.stringContaining('v2 is no commit'),
+        stderr: expect.stringContaining('v2 is not a commit'),
       });
     },
   );

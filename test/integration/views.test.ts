@@ -48,7 +48,7 @@ describe('diff', () => {
     [['--top', '-1'], last, /whole number/],
     [['--type', 'cpu'], last, /no sample type "cpu"/],
     [[], fixture('single/cpu.pb.gz'), /heap profile and the target is a cpu/],
-    [[], fixture('single/metrics.txt'), /metrics.txt: It holds metrics/],
+    [[], fixture('single/metrics.txt'), /metrics.txt: The file has only metrics/],
   ])('the command refuses %j %s with status 2', async (flags, target, cause) => {
     const result = await runCli(['diff', first, target, '--json', ...flags]);
     expect(result).toMatchObject({ status: 2, stdout: '', stderr: expect.stringMatching(cause) });

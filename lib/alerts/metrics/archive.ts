@@ -22,6 +22,10 @@ export async function archiveFamilies(app: App): Promise<Family[]> {
       status.dropped?.total ?? 0,
     ),
     gauge('refused_objects', 'Objects in the bucket that cannot be read.', status.refused),
-    gauge('fetched_bytes', 'What fetched snapshots take in the database.', status.fetchedBytes),
+    gauge(
+      'fetched_bytes',
+      'Database space used by snapshots that were fetched from the archive.',
+      status.fetchedBytes,
+    ),
   ];
 }

@@ -55,12 +55,12 @@ export function findingFamilies(services: JudgedService[]): Family[] {
     family('finding_growth_goroutines_per_second', "One instance's growth.", rates('goroutines')),
     family(
       'time_to_limit_seconds',
-      'From the newest snapshot until the first instance reaches its memory limit.',
+      'Estimated time from the newest snapshot until the first instance reaches its memory limit.',
       perService(({ report }) => report.timeToLimit && report.timeToLimit.hours * 3600),
     ),
     family(
       'memory_limit_bytes',
-      'The limit that the time is counted to. Passing a soft one does not end the process.',
+      'The memory limit that the time estimate uses. Exceeding a soft limit does not kill the process.',
       services.flatMap(({ service, report: { timeToLimit } }): GaugeSample[] => {
         if (!timeToLimit) return [];
         const kind = timeToLimit.limitSource === 'GOMEMLIMIT' ? 'soft' : 'hard';
@@ -69,12 +69,12 @@ export function findingFamilies(services: JudgedService[]): Family[] {
     ),
     family(
       'newest_snapshot_timestamp_seconds',
-      'The time of the newest snapshot that has been judged.',
+      'The time of the newest snapshot that has been analyzed.',
       perService(({ report }) => report.window && Date.parse(report.window.to) / 1000),
     ),
     family(
       'analysis_timestamp_seconds',
-      'When the service was last judged.',
+      'When the service was last analyzed.',
       perService(({ analyzedAt }) => analyzedAt / 1000),
     ),
   ];

@@ -76,7 +76,9 @@ export async function alertFamilies(store: Store): Promise<Family[]> {
 
 export async function analysisFamily(store: Store): Promise<Family> {
   const due = await listDueForAnalysis(store, Date.now());
-  return family('analysis_backlog', 'Services that are due to be judged.', [[{}, due.length]]);
+  return family('analysis_backlog', 'Services that are waiting to be analyzed.', [
+    [{}, due.length],
+  ]);
 }
 
 export function queueFamily(app: Pick<App, 'queueLengths'>): Family {

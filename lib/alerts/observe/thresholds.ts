@@ -85,7 +85,7 @@ function signalOf(key: string, rule: Rule, instances: Instance[]): Signal {
     details: {
       ...NO_FINDING,
       title: ruleWords(rule),
-      summary: `It is at ${valueWords(rule.type, worst.value)}${where}.${fleet}`,
+      summary: `The current value is ${valueWords(rule.type, worst.value)}${where}.${fleet}`,
       instances: over.flatMap(({ name }) => name || []).slice(0, MOST_INSTANCES),
     },
     // The hold is measured in the data, for each instance, and not on the clock.

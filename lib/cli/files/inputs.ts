@@ -33,7 +33,7 @@ export interface InputOptions {
 export function binaryOption(): Option {
   return new Option(
     '--binary <file>',
-    'name bare addresses with this program or library (repeatable)',
+    'use this program or library to turn addresses into function names (repeatable)',
   ).argParser((file, files: string[] = []) => [...files, file]);
 }
 
@@ -80,7 +80,7 @@ export async function loadInput(path: string, limits = environmentLimits()): Pro
   if (path === STDIN) return { path, bytes: await readStdin(limits), modifiedAt: null };
   const entry = await onDisk(path, (file) => stat(file));
   if (entry.isDirectory())
-    throw new UserError('bad_request', `${path}: It is a folder, not a file.`);
+    throw new UserError('bad_request', `${path}: This is a folder, not a file.`);
   if (entry.size > limits.uploadBytes) {
     // Raising the limit would not help with a core.
     const head = createReadStream(path, { end: IMAGE_HEAD_BYTES });
@@ -139,7 +139,7 @@ async function drain(stream: AsyncIterable<Buffer>, path: string, limits: Limits
 }
 
 function tooLarge(path: string, limits: Limits): UserError {
-  return aboutPath(path, limitError(limits, 'uploadBytes', 'Its size in bytes'));
+  return aboutPath(path, limitError(limits, 'uploadBytes', 'The size of the input in bytes'));
 }
 
 function aboutPath(path: string, { code, message }: UserError): UserError {

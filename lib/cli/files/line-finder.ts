@@ -17,7 +17,7 @@ export function addr2line(binary: string, warn: (message: string) => void): Line
           if (!error) return done(readReply(stdout, baseName(binary)));
           warn(
             error.code === 'ENOENT'
-              ? 'Some addresses have no line, since addr2line is not on PATH. Install binutils.'
+              ? 'Some addresses have no line number, because addr2line is not on PATH. Install binutils.'
               : `addr2line could not read ${binary}: ${stderr.trim() || error.message}`,
           );
           done(new Map());

@@ -3,7 +3,7 @@ import { isUserError, messageOf, UserError } from '@/lib/util/errors';
 const DISK_FAULTS: Partial<Record<string, string>> = {
   ENOENT: 'There is no such file or folder.',
   ENOTDIR: 'There is no such file or folder.',
-  EACCES: 'You have no permission to read it.',
+  EACCES: 'You do not have permission to read it.',
 };
 
 export async function onDisk<T>(path: string, action: (path: string) => Promise<T>): Promise<T> {

@@ -52,7 +52,7 @@ export async function readSeries(paths: string[], options: InputOptions): Promis
   const digests = orderCopies(withoutRepeats(placed));
   const countUndated = (all: Digest[]): number => all.filter(({ undated }) => undated).length;
   if (countUndated(digests) > countUndated(placed)) {
-    warnings.push('Some files carry no times, so they are taken in the order of their names.');
+    warnings.push('Some files have no timestamps, so they are ordered by file name.');
   }
   return { digests, warnings };
 }
@@ -63,7 +63,7 @@ function briefly(warnings: string[]): string[] {
     warnings.filter((each) => each.startsWith('Skipped ')).slice(MOST_SKIPPED),
   );
   if (unnamed.size < 2) return warnings;
-  const rest = `Skipped ${unnamed.size} more files. "leakscope inspect" says why.`;
+  const rest = `Skipped ${unnamed.size} more files. Run "leakscope inspect" on a file to see why.`;
   return [...warnings.filter((each) => !unnamed.has(each)), rest];
 }
 

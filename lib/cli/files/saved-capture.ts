@@ -22,7 +22,7 @@ export async function readSavedCapture(file: ByteFile): Promise<HoldersCapture |
   if (captures.length < 2) return captures[0];
   throw new UserError(
     'bad_request',
-    'It holds several captures. Unpack it, or give it to leakscope analyze.',
+    'The file contains several captures. Unpack it, or pass it to leakscope analyze.',
   );
 }
 
@@ -32,7 +32,7 @@ export function withSite(capture: HoldersCapture, site: string | undefined): Hol
   if (capture.site !== null || capture.sampleRate === 0) {
     const cause =
       capture.site === null ? 'has no allocation stacks' : 'was taken with another --site';
-    throw new UserError('bad_request', `The capture ${cause}, so --site cannot narrow it.`);
+    throw new UserError('bad_request', `The capture ${cause}, so --site cannot filter it.`);
   }
   const matches = siteMatcher(site);
   const holders = narrowed(capture.holders, ({ stack }) =>

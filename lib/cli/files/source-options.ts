@@ -29,7 +29,7 @@ export async function commandRoots(folders: string[], revision?: string): Promis
     revision &&
     !(await Promise.all(checkoutsOf(roots).map((open) => open()))).some((each) => each?.isAtVersion)
   ) {
-    const message = `--revision ${revision} is no commit, tag or branch of ${folders.join(' or ')}. Run "git fetch --tags" there.`;
+    const message = `--revision ${revision} is not a commit, tag or branch in ${folders.join(' or ')}. Run "git fetch --tags" there.`;
     throw new UserError('bad_request', message);
   }
   return roots;

@@ -24,13 +24,29 @@ const collect = (value: string, values: string[] = []): string[] => [...values, 
 
 export function addVerdictOptions(command: Command): Command {
   return command
-    .option('--memory-limit <size>', 'give the time left until this limit, such as 2GiB', parseSize)
-    .option('--before <path>', 'check a fix against these earlier snapshots (repeatable)', collect)
-    .option('--expect <key>', 'keep the finding with this key quiet (repeatable)', collect)
-    .option('--replay', 'also say when the default alert rule would have fired and resolved')
-    .option('--source <dir>', 'show and read the code, from this checkout (repeatable)', collect)
+    .option(
+      '--memory-limit <size>',
+      'estimate the time left until this memory limit, such as 2GiB',
+      parseSize,
+    )
+    .option(
+      '--before <path>',
+      'check whether a fix worked, by comparing with these snapshots from before the fix (repeatable)',
+      collect,
+    )
+    .option(
+      '--expect <key>',
+      'treat the finding with this key as expected, so that it does not count towards the verdict (repeatable)',
+      collect,
+    )
+    .option('--replay', 'also show when the default alert rule would have fired and resolved')
+    .option(
+      '--source <dir>',
+      'show and analyze the source code in this checkout (repeatable)',
+      collect,
+    )
     .option('--revision <name>', 'read the checkout at this commit, tag or version')
-    .option('--json', 'print one JSON document')
+    .option('--json', 'print the result as JSON')
     .addHelpText('after', '\nThe exit status is 1 for a leak, 2 for bad input, and otherwise 0.');
 }
 

@@ -19,7 +19,7 @@ export class WatchProgress {
     private readonly lengthMs: number,
   ) {
     this.line(
-      `Watching ${url} for ${formatDuration(lengthMs)}. Ctrl-C ends it early, with a report.`,
+      `Watching ${url} for ${formatDuration(lengthMs)}. Press Ctrl-C to stop early and get the report.`,
     );
   }
 

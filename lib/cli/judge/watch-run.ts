@@ -65,7 +65,8 @@ export async function runWatch(target: string, options: WatchOptions): Promise<v
     recording.progress.end();
   }
   const { digests, warnings } = recording;
-  if (digests.length === 0) throw new UserError('target_failed', `${url} gave no profile in time.`);
+  if (digests.length === 0)
+    throw new UserError('target_failed', `${url} did not return a profile in time.`);
   for (const caveat of caveatsOf(digests, intervalMs, forceGc)) recording.warn(caveat);
   await printVerdict(digests, warnings);
 }
@@ -135,7 +136,7 @@ function caveatsOf(digests: Digest[], intervalMs: number, forceGc = false): stri
   const states = new Set(heaps.map(({ totals }) => totals.alloc_space));
   if (!forceGc && heaps.length > 2 * FEWEST_COLLECTIONS && states.size < FEWEST_COLLECTIONS) {
     caveats.push(
-      'The heap profile hardly changed, because Go updates it only when it collects. Watch for longer, or pass --force-gc.',
+      'The heap profile hardly changed, because Go updates it only during garbage collection. Watch for longer, or pass --force-gc.',
     );
   }
   return caveats;

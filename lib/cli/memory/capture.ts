@@ -25,7 +25,7 @@ export function capturePid(pid: number, options: CaptureOptions = {}): Promise<H
     execFile(process.execPath, args, { signal, maxBuffer: Infinity }, (error, stdout, stderr) => {
       if (!error) return resolve(JSON.parse(stdout) as HoldersCapture);
       const cause = /^leakscope: ([^]*)/m.exec(stderr)?.[1].trim();
-      const ended = `The capture ended early (${error.signal ?? error.code}). Process ${pid} runs on.`;
+      const ended = `The capture ended early (${error.signal ?? error.code}). Process ${pid} is still running.`;
       reject(new UserError('target_failed', cause ?? ended));
     });
   });

@@ -128,9 +128,10 @@ function notMemory(file: ByteFile, isProgram: boolean): UserError {
   file.read(0, head);
   const compressed = /^(1f8b|28b52ffd|04224d18|fd377a58)/.test(head.toString('hex'));
   let hint = '';
-  if (isProgram) hint = ' It is a program, which goes after --binary.';
+  if (isProgram) hint = ' It is a program: pass it with --binary.';
   if (compressed)
-    hint = ' It is compressed: unpack it first. A heap profile does not say who holds memory.';
+    hint =
+      ' It is compressed: unpack it first. If it is a heap profile, use leakscope analyze: a heap profile does not show which variables hold memory.';
   return new UserError(
     'unknown_format',
     `${file.name} is not a core, a heap dump or a saved capture.${hint}`,

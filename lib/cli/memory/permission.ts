@@ -22,21 +22,22 @@ export function refusal(pid: number): UserError {
   const tracer = Number(statusOf(pid, 'TracerPid'));
   if (tracer > 0) {
     const problem = `Process ${pid} is being traced by process ${tracer}, such as a debugger.`;
-    return new UserError('conflict', `${problem} Try again when that has let go.`);
+    return new UserError('conflict', `${problem} Detach that process and try again.`);
   }
   const scope = Number(readOrEmpty('/proc/sys/kernel/yama/ptrace_scope'));
   if (scope === 3) {
     const problem =
-      'This machine forbids all tracing until it restarts: kernel.yama.ptrace_scope is 3.';
+      'ptrace is disabled on this machine until it reboots: kernel.yama.ptrace_scope is 3.';
     return new UserError('forbidden', `${problem} Use a core or a heap dump.`);
   }
   const capable = (BigInt(`0x${statusOf('self', 'CapEff') || 0}`) >> SYS_PTRACE) & 1n;
   const owner = statusOf(pid, 'Uid');
   let cause = 'You lack the SYS_PTRACE capability.';
   if (capable)
-    cause = 'You have SYS_PTRACE, so seccomp, AppArmor, SELinux or a file’s mode forbids it.';
+    cause =
+      'You have SYS_PTRACE, so seccomp, AppArmor, SELinux or a file permission is denying access.';
   else if (owner !== statusOf('self', 'Uid'))
-    cause = `It belongs to user ${owner}, and you lack the SYS_PTRACE capability.`;
+    cause = `The process belongs to user ${owner}, and you lack the SYS_PTRACE capability.`;
   else if (scope > 0)
     cause = `kernel.yama.ptrace_scope is ${scope}, and you lack the SYS_PTRACE capability.`;
   const command = 'leakscope holders --pid 1';

@@ -29,7 +29,7 @@ export async function readProcess(
     const here = `${process.platform}/${process.arch}`;
     throw new UserError(
       'bad_request',
-      `--pid needs Linux on amd64, and this is ${here}. A core or a heap dump can be read here.`,
+      `--pid needs Linux on amd64, but this machine is ${here}. You can still read a core or a heap dump here.`,
     );
   }
   const twins = await openBinaries(binaries);
@@ -48,7 +48,7 @@ export async function readProcess(
     if (errno !== ESRCH && errno !== ENOENT) throw error;
     throw new UserError(
       'not_found',
-      `There is no process ${pid}, or it has ended. In a container, ids differ from the host’s.`,
+      `There is no process ${pid}, or it has ended. Process ids inside a container differ from those on the host.`,
     );
   }
 }
@@ -72,18 +72,21 @@ function capture(
 
   const estimatedMs = urgently(() => estimatePause(source, maxPauseMs));
   if (estimatedMs > maxPauseMs) throw tooLong(`about ${formatPause(estimatedMs)}`, maxPauseMs);
-  say(`Stopping process ${pid} for about ${formatPause(estimatedMs)}.`);
+  say(`Pausing process ${pid} for about ${formatPause(estimatedMs)}.`);
 
   const [capturedAt, start] = [new Date().toISOString(), performance.now()];
   const copy = urgently(() => copyWhileStopped(system, pid, source, maxPauseMs));
   const pause = { ms: Math.ceil(performance.now() - start), estimatedMs };
-  say(`It runs again, after ${formatPause(pause.ms)}.`);
+  say(`The process is running again after a pause of ${formatPause(pause.ms)}.`);
   return { image: imageOf(source, copy), source: 'process', capturedAt, pause };
 }
 
 function tooLong(pause: string, maxPauseMs: number): UserError {
-  const problem = `The process would stand still for ${pause}, and --max-pause is ${formatPause(maxPauseMs)}.`;
-  return new UserError('limit_exceeded', `${problem} It was not stopped.`);
+  const problem = `The process would be paused for ${pause}, but --max-pause is ${formatPause(maxPauseMs)}.`;
+  return new UserError(
+    'limit_exceeded',
+    `${problem} The process was not paused. Raise --max-pause to allow this.`,
+  );
 }
 
 function copyWhileStopped(
@@ -101,7 +104,7 @@ function copyWhileStopped(
     if (performance.now() - start < maxPauseMs) return;
     throw new UserError(
       'limit_exceeded',
-      `The copy took longer than --max-pause, ${formatPause(maxPauseMs)}. Process ${pid} runs again.`,
+      `The copy took longer than --max-pause, ${formatPause(maxPauseMs)}. Process ${pid} is running again.`,
     );
   };
   try {
@@ -132,7 +135,7 @@ function urgently<T>(work: () => T): T {
  */
 function estimatePause(source: CopySource, maxPauseMs: number): number {
   const times: number[] = [];
-  const [free, progress] = [freeMemory(), progressOf('Timing a trial copy')];
+  const [free, progress] = [freeMemory(), progressOf('Estimating the pause')];
   const hopeless = performance.now() + MAX_REHEARSAL_FACTOR * Math.max(1000, maxPauseMs);
   const trial: CopySource = {
     ...source,

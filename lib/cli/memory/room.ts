@@ -40,7 +40,7 @@ export function checkRoom(free: number, { bytes, objects, goroutines }: CopySize
   throw new UserError(
     'limit_exceeded',
     `The capture needs about ${formatBytes(needed)} of memory, and ${formatBytes(Math.max(0, free))} ` +
-      'is free here. The process was not stopped. Run Leakscope in a container of its own, or take ' +
+      'is free here. The process was not paused. Run Leakscope in a container of its own, or take ' +
       'a core and read it on another machine.',
   );
 }

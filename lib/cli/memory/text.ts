@@ -76,7 +76,9 @@ function detailsOf(holder: Holder, { sampleRate }: HoldersCapture): string[] {
   if (largest)
     details.push(describeContainer({ ...largest, path: pathBeside(largest.path, holder.path) }));
   if (pinned) {
-    details.push(`only ${formatBytes(pinned.usedBytes)} is in use: small slices pin large arrays`);
+    details.push(
+      `only ${formatBytes(pinned.usedBytes)} is in use: small slices keep large arrays alive`,
+    );
   }
   const site = largestSite(allocations);
   if (site) {

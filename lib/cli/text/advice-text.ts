@@ -24,7 +24,7 @@ export function addCauses(page: TerminalPage, advice: Advice, earlier: Advice[])
   const idsOf = (each: Advice): string => each.causes.map(({ id }) => id).join();
   const same = earlier.findIndex((each) => idsOf(each) === idsOf(advice));
   if (same >= 0) {
-    page.field(LABELS[certainty], [`As for finding ${same + 1}.`]);
+    page.field(LABELS[certainty], [`The same as for finding ${same + 1}.`]);
   } else if (causes.length === 1) {
     page.field(LABELS[certainty], [`${causes[0].title}. ${causes[0].explanation}`]);
     page.field('Fix', [causes[0].fix]);
@@ -39,7 +39,9 @@ export function addCauses(page: TerminalPage, advice: Advice, earlier: Advice[])
   const [{ wrong, right }] = causes;
   if (same >= 0 || advice.hasOwnLines || !wrong || !right) return;
   page.gap();
-  page.field('Example', [`Of ${causes.length > 1 ? 'cause 1' : 'this cause'}, not of your code:`]);
+  page.field('Example', [
+    `This is a general example of ${causes.length > 1 ? 'cause 1' : 'this cause'}, not your code:`,
+  ]);
   page.verbatim('Wrong', wrong.split('\n'));
   page.gap();
   page.verbatim('Right', right.split('\n'));

@@ -56,7 +56,7 @@ function comparisonLines({ target, base }: Required<Captures>, count: number): s
   if (target.unsampledBytes) lines.push(unsampledWords(target.unsampledBytes));
   if (elapsed < 0) lines.push('The base is the later capture, so growth shows as shrinking.');
   if (base.buildId && target.buildId && base.buildId !== target.buildId) {
-    lines.push('The captures are of different builds, so they are not of one process.');
+    lines.push('The captures come from different builds, so they are not from the same process.');
   }
   if (rows.length === 0) return [...lines, '', 'No holder changed.'];
   lines.push('', `${cells('change', 'now', 'objects')}  holder`);
@@ -69,7 +69,9 @@ function comparisonLines({ target, base }: Required<Captures>, count: number): s
       ),
     );
   }
-  return more > 0 ? [...lines, '', `${formatCount(more)} more changed. --top 0 lists all.`] : lines;
+  return more > 0
+    ? [...lines, '', `${formatCount(more)} more changed. Use --top 0 to list them all.`]
+    : lines;
 }
 
 /** As JSON it is still the later capture, so it can be saved and read as one. */

@@ -5,7 +5,7 @@ import { TerminalPage, type PageStyle } from './page';
 export function describeReplay({ alerts, verdicts }: AlertReplay, style: PageStyle): string {
   const page = new TerminalPage(style);
   if (verdicts === 0) {
-    page.paragraph('Replay: the files carry no times, so no alert would have fired.', 'bold');
+    page.paragraph('Replay: the files have no timestamps, so no alert would have fired.', 'bold');
     return page.toString();
   }
   const fired = alerts.length === 0 ? 'no alert' : plural(alerts.length, 'alert');
@@ -17,7 +17,7 @@ export function describeReplay({ alerts, verdicts }: AlertReplay, style: PageSty
     const end = resolvedAt ? `resolved at ${formatTime(resolvedAt, 'utc')}` : 'is still firing';
     page.field(severity === 'critical' ? 'Critical' : 'Warning', [
       `Fired at ${formatTime(firedAt, 'utc')}, and ${end}.`,
-      ...(consequence ? [`Why then: ${consequence}`] : []),
+      ...(consequence ? [`Why it fired: ${consequence}`] : []),
       summary,
     ]);
   }

@@ -112,7 +112,7 @@ function addEvidence(page: TerminalPage, finding: Finding, isFirst: boolean): vo
   page.field('Why', finding.reasons);
   page.field('Alert', consequenceWords(finding));
   page.field(
-    'With it',
+    'Related',
     finding.related.map((each) => {
       const where = each.site ? ` at ${siteWords(each.site)}` : '';
       return `${amountWords(each.amount, each.unit)}${where}: ${each.relation}.`;

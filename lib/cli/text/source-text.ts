@@ -9,7 +9,7 @@ import {
 } from '@/lib/model/source-blocks';
 import type { TerminalPage, TerminalTone } from './page';
 
-const HOW_TO_MATCH = 'Give the commit that was deployed with --revision.';
+const HOW_TO_MATCH = 'Use --revision to name the commit that was deployed.';
 
 /** `isFirst` is for the report's first finding, which alone says how to get source. */
 export function addSource(page: TerminalPage, finding: Finding, isFirst: boolean): void {
@@ -17,7 +17,7 @@ export function addSource(page: TerminalPage, finding: Finding, isFirst: boolean
   const gap = gapToTell(finding);
   if (blocks.length === 0 && !gap) {
     const { file = '', line = 0 } = finding.site ?? {};
-    const hint = 'Add --source DIR, the folder of your checkout, to see these lines.';
+    const hint = 'To see the code here, add --source DIR with the path of your checkout.';
     return page.field('Source', isFirst && file.endsWith('.go') && line > 0 ? [hint] : []);
   }
   blocks.forEach((block, i) => {

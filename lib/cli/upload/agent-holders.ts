@@ -81,7 +81,7 @@ export async function offerCaptures(
     warn(`Capturing holders, as ${askedBy} asked.`);
     try {
       const capture = await within(CAPTURE_TIMEOUT_MS, stopping, offer.capture);
-      warn(`The process stood still for ${formatDuration(capture.pause?.ms ?? 0)}.`);
+      warn(`The process was paused for ${formatDuration(capture.pause?.ms ?? 0)}.`);
       const bytes = gzipSync(JSON.stringify(capture));
       await deliver(() => send<{ snapshotId: string }>('captures', 'snapshotId', bytes, query));
     } catch (failure) {
@@ -111,7 +111,7 @@ export async function offerCaptures(
           .finally(() => (busyWith = undefined));
       }
     } catch (error) {
-      const problem = `Captures cannot be offered: ${messageOf(error)}`;
+      const problem = `Holders captures are not available from the dashboard: ${messageOf(error)}`;
       if (problem !== lastProblem && !stopping.aborted) warn(problem);
       lastProblem = problem;
     }

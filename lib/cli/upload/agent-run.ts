@@ -99,7 +99,7 @@ async function watchOf(options: AgentOptions): Promise<Watch> {
     );
   }
   if (!pprof && !pid && !tracer)
-    throw misuse('Say what to watch, with --pprof, --pid or --tracer.');
+    throw misuse('Specify what to watch with --pprof, --pid or --tracer.');
   if (options.allowHolders && !pid)
     throw misuse('--allow-holders needs --pid, the process to capture.');
   if (!options.allowHolders && (options.maxPause || options.binary)) {

@@ -68,7 +68,7 @@ export async function post<Reply>(
       continue;
     }
     if (reply?.error?.message) throw new UserError(reply.error.code, reply.error.message);
-    const answer = `${address.origin} answered with status ${response.status}, and not as Leakscope does.`;
+    const answer = `${address.origin} answered with status ${response.status}, but it does not look like a Leakscope server. Check --url.`;
     throw new UserError('target_failed', `${answer} ${response.proxyHint ?? ''}`.trim());
   }
 }

@@ -86,7 +86,7 @@ export class Outbox {
       } catch (error) {
         if (!isUserError(error) || !HOPELESS.includes(error.status)) {
           if (failures === 0 && !signal.aborted)
-            warn(`${messageOf(error)} Reports are kept meanwhile.`);
+            warn(`${messageOf(error)} Reports are buffered until they can be sent.`);
           const wait = Math.min(FIRST_RETRY_MS * 2 ** failures++, LONGEST_RETRY_MS);
           await sleep(wait * (0.5 + Math.random() / 2), undefined, { signal }).catch(
             () => undefined,

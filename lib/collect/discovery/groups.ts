@@ -46,7 +46,7 @@ export function readGroups(document: unknown, options: DiscoveryOptions): Discov
     const where = typeof entry === 'number' ? `Entry ${entry + 1} of the document` : 'The document';
     throw new UserError(
       'bad_request',
-      `${where} is not as in [{"targets": ["host:6060"], "labels": {"service": "api"}}].`,
+      `${where} does not have the expected form: [{"targets": ["host:6060"], "labels": {"service": "api"}}].`,
     );
   }
   const listing: DiscoveredList = { found: [], problems: [] };

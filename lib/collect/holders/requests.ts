@@ -45,7 +45,7 @@ export async function askForCapture(
   const agent = await findAgent(store, key);
   const standing = agent && agentJson(agent, now);
   if (!agent || !standing?.isOnline) {
-    const message = `No agent offers captures of "${key.instance}". Run leakscope agent with --pid and --allow-holders beside the process.`;
+    const message = `No agent can capture "${key.instance}". Run leakscope agent with --pid and --allow-holders on the same machine as the process.`;
     throw new UserError('not_found', message);
   }
   const isBusy = ['asked', 'capturing'].includes(standing.request?.state ?? '');
@@ -84,7 +84,8 @@ export async function checkIn(
     await moveRequest(store, agent, {
       state: 'failed',
       changedAt: now,
-      error: "The agent's --max-pause has risen since you asked. Ask again.",
+      error:
+        "The agent's --max-pause was raised after you requested the capture. Request the capture again.",
     });
     return { requests: [] };
   }

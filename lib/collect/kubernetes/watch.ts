@@ -155,7 +155,7 @@ function keyOf({ metadata }: Pod): string {
 
 function notKubernetes(): UserError {
   const message =
-    'The reply is not the pods of a Kubernetes API. Check the address of the cluster.';
+    'The reply is not a list of pods from the Kubernetes API. Check the address of the cluster.';
   return new UserError('target_failed', message);
 }
 

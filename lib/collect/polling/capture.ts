@@ -127,7 +127,8 @@ async function fetchCapture(
 function record(endpoint: Endpoint, path: string, seconds: number): Promise<Buffer> {
   return endpoint.pprof(`${path}?seconds=${seconds}`, seconds).catch((error: unknown) => {
     if (!(error instanceof StatusError) || error.httpStatus !== 500) throw error;
-    const advice = 'Go records one at a time, so another recording is probably under way.';
+    const advice =
+      'Go allows only one such recording at a time, so another recording is probably under way.';
     throw new UserError('target_failed', `${error.message} ${advice}`);
   });
 }
@@ -142,7 +143,7 @@ async function checkGoroutineCount(endpoint: Endpoint, cap: number): Promise<voi
   }
   throw new UserError(
     'conflict',
-    `A dump stops the process while it is written, and this one has ${formatCount(count)} goroutines. ` +
-      `The cap is ${formatCount(cap)}. Take a goroutine profile, or raise LEAKSCOPE_MAX_DUMP_GOROUTINES.`,
+    `A full goroutine dump pauses the process while it is written, and this process has ${formatCount(count)} goroutines. ` +
+      `The limit is ${formatCount(cap)}. Take a goroutine profile, or raise LEAKSCOPE_MAX_DUMP_GOROUTINES.`,
   );
 }

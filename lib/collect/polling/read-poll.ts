@@ -104,7 +104,7 @@ export async function readPoll(
     else content.snapshots.push(metricsSnapshot({ format: 'process', metrics: { ...figures } }));
   }
   if (content.snapshots.length > 0) return content;
-  throw new UserError('target_failed', content.problems.join(' ') || 'The poll holds nothing.');
+  throw new UserError('target_failed', content.problems.join(' ') || 'The poll returned no data.');
 }
 
 async function readPart({ name, bytes }: PollPart, limits: Limits): Promise<Snapshot> {

@@ -94,7 +94,7 @@ function adviceFor(status: number): string {
     return ' Check the credentials. Mimir also needs a tenant.';
   }
   if (status === 404 || status === 405) {
-    return " Give the URL that /api/v1/query_range is under. Mimir's ends in /prometheus.";
+    return ' Give the base URL, which is the part before /api/v1/query_range. For Mimir, it ends in /prometheus.';
   }
   return status >= 300 && status < 400 ? ' Give the URL that it redirects to.' : '';
 }

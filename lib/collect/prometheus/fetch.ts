@@ -32,7 +32,7 @@ export async function fetchSteps(
   const atOnce = sumOf(times, ({ values }) => values.size) / stepCount(steps);
   if (atOnce > MOST_SCRAPES) {
     throw new QueryError(
-      `The selector matches about ${formatCount(Math.round(atOnce))} targets at a time, and ${formatCount(MOST_SCRAPES)} are the most. Narrow it to one service.`,
+      `The selector matches about ${formatCount(Math.round(atOnce))} targets at a time, but the limit is ${formatCount(MOST_SCRAPES)}. Narrow it to one service.`,
     );
   }
   const scrapes = scrapesOf(times, readMatrix(await ask(buildsQuery(selector))), steps.stepMs);

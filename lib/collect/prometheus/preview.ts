@@ -84,7 +84,7 @@ function workloadOf(process?: NamedProcess): string | undefined {
 function warningsOf({ processes, qualifiers }: ScrapedProcesses, knownName?: string): string[] {
   if (processes.length === 0) {
     return [
-      'It has matched no process in the last five minutes. Use labels that go_goroutines has in Prometheus.',
+      'The selector has matched no process in the last five minutes. Use labels that go_goroutines has in Prometheus.',
     ];
   }
   const warnings: string[] = [];
@@ -92,7 +92,7 @@ function warningsOf({ processes, qualifiers }: ScrapedProcesses, knownName?: str
     const values = [...new Set(processes.flatMap(({ where }) => where[part] ?? []))].sort();
     if (values.length < 2) continue;
     warnings.push(
-      `It matches more than one ${part}: ${values.slice(0, 5).join(', ')}. They would be judged as one program, so name the ${part} if they are not.`,
+      `The selector matches more than one ${part}: ${values.slice(0, 5).join(', ')}. They would be analyzed as one program. If they are different programs, add the ${part} to the selector.`,
     );
   }
   if (qualifiers.length > 0) {
@@ -100,14 +100,14 @@ function warningsOf({ processes, qualifiers }: ScrapedProcesses, knownName?: str
   }
   if (knownName !== undefined && !processes.some(({ isKnown }) => isKnown)) {
     warnings.push(
-      `None is named like the service's own instances, such as "${knownName}", so they would be listed apart. Choose the label that holds those names.`,
+      `These names do not match the service's existing instances, such as "${knownName}", so they would be listed separately. Choose the label that holds those names.`,
     );
   }
   const lacksLimit = ({ points }: NamedProcess): boolean =>
     points.every(({ metrics }) => !metrics.cgroup_limit_bytes && !metrics.memory_limit_bytes);
   if (processes.every(lacksLimit)) {
     warnings.push(
-      "No memory limit was found. For the time left, set one in the service's settings.",
+      "No memory limit was found. To get an estimate of the time left, set a limit in the service's settings.",
     );
   }
   return warnings;

@@ -95,6 +95,6 @@ async function fail({ store, log }: App, source: PrometheusSource, error: unknow
     Math.min(RETRY_MS.first * 2 ** failures, RETRY_MS.longest),
     Math.min(asked, RETRY_MS.longestAsked),
   );
-  const message = cause ?? "The figures could not be stored. Leakscope's log has the cause.";
+  const message = cause ?? "The metrics could not be stored. Leakscope's log has the cause.";
   await recordFailure(store, source, message, Date.now() + waitMs);
 }

@@ -57,7 +57,7 @@ export function errorIn(body: Uint8Array): string | undefined {
 function unreadable(): UserError {
   return new UserError(
     'target_failed',
-    "The reply is not that of Prometheus' query API. Check the URL and its path, and whether a sign-in page is in the way.",
+    'The reply did not come from the Prometheus query API. Check the URL and its path, and whether a sign-in page is in the way.',
   );
 }
 

@@ -139,7 +139,7 @@ class DumpReader implements LineReader {
     if (this.strayLines > 0) {
       this.context.noteMisplaced(this.strayLines);
       this.context.warn(
-        `Part of the goroutine dump is missing or garbled: ${this.strayLines} of its stack lines could not be placed. Counts may be too low.`,
+        `Part of the goroutine dump is missing or garbled: ${this.strayLines} of its stack lines could not be matched to a goroutine. Counts may be too low.`,
       );
     }
   }

@@ -64,7 +64,7 @@ export class HeadlessStacks {
   emit(): number {
     if (!this.origin || this.placedLines === 0) return 0;
     this.context.warn(
-      'The stacks have no "goroutine N" line. Each was taken as one goroutine, whose state and wait are unknown.',
+      'The stacks have no "goroutine N" line. Each stack was counted as one goroutine, whose state and wait time are unknown.',
     );
     const info = { kind: 'goroutine', format: 'goroutine-stacks' } as const;
     this.context.emit(this.builder.build(info), this.origin);

@@ -75,14 +75,16 @@ function graphTable(context: ReadContext, legends: string[], delimiter: string):
     rows++;
     const ms = parseTimeCell(time);
     if (ms === null)
-      fault ??= `"${time}" is no time that can be read one way only. Export times as 2026-03-02 09:05:07.`;
+      fault ??= `"${time}" is ambiguous or is not a time. Export times as 2026-03-02 09:05:07.`;
     else if (cells.slice(columns.length).some(Boolean))
       fault ??= `The row at ${time} has more cells than the heading.`;
     else columns.forEach((column, i) => column.named && readCell(column, ms, cells[i] ?? ''));
     // Grafana writes no final line end, so only a last cell that is shorter than usual shows a cut.
     const last = cells[cells.length - 1];
     if (context.atRaggedEnd() && last.length < lastCellLength)
-      context.warn('The CSV has no final line end. If it was cut short, its last figure is wrong.');
+      context.warn(
+        'The CSV does not end with a newline. If it was cut short, its last value is wrong.',
+      );
     lastCellLength = last.length || lastCellLength;
     if (cells.length < columns.length) context.warn('Some rows of the CSV are cut short.');
     return true;
@@ -97,9 +99,8 @@ function graphTable(context: ReadContext, legends: string[], delimiter: string):
     const value = parseCell(text, named?.key.endsWith('_bytes') ? unit : undefined);
     if (Number.isFinite(value)) points.push([ms, value]);
     else if (!FIGURE.test(text))
-      context.warn(`${title} has cells that are no numbers. They were left out.`);
-    else
-      fault ??= `"${text}" is no number that can be read one way only. Export it without "Formatted data".`;
+      context.warn(`${title} has cells that are not numbers. They were left out.`);
+    else fault ??= `"${text}" is ambiguous or is not a number. Export it without "Formatted data".`;
   }
 
   return {

@@ -19,7 +19,8 @@ export function readSummary(
   if (bytes.length > limits.lineBytes) throw limitError(limits, 'lineBytes', "The summary's size");
   const json = parse(withoutUtf16(asBuffer(bytes)).toString().trim());
   if (Number(json.version) > HOLDERS_VERSION) {
-    const message = 'This capture of holders is from a newer Leakscope. Upgrade this one.';
+    const message =
+      'This capture of holders is from a newer Leakscope. Upgrade Leakscope to read it.';
     throw new UserError('unknown_format', message);
   }
   const { data: capture, error } = captureSchema.safeParse(json);
@@ -30,7 +31,7 @@ export function readSummary(
   }
   capture.warnings.forEach(warn);
   if (capture.site !== null) {
-    warn(`It holds only the memory that matched --site ${printable(capture.site)}.`);
+    warn(`The capture has only the memory that matched --site ${printable(capture.site)}.`);
   }
   return holdersSnapshot(capture, 'holders');
 }

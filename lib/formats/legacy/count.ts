@@ -18,7 +18,7 @@ export const countText: TextFormat = {
       if (header) return countProfile(context, detach(header[1]), Number(header[2]));
       if (!first || !RECORD.test(line)) return null;
       context.warn(
-        'The profile has lost its first line. It was taken to be part of a goroutine profile.',
+        'The first line of the profile is missing. The text was read as part of a goroutine profile.',
       );
       const excerpt = countProfile(context, 'goroutine', null);
       excerpt.read(line);

@@ -100,8 +100,8 @@ function gapIn(
   if (isCumulative) {
     warn(
       type.startsWith('goroutine')
-        ? 'Waiting goroutines were placed by the cum column, which is a guess. A dump (?debug=2) shows where each one waits.'
-        : 'The listed function holds nothing itself, so each line has what its calls hold (cum).',
+        ? 'Where the goroutines wait is a guess, based on the cum column. A dump (?debug=2) shows where each one waits.'
+        : 'The listed function has no flat value, so each line shows its cumulative value (cum).',
     );
   }
   const listed = sumOf(rows);

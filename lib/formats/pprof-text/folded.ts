@@ -71,7 +71,9 @@ function foldedProfile(context: ReadContext, stated: SampleType[] | null): LineR
       all += values[0];
       if (PARKED.test(names[0])) parked += values[0];
       if (context.atRaggedEnd())
-        context.warn('The last stack has no line end. If it was cut short, its figure is wrong.');
+        context.warn(
+          'The last stack does not end with a newline. If it was cut short, its value is wrong.',
+        );
       return true;
     },
     end() {

@@ -90,9 +90,10 @@ export function parseTime(text: string, warn: (message: string) => void): number
   }
   const time = parts ? timeFromParts(parts) : null;
   const zone = parts?.[7] ?? '';
-  if (time === null) warn(`The time "${text}" is in no form that pprof prints, and was left out.`);
+  if (time === null)
+    warn(`The time "${text}" is not in a format that pprof prints, and was ignored.`);
   if (time === null || /^[+-]/.test(zone)) return time;
   if (ZONES[zone] === undefined)
-    warn(`The zone ${zone} has no one meaning, so its times were taken as UTC.`);
+    warn(`The time zone ${zone} is ambiguous, so times were read as UTC.`);
   return time - (ZONES[zone] ?? 0) * HOUR_MS;
 }

@@ -120,7 +120,7 @@ class ReportReader implements LineReader {
     const units = new Set([listing.total, ...rows].flatMap((amount) => amount?.unit ?? []));
     if (units.size > 1)
       return this.context.decline(
-        'This resembles a report of "go tool pprof", but its figures are in units that do not go together.',
+        'This resembles a report of "go tool pprof", but its values are in incompatible units.',
       );
     const [unit = 'count'] = units;
     const isNative =
@@ -197,7 +197,7 @@ class ReportReader implements LineReader {
         ? ['inuse_space', 'alloc_space, which includes freed memory']
         : ['cpu', 'a delay'];
     this.context.warn(
-      `The listing has no "Type:" line. It was taken to be ${type}, but it may be ${other}.`,
+      `The listing has no "Type:" line. It was read as ${type}, but it may be ${other}.`,
     );
     return type;
   }

@@ -17,4 +17,4 @@ export function knownFigures(metrics: Metrics): Record<string, number> {
 }
 
 export const WORKING_SET_WARNING =
-  'These figures are the working set, which stands in for RSS. It also counts recently used page cache and kernel memory.';
+  'These values are the container working set, which is used in place of RSS. The working set also counts recently used page cache and kernel memory.';

@@ -96,7 +96,7 @@ class MemStatsTextReader implements LineReader {
     const mayBeCut = end >= line.length - 1 && !/(?:B|bytes|[^\w.])$/.test(line);
     if (this.context.atRaggedEnd() && mayBeCut && last.name !== 'MaxRSS')
       this.context.warn(
-        `The text ends at ${last.name} with no line end. If it was cut short, that figure is wrong.`,
+        `The text ends at ${last.name} with no newline. If it was cut short, that value is wrong.`,
       );
     return true;
   }

@@ -130,7 +130,7 @@ class MemStatsReader implements LineReader {
     const { stats, program, origin } = this;
     if (origin && this.isComplete()) {
       if (stats.has('HeapSys') && stats.has('TotalAlloc') && !stats.has('NumGC')) {
-        this.context.warn('The MemStats are cut short, so some figures are missing.');
+        this.context.warn('The MemStats are cut short, so some values are missing.');
       }
       const format = stats.has('cmdline') ? 'expvar' : 'memstats';
       this.context.emit(metricsSnapshot({ format, program, ...memStatsMetrics(stats) }), origin);

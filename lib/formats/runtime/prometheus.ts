@@ -73,7 +73,7 @@ function prometheusReader(context: ReadContext): LineReader {
         scrape.goVersion = /^go\d[\w.]*/.exec(detach(label('version') ?? ''))?.[0];
       if (context.atRaggedEnd()) {
         context.warn(
-          `The page ends at ${name} with no line end. If it was cut short, that figure is wrong.`,
+          `The page ends at ${name} with no newline. If it was cut short, that value is wrong.`,
         );
       }
       return true;

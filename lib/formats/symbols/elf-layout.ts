@@ -48,7 +48,7 @@ export function readElfLayout(file: ByteFile): ElfLayout {
   if (file.size < 64 || readExactly(file, 0, 4).toString('latin1') !== '\x7fELF')
     throw new UserError(
       'bad_request',
-      `${file.name}: Naming addresses takes an ELF program or library.`,
+      `${file.name}: Function names can be read only from an ELF program or library.`,
     );
   const layout = checked(file, () => parse(file));
   return { ...layout, functions: () => checked(file, layout.functions) };

@@ -51,12 +51,12 @@ export async function nameAddresses(snapshot: Snapshot, binaries: Binary[]): Pro
     for (const [key, address] of found) symbols.set(key, framesAt(address));
     if (found.length === 0) {
       result.warnings.push(
-        `${binary.name} named no address. It must be the same build, and not stripped.`,
+        `${binary.name} has no function name for any of the addresses. It must be the same build, and not stripped.`,
       );
     } else if (binary !== matching) {
       if (module !== binary.name)
         result.warnings.push(
-          `No module is called ${binary.name}, so it was taken to be a copy of ${program}.`,
+          `No module is called ${binary.name}, so it is assumed to be a copy of ${program}.`,
         );
       const lack =
         isMain && buildId
@@ -141,7 +141,7 @@ function checkCalls(
   if (strays > Math.max(MOST_STRAYS, calls.size * MOST_STRAY_SHARE))
     throw wrongBuild(
       binary,
-      `${strays} of the profile's ${calls.size} return addresses follow no call in it.`,
+      `${strays} of the profile's ${calls.size} return addresses do not follow a call instruction in that binary.`,
     );
 }
 

@@ -63,7 +63,7 @@ class CgroupReader implements LineReader {
     this.stats.set(key, Number(digits));
     if (this.context.atRaggedEnd() && this.isMemoryStat())
       this.context.warn(
-        `The text ends at ${key} with no line end. If it was cut short, that figure is wrong.`,
+        `The text ends at ${key} with no newline. If it was cut short, that value is wrong.`,
       );
     return true;
   }

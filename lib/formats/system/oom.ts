@@ -133,7 +133,7 @@ class OomReader implements LineReader {
     );
     if (Object.keys(figures).length === 0)
       return this.context.decline(
-        'This is a part of the kernel\'s OOM report with no figures in it. Its "Killed process" line has them: dmesg | grep -B 100 "Killed process"',
+        'This is a part of the kernel\'s OOM report with no memory sizes in it. Its "Killed process" line has them: dmesg | grep -B 100 "Killed process"',
       );
     if (!victim)
       this.context.warn('The OOM report is cut short: it has no whole "Killed process" line.');

@@ -49,7 +49,7 @@ class ProcReader implements LineReader {
       this.words.set(word, text);
       if (word === 'Threads' && this.context.atRaggedEnd() && this.sizes.size > 0)
         this.context.warn(
-          'The text ends at Threads with no line end. If it was cut short, that figure is wrong.',
+          'The text ends at Threads with no newline. If it was cut short, that value is wrong.',
         );
       return true;
     }

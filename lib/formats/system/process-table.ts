@@ -85,7 +85,7 @@ class ProcessTableReader implements LineReader {
     if (metrics.working_set_bytes) context.warn(WORKING_SET_WARNING);
     if (context.atRaggedEnd() && /\d$/.test(line) && this.columns?.at(-1) === 'RSS')
       context.warn(
-        'The text ends at RSS with no line end. If it was cut short, that figure is wrong.',
+        'The text ends at RSS with no newline. If it was cut short, that value is wrong.',
       );
     this.processes.add(this.listsThreads ? { name } : row, format, metrics, {
       ...origin,

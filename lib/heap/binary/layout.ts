@@ -45,7 +45,7 @@ export function checkRelease(name: string, { goVersion, release }: BuildInfo): v
   const known = `Go ${releases[0]} to ${releases.at(-1)}`;
   throw new UserError(
     'unknown_format',
-    `${name} was built with ${goVersion}. Holders need ${known}.`,
+    `${name} was built with ${goVersion}. leakscope holders supports ${known}.`,
   );
 }
 

@@ -84,7 +84,7 @@ export class Program {
     throw new UserError(
       'bad_request',
       `${twin.elf.file.name} is not a build of the program that ran: ${difference}. ` +
-        'Build the same source with the same Go release and flags, less -s and -w.',
+        'Build the same source with the same Go release and flags, but without -s and -w.',
     );
   }
 

@@ -68,7 +68,7 @@ export function readDump(file: ByteFile, binaries: Elf[]): Image {
     warnings.push('A heap dump does not record its sampling rate. The default is assumed.');
   if (program.functions.named('runtime.addCleanup')) {
     warnings.push(
-      'A heap dump leaves out cleanups. What only runtime.AddCleanup holds is not counted.',
+      'A heap dump leaves out cleanups. Memory that only runtime.AddCleanup holds is not counted.',
     );
   }
   return {

@@ -36,7 +36,9 @@ export function imageOf({ program, anchors, memory }: CopySource, copy: Copy): I
 
   const warnings: string[] = [];
   if (reader.word(module.address + layout['moduledata.next']) !== 0) {
-    warnings.push('The program has loaded Go plugins. What only they hold is not counted.');
+    warnings.push(
+      'The program has loaded Go plugins. Memory that only the plugins hold is not counted.',
+    );
   }
   const rate = anchors.sampleRate();
   const sampleRate = rate ? reader.word(rate) : DEFAULT_SAMPLE_RATE;

@@ -54,6 +54,6 @@ async function serviceIdOf(store: Store, selection: Selection): Promise<string |
 function outsideShare(): UserError {
   return new UserError(
     'forbidden',
-    "A share link opens its investigation's views and nothing else. Sign in to see more.",
+    'A share link opens only the saved views of one investigation. Sign in to see more.',
   );
 }

@@ -41,7 +41,7 @@ export function refusalError(refusal: Refusal, host: string): OutboundError {
 
 /** By the error's code. The first match wins, and its text follows the host's name. */
 const CAUSES: [code: RegExp, reason: OutboundReason, text: string][] = [
-  [/^(ENOTFOUND|ENODATA)$/, 'dns', 'is not a name that DNS knows. Check its spelling.'],
+  [/^(ENOTFOUND|ENODATA)$/, 'dns', 'was not found in DNS. Check its spelling.'],
   [/^(EAI_|ESERVFAIL|ETIMEOUT$|EREFUSED$)/, 'dns', 'could not be looked up: DNS did not answer.'],
   [
     /^ECONNREFUSED$/,
@@ -68,7 +68,7 @@ const CAUSES: [code: RegExp, reason: OutboundReason, text: string][] = [
   [
     /^(ECONNRESET|EPIPE|UND_ERR_SOCKET)$|CONTENT_LENGTH_MISMATCH/,
     'closed',
-    'closed the connection before its reply was whole.',
+    'closed the connection before its reply was complete.',
   ],
 ];
 

@@ -105,7 +105,7 @@ export class Outbound {
       if (relay && status === 407) throw proxyRefusal(relay, status);
       const location = followRedirects && redirectOf(reply, method);
       const hint = relay && {
-        proxyHint: `It may be the proxy ${relay.host} that answered. To go around it, add the host to NO_PROXY.`,
+        proxyHint: `The answer may have come from the proxy ${relay.host}. To bypass the proxy, add the host to NO_PROXY.`,
       };
       if (!location) return { status, headers: reply.headers, body: content, ...hint };
       url = this.redirected(url, location);
@@ -165,7 +165,7 @@ async function readBody(
     discard();
     return Buffer.alloc(0);
   }
-  const advice = maxBytesSetting ? ` Raise ${maxBytesSetting} to take it.` : '';
+  const advice = maxBytesSetting ? ` Raise ${maxBytesSetting} to accept it.` : '';
   const tooLarge = (): OutboundError =>
     new OutboundError(
       'too-large',

@@ -59,7 +59,10 @@ export function parseSelection(text: string): Selection {
   };
   return {
     service: service || refuse('names no service'),
-    kind: kind === undefined ? kind : (KINDS.find((k) => k === kind) ?? refuse('has no such kind')),
+    kind:
+      kind === undefined
+        ? kind
+        : (KINDS.find((k) => k === kind) ?? refuse('names an unknown kind of snapshot')),
     from: time(from),
     to: time(to),
     instance,

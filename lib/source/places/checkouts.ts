@@ -36,7 +36,7 @@ export function checkoutsOf(
     ),
   ];
   const unproved = wanted
-    ? `This is not known to be version ${wanted}, ${MAY_HAVE_MOVED}`
+    ? `Leakscope cannot confirm that this code is version ${wanted}, ${MAY_HAVE_MOVED}`
     : `The snapshots give no version, ${MAY_HAVE_MOVED}`;
 
   async function inGit(folder: string): Promise<Checkout | undefined> {

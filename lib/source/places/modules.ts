@@ -47,7 +47,7 @@ export function requiredFile(goMod: GoMod, frame: Frame): ModuleFile | undefined
     )
     .sort((a, b) => b.path.length - a.path.length);
   if (!found) return undefined;
-  const caution = `The profile gives no version of ${found.path}. This is the one in go.mod, so lines may have moved.`;
+  const caution = `The profile gives no version of ${found.path}. The version in go.mod is shown, so lines may have moved.`;
   return { ...found, file: pathInModule(found.path, imported)!, caution };
 }
 

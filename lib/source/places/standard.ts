@@ -20,7 +20,7 @@ export async function standardPlaces(
     if (installed === goVersion) exact.push({ tree, path });
     else if (!goVersion || minorOf(installed) === minorOf(goVersion)) {
       const built = goVersion
-        ? `It was built with ${goVersion}`
+        ? `The program was built with ${goVersion}`
         : 'The snapshots give no Go version';
       near.push({ tree, path, caution: `${built}, so lines may have moved.` });
     }

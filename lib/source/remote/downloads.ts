@@ -65,7 +65,7 @@ export function fetcher(settings: DownloadSettings, waitMs: number): Fetch {
     if (!outcome) {
       throw new UserError(
         'overloaded',
-        `The source is still coming from ${new URL(download.url).host}.`,
+        `The source is still being downloaded from ${new URL(download.url).host}.`,
       );
     }
     if ('error' in outcome) throw outcome.error;
@@ -97,7 +97,7 @@ async function send(
 
 function refusalOf(host: string, { status, headers }: OutboundReply): string {
   if (status === 429 || headers['x-ratelimit-remaining'] === '0') {
-    return `${host} refuses more requests for now. With a token, it allows more.`;
+    return `${host} is rate-limiting requests. Add a token to get a higher limit.`;
   }
   const advice =
     status === 401 || status === 403 ? ' Check the token, and that it may read this code.' : '';

@@ -66,7 +66,7 @@ export function hostOf({ kind, url, folder, token }: Repository, fetch: Fetch): 
   const web = new URL(url);
   const project = web.pathname.replace(/^\/|(\.git)?\/*$/g, '');
   const strange = (): UserError =>
-    new UserError('target_failed', `${web.host} does not answer as ${api.name} does.`);
+    new UserError('target_failed', `${web.host} does not look like a ${api.name} server.`);
 
   async function get(
     request: { path: string; accept?: string },

@@ -65,7 +65,7 @@ describe('a threshold', () => {
     expect(events).toEqual([[5, 'firing']]);
     expect(details).toMatchObject({
       title: 'RSS over 100 MiB',
-      summary: 'It is at 200 MiB on b. Instances over the threshold: 2 of 3.',
+      summary: 'The current value is 200 MiB on b. Instances over the threshold: 2 of 3.',
       instances: ['b', 'a'],
     });
   });
@@ -103,7 +103,7 @@ describe('figures', () => {
     ['gc_pause_seconds', 0.05, { gc_pause_seconds: 0.08 }, '80 ms'],
   ] as const)('%s of %#', (type, threshold, values, words) => {
     const { details } = play({ type, threshold }, 1, { a: () => values });
-    expect(details?.summary).toBe(`It is at ${words} on a.`);
+    expect(details?.summary).toBe(`The current value is ${words} on a.`);
   });
 
   test('a figure that the service does not have never fires', () => {
@@ -155,7 +155,7 @@ describe('growth', () => {
     const goroutines = { a: (m: number) => ({ goroutines: 10 * (m % 60) }) };
     const { events, details } = play(rule, 110, goroutines, { restartAt: 60 });
     expect(events).toEqual([[20, 'firing']]);
-    expect(details?.summary).toBe('It is at 600 goroutines an hour on a.');
+    expect(details?.summary).toBe('The current value is 600 goroutines an hour on a.');
   });
 });
 

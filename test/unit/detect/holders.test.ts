@@ -325,7 +325,9 @@ test('a comparison spells out that slices pin arrays', () => {
   const [base, target] = [10, 25].map((minute) =>
     madeCapture([held(minute, 'main.heads', {}, { pinned: { usedBytes: 64, arrayBytes: MIB } })]),
   );
-  expect(comparison({ base, target }, 5)).toContain('entries, small slices pin large arrays');
+  expect(comparison({ base, target }, 5)).toContain(
+    'entries, small slices keep large arrays alive',
+  );
 });
 
 test('a long path leaves out the start of the one above it', () => {

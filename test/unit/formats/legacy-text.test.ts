@@ -93,7 +93,7 @@ test('a profile that was tidied for a bug report is read', async () => {
 test('an excerpt with no header is read as goroutines, with a warning', async () => {
   const { first, warnings } = await read(COUNTS.slice(COUNTS.indexOf('\n') + 1));
   expect(sampleIn(first, 'main.receive').values).toEqual([5]);
-  expect(warnings).toEqual([expect.stringContaining('lost its first line')]);
+  expect(warnings).toEqual([expect.stringContaining('first line of the profile is missing')]);
 });
 
 test.each([

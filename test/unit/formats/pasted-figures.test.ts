@@ -314,7 +314,7 @@ describe('graphs', () => {
       'Time , RSS (MiB),Note\n1772442000,"1,220.5",a\n1772442060,1.2205E+03,b\n1772442120,#REF!,c\n',
     );
     expect(totals).toEqual(Array(2).fill({ rss_bytes: 1220.5 * MIB }));
-    expect(warnings.join()).toContain('no numbers');
+    expect(warnings.join()).toContain('not numbers');
   });
 
   test('Grafana’s formatted CSV', async () => {
@@ -367,8 +367,8 @@ test.each([
   ['Time,rss-reader-0\n2026-03-02 09:00:00,99999999\n', 'what it measures'],
   ['Goroutines,Time,RSS\n5,2026-03-02 09:00:00,99999999\n', 'first column'],
   ['Time,RSS\n2026-03-02 09:00:00,210\n', 'no unit'],
-  ['Time,Goroutines\n02/03/2026 09:00,5\n', 'one way only'],
-  ['Time;Goroutines\n2026-03-02 09:00:00;1.200\n', 'one way only'],
+  ['Time,Goroutines\n02/03/2026 09:00,5\n', 'is ambiguous'],
+  ['Time;Goroutines\n2026-03-02 09:00:00;1.200\n', 'is ambiguous'],
 ])('%j is refused with the cause', async (text, cause) => {
   expect((await refusal(text)).message).toContain(cause);
 });

@@ -100,7 +100,7 @@ describe('top', () => {
   test('rows alone give the total by their shares, and the type as a guess', async () => {
     const { first, warnings } = await read(rowsOnly(listing('top-3-after')));
     expect(first.omitted!.totals!.inuse_space / MIB).toBeCloseTo(26.05, 1);
-    expect(warnings.join()).toContain('taken to be inuse_space');
+    expect(warnings.join()).toContain('read as inuse_space');
   });
 
   test('rows that were picked out of the middle set no bound by the last one', async () => {

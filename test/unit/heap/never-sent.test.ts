@@ -43,7 +43,7 @@ describe('the upload page', () => {
       'a.tgz: b.zip: m: This is a core',
     ],
     ['a zip that is cut short', () => zipSync({ m: core }).subarray(0, -30), 'cut short'],
-    ["systemd's zstd", () => zipSync({ 'core.shop.0.zst': zstd }), 'cannot be checked'],
+    ["systemd's zstd", () => zipSync({ 'core.shop.0.zst': zstd }), 'cannot check inside'],
   ])('keeps back memory in %s', async (_, make, message) => {
     await expect(check(await make())).rejects.toThrow(message);
   });

@@ -142,7 +142,7 @@ describe('through a proxy', () => {
 
   test.each([
     ['http://me:WRONG@proxy.test', /^The proxy proxy.test answered 407 Proxy Authentication/],
-    ['http://me:WRONG@gone.test', /^The proxy gone.test is not a name that DNS knows/],
+    ['http://me:WRONG@gone.test', /^The proxy gone.test was not found in DNS/],
     ['socks5://me:WRONG@proxy.test', /^HTTPS?_PROXY must be an http or https URL/],
   ])('a failure of %s names the proxy, and no password', async (url, message) => {
     const { send } = setUp({ HTTP_PROXY: url, HTTPS_PROXY: url });

@@ -50,7 +50,7 @@ describe('diff', () => {
     expect(() => diff(heap, cpu)).toThrow(/base is a heap profile and the target is a cpu/);
     expect(() => diff(heap, heap, { type: 'cpu' })).toThrow(/no sample type "cpu".*inuse_space/);
     const inMillis = { ...cpu, sampleTypes: cpu.sampleTypes.map((t) => ({ ...t, unit: 'ms' })) };
-    expect(() => diff(cpu, inMillis)).toThrow(/share no sample type/);
+    expect(() => diff(cpu, inMillis)).toThrow(/no sample type in common/);
   });
 
   test('a dump and a profile of the same goroutines do not differ', () => {

@@ -61,9 +61,9 @@ describe('a reply', () => {
   test.each([
     [reply([], { warnings: ['no store answered'] }), /partial/],
     [reply([], { isPartial: true }), /partial/],
-    [reply([[1, '1']]).subarray(0, -3), /not that of Prometheus/],
-    [reply([[1, '']]), /not that of Prometheus/],
-    [Buffer.from('<html>Sign in'), /not that of Prometheus/],
+    [reply([[1, '1']]).subarray(0, -3), /did not come from the Prometheus/],
+    [reply([[1, '']]), /did not come from the Prometheus/],
+    [Buffer.from('<html>Sign in'), /did not come from the Prometheus/],
   ])('is refused unless whole (%#)', (body, cause) =>
     expect(() => readMatrix(body)).toThrow(cause),
   );

@@ -141,7 +141,7 @@ describe.runIf(needsCommand('git'))('a git repository', () => {
     [`v0.0.0-20260302090000-${first.slice(0, 12)}`, 'first', undefined],
     ['v1.1.0', 'second', undefined],
     ['2.42.0+ds', 'first', "Debian's patches"],
-    ['v9.9.9', 'edited', 'not known to be version v9.9.9'],
+    ['v9.9.9', 'edited', 'cannot confirm that this code is version v9.9.9'],
     ['HEAD', 'edited', 'lines may have moved'],
     ['--output=v1', 'edited', 'lines may have moved'],
     [undefined, 'edited', 'no version'],

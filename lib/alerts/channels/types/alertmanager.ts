@@ -42,7 +42,10 @@ function alertsOf(message: AlertMessage, now: number): object[] {
   const validMs = event === 'test' ? TEST_VALID_MS : VALID_MS;
   const current = postable(message, alert.severity, now + validMs);
   if (event !== 'escalated') return [current];
-  const superseded = { ...alert, resolutionText: 'It has turned critical, and is still firing.' };
+  const superseded = {
+    ...alert,
+    resolutionText: 'The alert has become critical, and is still firing.',
+  };
   return [current, postable({ ...message, alert: superseded }, 'warning', now)];
 }
 
