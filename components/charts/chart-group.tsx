@@ -42,6 +42,16 @@ export function ChartGroup({ children, ...shared }: Shared & { children: ReactNo
   );
 }
 
+/** The chart of one instance leaves out the events of the others. */
+export function InstanceMarks(props: { instance?: string; children: ReactNode }): ReactNode {
+  const { instance, children } = props;
+  const shared = useShared();
+  const marks = shared.marks.filter(
+    (mark) => instance === undefined || (mark.instance ?? instance) === instance,
+  );
+  return <SharedContext value={{ ...shared, marks }}>{children}</SharedContext>;
+}
+
 function PointingProvider({ children }: { children: ReactNode }): ReactNode {
   const [cursor, setCursor] = useState<number | null>(null);
   const [draft, setDraft] = useState<Span | null>(null);

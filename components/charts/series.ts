@@ -34,6 +34,8 @@ export interface ChartMark {
   /** Drawn beside the line, where there is room. */
   label?: string;
   text: string;
+  /** Set where the event happened to one instance only. */
+  instance?: string;
 }
 
 export const PALETTE_SIZE = 8;

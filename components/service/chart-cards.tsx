@@ -3,6 +3,7 @@
 import { useQueryState } from 'nuqs';
 import { useMemo, type ReactNode } from 'react';
 import { ArchiveNote } from '@/components/archive/archive-note';
+import { InstanceMarks } from '@/components/charts/chart-group';
 import { TimeChart } from '@/components/charts/time-chart';
 import { standingsIn } from '@/components/verdict/words';
 import { apiUrl } from '@/components/ui/api';
@@ -28,6 +29,7 @@ export function PanelCard({ group: { key, label, panels } }: { group: PanelGroup
     unit,
     limit,
     note,
+    instance,
   } = panels.find((one) => one.key === chosen) ?? panels[0];
   const options = panels.map((panel) => ({ value: panel.key, label: panel.tab }));
   return (
@@ -36,7 +38,9 @@ export function PanelCard({ group: { key, label, panels } }: { group: PanelGroup
       title={title}
       actions={panels.length > 1 && <Segmented {...{ label, options, value }} onChange={choose} />}
     >
-      <TimeChart label={title} {...{ series, unit, limit }} />
+      <InstanceMarks instance={instance}>
+        <TimeChart label={title} {...{ series, unit, limit }} />
+      </InstanceMarks>
       {note && <p className={styles.chartNote}>{note}</p>}
     </Card>
   );
@@ -88,7 +92,7 @@ export function SitesCard({ service, scope, kinds, report }: SitesCardProps): Re
             <TimeChart label="Top sites" series={series} unit={unit} />
           ) : (
             <EmptyState title="No sites here">
-              The profiles in this range hold nothing in use.
+              The profiles in this range show nothing in use.
             </EmptyState>
           )
         }

@@ -32,7 +32,8 @@ export function useOomMarks(service: string, instance?: string): ChartMark[] {
   return useOomKills(service, instance).kills.map((kill) => ({
     at: Date.parse(kill.killedAt),
     type: 'oom',
-    // The chart may be of another pod. The end of a pod's name is what tells it from the rest.
+    instance: kill.instance,
+    // A chart may show several pods. The end of a pod's name is what tells it from the rest.
     label: `OOM ${kill.instance.replace(/^.*-(?=[^-]{5})/, '')}`,
     text: `${kill.instance} was OOM-killed`,
   }));
@@ -114,7 +115,7 @@ function sentencesOf({
   const last = snapshots.findLast(({ kind }) => kind in KIND_LABELS);
   const atMost = earliestAt === killedAt ? '' : 'at most ';
   return [
-    startedAt && `It had run for ${atMost}${before(startedAt)}.`,
+    startedAt && `The container had run for ${atMost}${before(startedAt)}.`,
     limitBytes && `Its memory limit was ${formatBytes(limitBytes)}.`,
     last
       ? `The last profile is from ${atMost}${before(last.capturedAt)} before the kill, and is kept.`

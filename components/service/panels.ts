@@ -13,6 +13,8 @@ export interface Panel {
   limit?: Limit;
   /** Where the figure comes from, for one that a reader would take for another. */
   note?: string;
+  /** Set where the chart shows one instance of several. */
+  instance?: string;
 }
 
 /** Charts that take turns in one card. */
@@ -31,9 +33,9 @@ interface Facts {
 }
 
 const LIVE_HEAP_NOTE =
-  "Live heap comes from the runtime's own figures for its last collection. Heap in use is an estimate from samples, so the two differ.";
+  'Live heap is what the Go runtime measured at its last garbage collection. Heap in use is estimated from heap profile samples, so the two differ.';
 const HEAP_IN_USE_NOTE =
-  "The total of the heap profile, which samples one allocation in about 512 KiB and can be two collections old. So it differs from Live heap, which comes from the runtime's own figures.";
+  'This is the total of the heap profile, which takes a sample about every 512 KiB allocated and can be two GC cycles old. It differs from Live heap, which the Go runtime measures.';
 
 type Track = Timeline['instances'][number];
 
@@ -96,6 +98,7 @@ export function panelGroups(timeline: Timeline, facts: Facts): PanelGroup[] {
       title: `Memory${whose}`,
       unit: 'bytes',
       series: parts,
+      instance: whose ? track.instance : undefined,
       limit,
       note: hasBoth ? LIVE_HEAP_NOTE : undefined,
     },

@@ -166,7 +166,7 @@ export function restartMarks(
   const others = restarts.map(({ at, instance, version, previousVersion }): ChartMark => {
     const into = version && version !== previousVersion ? ` into ${version}` : '';
     const text = `${instance || 'The process'} restarted${into}`;
-    return { at, type: 'restart', label: 'restart', text };
+    return { at, type: 'restart', label: 'restart', text, instance };
   });
   return [...arrivals, ...others];
 }
