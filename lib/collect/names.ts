@@ -8,7 +8,8 @@ export const labelField = z
   .string()
   .trim()
   .max(LONGEST_NAME)
-  .regex(/^\P{Cc}*$/u, 'must not hold control characters');
+  // eslint-disable-next-line no-control-regex -- OpenAPI tools in other languages lack \P{Cc}.
+  .regex(/^[^\x00-\x1f\x7f-\x9f]*$/, 'must not hold control characters');
 
 export const serviceField = labelField
   .min(1, 'must not be empty')
