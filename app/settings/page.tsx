@@ -6,11 +6,10 @@ import { Tokens } from '@/components/access/tokens';
 import { apiUrl, useApi } from '@/components/ui/api';
 import { Card, Page } from '@/components/ui/page';
 import { Loaded } from '@/components/ui/states';
-import type { Caller } from '@/lib/platform/access/caller';
 import { withPrefix } from '@/lib/util/path-prefix';
 
 export default function SettingsPage(): ReactNode {
-  const session = useApi<Caller>(apiUrl(['session']));
+  const session = useApi(apiUrl(['session']));
   return (
     <Page title="Settings" width="narrow">
       <Loaded result={session}>

@@ -3,6 +3,7 @@
 import { Share2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { apiUrl, request, useAction, useApi } from '@/components/ui/api';
+import type { ApiReply } from '@/components/ui/api-types';
 import { Notice } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Dialog } from '@/components/ui/dialog';
@@ -12,12 +13,6 @@ import { ErrorNotice } from '@/components/ui/states';
 import { Table } from '@/components/ui/table';
 import { Time } from '@/components/ui/time';
 import { SecretNotice } from './secret-notice';
-
-interface ShareLink {
-  id: string;
-  createdAt: string;
-  expiresAt: string | null;
-}
 
 const LIFETIMES = [
   { value: '1', label: 'Expires in a day' },
@@ -39,24 +34,25 @@ export function ShareButton({ investigationId }: { investigationId: string }): R
           description="Anyone with the link who can reach this server can read this investigation and its views, and nothing else."
           onClose={() => setOpen(false)}
         >
-          <ShareLinks url={apiUrl(['investigations', investigationId, 'share-links'])} />
+          <ShareLinks investigationId={investigationId} />
         </Dialog>
       )}
     </>
   );
 }
 
-function ShareLinks({ url }: { url: string }): ReactNode {
-  const links = useApi<{ shareLinks: ShareLink[] }>(url);
+function ShareLinks({ investigationId }: { investigationId: string }): ReactNode {
+  const url = apiUrl(['investigations', investigationId, 'share-links']);
+  const links = useApi(url);
   const [days, setDays] = useState('7');
-  const [made, setMade] = useState<ShareLink & { url: string }>();
+  const [made, setMade] = useState<ApiReply<'investigations/*/share-links', 'POST'>>();
   const create = useAction(async () => {
     const expiresAt = days && new Date(Date.now() + Number(days) * 86_400_000).toISOString();
     setMade(await request('POST', url, { expiresAt }));
     await links.mutate();
   });
   const revoke = useAction(async (id: string) => {
-    await request('DELETE', `${url}/${id}`);
+    await request('DELETE', apiUrl(['investigations', investigationId, 'share-links', id]));
     if (made?.id === id) setMade(undefined);
     await links.mutate();
   });

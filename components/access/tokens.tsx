@@ -2,6 +2,7 @@
 
 import { useState, type ReactNode } from 'react';
 import { apiUrl, request, useApi } from '@/components/ui/api';
+import type { ApiReply } from '@/components/ui/api-types';
 import { Button } from '@/components/ui/button';
 import { ConfirmDialog, FormDialog } from '@/components/ui/dialog';
 import { Field, Input, Select } from '@/components/ui/fields';
@@ -12,12 +13,7 @@ import { Time } from '@/components/ui/time';
 import type { Role } from '@/lib/store/access/credentials';
 import { SecretNotice } from './secret-notice';
 
-interface Token {
-  id: string;
-  name: string;
-  role: Role;
-  createdAt: string;
-}
+type Token = ApiReply<'tokens'>['tokens'][number];
 
 const ROLE_OPTIONS = [
   { value: 'member', label: 'Member: reads, uploads and investigates' },
@@ -26,10 +22,10 @@ const ROLE_OPTIONS = [
 ] as const;
 
 export function Tokens(): ReactNode {
-  const result = useApi<{ tokens: Token[] }>(apiUrl(['tokens']));
+  const result = useApi(apiUrl(['tokens']));
   const [adding, setAdding] = useState(false);
   const [role, setRole] = useState<Role>('member');
-  const [made, setMade] = useState<Token & { secret: string }>();
+  const [made, setMade] = useState<ApiReply<'tokens', 'POST'>>();
   const [revoking, setRevoking] = useState<Token>();
 
   async function add(form: FormData): Promise<void> {

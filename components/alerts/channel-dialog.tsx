@@ -27,20 +27,18 @@ export function ChannelDialog(props: {
 
   async function submit(form: FormData): Promise<void> {
     const text = (name: string): string => String(form.get(name) ?? '').trim();
-    await request(
-      channel ? 'PATCH' : 'POST',
-      apiUrl(['channels', ...(channel ? [channel.id] : [])]),
-      {
-        type,
-        name: text('name'),
-        url: text('url') || undefined,
-        ...Object.fromEntries(credentials.map(({ name }) => [name, text(name) || undefined])),
-        minSeverity: criticalOnly ? 'critical' : 'warning',
-        services: text('services')
-          .split(/\s*,\s*/)
-          .filter(Boolean),
-      },
-    );
+    const fields = {
+      type,
+      name: text('name'),
+      url: text('url') || undefined,
+      ...Object.fromEntries(credentials.map(({ name }) => [name, text(name) || undefined])),
+      minSeverity: criticalOnly ? 'critical' : 'warning',
+      services: text('services')
+        .split(/\s*,\s*/)
+        .filter(Boolean),
+    };
+    if (channel) await request('PATCH', apiUrl(['channels', channel.id]), fields);
+    else await request('POST', apiUrl(['channels']), fields);
     await refresh(apiUrl(['channels']));
   }
 

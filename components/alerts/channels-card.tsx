@@ -3,6 +3,7 @@
 import { Pencil, Plus, Send, Trash2 } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { apiUrl, refresh, request, useAction, useApi, type ApiResult } from '@/components/ui/api';
+import type { ApiReply } from '@/components/ui/api-types';
 import { Badge } from '@/components/ui/badge';
 import { Button, IconButton } from '@/components/ui/button';
 import { ConfirmDialog } from '@/components/ui/dialog';
@@ -16,7 +17,7 @@ import { ChannelDialog } from './channel-dialog';
 import { Item, ItemList } from './item-list';
 import { REFRESH_MS } from './use-alerts';
 
-export function useChannels(): ApiResult<{ channels: ChannelJson[]; types: ChannelForm[] }> {
+export function useChannels(): ApiResult<ApiReply<'channels'>> {
   return useApi(apiUrl(['channels']), { refreshMs: REFRESH_MS });
 }
 

@@ -15,7 +15,7 @@ import { REFRESH_MS, refreshAlerts } from './use-alerts';
 /** Messages that have not got through, or nothing when all have. */
 export function FailuresCard(): ReactNode {
   const url = apiUrl(['alerts', 'deliveries'], { status: 'failing', limit: 50 });
-  const { data } = useApi<{ deliveries: DeliveryJson[] }>(url, { refreshMs: REFRESH_MS });
+  const { data } = useApi(url, { refreshMs: REFRESH_MS });
   if (!data?.deliveries.length) return null;
   return (
     <Card flush title="Undelivered messages">

@@ -25,9 +25,9 @@ export function RulesEditor({ service }: { service: string }): ReactNode {
   );
   return (
     <Card flush title="Alert rules" actions={add}>
-      <Loaded result={useApi<{ rules: Rule[] }>(url)}>
+      <Loaded result={useApi(url)}>
         {({ rules }) => (
-          <ItemList items={rules}>{(rule) => <RuleItem rule={rule} listUrl={url} />}</ItemList>
+          <ItemList items={rules}>{(rule) => <RuleItem rule={rule} service={service} />}</ItemList>
         )}
       </Loaded>
       {isAdding && (
@@ -40,11 +40,13 @@ export function RulesEditor({ service }: { service: string }): ReactNode {
   );
 }
 
-function RuleItem({ rule, listUrl }: { rule: Rule; listUrl: string }): ReactNode {
+function RuleItem({ rule, service }: { rule: Rule; service: string }): ReactNode {
   const [dialog, setDialog] = useState<'edit' | 'remove' | null>(null);
   const close = (): void => setDialog(null);
   const change = (method: 'PUT' | 'DELETE', fields?: RuleFields): Promise<void> =>
-    request(method, `${listUrl}/${rule.id}`, fields).then(() => refresh(listUrl));
+    request(method, apiUrl(['services', service, 'rules', rule.id]), fields).then(() =>
+      refresh(apiUrl(['services', service, 'rules'])),
+    );
   const toggle = useAction(() => change('PUT', { ...rule, enabled: !rule.enabled }));
   const hold = rule.holdSeconds > 0 ? `, for ${formatDuration(rule.holdSeconds * 1000)}` : '';
   const words = ruleWords(rule) + hold;

@@ -18,7 +18,7 @@ export function SilenceDialog(props: {
   onClose: () => void;
 }): ReactNode {
   const { alert, onClose } = props;
-  const { data } = useApi<{ services: { name: string }[] }>(alert ? null : apiUrl(['services']));
+  const { data } = useApi(alert ? null : apiUrl(['services']));
   const services = (data?.services ?? []).map(({ name }) => ({ value: name, label: name }));
   const [chosen, setChosen] = useState(alert?.service);
   const [isWhole, setWhole] = useState(!alert);

@@ -14,7 +14,7 @@ import { REFRESH_MS, refreshAlerts } from './use-alerts';
 
 export function SilencesCard(): ReactNode {
   const url = apiUrl(['alerts', 'silences']);
-  const result = useApi<{ silences: SilenceJson[] }>(url, { refreshMs: REFRESH_MS });
+  const result = useApi(url, { refreshMs: REFRESH_MS });
   const [isAdding, setAdding] = useState(false);
   const add = (
     <Button small icon={<BellOff />} onClick={() => setAdding(true)}>

@@ -2,6 +2,7 @@
 
 import { useMemo } from 'react';
 import { apiUrl, refresh, useApi, type ApiResult } from '@/components/ui/api';
+import type { ApiReply } from '@/components/ui/api-types';
 import { useRole } from '@/components/ui/session';
 import type { AlertJson } from '@/lib/model/alert-json';
 import { causeOf } from '@/lib/alerts/words';
@@ -16,7 +17,7 @@ export interface AlertMark {
 }
 
 /** Asks nothing for a guest, who may not see alerts. */
-export function useAlerts(query: Query): ApiResult<{ alerts: AlertJson[] }> {
+export function useAlerts(query: Query): ApiResult<ApiReply<'alerts'>> {
   const role = useRole();
   const url = role === 'admin' || role === 'member' ? apiUrl(['alerts'], query) : null;
   return useApi(url, { refreshMs: REFRESH_MS });

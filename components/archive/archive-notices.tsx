@@ -5,7 +5,6 @@ import { apiUrl, useApi } from '@/components/ui/api';
 import { Notice } from '@/components/ui/badge';
 import { useCanEdit } from '@/components/ui/session';
 import { Time, useNow } from '@/components/ui/time';
-import type { ArchiveStatus } from '@/lib/archive/status';
 import { plural } from '@/lib/util/display';
 
 const REFRESH_MS = 10_000;
@@ -13,13 +12,11 @@ const REFRESH_MS = 10_000;
 /** Long enough for whoever was away to hear of a loss. */
 const LOSS_SHOWN_MS = 7 * 86_400_000;
 
-type Reply = { archive: ArchiveStatus | null };
-
 /** Shows nothing while the archive is well, and asks only once where there is none. */
 export function ArchiveNotices(): ReactNode {
   const url = useCanEdit() ? apiUrl(['archive']) : null;
-  const isSet = !!useApi<Reply>(url, { immutable: true }).data?.archive;
-  const status = useApi<Reply>(isSet ? url : null, { refreshMs: REFRESH_MS }).data?.archive;
+  const isSet = !!useApi(url, { immutable: true }).data?.archive;
+  const status = useApi(isSet ? url : null, { refreshMs: REFRESH_MS }).data?.archive;
   const now = useNow();
   if (!status) return null;
   const { error, failingSinceAt, waiting, dropped, refused, firstRefusal } = status;

@@ -25,12 +25,9 @@ function isOpen(agent: AgentJson): boolean {
 /** The agents that can be asked, and those whose request someone may still be waiting for. */
 export function useAgents(service: string, isWanted: boolean): AgentJson[] {
   const [isWaiting, setWaiting] = useState(false);
-  const { data } = useApi<{ agents: AgentJson[] }>(
-    isWanted ? apiUrl(['services', service, 'captures']) : null,
-    {
-      refreshMs: isWaiting ? REFRESH_MS.waiting : REFRESH_MS.idle,
-    },
-  );
+  const { data } = useApi(isWanted ? apiUrl(['services', service, 'captures']) : null, {
+    refreshMs: isWaiting ? REFRESH_MS.waiting : REFRESH_MS.idle,
+  });
   const agents = data?.agents ?? [];
   if (agents.some(isOpen) !== isWaiting) setWaiting(!isWaiting);
   return agents;

@@ -165,9 +165,7 @@ function Detail({ service, scope, report, finding, standing, notice }: DetailPro
 
 /** A link from an old alert must still lead somewhere. */
 function LastSeen({ findingKey, ...context }: Context & { findingKey: string }): ReactNode {
-  const record = useApi<{ finding: Finding; expected: boolean; lastSeenAt: string }>(
-    apiUrl(['services', context.service.name, 'findings', findingKey]),
-  );
+  const record = useApi(apiUrl(['services', context.service.name, 'findings', findingKey]));
   return (
     <Loaded result={record}>
       {({ finding, expected, lastSeenAt }) => (
@@ -190,7 +188,7 @@ function LastSeen({ findingKey, ...context }: Context & { findingKey: string }):
 function FindingPage({ service }: { service: ServiceJson }): ReactNode {
   const { key } = useParams<{ key: string }>();
   const scope = useScope(service);
-  const result = useServiceData<Report>(
+  const result = useServiceData(
     apiUrl(['services', service.name, 'findings'], verdictQuery(scope)),
     service,
   );

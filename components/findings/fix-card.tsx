@@ -8,7 +8,7 @@ import { apiUrl } from '@/components/ui/api';
 import { LinkButton } from '@/components/ui/button';
 import { Card } from '@/components/ui/page';
 import { Loaded } from '@/components/ui/states';
-import type { Finding, FixReport, Report } from '@/lib/model/report';
+import type { Finding, Report } from '@/lib/model/report';
 import type { ServiceJson } from '@/lib/views/service-json';
 import { StatusBadge } from '@/components/verdict/answer';
 import { FixFacts } from './fix-result';
@@ -26,7 +26,7 @@ export function FixCard({ service, finding, report }: FixCardProps): ReactNode {
   const isGone = report.resolved.includes(finding);
   const query = byVersions(service, finding.versions) ?? (isGone ? byLastRestart(report) : null);
   const url = query && apiUrl(['services', service.name, 'fix'], query);
-  const fix = useServiceData<FixReport>(url, service);
+  const fix = useServiceData(url, service);
   return (
     <Card
       title="Did the fix work?"

@@ -13,7 +13,6 @@ import { useSnapshotAt } from '@/components/service/use-snapshot-at';
 import { apiUrl } from '@/components/ui/api';
 import { ErrorNotice } from '@/components/ui/states';
 import type { FixReport } from '@/lib/model/report';
-import type { Timeline } from '@/lib/profile/series/timeline';
 import type { ServiceJson } from '@/lib/views/service-json';
 import { sideOf, SIDES, type FixQuery } from '@/components/verdict/fix-sides';
 
@@ -37,7 +36,7 @@ export function FixChart({ service, query, report, span }: FixChartProps): React
       service.kinds.some(({ name }) => name === kind) ||
       findings.some((finding) => finding.site && finding.kind === kind),
   );
-  const timeline = useServiceData<Timeline>(
+  const timeline = useServiceData(
     apiUrl(['services', service.name, 'timeline'], scope.query),
     service,
   );

@@ -14,7 +14,7 @@ import { Notice } from '@/components/ui/badge';
 import { LinkButton } from '@/components/ui/button';
 import { useCanEdit } from '@/components/ui/session';
 import { Loaded, Loading } from '@/components/ui/states';
-import type { FixReport, Report } from '@/lib/model/report';
+import type { FixReport } from '@/lib/model/report';
 import { compareLink, findingLink } from '@/lib/model/links';
 import type { ServiceJson } from '@/lib/views/service-json';
 import { Answer } from '@/components/verdict/answer';
@@ -110,12 +110,12 @@ function spanOfBoth({ before, after }: FixReport): Span | null {
 function FixPage({ service }: { service: ServiceJson }): ReactNode {
   const [asked, setAsked] = useQueryStates(PARAMS);
   const known = isComplete(asked) ? asked : byVersions(service);
-  const latest = useServiceData<Report>(
+  const latest = useServiceData(
     known ? null : apiUrl(['services', service.name, 'findings'], { retained: 'true' }),
     service,
   );
   const query = known ?? (latest.data && byLastRestart(latest.data));
-  const fix = useServiceData<FixReport>(
+  const fix = useServiceData(
     query ? apiUrl(['services', service.name, 'fix'], query) : null,
     service,
   );

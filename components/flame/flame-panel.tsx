@@ -66,7 +66,7 @@ export function FlamePanel({ lead }: { lead?: ReactNode }): ReactNode {
   const color = colorOf(view, about);
   const aroundFunction = view.fn && view.tree.startsWith('calle');
   const treeKind = aroundFunction || view.tree === 'inverted' ? view.tree : 'calls';
-  const result = useViewApi<FlameView>('flame', {
+  const result = useViewApi('flame', {
     ...stacksQuery(view, subject),
     base: sides.base ?? (color === 'growth' ? about.earlier?.selection : null),
     tree: treeKind,

@@ -16,7 +16,6 @@ import { useSource, useSubject, useView } from '@/components/view/view-state';
 import { formatPercent, formatValue } from '@/lib/util/display';
 import { LISTING_PARAM } from '@/lib/model/listing';
 import { packageOf } from '@/lib/profile/origin';
-import type { HistoryView } from '@/lib/views/history';
 import { stacksQuery } from '@/lib/views/settings';
 import type { FunctionView } from '@/lib/views/stacks';
 import styles from './flame.module.css';
@@ -39,14 +38,10 @@ export function FunctionDrawer(): ReactNode {
   const { fn } = view;
   const [isListing, setListing] = useQueryState(LISTING_PARAM, parseAsBoolean.withDefault(false));
   const query = { ...stacksQuery(view, subject), fn };
-  const { data, error } = useViewApi<FunctionView>('function', query, false);
+  const { data, error } = useViewApi('function', query, false);
   // It waits its turn, so that the slowest request does not hold up the graph.
   const over = data && !isListing && about.history;
-  const history = useViewApi<HistoryView>(
-    'function/history',
-    over ? { ...query, over } : null,
-    false,
-  );
+  const history = useViewApi('function/history', over ? { ...query, over } : null, false);
   const tree = view.tree.startsWith('calle') ? null : view.tree;
   const close = { fn: null, tree, zoom: tree ? view.zoom : null };
 

@@ -20,7 +20,7 @@ import styles from './flame.module.css';
 
 /** A function's code with its values by line, as `go tool pprof -list` prints it. */
 export function FunctionListing({ query }: { query: Query }): ReactNode {
-  const result = useViewApi<SourceListing>('listing', query, false);
+  const result = useViewApi('listing', query, false);
   useAwaitedSource(result.data?.files.map(({ gap }) => gap) ?? [], apiUrl(['views', 'listing']));
   return (
     <Answer result={result}>

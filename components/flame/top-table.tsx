@@ -82,7 +82,7 @@ export function TopTable(): ReactNode {
   const [view, setView] = useView();
   const { sort, search, fn } = view;
   const query = { ...stacksQuery(view, subject), ...pageQuery(view), sort, search: search || null };
-  const result = useViewApi<TopView>('top', query);
+  const result = useViewApi('top', query);
   const isSelected = (row: TopRow): boolean => isFunction(fn)(row.frame);
   // Callers and callees start afresh from another function.
   const zoom = view.tree.startsWith('calle') ? null : view.zoom;

@@ -18,7 +18,7 @@ type Row = FamilyRow & { index: number };
 export function FamilyTable({ selected }: { selected?: string }): ReactNode {
   const [view, setView] = useView();
   const query = goroutineFilterQuery(view, useSubject());
-  const result = useViewApi<{ rows: FamilyRow[]; rowCount: number }>('goroutines/tree', query);
+  const result = useViewApi('goroutines/tree', query);
   const columns: Column<Row>[] = [
     {
       key: 'group',

@@ -12,7 +12,6 @@ import layout from '@/components/view/view.module.css';
 import { formatCount, formatDuration, plural } from '@/lib/util/display';
 import { WAIT_BOUNDS_MINUTES } from '@/lib/profile/goroutines/groups';
 import type { GoroutinesView } from '@/lib/views/goroutines';
-import type { HistoryView } from '@/lib/views/history';
 import { goroutineFilterQuery, groupingOf, orderOf, pageQuery } from '@/lib/views/settings';
 import { FamilyTable } from './family-table';
 import { GroupPanel } from './group-panel';
@@ -37,13 +36,13 @@ export function GoroutinesTab(): ReactNode {
   const [view, setView] = useView();
   const order = orderOf(view, about);
   const query = { ...goroutineFilterQuery(view, subject), ...pageQuery(view), sort: order };
-  const result = useViewApi<GoroutinesView>('goroutines', query);
+  const result = useViewApi('goroutines', query);
   const { data, isLoading } = result;
   const key = view.key ?? data?.groups[0]?.key;
   const unlisted = data?.groups.some((group) => group.key === view.key) ? null : view.key;
   // It waits for the list, so that the slowest request does not hold that up.
   const wanted = data && !isLoading && about.history;
-  const trend = useViewApi<HistoryView>(
+  const trend = useViewApi(
     'goroutines/history',
     wanted ? { ...query, over: about.history, key: unlisted } : null,
   );

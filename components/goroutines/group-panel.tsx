@@ -14,7 +14,6 @@ import { useSource, useSubject, useView } from '@/components/view/view-state';
 import { formatCount, formatDuration, formatWait, plural } from '@/lib/util/display';
 import { WAIT_BOUNDS_MINUTES, type Tally } from '@/lib/profile/goroutines/groups';
 import type { Query } from '@/lib/util/url';
-import type { GroupText } from '@/lib/views/goroutine-text';
 import type { GroupDetail } from '@/lib/views/goroutines';
 import type { HistoryView } from '@/lib/views/history';
 import { goroutineFilterQuery, groupingOf } from '@/lib/views/settings';
@@ -36,7 +35,7 @@ export function GroupPanel({
   const subject = useSubject();
   const [view, setView] = useView();
   const query = { ...goroutineFilterQuery(view, subject), key: groupKey };
-  const result = useViewApi<{ group: GroupDetail | null }>('goroutines/group', query);
+  const result = useViewApi('goroutines/group', query);
   return (
     <Answer result={result}>
       {({ group }) =>
@@ -163,7 +162,7 @@ function Waits({ counts }: { counts: number[] }): ReactNode {
 }
 
 function RawText({ query }: { query: Query }): ReactNode {
-  const result = useViewApi<GroupText>('goroutines/text', query);
+  const result = useViewApi('goroutines/text', query);
   return (
     <Answer result={result}>
       {({ blocks, blockCount, original }) => (

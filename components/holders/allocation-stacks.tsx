@@ -8,7 +8,7 @@ import { useSource, useSubject } from '@/components/view/view-state';
 import { changeOf, type HolderAmounts } from '@/lib/holders/rows';
 import { frameKey } from '@/lib/profile/model';
 import { formatBytes, plural } from '@/lib/util/display';
-import type { HolderView } from '@/lib/views/holder-replies';
+import type { HolderView } from '@/lib/views/schemas/holders';
 import styles from './holders.module.css';
 
 export function Size({ amounts }: { amounts: HolderAmounts }): ReactNode {

@@ -5,7 +5,7 @@ import { Change } from '@/components/view/parts';
 import { changeOf } from '@/lib/holders/rows';
 import type { HolderOrder, TableRow } from '@/lib/holders/tables';
 import { formatBytes, formatCount, shortLocation } from '@/lib/util/display';
-import type { HoldersView } from '@/lib/views/holder-replies';
+import type { HoldersView } from '@/lib/views/schemas/holders';
 import { HolderName, Path } from './holder-name';
 
 const NAMES: Record<string, string> = { paths: 'Path', sites: 'Allocated at', types: 'Type' };

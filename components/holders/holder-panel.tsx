@@ -12,7 +12,7 @@ import { containerWords } from '@/lib/holders/containers';
 import type { HolderRow } from '@/lib/holders/rows';
 import { briefPath, pinnedWords } from '@/lib/holders/words';
 import { formatBytes, formatCount } from '@/lib/util/display';
-import type { HolderView } from '@/lib/views/holder-replies';
+import type { HolderView } from '@/lib/views/schemas/holders';
 import { holdersQuery } from '@/lib/views/settings';
 import { AllocationStacks, Size } from './allocation-stacks';
 import { RowName } from './holder-columns';
@@ -24,7 +24,7 @@ export function HolderPanel({ rowKey: key }: { rowKey: string }): ReactNode {
   const subject = useSubject();
   const [view] = useView();
   const query = { ...holdersQuery(view, subject), search: null, sort: null, key };
-  const result = useViewApi<HolderView>('holders/row', query);
+  const result = useViewApi('holders/row', query);
   return <Answer result={result}>{(data) => <Detail data={data} />}</Answer>;
 }
 

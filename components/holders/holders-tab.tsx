@@ -13,7 +13,7 @@ import layout from '@/components/view/view.module.css';
 import { changeOf } from '@/lib/holders/rows';
 import type { HolderOrder, TableRow } from '@/lib/holders/tables';
 import { formatBytes, formatDuration, plural } from '@/lib/util/display';
-import type { HoldersView } from '@/lib/views/holder-replies';
+import type { HoldersView } from '@/lib/views/schemas/holders';
 import { holdersQuery, pageQuery, rankOf } from '@/lib/views/settings';
 import { holderColumns } from './holder-columns';
 import { HolderPanel } from './holder-panel';
@@ -33,7 +33,7 @@ const TABLES = [
 export function HoldersTab(): ReactNode {
   const subject = useSubject();
   const [view, setView] = useView();
-  const result = useViewApi<HoldersView>('holders', {
+  const result = useViewApi('holders', {
     ...holdersQuery(view, subject),
     ...pageQuery(view),
   });

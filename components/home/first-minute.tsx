@@ -12,7 +12,6 @@ import { ErrorNotice, Spinner } from '@/components/ui/states';
 import { Pickers } from '@/components/upload/pickers';
 import type { Example } from '@/lib/collect/example';
 import { serviceLink } from '@/lib/model/links';
-import type { ServiceJson } from '@/lib/views/service-json';
 import { withQuery } from '@/lib/util/url';
 import styles from './home.module.css';
 
@@ -40,10 +39,7 @@ export function ExampleButton({
   const { run, pending, error } = useAction(async () => {
     // The service page's scripts load while the server reads the recording.
     router.prefetch(serviceLink('leaklab-example'));
-    const { name, versions } = await request<ServiceJson>(
-      'POST',
-      apiUrl(['example'], { name: example }),
-    );
+    const { name, versions } = await request('POST', apiUrl(['example'], { name: example }));
     router.push(withQuery(serviceLink(name), { from: versions[0].from, to: versions[0].to }));
   });
   return (

@@ -68,7 +68,7 @@ function Services({ services }: { services: ServiceOverview[] }): ReactNode {
 }
 
 export function HomeScreen(): ReactNode {
-  const result = useApi<{ services: ServiceOverview[] }>(apiUrl(['services']), {
+  const result = useApi(apiUrl(['services']), {
     refreshMs: REFRESH_MS,
   });
   return (

@@ -42,10 +42,7 @@ export function EditDialog({ investigation, viewId, onClose }: EditDialogProps):
 
   async function save(form: FormData): Promise<void> {
     const mine = { title: String(form.get('title')), note: String(form.get('note')) };
-    const current = await request<Investigation>(
-      'GET',
-      apiUrl(['investigations', investigation.id]),
-    );
+    const current = await request('GET', apiUrl(['investigations', investigation.id]));
     const [stored, seen] = [textOf(current, viewId), theirs ?? opened];
     if (!stored)
       throw new Error('Someone removed this view. Copy your text before you close this.');

@@ -25,7 +25,7 @@ type OpenDialog = { action: 'edit' | 'delete'; viewId?: string } | null;
 
 export function InvestigationPage(): ReactNode {
   const { id } = useParams<{ id: string }>();
-  const result = useApi<Investigation>(apiUrl(['investigations', id]));
+  const result = useApi(apiUrl(['investigations', id]));
   if (result.data) return <Content investigation={result.data} staleBecause={result.error} />;
   return (
     <Page title="Investigation" width="narrow">

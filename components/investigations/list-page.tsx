@@ -58,12 +58,12 @@ export function InvestigationsPage(): ReactNode {
   const router = useRouter();
   const [{ search, status }, setFilters] = useQueryStates(FILTERS);
   const url = apiUrl(['investigations'], { search: search || null, status });
-  const result = useApi<{ investigations: Investigation[]; count: number }>(url, {
+  const result = useApi(url, {
     keepPrevious: true,
   });
   const picker = useRef<HTMLInputElement>(null);
   const importing = useAction(async (file: File) => {
-    const { id } = await upload<Investigation>(apiUrl(['investigations', 'import']), file);
+    const { id } = await upload(apiUrl(['investigations', 'import']), file);
     router.push(investigationLink(id));
   });
   const empty =

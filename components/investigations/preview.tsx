@@ -11,8 +11,7 @@ import { typeLabel } from '@/components/view/type-label';
 import { Change } from '@/components/view/parts';
 import { useViewApi } from '@/components/view/use-view-api';
 import { formatCount, formatValue, plural } from '@/lib/util/display';
-import type { GoroutinesView, GroupRow } from '@/lib/views/goroutines';
-import type { HoldersView } from '@/lib/views/holder-replies';
+import type { GroupRow } from '@/lib/views/goroutines';
 import {
   goroutineFilterQuery,
   holdersQuery,
@@ -22,8 +21,6 @@ import {
   traceQuery,
 } from '@/lib/views/settings';
 import type { ViewedData, ViewState } from '@/lib/views/settings';
-import type { TopView } from '@/lib/views/stacks';
-import type { TraceView } from '@/lib/views/trace-replies';
 import styles from './investigations.module.css';
 
 const ROWS = 5;
@@ -48,7 +45,7 @@ function Functions({ view, subject }: PreviewProps): ReactNode {
     sort: view.sort,
     limit: ROWS,
   };
-  const { data: top, error } = useViewApi<TopView>('top', query);
+  const { data: top, error } = useViewApi('top', query);
   if (!top) return <ErrorNotice error={error} />;
   const { total, baseTotal, unit } = top;
   const compared = !!subject.sides.base;
@@ -79,7 +76,7 @@ function Functions({ view, subject }: PreviewProps): ReactNode {
 
 function Holders({ view, subject }: PreviewProps): ReactNode {
   const query = { ...holdersQuery(view, subject), limit: ROWS };
-  const { data, error } = useViewApi<HoldersView>('holders', query);
+  const { data, error } = useViewApi('holders', query);
   if (!data) return <ErrorNotice error={error} />;
   return (
     <div className={styles.preview}>
@@ -97,7 +94,7 @@ function Holders({ view, subject }: PreviewProps): ReactNode {
 
 function TraceSites({ view, subject }: PreviewProps): ReactNode {
   const query = { ...traceQuery(view, subject), limit: ROWS };
-  const { data, error } = useViewApi<TraceView>('trace', query);
+  const { data, error } = useViewApi('trace', query);
   if (!data) return <ErrorNotice error={error} />;
   const { started, ended } = data.totals;
   return (
@@ -143,7 +140,7 @@ function Groups({ view, subject }: PreviewProps): ReactNode {
     sort: orderOf(view, subject.about),
     limit: ROWS,
   };
-  const { data, error } = useViewApi<GoroutinesView>('goroutines', query);
+  const { data, error } = useViewApi('goroutines', query);
   if (!data) return <ErrorNotice error={error} />;
   return (
     <div className={styles.preview}>

@@ -41,7 +41,7 @@ function SaveDialog(
 ): ReactNode {
   const pathname = usePathname();
   const params = useSearchParams();
-  const list = useApi<{ investigations: Investigation[] }>(apiUrl(['investigations'])).data;
+  const list = useApi(apiUrl(['investigations'])).data;
   const [chosen, setChosen] = useState(params.get(SAVED_PARAM)?.split('.')[0] ?? '');
   const existing = (list?.investigations ?? []).filter(
     ({ id, status }) => status === 'open' || id === chosen,
@@ -52,12 +52,12 @@ function SaveDialog(
     const [title, note] = [String(form.get('title')), String(form.get('note'))];
     const path = withQuery(pathname, { ...queryOf(params), ...props.query });
     const saved = await (into
-      ? request<Investigation>('POST', apiUrl(['investigations', into, 'views']), {
+      ? request('POST', apiUrl(['investigations', into, 'views']), {
           title,
           note,
           path,
         })
-      : request<Investigation>('POST', apiUrl(['investigations']), {
+      : request('POST', apiUrl(['investigations']), {
           title,
           views: [{ title: props.title.slice(0, 200), note, path }],
         }));

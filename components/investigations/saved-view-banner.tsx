@@ -7,7 +7,7 @@ import { usePathname, useSearchParams } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { apiUrl, useApi } from '@/components/ui/api';
 import { LinkButton } from '@/components/ui/button';
-import { SAVED_PARAM, savedViewLink, type Investigation } from '@/lib/model/investigation';
+import { SAVED_PARAM, savedViewLink } from '@/lib/model/investigation';
 import { investigationLink } from '@/lib/model/links';
 import styles from './investigations.module.css';
 
@@ -24,7 +24,7 @@ function normalised(pathname: string, query: string): string {
 export function SavedViewBanner(): ReactNode {
   const [pathname, params] = [usePathname(), useSearchParams()];
   const [id, viewId] = params.get(SAVED_PARAM)?.split('.') ?? [];
-  const { data } = useApi<Investigation>(id ? apiUrl(['investigations', id]) : null);
+  const { data } = useApi(id ? apiUrl(['investigations', id]) : null);
   const index = data?.views.findIndex((view) => view.id === viewId) ?? -1;
   if (!data || index < 0) return null;
   const [view, next] = data.views.slice(index);

@@ -2,16 +2,15 @@
 
 import { useState, type ReactNode } from 'react';
 import { Flag } from '@/components/targets/poll-fields';
-import { refresh, request } from '@/components/ui/api';
+import { apiUrl, refresh, request } from '@/components/ui/api';
 import { Button } from '@/components/ui/button';
 import { FormDialog } from '@/components/ui/dialog';
 import { Card, Facts } from '@/components/ui/page';
 import { useRole } from '@/components/ui/session';
 import { Loaded } from '@/components/ui/states';
 import { Time } from '@/components/ui/time';
-import { withQuery } from '@/lib/util/url';
 import { AddPrometheus, PrometheusDialog } from './prometheus-dialog';
-import { SourceState, sourceUrl, usePrometheusSource } from './prometheus-state';
+import { SourceState, usePrometheusSource } from './prometheus-state';
 
 export function PrometheusCard({ service }: { service: string }): ReactNode {
   const result = usePrometheusSource(service);
@@ -20,7 +19,7 @@ export function PrometheusCard({ service }: { service: string }): ReactNode {
   const onClose = (): void => setOpen(null);
   async function stop(form: FormData): Promise<void> {
     const figures = form.has('figures') ? 'true' : undefined;
-    await request('DELETE', withQuery(sourceUrl(service), { figures }));
+    await request('DELETE', apiUrl(['services', service, 'prometheus'], { figures }));
     await refresh();
   }
   const changes = useRole() === 'admin' && (

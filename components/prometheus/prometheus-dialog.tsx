@@ -6,6 +6,7 @@ import { pollValues, textOf } from '@/components/targets/form-values';
 import { CredentialFields, Section, TextField } from '@/components/targets/poll-fields';
 import styles from '@/components/targets/targets.module.css';
 import { ApiError, apiUrl, refresh, request, useAction, useApi } from '@/components/ui/api';
+import type { ApiReply } from '@/components/ui/api-types';
 import { Button } from '@/components/ui/button';
 import { Dialog } from '@/components/ui/dialog';
 import { useRole } from '@/components/ui/session';
@@ -14,7 +15,6 @@ import type { PrometheusSourceJson } from '@/lib/collect/prometheus/json';
 import type { PreviewJson } from '@/lib/collect/prometheus/preview';
 import { plural } from '@/lib/util/display';
 import { SelectorPreview } from './selector-preview';
-import { sourceUrl } from './prometheus-state';
 
 interface Props {
   /** Without it, the form asks for a name. */
@@ -24,13 +24,8 @@ interface Props {
   onClose: () => void;
 }
 
-interface Defaults {
-  url: string | null;
-  days: number;
-}
-
 /** Nothing is saved before the person has seen what the selector matches, or why that failed. */
-function SourceForm(props: Props & { defaults: Defaults }): ReactNode {
+function SourceForm(props: Props & { defaults: ApiReply<'prometheus'> }): ReactNode {
   const { service, saved, defaults, onAdded, onClose } = props;
   const [preview, setPreview] = useState<PreviewJson | 'failed' | null>(null);
   const found = preview === 'failed' ? null : preview;
@@ -45,7 +40,7 @@ function SourceForm(props: Props & { defaults: Defaults }): ReactNode {
     };
     if (!preview) {
       const asked = { ...values, service: name };
-      return request<PreviewJson>('POST', apiUrl(['prometheus', 'preview']), asked).then(
+      return request('POST', apiUrl(['prometheus', 'preview']), asked).then(
         setPreview,
         (error: unknown) => {
           if (error instanceof ApiError && error.code === 'target_failed') setPreview('failed');
@@ -54,7 +49,7 @@ function SourceForm(props: Props & { defaults: Defaults }): ReactNode {
       );
     }
     if (!name) throw new Error('Name the service.');
-    await request('PUT', sourceUrl(name), values);
+    await request('PUT', apiUrl(['services', name, 'prometheus']), values);
     onAdded?.(name);
     onClose();
     void refresh();
@@ -125,7 +120,7 @@ function SourceForm(props: Props & { defaults: Defaults }): ReactNode {
 }
 
 export function PrometheusDialog(props: Props): ReactNode {
-  const result = useApi<Defaults>(apiUrl(['prometheus']));
+  const result = useApi(apiUrl(['prometheus']));
   return (
     <Dialog title="Read from Prometheus" onClose={props.onClose}>
       <Loaded result={result}>{(defaults) => <SourceForm {...props} defaults={defaults} />}</Loaded>

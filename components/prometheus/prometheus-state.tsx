@@ -3,6 +3,7 @@
 import Link from 'next/link';
 import type { ReactNode } from 'react';
 import { apiUrl, useApi, type ApiResult } from '@/components/ui/api';
+import type { ApiReply } from '@/components/ui/api-types';
 import { Notice } from '@/components/ui/badge';
 import { useCanEdit } from '@/components/ui/session';
 import { Time } from '@/components/ui/time';
@@ -11,17 +12,11 @@ import type { PrometheusSourceJson } from '@/lib/collect/prometheus/json';
 
 const REFRESH_MS = { unsettled: 1000, settled: 15_000 };
 
-type Reply = { source: PrometheusSourceJson | null };
-
-export function sourceUrl(service: string): string {
-  return apiUrl(['services', service, 'prometheus']);
-}
-
-export function usePrometheusSource(service: string): ApiResult<Reply> {
-  const url = useCanEdit() ? sourceUrl(service) : null;
-  const source = useApi<Reply>(url).data?.source;
+export function usePrometheusSource(service: string): ApiResult<ApiReply<'services/*/prometheus'>> {
+  const url = useCanEdit() ? apiUrl(['services', service, 'prometheus']) : null;
+  const source = useApi(url).data?.source;
   const pace = source?.state === 'backfilling' ? REFRESH_MS.unsettled : REFRESH_MS.settled;
-  return useApi<Reply>(url, { refreshMs: source ? pace : 0 });
+  return useApi(url, { refreshMs: source ? pace : 0 });
 }
 
 /** Nothing while all is well. */

@@ -11,7 +11,7 @@ import { Segmented } from '@/components/ui/fields';
 import { Card } from '@/components/ui/page';
 import { EmptyState, Loaded } from '@/components/ui/states';
 import { kindLabel } from '@/lib/profile/kinds';
-import type { FindingKind, Report, TopSites } from '@/lib/model/report';
+import type { FindingKind, Report } from '@/lib/model/report';
 import { findingLink } from '@/lib/model/links';
 import type { ServiceJson } from '@/lib/views/service-json';
 import type { PanelGroup } from './panels';
@@ -59,7 +59,7 @@ export function SitesCard({ service, scope, kinds, report }: SitesCardProps): Re
   const wanted = [chosen, findings.find(({ site }) => site)?.kind];
   const kind = wanted.flatMap((one) => kinds.filter((known) => known === one))[0] ?? kinds[0];
   const url = apiUrl(['services', service.name, 'sites'], { ...scope.query, kind });
-  const result = useServiceData<TopSites>(url, service);
+  const result = useServiceData(url, service);
   // Text, so that a new report with the same findings does not draw the chart again.
   const links = JSON.stringify(
     findings.flatMap(({ key, related }) =>

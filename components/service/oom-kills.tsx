@@ -24,7 +24,7 @@ function useOomKills(service: string, instance?: string): OomKillsJson {
   const role = useRole();
   const url = apiUrl(['services', service, 'oom-kills'], { instance });
   const mayAsk = role === 'admin' || role === 'member';
-  const { data } = useApi<OomKillsJson>(mayAsk ? url : null, { refreshMs: REFRESH_MS });
+  const { data } = useApi(mayAsk ? url : null, { refreshMs: REFRESH_MS });
   return data ?? { kills: [], total: 0 };
 }
 

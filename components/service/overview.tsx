@@ -17,10 +17,8 @@ import { usePreferences } from '@/components/ui/preferences';
 import { EmptyState, Loaded } from '@/components/ui/states';
 import { Time, useNow } from '@/components/ui/time';
 import { uploadLink } from '@/components/upload/use-upload';
-import type { Report } from '@/lib/model/report';
 import { formatRange } from '@/lib/util/display';
 import { exploreLink } from '@/lib/model/links';
-import type { Timeline } from '@/lib/profile/series/timeline';
 import type { ServiceJson } from '@/lib/views/service-json';
 import { ActionBar } from './action-bar';
 import { Charts } from './charts';
@@ -71,12 +69,11 @@ function Overview({ service }: { service: ServiceJson }): ReactNode {
   const { name } = service;
   const scope = useScope(service);
   const { timeZone } = usePreferences();
-  const url = (route: string): string => apiUrl(['services', name, route], scope.query);
   // A busy service has always changed since its last verdict, and judging it again takes a while.
   const isBusy = isFresh(service.to, useNow()) && service.snapshots > FEW_SNAPSHOTS;
   const query = { ...verdictQuery(scope), stale: isBusy ? 'true' : undefined };
-  const judged = useServiceData<Report>(apiUrl(['services', name, 'findings'], query), service);
-  const drawn = useServiceData<Timeline>(url('timeline'), service);
+  const judged = useServiceData(apiUrl(['services', name, 'findings'], query), service);
+  const drawn = useServiceData(apiUrl(['services', name, 'timeline'], scope.query), service);
   const [report, timeline] = [judged.data, drawn.data];
   // A preset ends at the newest snapshot, so an empty timeline is one from before that came.
   const isBehind =

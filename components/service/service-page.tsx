@@ -32,7 +32,7 @@ export function WithService({
   const name = decodeURIComponent(usePathname().split('/')[2] ?? '');
   const [isLive] = useLive();
   const url = name ? apiUrl(['services', name]) : null;
-  const result = useApi<ServiceJson>(url, { refreshMs: isLive ? REFRESH_MS : 0 });
+  const result = useApi(url, { refreshMs: isLive ? REFRESH_MS : 0 });
   return (
     <>
       {!result.data && <title>{`${name} · Leakscope`}</title>}

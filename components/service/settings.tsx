@@ -36,11 +36,7 @@ function General({ service }: Props): ReactNode {
       throw new Error(`"${limit}" is not a size. Write it with a unit, as in 512 MiB or 2Gi.`);
     }
     const changes = { name: form.get('name'), memoryLimitBytes };
-    const { name } = await request<ServiceJson>(
-      'PATCH',
-      apiUrl(['services', service.name]),
-      changes,
-    );
+    const { name } = await request('PATCH', apiUrl(['services', service.name]), changes);
     await refresh();
     if (name !== service.name) router.replace(settingsLink(name));
   });

@@ -127,10 +127,7 @@ export function SnapshotsCard({
     // Twice what the rows can hold, so that the reply does not end inside the last of them.
     limit: 2 * PAGE_SIZE * (kind ? 1 : Math.max(1, service.kinds.length)),
   };
-  const result = useServiceData<{ snapshots: SnapshotJson[]; next: string | null }>(
-    apiUrl(['services', service.name, 'snapshots'], query),
-    service,
-  );
+  const result = useServiceData(apiUrl(['services', service.name, 'snapshots'], query), service);
   const kinds = service.kinds.map(({ name }) => ({ value: name, label: kindLabel(name) }));
   const actions = (
     <>

@@ -15,7 +15,7 @@ export interface Picks {
 const PICKS = parseAsArrayOf(parseAsString).withDefault([]).withOptions({ history: 'replace' });
 
 function useSnapshot(id: string | undefined): SnapshotJson | undefined {
-  return useApi<SnapshotJson>(id ? apiUrl(['snapshots', id]) : null, { immutable: true }).data;
+  return useApi(id ? apiUrl(['snapshots', id]) : null, { immutable: true }).data;
 }
 
 /** The snapshots that are picked for comparing, in a chart or in the list. */

@@ -3,6 +3,7 @@
 import { useEffect, useRef } from 'react';
 import { useSWRConfig } from 'swr';
 import { useApi, type ApiResult } from '@/components/ui/api';
+import type { ApiReply, ApiUrl, PathWith } from '@/components/ui/api-types';
 import type { ServiceJson } from '@/lib/views/service-json';
 
 /** A reply is left alone for this many times as long as it took, so a tab cannot hog the server. */
@@ -10,8 +11,11 @@ const REST_FACTOR = 4;
 const LONGEST_REST_MS = 15_000;
 
 /** Reads `url`, and reads it again whenever the service's snapshots have changed. */
-export function useServiceData<T>(url: string | null, service: ServiceJson): ApiResult<T> {
-  const result = useApi<T>(url, { keepPrevious: true });
+export function useServiceData<Path extends PathWith<'GET'>>(
+  url: ApiUrl<Path> | null,
+  service: ServiceJson,
+): ApiResult<ApiReply<Path>> {
+  const result = useApi(url, { keepPrevious: true });
   const { isValidating, mutate } = result;
   const { cache } = useSWRConfig();
   const stamp = `${service.to} ${service.snapshots}`;

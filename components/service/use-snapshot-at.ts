@@ -24,7 +24,7 @@ export function useSnapshotAt(
     const { kind, instance, fn } = source;
     const query = { kind, instance, at: new Date(at).toISOString(), ...isoRange(span) };
     const url = apiUrl(['services', service, 'snapshots', 'nearest'], query);
-    const snapshot = await request<SnapshotJson>('GET', url);
+    const snapshot = await request('GET', url);
     if (pick && onPick) onPick(snapshot);
     else router.push(snapshotLink(snapshot.id, { fn }));
   });

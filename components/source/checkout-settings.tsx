@@ -2,6 +2,7 @@
 
 import { useState, type ReactNode } from 'react';
 import { apiUrl, refresh, request, useApi, type ApiResult } from '@/components/ui/api';
+import type { ApiUrl } from '@/components/ui/api-types';
 import { Button } from '@/components/ui/button';
 import { FormDialog } from '@/components/ui/dialog';
 import { Checkbox, Field, Input, Select } from '@/components/ui/fields';
@@ -16,7 +17,8 @@ const HOSTS = [
   { value: 'gitlab', label: 'GitLab' },
 ];
 
-const urlOf = (service: string): string => apiUrl(['services', service, 'source']);
+const urlOf = (service: string): ApiUrl<'services/*/source'> =>
+  apiUrl(['services', service, 'source']);
 const useSourceOf = (service: string): ApiResult<SourceSettingsJson> => useApi(urlOf(service));
 
 interface DialogProps {

@@ -22,7 +22,7 @@ export const MAY_HAVE_MOVED =
   'The link cannot go to the exact revision that ran, so lines may have moved.';
 
 export function useService(name: string | undefined): ServiceJson | undefined {
-  return useApi<ServiceJson>(name ? apiUrl(['services', name]) : null).data;
+  return useApi(name ? apiUrl(['services', name]) : null).data;
 }
 
 /** `file:line`, as a link where the source can be found. */

@@ -3,11 +3,10 @@
 import { Plus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { apiUrl, refresh, request } from '@/components/ui/api';
+import type { ApiReply } from '@/components/ui/api-types';
 import { Button, LinkButton, type ButtonLook } from '@/components/ui/button';
 import { Dialog } from '@/components/ui/dialog';
 import { useRole } from '@/components/ui/session';
-import type { TargetJson } from '@/lib/collect/polling/json';
-import type { Probe } from '@/lib/collect/polling/probe';
 import { formatDuration } from '@/lib/util/display';
 import { serviceLink } from '@/lib/model/links';
 import { ProbeResult } from './probe-result';
@@ -20,14 +19,14 @@ interface AddTargetProps {
   onAdded?: (service: string) => void;
 }
 
-type Added = TargetJson & { probe: Probe };
+type Added = ApiReply<'targets', 'POST'>;
 
 export function AddTargetDialog(props: AddTargetProps & { onClose: () => void }): ReactNode {
   const { service, onAdded, onClose } = props;
   const [added, setAdded] = useState<Added | null>(null);
 
   async function add(values: object): Promise<void> {
-    const target = await request<Added>('POST', apiUrl(['targets']), values);
+    const target = await request('POST', apiUrl(['targets']), values);
     void refresh();
     if (!onAdded) return setAdded(target);
     onAdded(target.service);

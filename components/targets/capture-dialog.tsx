@@ -3,6 +3,7 @@
 import Link from 'next/link';
 import { useState, type ReactNode } from 'react';
 import { apiUrl, refresh, request, saveReply, useAction } from '@/components/ui/api';
+import type { ApiReply } from '@/components/ui/api-types';
 import { Notice } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Dialog } from '@/components/ui/dialog';
@@ -52,11 +53,8 @@ const SECONDS: Partial<Record<Choice, number>> = {
   'trace-file': CAPTURE_TYPES.trace.seconds,
 };
 
-interface Captured {
-  /** Absent for a download. */
-  snapshot?: { id: string };
-  warnings: string[];
-}
+/** A download has no snapshot. */
+type Captured = Partial<ApiReply<'targets/*/captures', 'POST'>> & { warnings: string[] };
 
 export function CaptureDialog(props: { target: TargetJson; onClose: () => void }): ReactNode {
   const { id, instance } = props.target;
@@ -70,7 +68,7 @@ export function CaptureDialog(props: { target: TargetJson; onClose: () => void }
       return setCaptured({ warnings: [] });
     }
     const body = { type, seconds, forceGc: form.has('forceGc') };
-    setCaptured(await request<Captured>('POST', apiUrl(['targets', id, 'captures']), body));
+    setCaptured(await request('POST', apiUrl(['targets', id, 'captures']), body));
     void refresh(apiUrl(['services']));
   });
   return (

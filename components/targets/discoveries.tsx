@@ -22,7 +22,7 @@ export const TYPE_LABELS = {
 } as const;
 
 export function Discoveries(): ReactNode {
-  const { data } = useApi<{ discoveries: DiscoveryJson[] }>(apiUrl(['discoveries']), {
+  const { data } = useApi(apiUrl(['discoveries']), {
     refreshMs: 3000,
   });
   if (!data?.discoveries.length) return null;

@@ -22,11 +22,11 @@ export function TargetActions({ target }: { target: TargetJson }): ReactNode {
   const [task, setTask] = useState<Task | null>(null);
   const close = (): void => setTask(null);
   const url = apiUrl(['targets', target.id]);
-  const diagnosticUrl = `${url}/diagnostic`;
+  const diagnosticUrl = apiUrl(['targets', target.id, 'diagnostic']);
   const isPaused = target.state === 'paused';
 
-  async function change(...call: Parameters<typeof request>): Promise<void> {
-    await request(...call);
+  async function change(sent: Promise<unknown>): Promise<void> {
+    await sent;
     await refresh(apiUrl(['targets']));
   }
   const action = useAction(change);
@@ -44,11 +44,11 @@ export function TargetActions({ target }: { target: TargetJson }): ReactNode {
       {(isAdmin || !isPaused) && (
         <Menu small label="More">
           {target.diagnostic
-            ? item('End diagnostic mode', () => action.run('DELETE', diagnosticUrl))
+            ? item('End diagnostic mode', () => action.run(request('DELETE', diagnosticUrl)))
             : !isPaused && item('Diagnostic mode', () => setTask('diagnose'))}
           {isAdmin &&
             item(isPaused ? 'Resume' : 'Pause', () =>
-              action.run('PATCH', url, { paused: !isPaused }),
+              action.run(request('PATCH', url, { paused: !isPaused })),
             )}
           {isAdmin && !target.discoveryId && item('Edit', () => setTask('edit'))}
           {isAdmin && !target.discoveryId && item('Remove', () => setTask('remove'))}
@@ -57,13 +57,16 @@ export function TargetActions({ target }: { target: TargetJson }): ReactNode {
       <ErrorNotice error={action.error} />
       {task === 'capture' && <CaptureDialog target={target} onClose={close} />}
       {task === 'diagnose' && (
-        <DiagnosticDialog onStart={(pace) => change('PUT', diagnosticUrl, pace)} onClose={close} />
+        <DiagnosticDialog
+          onStart={(pace) => change(request('PUT', diagnosticUrl, pace))}
+          onClose={close}
+        />
       )}
       {task === 'edit' && (
         <Dialog title={`Edit ${target.instance}`} onClose={close}>
           <TargetForm
             saved={target}
-            onSave={(values) => change('PATCH', url, asChanges(values)).then(close)}
+            onSave={(values) => change(request('PATCH', url, asChanges(values))).then(close)}
           />
         </Dialog>
       )}
@@ -72,7 +75,7 @@ export function TargetActions({ target }: { target: TargetJson }): ReactNode {
           title={`Remove ${target.instance}?`}
           description="The target will no longer be polled. Its snapshots are kept."
           confirmLabel="Remove"
-          onConfirm={() => change('DELETE', url)}
+          onConfirm={() => change(request('DELETE', url))}
           onClose={close}
         />
       )}

@@ -25,7 +25,7 @@ export function TargetForm({ saved, service, onSave }: TargetFormProps): ReactNo
     const values = { ...pollValues(form), url: textOf(form, 'url') };
     let found = probe;
     if (isTest || !hasFailed) {
-      found = await request<Probe>('POST', apiUrl(['targets', 'probe']), {
+      found = await request('POST', apiUrl(['targets', 'probe']), {
         ...values,
         id: saved?.id,
       });

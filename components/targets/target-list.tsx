@@ -3,6 +3,7 @@
 import Link from 'next/link';
 import { useState, type ReactNode } from 'react';
 import { apiUrl, useApi, type ApiResult } from '@/components/ui/api';
+import type { ApiReply } from '@/components/ui/api-types';
 import { Badge, type BadgeTone } from '@/components/ui/badge';
 import { Button } from '@/components/ui/button';
 import { Time, TimeAgo } from '@/components/ui/time';
@@ -21,10 +22,7 @@ export const STATES: Record<TargetJson['state'], { label: string; tone: BadgeTon
   paused: { label: 'Paused', tone: 'neutral' },
 };
 
-export function useTargets(
-  service?: string,
-  isWanted = true,
-): ApiResult<{ targets: TargetJson[] }> {
+export function useTargets(service?: string, isWanted = true): ApiResult<ApiReply<'targets'>> {
   return useApi(isWanted ? apiUrl(['targets'], { service }) : null, { refreshMs: 3000 });
 }
 

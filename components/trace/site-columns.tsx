@@ -5,7 +5,7 @@ import { classes } from '@/components/ui/classes';
 import type { Column } from '@/components/ui/table';
 import { entryWords, lineWords, startWords, wakerWords } from '@/lib/trace/words';
 import { formatChange, formatCount, formatDuration, shortFunction } from '@/lib/util/display';
-import type { TraceViewRow } from '@/lib/views/trace-replies';
+import type { TraceViewRow } from '@/lib/views/schemas/trace';
 import styles from './trace.module.css';
 
 export const VERDICT_TONES = { leak: 'danger', suspect: 'warning' } as const;

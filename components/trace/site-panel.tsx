@@ -10,7 +10,7 @@ import { findingLink } from '@/lib/model/links';
 import { lineWords, wakerWords } from '@/lib/trace/words';
 import { formatCount, formatDuration, plural } from '@/lib/util/display';
 import { sumOf } from '@/lib/util/collections';
-import type { ChosenSite } from '@/lib/views/trace-replies';
+import type { ChosenSite } from '@/lib/views/schemas/trace';
 import { EntryName, VERDICT_TONES } from './site-columns';
 import styles from './trace.module.css';
 

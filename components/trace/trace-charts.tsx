@@ -10,7 +10,7 @@ import { EmptyState } from '@/components/ui/states';
 import { useView } from '@/components/view/view-state';
 import { sumOf } from '@/lib/util/collections';
 import { formatCount, formatDuration, plural } from '@/lib/util/display';
-import type { TraceView } from '@/lib/views/trace-replies';
+import type { TraceView } from '@/lib/views/schemas/trace';
 import styles from './trace.module.css';
 
 function goroutineSeries({ timesMs, live, series }: TraceView): ChartSeries[] {

@@ -14,7 +14,7 @@ import layout from '@/components/view/view.module.css';
 import type { TraceOrder } from '@/lib/trace/rows';
 import { formatCount, plural } from '@/lib/util/display';
 import { pageQuery, traceQuery } from '@/lib/views/settings';
-import type { TraceView, TraceViewRow } from '@/lib/views/trace-replies';
+import type { TraceView, TraceViewRow } from '@/lib/views/schemas/trace';
 import { siteColumns, VERDICT_TONES } from './site-columns';
 import { SitePanel } from './site-panel';
 import { TraceCharts } from './trace-charts';
@@ -23,7 +23,7 @@ import styles from './trace.module.css';
 export function TraceTab(): ReactNode {
   const subject = useSubject();
   const [view] = useView();
-  const { data, error, mutate } = useViewApi<TraceView>('trace', {
+  const { data, error, mutate } = useViewApi('trace', {
     ...traceQuery(view, subject),
     ...pageQuery(view),
   });

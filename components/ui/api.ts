@@ -6,6 +6,7 @@ import { useEffect, useState } from 'react';
 import useSWR, { mutate, type SWRResponse } from 'swr';
 import { withPrefix } from '@/lib/util/path-prefix';
 import { withQuery, type Query } from '@/lib/util/url';
+import type { ApiMethod, ApiPath, ApiReply, ApiUrl, PathOf, PathWith } from './api-types';
 
 export class ApiError extends Error {
   constructor(
@@ -18,9 +19,17 @@ export class ApiError extends Error {
   }
 }
 
-/** `apiUrl(['services', name, 'findings'], { from })`. Each part is escaped. */
-export function apiUrl(segments: string[], query: Query = {}): string {
+/** For a link, or for a route that is chosen as the page runs. Each part is escaped. */
+export function apiHref(segments: readonly string[], query: Query = {}): string {
   return withQuery(`/api/v1/${segments.map(encodeURIComponent).join('/')}`, query);
+}
+
+/** `apiUrl(['services', name, 'findings'], { from })`. The calls below take their types from it. */
+export function apiUrl<const Segments extends readonly string[]>(
+  segments: Segments & (PathOf<Segments> extends ApiPath ? unknown : 'No such route'),
+  query: Query = {},
+): ApiUrl<Extract<PathOf<Segments>, ApiPath>> {
+  return apiHref(segments, query) as ApiUrl<Extract<PathOf<Segments>, ApiPath>>;
 }
 
 function unreachable(): ApiError {
@@ -49,10 +58,7 @@ function readReply<T>(status: number, text: string): T {
 let writeCount = 0;
 const writeCountAtRead = new Map<string, number>();
 
-type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
-
-/** Sends `body` as JSON. Throws an `ApiError` whose message is fit to show. */
-export async function request<T = void>(method: Method, url: string, body?: unknown): Promise<T> {
+async function send<T>(method: string, url: string, body?: unknown): Promise<T> {
   const json = body !== undefined && {
     headers: { 'content-type': 'application/json' },
     body: JSON.stringify(body),
@@ -64,8 +70,17 @@ export async function request<T = void>(method: Method, url: string, body?: unkn
   return readReply(status, text);
 }
 
+/** Sends `body` as JSON. Throws an `ApiError` whose message is fit to show. */
+export function request<Path extends ApiPath, Method extends ApiMethod<Path>>(
+  method: Method,
+  url: ApiUrl<Path>,
+  body?: unknown,
+): Promise<ApiReply<Path, Method>> {
+  return send(method, url, body);
+}
+
 /** Posts `body` as JSON, and has the browser save the file that comes back. */
-export async function saveReply(url: string, body: unknown): Promise<void> {
+export async function saveReply(url: ApiUrl<PathWith<'POST'>>, body: unknown): Promise<void> {
   const reply = await fetch(withPrefix(url), { method: 'POST', body: JSON.stringify(body) }).catch(
     () => Promise.reject(unreachable()),
   );
@@ -78,11 +93,11 @@ export async function saveReply(url: string, body: unknown): Promise<void> {
 }
 
 /** Posts a file or form. `onProgress` gets the share sent, from 0 to 1. */
-export async function upload<T>(
-  url: string,
+export async function upload<Path extends PathWith<'POST'>>(
+  url: ApiUrl<Path>,
   body: Blob | FormData | string,
   onProgress?: (share: number) => void,
-): Promise<T> {
+): Promise<ApiReply<Path, 'POST'>> {
   const xhr = new XMLHttpRequest();
   await new Promise((resolve, reject) => {
     xhr.upload.onprogress = ({ loaded, total }) => onProgress?.(total ? loaded / total : 0);
@@ -107,12 +122,15 @@ export type ApiResult<T> = SWRResponse<T, ApiError>;
 
 function read<T>(url: string): Promise<T> {
   writeCountAtRead.set(url, writeCount);
-  return request<T>('GET', url);
+  return send('GET', url);
 }
 
 /** Reads `url`, or nothing while it is null. */
-export function useApi<T>(url: string | null, options: ApiOptions = {}): ApiResult<T> {
-  const result = useSWR<T, ApiError>(url, read, {
+export function useApi<Path extends PathWith<'GET'>>(
+  url: ApiUrl<Path> | null,
+  options: ApiOptions = {},
+): ApiResult<ApiReply<Path>> {
+  const result = useSWR<ApiReply<Path>, ApiError>(url, read, {
     refreshInterval: options.refreshMs,
     keepPreviousData: options.keepPrevious,
     revalidateOnFocus: !options.immutable,

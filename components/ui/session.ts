@@ -5,7 +5,7 @@ import { apiUrl, useApi } from './api';
 
 /** Undefined until it is known. It only decides what to show: the server checks every request. */
 export function useCaller(): Caller | undefined {
-  return useApi<Caller>(apiUrl(['session']), { immutable: true }).data;
+  return useApi(apiUrl(['session']), { immutable: true }).data;
 }
 
 export function useRole(): Caller['role'] | undefined {

@@ -48,7 +48,7 @@ function labelFields(entries: UploadEntry[]): {
 export function BatchForm({ batch }: { batch: UploadBatch }): ReactNode {
   const { service = '', entries } = batch;
   const listId = useId();
-  const { data } = useApi<{ services: { name: string }[] }>(apiUrl(['services']));
+  const { data } = useApi(apiUrl(['services']));
   const { fields, read } = labelFields(entries);
   return (
     <form

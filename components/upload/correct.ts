@@ -40,10 +40,7 @@ async function relabel(entry: UploadEntry, { instance, version, at }: Correction
   for (const snapshot of entry.snapshots.filter((one) => !isRight(one))) {
     const capturedAt = new Date(Date.parse(snapshot.capturedAt) + shift).toISOString();
     const url = apiUrl(['snapshots', snapshot.id]);
-    Object.assign(
-      snapshot,
-      await request<SnapshotJson>('PATCH', url, { instance, version, capturedAt }),
-    );
+    Object.assign(snapshot, await request('PATCH', url, { instance, version, capturedAt }));
   }
   change(entry, {
     instance: instance ?? entry.instance,
@@ -57,7 +54,7 @@ async function relabel(entry: UploadEntry, { instance, version, at }: Correction
 async function deleteIfOwn(batch: UploadBatch, service: string): Promise<boolean> {
   if (!batch.isNewService) return false;
   const url = apiUrl(['services', service]);
-  const { snapshots } = await request<{ snapshots: number }>('GET', url);
+  const { snapshots } = await request('GET', url);
   if (snapshots !== snapshotsOf(batch).filter(({ duplicate }) => !duplicate).length) return false;
   return request('DELETE', url).then(
     () => true,

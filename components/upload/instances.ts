@@ -14,7 +14,7 @@ function preview(entry: UploadEntry): Promise<Preview['snapshots']> {
   const url = apiUrl(['profiles', 'preview'], fileQuery(entry));
   // Whatever is wrong with the file is reported when it is uploaded.
   return refuseMemoryImages(entry.file)
-    .then(() => upload<Preview>(url, entry.file))
+    .then(() => upload(url, entry.file))
     .then(({ snapshots }) => snapshots)
     .catch(() => []);
 }

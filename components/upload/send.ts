@@ -81,7 +81,7 @@ async function send(batch: UploadBatch, entry: UploadEntry): Promise<void> {
 }
 
 export async function serviceNames(): Promise<string[]> {
-  const reply = await request<{ services: { name: string }[] }>('GET', apiUrl(['services']));
+  const reply = await request('GET', apiUrl(['services']));
   return reply.services.map(({ name }) => name);
 }
 

@@ -59,7 +59,7 @@ function pairOf({ findings: [first] }: Report, fallback: [string, string]): [str
 }
 
 function Verdict({ service, range, only, pair }: VerdictProps): ReactNode {
-  const report = useApi<Report>(apiUrl(['services', service, 'findings'], { ...range }));
+  const report = useApi(apiUrl(['services', service, 'findings'], { ...range }));
   // With nothing later to show, the service's own range is right, and follows new snapshots.
   const isLatest = useService(service)?.to === range.to;
   const isOneDay = Date.parse(range.to ?? '') - Date.parse(range.from ?? '') <= DAY_MS;

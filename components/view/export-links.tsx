@@ -1,6 +1,6 @@
 import { Download } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { apiUrl } from '@/components/ui/api';
+import { apiHref } from '@/components/ui/api';
 import { LinkButton } from '@/components/ui/button';
 import { exportsOf, tabOf, type ViewedData, type ViewState } from '@/lib/views/settings';
 import { hasStacks } from '@/lib/profile/kinds';
@@ -22,7 +22,13 @@ export function ExportLinks({
     json: `${about.base ? 'Target' : 'Capture'} as JSON`,
   };
   return Object.entries(exports).map(([format, address]) => (
-    <LinkButton key={format} download variant="ghost" icon={<Download />} href={apiUrl(...address)}>
+    <LinkButton
+      key={format}
+      download
+      variant="ghost"
+      icon={<Download />}
+      href={apiHref(...address)}
+    >
       {labels[format]}
     </LinkButton>
   ));

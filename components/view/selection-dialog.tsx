@@ -9,7 +9,6 @@ import { formatTime, parseWallClock, wallClock } from '@/lib/util/display';
 import type { RangeLink, SideLink } from '@/lib/model/links';
 import type { Kind } from '@/lib/profile/model';
 import type { RangeSelection } from '@/lib/profile/series/selection';
-import type { SnapshotJson } from '@/lib/profile/series/summary';
 import type { ServiceJson } from '@/lib/views/service-json';
 import styles from './view.module.css';
 
@@ -71,9 +70,7 @@ export function SelectionDialog(props: SelectionDialogProps): ReactNode {
     order: 'newest',
     limit: 1000,
   });
-  const { data } = useApi<{ snapshots: SnapshotJson[]; next: string | null }>(
-    mode === 'snapshot' ? listing : null,
-  );
+  const { data } = useApi(mode === 'snapshot' ? listing : null);
   const snapshots = data?.snapshots ?? [];
   const snapshot = snapshots.find(({ id }) => id === picked) ?? snapshots[0];
 

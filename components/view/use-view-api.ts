@@ -2,7 +2,8 @@
 
 import { useEffect } from 'react';
 import { useSWRConfig, type Cache } from 'swr';
-import { apiUrl, useApi, type ApiResult } from '@/components/ui/api';
+import { apiHref, apiUrl, useApi, type ApiResult } from '@/components/ui/api';
+import type { ApiPath, ApiReply, ApiUrl } from '@/components/ui/api-types';
 import type { Query } from '@/lib/util/url';
 import type { About } from '@/lib/views/about';
 import type { Sides } from '@/lib/views/settings';
@@ -24,22 +25,24 @@ function retire(cache: Cache, url: string): void {
   }
 }
 
+type ViewOf<Path> = Path extends `views/${infer View}` ? View : never;
+
 /** Reads a view route, or nothing while `query` is null. The last answer stays until the next. */
-export function useViewApi<T>(
-  route: string,
+export function useViewApi<View extends ViewOf<ApiPath>>(
+  route: View,
   query: Query | null,
   keepPrevious = true,
-): ApiResult<T> {
-  const url = query && apiUrl(['views', ...route.split('/')], query);
+): ApiResult<ApiReply<`views/${View}`>> {
+  const url = query && (apiHref(['views', ...route.split('/')], query) as ApiUrl<`views/${View}`>);
   const { cache } = useSWRConfig();
   useEffect(() => {
     if (!url) return;
     kept.delete(url);
     return () => retire(cache, url);
   }, [cache, url]);
-  return useApi<T>(url, { keepPrevious, immutable: true });
+  return useApi(url, { keepPrevious, immutable: true });
 }
 
 export function useAbout(sides: Sides | undefined): ApiResult<About> {
-  return useApi<About>(sides ? apiUrl(['views', 'about'], { ...sides }) : null);
+  return useApi(sides ? apiUrl(['views', 'about'], { ...sides }) : null);
 }

@@ -11,7 +11,6 @@ import { useCanEdit } from '@/components/ui/session';
 import { serviceLink, sideQuery, snapshotLink, type SideLink } from '@/lib/model/links';
 import type { Kind } from '@/lib/profile/model';
 import { formatSelection, type Selection } from '@/lib/profile/series/selection';
-import type { SnapshotJson } from '@/lib/profile/series/summary';
 import type { Query } from '@/lib/util/url';
 import type { SideFacts } from '@/lib/views/about';
 import { paramName } from '@/lib/views/address';
@@ -42,7 +41,7 @@ function replacing(side: Side, link: SideLink): Query {
 /** A side's service and kind. They are known even when the two sides cannot be compared. */
 function useScope(selection: Selection | undefined): { service?: string; kind?: Kind } | undefined {
   const id = selection && 'snapshot' in selection ? selection.snapshot : undefined;
-  const { data } = useApi<SnapshotJson>(id ? apiUrl(['snapshots', id]) : null);
+  const { data } = useApi(id ? apiUrl(['snapshots', id]) : null);
   return selection && 'service' in selection ? selection : data;
 }
 

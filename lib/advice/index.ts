@@ -1,35 +1,17 @@
+import type { z } from 'zod';
 import type { Frame } from '@/lib/profile/model';
 import { shortFunction, shortLocation } from '@/lib/util/display';
 import { CAUSES, type PatternId } from './causes';
 import { libraryOfFunction } from './known-libraries';
 import { distinctTitles, TITLES } from './titles';
-import type { PossibleCause, CodeFact, Lead } from './types';
+import type { PossibleCause } from './types';
+import type { codeFactSchema, diagnosisSchema, leadSchema } from './schemas';
 
-export {
-  CAUSES,
-  distinctTitles,
-  TITLES,
-  type PossibleCause,
-  type CodeFact,
-  type Lead,
-  type PatternId,
-};
+export { CAUSES, distinctTitles, TITLES, type PossibleCause, type PatternId };
 
-/** What the detector makes of a finding's stacks. Findings stored by 0.1.0 have no more than ids. */
-export interface Diagnosis {
-  /** The usual name for this kind of stack. It is not proof of a cause. */
-  pattern: PatternId;
-  /** The causes that fit, the likeliest first. Empty when `pattern` is the only one. */
-  candidates: PatternId[];
-  /** What was seen, in a few words. */
-  title?: string;
-  /** What the profiles show and what they cannot, a sentence or two each. */
-  seen?: string[];
-  /** Where to start reading. */
-  leads?: Lead[];
-  /** The entry of the table of known stacks that matched. */
-  knownStack?: string;
-}
+export type Lead = z.infer<typeof leadSchema>;
+export type CodeFact = z.infer<typeof codeFactSchema>;
+export type Diagnosis = z.infer<typeof diagnosisSchema>;
 
 interface DiagnosedFinding extends Diagnosis {
   kind: keyof typeof TITLES;

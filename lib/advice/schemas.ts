@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { frameSchema } from '@/lib/profile/schemas/frame';
 import { CAUSES, type PatternId } from './causes';
 
-export const patternIdSchema = z.enum(Object.keys(CAUSES) as PatternId[]).meta({ id: 'Pattern' });
+const patternIdSchema = z.enum(Object.keys(CAUSES) as PatternId[]).meta({ id: 'Pattern' });
 
 export const leadSchema = z
   .object({

@@ -1,5 +1,3 @@
-import type { Frame } from '@/lib/profile/model';
-
 /** One way in which programs leak. It is shown as a possibility, never as what was seen. */
 export interface PossibleCause {
   title: string;
@@ -12,19 +10,4 @@ export interface PossibleCause {
   right?: string;
   /** Set where a stack that suggests this cause also proves it. */
   isProved?: true;
-}
-
-/** A place in the code to read first. */
-export interface Lead {
-  frame: Frame;
-  /** What the profiles show of it, to follow its name: "starts these goroutines". */
-  why: string;
-}
-
-/** Something that the source code shows about a finding. */
-export interface CodeFact {
-  /** A sentence or two. Code in it stands between backticks. */
-  text: string;
-  /** The line that shows it. */
-  frame?: Frame;
 }

@@ -1,6 +1,6 @@
 import { entryWords, frameWords, startWords } from '@/lib/trace/words';
 import { formatCount } from '@/lib/util/display';
-import type { TraceViewRow } from '@/lib/views/trace-replies';
+import type { TraceViewRow } from '@/lib/views/schemas/trace';
 import { code, plain } from './markdown-text';
 
 export const TRACE_HEADER = ['Started', 'Ended', 'Goroutines', 'Still alive', 'Verdict'];

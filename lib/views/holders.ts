@@ -7,7 +7,7 @@ import type { HoldersCapture } from '@/lib/model/holders';
 import { frameMatcher, textMatcher } from '@/lib/profile/search';
 import type { Store } from '@/lib/store/store';
 import { UserError } from '@/lib/util/errors';
-import type { HoldersView, HolderView } from './holder-replies';
+import type { HoldersView, HolderView } from './schemas/holders';
 import { loadSides, type LoadedSelection, type LoadedSides } from './load';
 import type { HolderQuery, HoldersQuery } from './queries';
 import { sumOf } from '@/lib/util/collections';

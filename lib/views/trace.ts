@@ -15,7 +15,7 @@ import { entryWords, lineWords } from '@/lib/trace/words';
 import { UserError } from '@/lib/util/errors';
 import { loadSides } from './load';
 import type { TraceQuery } from './queries';
-import type { ChosenSite, TraceView, TraceViewRow } from './trace-replies';
+import type { ChosenSite, TraceView, TraceViewRow } from './schemas/trace';
 
 /** The charts' palette has one more colour, for the rest. */
 const MOST_SERIES = 7;

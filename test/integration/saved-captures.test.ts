@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { holderReply, holdersReply } from '@/lib/views/holder-replies';
+import { holderViewSchema, holdersViewSchema } from '@/lib/views/schemas/holders';
 import type { HoldersCapture } from '@/lib/model/holders';
 import { formatBytes } from '@/lib/util/display';
 import { bytesOf } from '../support/captures';
@@ -80,16 +80,16 @@ describe('the server', () => {
 
   test('joins paths and allocation sites both ways, in the shapes that it declares', async () => {
     const { line } = leakingLine('unbounded-map');
-    const byPath = holdersReply.parse(await server.get(view('', { sort: 'change' })));
+    const byPath = holdersViewSchema.parse(await server.get(view('', { sort: 'change' })));
     expect(byPath.total).toMatchObject({
       bytes: late.reachableBytes,
       baseBytes: early.reachableBytes,
     });
     expect(byPath.rows[0].holder).toMatchObject({ path: after.path, container: lengths });
-    const ofPath = holderReply.parse(await server.get(view('/row', { key: after.key })));
+    const ofPath = holderViewSchema.parse(await server.get(view('/row', { key: after.key })));
     expect(ofPath.stacks[0].site.line).toBe(line);
     const [site] = (await server.get(view('', { table: 'sites' }))).rows;
-    const ofSite = holderReply.parse(
+    const ofSite = holderViewSchema.parse(
       await server.get(view('/row', { table: 'sites', key: site.key })),
     );
     expect([site.frame.line, ofSite.holders[0].path]).toEqual([line, after.path]);

@@ -6,7 +6,7 @@ import { findingSchema, timeToLimitSchema, unitSchema } from './finding';
 
 export const verdictSchema = z.enum(['leak', 'suspect', 'healthy', 'insufficient-data']);
 
-export const timeRangeSchema = z.object({ from: z.iso.datetime(), to: z.iso.datetime() });
+const timeRangeSchema = z.object({ from: z.iso.datetime(), to: z.iso.datetime() });
 
 export const processGrowthSchema = z
   .object({

@@ -1,5 +1,5 @@
 import { route } from '@/lib/platform/route';
-import { holdersReply } from '@/lib/views/holder-replies';
+import { holdersViewSchema } from '@/lib/views/schemas/holders';
 import { holdersQuery, selectionsOf } from '@/lib/views/queries';
 
 export const GET = route(
@@ -7,7 +7,7 @@ export const GET = route(
     summary: "List a capture's paths, allocation sites or types",
     access: 'member',
     query: holdersQuery,
-    reply: holdersReply,
+    reply: holdersViewSchema,
     shared: selectionsOf,
   },
   ({ app, query }) => app.run('holders', query),

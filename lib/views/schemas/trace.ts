@@ -45,7 +45,7 @@ const chosen = row.extend({
   wakerStack: z.array(frame),
 });
 
-export const traceReply = z.object({
+export const traceViewSchema = z.object({
   durationMs: z.number(),
   totals: totalsSchema,
   verdict: z.enum(['leak', 'suspect']).nullable().describe('From this trace alone'),
@@ -61,6 +61,6 @@ export const traceReply = z.object({
   collections: collectionsSchema,
 });
 
-export type TraceView = z.infer<typeof traceReply>;
+export type TraceView = z.infer<typeof traceViewSchema>;
 export type TraceViewRow = z.infer<typeof row>;
 export type ChosenSite = z.infer<typeof chosen>;

@@ -7,7 +7,7 @@ import {
 } from '@/lib/holders/schemas/rows';
 import { containerChangeSchema } from '@/lib/model/schemas/holder';
 
-export const holdersReply = z.object({
+export const holdersViewSchema = z.object({
   table: z.string(),
   reachableBytes: z.number(),
   baseReachableBytes: z.number(),
@@ -18,7 +18,7 @@ export const holdersReply = z.object({
   rows: z.array(tableRowSchema),
 });
 
-export const holderReply = z.object({
+export const holderViewSchema = z.object({
   row: tableRowSchema.nullable().describe('Null where neither capture has the key'),
   containers: z.array(containerChangeSchema).describe("Along a path's way, from the root"),
   sharedWith: z.array(z.string()),
@@ -28,5 +28,5 @@ export const holderReply = z.object({
   sampleRate: z.number(),
 });
 
-export type HoldersView = z.infer<typeof holdersReply>;
-export type HolderView = z.infer<typeof holderReply>;
+export type HoldersView = z.infer<typeof holdersViewSchema>;
+export type HolderView = z.infer<typeof holderViewSchema>;
