@@ -3,22 +3,15 @@
 import { memo, type ReactNode } from 'react';
 import { Area, CartesianGrid, ComposedChart, Line, ReferenceLine, XAxis, YAxis } from 'recharts';
 import { usePreferences } from '@/components/ui/preferences';
-import { elapsedTicks, formatTick, timeTicks, valueTicks, type ChartUnit } from './scales';
+import { elapsedTicks, formatTick, INSET, timeTicks, valueTicks, type ChartUnit } from './scales';
 import { isStacked, topOf, type ChartSample, type ChartSeries, type Span } from './series';
 
-/** The space around the data. The layer that takes input lies exactly within it. */
-export const INSET = { top: 20, right: 18, bottom: 24, left: 62 };
-
-const AXIS = {
-  tick: { fill: 'var(--muted)', fontSize: 11 },
-  tickLine: false,
-  type: 'number',
-} as const;
+const AXIS = { tickLine: false, type: 'number' } as const;
 const STILL = { isAnimationActive: false, activeDot: false } as const;
 /** Up to this many, every sample of a line gets a dot. */
 const FEW_SAMPLES = 24;
 
-interface PlotProps extends Span {
+export interface PlotProps extends Span {
   series: ChartSeries[];
   unit: ChartUnit;
   highest: number;
@@ -58,6 +51,26 @@ interface DotProps {
   index: number;
 }
 
+interface TickProps {
+  x: number | string;
+  y: number | string;
+  payload: { value: number };
+}
+
+/** The library's own labels measure each of their words, and each measure lays out the page again. */
+function ticksWith(
+  label: (value: number) => string,
+  place: { dy: string; textAnchor: 'middle' | 'end' },
+): (tick: TickProps) => ReactNode {
+  return function Tick({ x, y, payload }) {
+    return (
+      <text {...{ x, y }} {...place} fill="var(--muted)" fontSize={11}>
+        {label(payload.value)}
+      </text>
+    );
+  };
+}
+
 export const Plot = memo(function Plot(props: PlotProps): ReactNode {
   const { unit, highest, limit, focus, from, to } = props;
   // Anything beyond the span would stretch the axis away from the input layer.
@@ -71,6 +84,8 @@ export const Plot = memo(function Plot(props: PlotProps): ReactNode {
   const strength = ({ key }: ChartSeries): number => (focus === null || focus === key ? 1 : 0.2);
   const isStack = isStacked(props.series);
   const banded = series.filter(({ samples }) => isStack || samples.some(({ high }) => high));
+  // A band has no line, and needs one only for its dots.
+  const lined = series.filter((one) => !isStack || dotsOf(one));
   return (
     <ComposedChart
       responsive
@@ -86,8 +101,10 @@ export const Plot = memo(function Plot(props: PlotProps): ReactNode {
         domain={[from, to]}
         ticks={time.ticks}
         tickFormatter={(at: number) => time.label(at)}
+        tick={ticksWith(time.label, { dy: '0.71em', textAnchor: 'middle' })}
         interval="equidistantPreserveStart"
-        minTickGap={8}
+        // Labels are measured in the larger font of the page, which leaves a gap between them.
+        minTickGap={0}
         height={INSET.bottom}
         stroke="var(--border-strong)"
       />
@@ -95,7 +112,7 @@ export const Plot = memo(function Plot(props: PlotProps): ReactNode {
         {...AXIS}
         domain={[0, values[values.length - 1]]}
         ticks={values}
-        tickFormatter={(value: number) => formatTick(value, unit).replace(' ', '\u00a0')}
+        tick={ticksWith((value) => formatTick(value, unit), { dy: '0.355em', textAnchor: 'end' })}
         interval={0}
         width={INSET.left}
         axisLine={false}
@@ -111,7 +128,7 @@ export const Plot = memo(function Plot(props: PlotProps): ReactNode {
           fillOpacity={(isStack ? 0.78 : 0.25) * strength(one)}
         />
       ))}
-      {series.map((one) => (
+      {lined.map((one) => (
         <Line
           {...STILL}
           key={one.key}

@@ -9,6 +9,9 @@ import {
 } from '@/lib/util/display';
 import type { Span } from './series';
 
+/** The space around the data. The layer that takes input lies exactly within it. */
+export const INSET = { top: 20, right: 18, bottom: 24, left: 62 };
+
 export type ChartUnit = 'bytes' | 'goroutines' | 'count' | 'seconds' | 'share';
 
 const [MINUTE, HOUR, DAY] = [60_000, 3_600_000, 86_400_000];

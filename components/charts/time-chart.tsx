@@ -4,10 +4,10 @@ import { useMemo, useState, type ReactNode } from 'react';
 import { useShared } from './chart-group';
 import styles from './chart.module.css';
 import { InputLayer } from './input-layer';
+import { LazyPlot } from './lazy-plot';
 import { Legend } from './legend';
 import { Marks } from './marks';
-import { INSET, Plot } from './plot';
-import { formatReading, valueTicks, type ChartUnit } from './scales';
+import { formatReading, INSET, valueTicks, type ChartUnit } from './scales';
 import { topOf, type ChartSeries } from './series';
 
 /** A limit further above the data than this would flatten it, so it is named but not drawn. */
@@ -43,7 +43,7 @@ export function TimeChart({ label, series, unit, limit, unmarked }: TimeChartPro
     <figure className={styles.chart}>
       <div className={styles.frame}>
         <div aria-hidden className={styles.plot}>
-          <Plot {...{ series, unit, highest, focus, isElapsed }} {...span} limit={drawnLimit} />
+          <LazyPlot {...{ series, unit, highest, focus, isElapsed }} {...span} limit={drawnLimit} />
         </div>
         <div className={styles.data} style={INSET}>
           {!unmarked && <Marks marks={marks} span={span} />}

@@ -30,4 +30,5 @@ export async function timeOpening(page: Page, url: string, isDrawn: string): Pro
 
 /** The verdict is there, the charts have their lines, and nothing is still loading. */
 export const SERVICE_PAGE_IS_DRAWN = `document.querySelector('.recharts-curve') &&
+  [...document.querySelectorAll('figure > div > div[aria-hidden]')].every((plot) => plot.querySelector('.recharts-curve')) &&
   ![...document.querySelectorAll('[role=status]')].some((one) => one.textContent.endsWith('…'))`;
