@@ -5,7 +5,7 @@ import { useRouter } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { AddPrometheus } from '@/components/prometheus/prometheus-dialog';
 import { AddTarget } from '@/components/targets/add-target';
-import { apiUrl, request, useAction } from '@/components/ui/api';
+import { apiUrl, readAhead, request, useAction } from '@/components/ui/api';
 import { Button, type ButtonLook } from '@/components/ui/button';
 import { useRole } from '@/components/ui/session';
 import { ErrorNotice, Spinner } from '@/components/ui/states';
@@ -39,8 +39,12 @@ export function ExampleButton({
   const { run, pending, error } = useAction(async () => {
     // The service page's scripts load while the server reads the recording.
     router.prefetch(serviceLink('leaklab-example'));
+    import('@/components/charts/lazy-plot').catch(() => undefined);
     const { name, versions } = await request('POST', apiUrl(['example'], { name: example }));
-    router.push(withQuery(serviceLink(name), { from: versions[0].from, to: versions[0].to }));
+    const range = { from: versions[0].from, to: versions[0].to };
+    readAhead(apiUrl(['services', name, 'findings'], range));
+    readAhead(apiUrl(['services', name]));
+    router.push(withQuery(serviceLink(name), range));
   });
   return (
     <>

@@ -3,7 +3,7 @@
 // Every request that the browser makes goes through this module.
 
 import { useEffect, useState } from 'react';
-import useSWR, { mutate, type SWRResponse } from 'swr';
+import useSWR, { mutate, preload, type SWRResponse } from 'swr';
 import { withPrefix } from '@/lib/util/path-prefix';
 import { withQuery, type Query } from '@/lib/util/url';
 import type { ApiMethod, ApiPath, ApiReply, ApiUrl, PathOf, PathWith } from './api-types';
@@ -123,6 +123,11 @@ export type ApiResult<T> = SWRResponse<T, ApiError>;
 function read<T>(url: string): Promise<T> {
   writeCountAtRead.set(url, writeCount);
   return send('GET', url);
+}
+
+/** Starts a read that the next page will ask for. That page shows any failure. */
+export function readAhead(url: ApiUrl<PathWith<'GET'>>): void {
+  preload(url, read).catch(() => undefined);
 }
 
 /** Reads `url`, or nothing while it is null. */
