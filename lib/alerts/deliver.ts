@@ -2,13 +2,12 @@ import { isUserError } from '@/lib/util/errors';
 import type { App } from '@/lib/platform/app';
 import { repeat, type Job } from '@/lib/platform/jobs';
 import { listAlerts } from '@/lib/store/alerting/alerts';
-import { claimChannel, getSealedChannel, listDueChannels } from '@/lib/store/alerting/channels';
 import {
-  noteAttempt,
+ getSealedChannel, leaseChannel, listDueChannels,  noteAttempt,
   releaseChannel,
   repeatBy,
   scheduleChannel,
-  type Claim,
+  type ChannelLease,
   type SealedChannel,
 } from '@/lib/store/alerting/channels';
 import { finishAttempt, getDelivery, listQueueHeads } from '@/lib/store/alerting/deliveries';
@@ -47,31 +46,32 @@ export function startDelivery(app: App): Job {
 /** Sends what is due on a channel, until nothing is or another replica has the channel. */
 export async function drainChannel(app: Courier, id: string, stopping: AbortSignal): Promise<void> {
   while (!stopping.aborted && (await findWork(app, id))) {
-    const claim = await claimChannel(app.store, id, Date.now());
-    if (!claim) return;
-    // Only what is read under the claim is sure not to have been sent by another replica.
+    const lease = await leaseChannel(app.store, id);
+    if (!lease) return;
+    // Only what is read under the lease is sure not to have been sent by another replica.
     const work = await findWork(app, id);
-    await (work ? work(claim) : releaseChannel(app.store.db, claim, { busyUntil: 0 }));
+    await (work ? work(lease) : releaseChannel(app.store, lease));
   }
 }
 
 async function findWork(
   app: Courier,
   channelId: string,
-): Promise<((claim: Claim) => Promise<void>) | undefined> {
+): Promise<((lease: ChannelLease) => Promise<void>) | undefined> {
   const channel = await getSealedChannel(app.store, channelId);
   const [next] = await listQueueHeads(app.store, channelId);
   const now = Date.now();
-  if (next && next.nextAttemptAt <= now) return (claim) => deliver(app, channel, claim, next.id);
+  if (channel.busyUntil > now) return undefined;
+  if (next && next.nextAttemptAt <= now) return (lease) => deliver(app, channel, lease, next.id);
   const repeats = findChannelType(channel.type)?.repeats;
   if (!repeats || channel.repeatAt > now) return undefined;
-  return (claim) => repeatFiring(app, channel, repeats, claim);
+  return (lease) => repeatFiring(app, channel, repeats, lease);
 }
 
 async function deliver(
   app: Courier,
   channel: SealedChannel,
-  claim: Claim,
+  lease: ChannelLease,
   id: string,
 ): Promise<void> {
   const { message, attempts, giveUpAt, alertId } = await getDelivery(app.store, id);
@@ -81,7 +81,7 @@ async function deliver(
   const outcome = await send(app, channel, message, id);
   const [at, { error, retryAfterMs }] = [Date.now(), outcome];
   const retryAt = nextAttemptAt({ attempts: attempts + 1, giveUpAt }, outcome, at, Math.random());
-  await finishAttempt(app.store, claim, id, {
+  await finishAttempt(app.store, lease, id, {
     at,
     error,
     status: error === null ? 'sent' : retryAt === undefined ? 'failed' : 'pending',
@@ -97,7 +97,7 @@ async function repeatFiring(
   app: Courier,
   channel: SealedChannel,
   repeats: Repeats,
-  claim: Claim,
+  lease: ChannelLease,
 ): Promise<void> {
   // Set before anything is read, so that a silence made from now on makes the channel due again.
   await scheduleChannel(app.store, channel.id, { repeatAt: Date.now() + repeats.everyMs });
@@ -110,9 +110,7 @@ async function repeatFiring(
   const outcome = alerts?.error ? alerts : (silences ?? alerts);
   const now = Date.now();
   if (outcome) await noteAttempt(app.store.db, channel.id, now, outcome.error);
-  await releaseChannel(app.store.db, claim, {
-    busyUntil: outcome?.retryAfterMs ? now + outcome.retryAfterMs : 0,
-  });
+  await releaseChannel(app.store, lease, outcome?.retryAfterMs ? now + outcome.retryAfterMs : 0);
 }
 
 /** A failure here holds back no alert. */

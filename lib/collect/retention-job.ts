@@ -1,6 +1,6 @@
 import type { App } from '@/lib/platform/app';
 import { repeat, type Job } from '@/lib/platform/jobs';
-import { takeLease } from '@/lib/store/leases';
+import { forgetOldLeases, takeLease } from '@/lib/store/leases';
 import type { RetentionResult } from './retention';
 
 const PAUSE_MS = { shortest: 1000, longest: 600_000 };
@@ -28,6 +28,8 @@ export function startRetention(app: App): Job {
   const pauseMs = retentionPauseMs(app);
   return repeat(app, 'retention', pauseMs, async () => {
     // The lease only saves work: two passes at once are safe.
-    if (await takeLease(app.store, 'retention', app.replica, pauseMs)) await runRetention(app);
+    if (!(await takeLease(app.store, 'retention', app.replica, pauseMs))) return;
+    await runRetention(app);
+    await forgetOldLeases(app.store, Date.now());
   });
 }

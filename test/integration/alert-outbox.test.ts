@@ -4,7 +4,7 @@ import { pruneAlerts } from '@/lib/alerts/job';
 import { DAY, MINUTE } from '@/lib/model/alert';
 import type { Report } from '@/lib/model/report';
 import { commitAlerts, listAlerts, loadAlertState } from '@/lib/store/alerting/alerts';
-import { claimChannel, listChannels, updateChannel } from '@/lib/store/alerting/channels';
+import { leaseChannel, listChannels, updateChannel } from '@/lib/store/alerting/channels';
 import { listDeliveries, retryDelivery } from '@/lib/store/alerting/deliveries';
 import { listInvestigations } from '@/lib/store/investigations';
 import { deleteService } from '@/lib/store/services';
@@ -66,9 +66,9 @@ onBothDatabases((under) => {
     expect(await deliveries()).toHaveLength(1);
   });
 
-  test("a killed replica's claim runs out, and the other takes over", async () => {
+  test("a killed replica's lease runs out, and the other takes over", async () => {
     await judge(leak);
-    await claimChannel(under.store, channelId, Date.now());
+    await leaseChannel(under.store, channelId);
     await second.deliver();
     expect(heard()).toEqual([]);
     pass(20_000);

@@ -1,16 +1,18 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { declareDiscovery } from '@/lib/collect/discovery/declare';
+import { refreshIfUnclaimed } from '@/lib/collect/discovery/job';
 import type { DiscoveryInput } from '@/lib/collect/discovery/options';
 import { refreshDiscovery } from '@/lib/collect/discovery/refresh';
 import { saveDiscovery } from '@/lib/collect/discovery/sync';
 import { withEndpoint } from '@/lib/collect/polling/endpoint';
 import { optionsOf } from '@/lib/collect/polling/reach';
+import type { App } from '@/lib/platform/app';
+import { readConfig } from '@/lib/platform/config';
 import { createSecrets } from '@/lib/platform/secrets';
-import { claimRefresh } from '@/lib/store/polling/discoveries';
-import { claimTargets, endPoll, listDueTargets } from '@/lib/store/polling/poll-claims';
-import { listTargets } from '@/lib/store/polling/targets';
+import { beginPolls, endPoll, listDueTargets } from '@/lib/store/polling/polls';
+import { getTarget, listTargets, updateTarget } from '@/lib/store/polling/targets';
 import { mockNetwork } from '../support/mock-network';
 import { startMockServer } from '../support/mock-server';
 import { awaitSnapshots, goPages, servePages, type Pages } from '../support/mock-target';
@@ -108,27 +110,60 @@ onBothDatabases((under) => {
     expect((await refresh()).names).toEqual([]);
   });
 
-  test('of two replicas, one gets each refresh and each poll, until its claim runs out', async () => {
-    const { discovery, refresh } = await discover({ service: 'api', dns: 'api.test:6060' });
-    const replicas = [under.store, under.other];
-    const wins = await Promise.all(replicas.map((store) => claimRefresh(store, discovery, 5)));
-    expect(wins.sort()).toEqual([false, true]);
+  test('of two replicas one does each refresh, even if the other asks after it is done', async () => {
+    let requests = 0;
+    const source = await startMockServer((_, response) => {
+      requests++;
+      response.setHeader('content-type', 'application/json').end('[]');
+    });
+    onTestFinished(source.stop);
+    const shared = { secrets: createSecrets('key'), config: readConfig({}, {}) };
+    const apps = [under.store, under.other].map((store) => ({ ...shared, store }) as App);
+    const declared = declareDiscovery({ service: 'api', httpSd: `http://127.0.0.1:${source.port}/sd`, refreshSeconds: 3600 });
+    const listed = await saveDiscovery(apps[0], declared, false);
+    await Promise.all(apps.map((app) => refreshIfUnclaimed(app, listed)));
+    await refreshIfUnclaimed(apps[1], listed);
+    expect(requests).toBe(1);
+  });
 
-    const { targets } = await refresh();
-    const now = Date.now();
-    const at = (time: number) => ({ now: time, dueBy: time });
-    const claims = await Promise.all(
-      replicas.map((store) => claimTargets(store, targets, at(now), now + 1500)),
-    );
-    expect(claims.flat()).toHaveLength(2);
-    expect(await listDueTargets(under.other, at(now + 1499), 10)).toEqual([]);
-    const takenOver = await claimTargets(under.other, targets, at(now + 1500), now + 3000);
+  async function twoDueTargets() {
+    const { targets } = await (await discover({ service: 'api', dns: 'api.test:6060' })).refresh();
+    const dueBy = Date.now();
+    vi.setSystemTime(dueBy);
+    onTestFinished(() => void vi.useRealTimers());
+    const begin = (holder: 'store' | 'other') =>
+      beginPolls(under[holder], targets, { holder, leaseMs: 1500, dueBy });
+    return { dueBy, begin };
+  }
+
+  test('of two replicas one gets each poll, until its lease runs out', async () => {
+    const { dueBy, begin } = await twoDueTargets();
+    const [mine, theirs] = await Promise.all([begin('store'), begin('other')]);
+    expect([...mine, ...theirs]).toHaveLength(2);
+    const [first, second] = mine.length > 0 ? (['store', 'other'] as const) : (['other', 'store'] as const);
+    vi.setSystemTime(dueBy + 1499);
+    expect(await listDueTargets(under.other, dueBy, 10)).toEqual([]);
+    vi.setSystemTime(dueBy + 1500);
+    const due = { id: expect.any(String), intervalSeconds: expect.any(Number), failures: 0, lastSuccessAt: null };
+    expect(await listDueTargets(under.other, dueBy, 1)).toMatchObject([due]);
+    const takenOver = await begin(second);
     expect(takenOver).toHaveLength(2);
-    await endPoll(under.store, claims.flat()[0], { lastError: 'from the earlier holder' });
-    expect((await listTargets(under.store)).map(({ lastError }) => lastError)).toEqual([
-      null,
-      null,
-    ]);
+    await endPoll(under[first], takenOver[0], first, { lastError: 'from the earlier holder' });
+    expect((await getTarget(under.store, takenOver[0].id)).lastError).toBeNull();
+
+    // The first still has them on its list, from before they were polled.
+    for (const target of takenOver) await endPoll(under[second], target, second, { nextPollAt: dueBy + 9000 });
+    expect(await begin(first)).toEqual([]);
+    expect(await under.store.db.lease.count()).toBe(0);
+  });
+
+  test('a poll of a target that has since been changed does not count', async () => {
+    const { dueBy, begin } = await twoDueTargets();
+    const [{ id, ...before }] = await begin('store');
+    await updateTarget(under.other, id, { intervalSeconds: 7 });
+    expect(await listDueTargets(under.other, dueBy, 10)).toMatchObject([{ id }]);
+    await endPoll(under.store, { id, ...before }, 'store', { lastError: 'of the old settings' });
+    expect((await getTarget(under.store, id)).lastError).toBeNull();
   });
 });
 

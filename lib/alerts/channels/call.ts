@@ -1,11 +1,11 @@
 import { STATUS_CODES } from 'node:http';
 import { isUserError } from '@/lib/util/errors';
 import { sendOutbound, type OutboundRequest } from '@/lib/platform/outbound';
-import { CLAIM_MS, type SealedChannel } from '@/lib/store/alerting/channels';
+import { CHANNEL_LEASE_MS, type SealedChannel } from '@/lib/store/alerting/channels';
 import type { ChannelDestination, Post, SendContext } from './channel-type';
 import { retryAfterMs, type DeliveryOutcome } from './retry';
 
-const SEND_TIMEOUT_MS = CLAIM_MS / 2;
+const SEND_TIMEOUT_MS = CHANNEL_LEASE_MS / 2;
 
 export function openDestination(
   { secrets }: SendContext,

@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { App } from '@/lib/platform/app';
 import { releaseLease, takeLease } from '@/lib/store/leases';
-import { claimRefresh, findDiscovery, recordRefresh } from '@/lib/store/polling/discoveries';
+import { discoveryLease, findDiscovery, recordRefresh, scheduleRefresh } from '@/lib/store/polling/discoveries';
 import type { Discovery } from '@/lib/store/polling/discoveries';
 import { PodClient } from '../kubernetes/client';
 import { findCluster } from '../kubernetes/find-cluster';
@@ -36,14 +36,14 @@ export async function followCluster(
   stopping: AbortSignal,
 ): Promise<void> {
   const { store, replica } = context;
-  const lease = `discovery ${discovery.id}`;
+  const lease = discoveryLease(discovery.id);
   // While it is held the discovery is not due, so the other replicas do not even ask.
   const hold = async (): Promise<boolean> => {
     const now = await findDiscovery(store, discovery.id);
     if (now?.options !== discovery.options || now.credentials !== discovery.credentials)
       return false;
     if (!(await takeLease(store, lease, replica, LEASE_MS))) return false;
-    await claimRefresh(store, now, Date.now() + LEASE_MS);
+    await scheduleRefresh(store, now, Date.now() + LEASE_MS);
     return true;
   };
   if (!(await hold())) return;
@@ -56,7 +56,7 @@ export async function followCluster(
     await releaseLease(store, lease, replica);
   }
   const left = stopping.aborted && (await findDiscovery(store, discovery.id));
-  if (left) await claimRefresh(store, left, 0);
+  if (left) await scheduleRefresh(store, left, 0);
 }
 
 async function follow(

@@ -2,18 +2,17 @@ import { resolve } from 'node:path';
 import type { App } from '@/lib/platform/app';
 import { repeat, type Job } from '@/lib/platform/jobs';
 import { systemNetwork } from '@/lib/platform/outbound/network';
-import {
-  claimRefresh,
-  deleteFileDiscoveries,
-  listDueDiscoveries,
-} from '@/lib/store/polling/discoveries';
-import { putDiscovery, type Discovery } from '@/lib/store/polling/discoveries';
+import { newId } from '@/lib/store/ids';
+import { releaseLease, takeLease } from '@/lib/store/leases';
+import { deleteFileDiscoveries, discoveryLease, findDiscovery, listDueDiscoveries, putDiscovery, scheduleRefresh, type Discovery } from '@/lib/store/polling/discoveries';
 import type { DiscoveryOptions } from './options';
 import { refreshDiscovery } from './refresh';
 
 const TARGETS_FILE_ID = 'file';
 const FILE_REFRESH_SECONDS = 5;
 const NETWORK_REFRESH_SECONDS = 30;
+/** A replica that dies in mid-refresh holds up a changed discovery for no longer than this. */
+const LONGEST_LEASE_MS = 30_000;
 
 export function startDiscovery(app: App): Job {
   const running = new Map<string, Promise<unknown>>();
@@ -59,13 +58,31 @@ async function follow(app: App, discovery: Discovery, stopping: AbortSignal): Pr
 /** Does nothing where another replica got there first. */
 export async function refreshIfUnclaimed(
   app: App,
-  discovery: Discovery,
+  listed: Discovery,
   signal?: AbortSignal,
 ): Promise<void> {
+  const { store } = app;
+  // A holder of its own, since a request and the job can meet here on one replica.
+  const [lease, holder] = [discoveryLease(listed.id), newId()];
+  const leaseMs = Math.min(periodMs(listed), LONGEST_LEASE_MS);
+  if (!(await takeLease(store, lease, holder, leaseMs))) return;
+  try {
+    const discovery = await findDiscovery(store, listed.id);
+    if (discovery && discovery.nextRefreshAt <= Date.now()) await refresh(app, discovery, signal);
+  } finally {
+    await releaseLease(store, lease, holder);
+  }
+}
+
+function periodMs({ type, options }: Discovery): number {
+  const usual = type.startsWith('file') ? FILE_REFRESH_SECONDS : NETWORK_REFRESH_SECONDS;
+  const { refreshSeconds = usual } = JSON.parse(options) as DiscoveryOptions;
+  return refreshSeconds * 1000;
+}
+
+async function refresh(app: App, discovery: Discovery, signal?: AbortSignal): Promise<void> {
   const { store, secrets, config, log } = app;
-  const usual = discovery.type.startsWith('file') ? FILE_REFRESH_SECONDS : NETWORK_REFRESH_SECONDS;
-  const { refreshSeconds = usual } = JSON.parse(discovery.options) as DiscoveryOptions;
-  if (!(await claimRefresh(store, discovery, Date.now() + refreshSeconds * 1000))) return;
+  await scheduleRefresh(store, discovery, Date.now() + periodMs(discovery));
   const allowList = config.settings.LEAKSCOPE_OUTBOUND_ALLOW;
   const context = { store, secrets, allowList, network: systemNetwork, signal };
   const cause = await refreshDiscovery(context, discovery);

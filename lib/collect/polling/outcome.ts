@@ -1,4 +1,5 @@
 import { asUserError } from '@/lib/platform/failures';
+import type { PollRecord } from '@/lib/store/polling/polls';
 import type { Target } from '@/lib/store/polling/targets';
 import type { Learned } from './fetch-poll';
 import { learnedOf } from './reach';
@@ -13,7 +14,7 @@ export function healthAfter(
   outcome: PollOutcome,
   startedAt: number,
   endedAt: number,
-): Partial<Target> {
+): PollRecord {
   const health =
     'error' in outcome
       ? failed(target, outcome.error, startedAt)
@@ -30,7 +31,7 @@ export function healthAfter(
   return { ...health, lastPollAt: startedAt, nextPollAt };
 }
 
-function failed(target: Target, failure: unknown, startedAt: number): Partial<Target> {
+function failed(target: Target, failure: unknown, startedAt: number): PollRecord {
   const error = asUserError(failure);
   const lastError =
     error?.message ?? "Leakscope failed unexpectedly. The server's log has the details.";

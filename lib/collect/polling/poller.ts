@@ -4,25 +4,27 @@ import { groupBy } from '@/lib/util/collections';
 import { isUserError, UserError } from '@/lib/util/errors';
 import type { App } from '@/lib/platform/app';
 import { repeat, type Job } from '@/lib/platform/jobs';
-import {
-  claimTargets,
-  endPoll,
-  listDueTargets,
-  renewClaims,
-} from '@/lib/store/polling/poll-claims';
+import { renewLeases } from '@/lib/store/leases';
+import { beginPolls, endPoll, listDueTargets, pollLease } from '@/lib/store/polling/polls';
 import type { Target } from '@/lib/store/polling/targets';
 import { withEndpoint } from './endpoint';
 import { fetchPoll } from './fetch-poll';
 import { healthAfter, type PollOutcome } from './outcome';
 import { learnedOf, serverReach, specOf } from './reach';
-import { chooseDue, claimMs } from './schedule';
+import { chooseDue, leaseMs } from './schedule';
 
 const TICK_MS = 200;
-/** Polls are claimed a little early and then wait, so the tick's length does not show in them. */
+/** Polls begin a little early and then wait, so the tick's length does not show in them. */
 const LOOK_AHEAD_MS = 300;
-const MOST_CLAIMS_A_TICK = 32;
+const MOST_BEGUN_A_TICK = 32;
 /** Past this, the worker is behind, and more polls would only fill memory. */
 const MOST_WAITING_TO_BE_STORED = 64;
+
+interface OpenPoll {
+  target: Target;
+  leasedAt: number;
+  ended: Promise<void>;
+}
 
 export function startPolling(app: App): Job {
   const poller = new Poller(app);
@@ -30,9 +32,9 @@ export function startPolling(app: App): Job {
   return { stop: () => ticks.stop().then(() => poller.finished()) };
 }
 
-/** This replica's share of the polls. All that replicas must agree on is in the targets' rows. */
+/** This replica's share of the polls. It holds a lease on each one that is open. */
 class Poller {
-  private readonly open = new Map<string, { target: Target; ended: Promise<void> }>();
+  private readonly open = new Map<string, OpenPoll>();
   private waitingToBeStored = 0;
   private heldBytes = 0;
 
@@ -41,11 +43,12 @@ class Poller {
   async tick(stopping: AbortSignal): Promise<void> {
     setMaxListeners(0, stopping);
     await this.renew();
-    for (const target of await this.claim()) {
+    const leasedAt = Date.now();
+    for (const target of await this.begin()) {
       const ended = this.poll(target, stopping)
         .catch((err: unknown) => this.app.log.error({ err, target: target.id }, 'Poll failed'))
         .finally(() => this.open.delete(target.id));
-      this.open.set(target.id, { target, ended });
+      this.open.set(target.id, { target, leasedAt, ended });
     }
   }
 
@@ -59,44 +62,45 @@ class Poller {
 
   private async renew(): Promise<void> {
     const now = Date.now();
-    const ending = this.targets.filter((one) => one.claimEndsAt - now < claimMs(one, now) / 2);
-    for (const [duration, targets] of groupBy(ending, (target) => claimMs(target, now))) {
-      await renewClaims(this.app.store, targets, now + duration);
-      for (const target of targets) target.claimEndsAt = now + duration;
+    const { store, replica } = this.app;
+    const lengthOf = ({ target }: OpenPoll): number => leaseMs(target, now);
+    const ending = [...this.open.values()].filter((one) => now - one.leasedAt > lengthOf(one) / 2);
+    for (const [duration, polls] of groupBy(ending, lengthOf)) {
+      await renewLeases(store, polls.map(({ target }) => pollLease(target.id)), replica, duration);
+      for (const poll of polls) poll.leasedAt = now;
     }
   }
 
-  private async claim(): Promise<Target[]> {
-    const { store, config } = this.app;
+  private async begin(): Promise<Target[]> {
+    const { store, config, replica: holder } = this.app;
     const slots = config.settings.LEAKSCOPE_POLL_CONCURRENCY;
     const isBehind =
       this.waitingToBeStored >= MOST_WAITING_TO_BE_STORED ||
       this.heldBytes > config.memory.waitingBytes / 2;
-    const room = Math.min(slots - this.open.size, MOST_CLAIMS_A_TICK);
+    const room = Math.min(slots - this.open.size, MOST_BEGUN_A_TICK);
     if (isBehind || room <= 0) return [];
 
     const now = Date.now();
-    const window = { now, dueBy: now + LOOK_AHEAD_MS };
-    // Rounded up, because each length is a query that Prisma compiles anew.
-    const listLength = MOST_CLAIMS_A_TICK * (1 + Math.ceil(this.open.size / MOST_CLAIMS_A_TICK));
-    const listed = await listDueTargets(store, window, listLength);
+    const dueBy = now + LOOK_AHEAD_MS;
+    // An open poll is listed too, if its lease ran out or was revoked.
+    const listed = await listDueTargets(store, dueBy, MOST_BEGUN_A_TICK + this.open.size);
     const free = listed.filter(({ id }) => !this.open.has(id));
     const due = chooseDue(free, this.targets, slots, room);
-    const claimed: Target[] = [];
-    for (const [duration, targets] of groupBy(due, (target) => claimMs(target, now))) {
-      claimed.push(...(await claimTargets(store, targets, window, now + duration)));
+    const begun: Target[] = [];
+    for (const [duration, targets] of groupBy(due, (target) => leaseMs(target, now))) {
+      begun.push(...(await beginPolls(store, targets, { holder, leaseMs: duration, dueBy })));
     }
-    return claimed;
+    return begun;
   }
 
   private async poll(target: Target, stopping: AbortSignal): Promise<void> {
-    const { store, log } = this.app;
+    const { store, log, replica } = this.app;
     const wait = target.nextPollAt - Date.now();
     if (wait > 0) await sleep(wait);
     const startedAt = Date.now();
     const outcome = await this.collect(target, stopping).catch((error: unknown) => ({ error }));
     // A poll that the shutdown cut off stays due, for the next replica or start.
-    if ('error' in outcome && stopping.aborted) return endPoll(store, target, {});
+    if ('error' in outcome && stopping.aborted) return endPoll(store, target, replica, {});
     if ('error' in outcome && !isUserError(outcome.error)) {
       log.error({ err: outcome.error, target: target.id }, 'Poll failed');
     }
@@ -104,7 +108,7 @@ class Poller {
     if (health.failures === 1 && target.failures === 0) {
       log.warn({ target: target.id, url: target.url, cause: health.lastError }, 'Target is down');
     }
-    await endPoll(store, target, health);
+    await endPoll(store, target, replica, health);
   }
 
   private async collect(target: Target, signal: AbortSignal): Promise<PollOutcome> {

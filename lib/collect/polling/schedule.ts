@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 
 const LONGEST_BACK_OFF_MS = 300_000;
-const LONGEST_CLAIM_MS = 15_000;
+const LONGEST_LEASE_MS = 15_000;
 
 export interface PollPace {
   id: string;
@@ -17,8 +17,8 @@ export function intervalMs(pace: PollPace, now: number): number {
 }
 
 /** Short enough that another replica takes over within two intervals. */
-export function claimMs(pace: PollPace, now: number): number {
-  return Math.min(1.5 * intervalMs(pace, now), LONGEST_CLAIM_MS);
+export function leaseMs(pace: PollPace, now: number): number {
+  return Math.min(1.5 * intervalMs(pace, now), LONGEST_LEASE_MS);
 }
 
 /**

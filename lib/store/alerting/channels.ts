@@ -3,23 +3,25 @@ import type { Severity } from '@/lib/model/rule';
 import { UserError } from '@/lib/util/errors';
 import type { Channel as Row } from '../generated/sqlite/client';
 import { newId } from '../ids';
+import { releaseLeaseIn, takeLease } from '../leases';
 import type { Db, Store } from '../store';
 
-/** Longer than an attempt may take, so that a claim runs out only when its replica is gone. */
-export const CLAIM_MS = 20_000;
+/** Longer than an attempt may take, so that a lease runs out only when its replica is gone. */
+export const CHANNEL_LEASE_MS = 20_000;
 
 export interface SealedChannel extends Channel {
   sealed: string;
+  /** The end of a pause that the receiver asked for. */
+  busyUntil: number;
   repeatAt: number;
   silencedUntil: number;
 }
 
 export type ChannelSettings = Pick<SealedChannel, 'name' | 'minSeverity' | 'services' | 'sealed'>;
 
-/** The right to send on a channel, until a time. That time also tells one claim from the next. */
-export interface Claim {
+export interface ChannelLease {
   channelId: string;
-  until: number;
+  holder: string;
 }
 
 function toChannel(row: Row): Channel {
@@ -47,8 +49,8 @@ export async function listChannels(store: Store): Promise<Channel[]> {
 export async function getSealedChannel(store: Store, id: string): Promise<SealedChannel> {
   const row = await store.db.channel.findUnique({ where: { id } });
   if (!row) throw noSuchChannel();
-  const { sealed, repeatAt, silencedUntil } = row;
-  return { ...toChannel(row), sealed, repeatAt, silencedUntil };
+  const { sealed, busyUntil, repeatAt, silencedUntil } = row;
+  return { ...toChannel(row), sealed, busyUntil, repeatAt, silencedUntil };
 }
 
 export async function createChannel(
@@ -82,7 +84,7 @@ export async function deleteChannel(store: Store, id: string): Promise<void> {
   if (count === 0) throw noSuchChannel();
 }
 
-/** Free channels that have a message due, or alerts to repeat. */
+/** Channels that are not paused, and have a message due, or alerts to repeat. */
 export async function listDueChannels(
   store: Store,
   now: number,
@@ -99,30 +101,32 @@ export async function listDueChannels(
   return rows.map(({ id }) => id);
 }
 
-/** Of several replicas one gets the claim. It runs out, so a killed one's work is taken over. */
-export async function claimChannel(
-  store: Store,
-  channelId: string,
-  now: number,
-): Promise<Claim | undefined> {
-  const until = now + CLAIM_MS;
-  const where = { id: channelId, busyUntil: { lte: now } };
-  const { count } = await store.db.channel.updateMany({ where, data: { busyUntil: until } });
-  return count > 0 ? { channelId, until } : undefined;
+const leaseName = (channelId: string): string => `channel ${channelId}`;
+
+/** The right to send on a channel. Undefined while another has it. */
+export async function leaseChannel(store: Store, channelId: string): Promise<ChannelLease | undefined> {
+  const holder = newId();
+  const isTaken = await takeLease(store, leaseName(channelId), holder, CHANNEL_LEASE_MS);
+  return isTaken ? { channelId, holder } : undefined;
 }
 
-/** Ends a pause that the receiver asked for. A claim is shorter, and is left alone. */
-export async function liftPause(db: Db, id: string): Promise<void> {
-  const where = { id, busyUntil: { gt: Date.now() + 2 * CLAIM_MS } };
-  await db.channel.updateMany({ where, data: { busyUntil: 0 } });
-}
-
+/** Gives up the lease, and in the same transaction lets `record` write what was done. */
 export async function releaseChannel(
-  db: Db,
-  { channelId: id, until }: Claim,
-  next: { busyUntil: number },
+  store: Store,
+  { channelId: id, holder }: ChannelLease,
+  busyUntil = 0,
+  record?: (db: Db) => Promise<void>,
 ): Promise<void> {
-  await db.channel.updateMany({ where: { id, busyUntil: until }, data: next });
+  await store.db.$transaction(async (db) => {
+    const wasHeld = await releaseLeaseIn(store.sqlIn(db), leaseName(id), holder);
+    if (wasHeld && busyUntil > 0) await db.channel.updateMany({ where: { id }, data: { busyUntil } });
+    await record?.(db);
+  });
+}
+
+/** Ends a pause that the receiver asked for. */
+export async function liftPause(db: Db, id: string): Promise<void> {
+  await db.channel.updateMany({ where: { id }, data: { busyUntil: 0 } });
 }
 
 export async function scheduleChannel(

@@ -1,7 +1,7 @@
 import type { AlertMessage } from '@/lib/model/alert-json';
 import { DAY } from '@/lib/model/alert';
 import { UserError } from '@/lib/util/errors';
-import { liftPause, noteAttempt, releaseChannel, type Claim } from './channels';
+import { liftPause, noteAttempt, releaseChannel, type ChannelLease } from './channels';
 import type { Delivery as Row } from '../generated/sqlite/client';
 import { newId } from '../ids';
 import { batches, type Db, type Store } from '../store';
@@ -67,14 +67,13 @@ export interface DeliveryAttempt {
 /** Records an attempt and frees its channel. */
 export async function finishAttempt(
   store: Store,
-  claim: Claim,
+  lease: ChannelLease,
   id: string,
   { at, error, status, nextAttemptAt, busyUntil }: DeliveryAttempt,
 ): Promise<void> {
   const data = { status, nextAttemptAt, lastAttemptAt: at, lastError: error };
-  await store.db.$transaction(async (db) => {
-    await noteAttempt(db, claim.channelId, at, error);
-    await releaseChannel(db, claim, { busyUntil });
+  await releaseChannel(store, lease, busyUntil, async (db) => {
+    await noteAttempt(db, lease.channelId, at, error);
     const where = { id, status: 'pending' };
     await db.delivery.updateMany({ where, data: { ...data, attempts: { increment: 1 } } });
   });

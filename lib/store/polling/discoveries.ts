@@ -42,14 +42,18 @@ export function listDueDiscoveries(store: Store, now: number): Promise<Discovery
   return store.db.discovery.findMany({ where: { nextRefreshAt: { lte: now } } });
 }
 
-/** True for only one of the replicas that saw it due. */
-export async function claimRefresh(
+export function discoveryLease(id: string): string {
+  return `discovery ${id}`;
+}
+
+/** For the holder of its lease. One that has been changed since it was read stays due. */
+export async function scheduleRefresh(
   store: Store,
-  { id, nextRefreshAt }: Discovery,
-  next: number,
-): Promise<boolean> {
-  const where = { id, nextRefreshAt };
-  return (await store.db.discovery.updateMany({ where, data: { nextRefreshAt: next } })).count > 0;
+  { id, source, serviceId, options, credentials }: Discovery,
+  nextRefreshAt: number,
+): Promise<void> {
+  const where = { id, source, serviceId, options, credentials };
+  await store.db.discovery.updateMany({ where, data: { nextRefreshAt } });
 }
 
 export async function recordRefresh(

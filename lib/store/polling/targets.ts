@@ -1,8 +1,10 @@
 import { UserError } from '@/lib/util/errors';
 import type { Target } from '../generated/sqlite/client';
 import { newId } from '../ids';
+import { revokeLease } from '../leases';
 import { isUniqueViolation } from '../services';
 import { batches, type Store } from '../store';
+import { pollLease } from './polls';
 
 export type { Target };
 export type NamedTarget = Target & { service: { name: string } };
@@ -124,10 +126,11 @@ export async function updateTarget(
       lastSuccessAt: null,
     }),
     nextPollAt: Date.now(),
-    claim: '',
-    claimEndsAt: 0,
   };
-  await store.db.target.updateMany({ where: { id }, data }).catch(explainClash);
+  await store.db.$transaction(async (db) => {
+    await revokeLease(db, pollLease(id));
+    await db.target.updateMany({ where: { id }, data }).catch(explainClash);
+  });
   return getTarget(store, id);
 }
 

@@ -7,7 +7,7 @@ import { z } from 'zod';
 import type { Silence } from '@/lib/model/alert';
 import { HOUR } from '@/lib/model/alert';
 import { knownAlertIds, listAlerts } from '@/lib/store/alerting/alerts';
-import { CLAIM_MS, scheduleChannel, type SealedChannel } from '@/lib/store/alerting/channels';
+import { CHANNEL_LEASE_MS, scheduleChannel, type SealedChannel } from '@/lib/store/alerting/channels';
 import { listSilences } from '@/lib/store/alerting/silences';
 import { silenceOf } from '../../notices';
 import type { DeliveryOutcome } from '../retry';
@@ -15,8 +15,8 @@ import { callChannel, type ChannelCall } from '../call';
 import type { SilenceContext } from '../channel-type';
 import { alertmanagerUrl } from './alertmanager-url';
 
-/** With the half that a message may take, this stays within one claim on the channel. */
-const ALL_CALLS_MS = 0.4 * CLAIM_MS;
+/** With the half that a message may take, this stays within one lease on the channel. */
+const ALL_CALLS_MS = 0.4 * CHANNEL_LEASE_MS;
 const LONGEST_LIST_BYTES = 32 * 1024 * 1024;
 const CREATOR = 'Leakscope';
 
