@@ -18,6 +18,7 @@ import { NameSelect, SelectionDialog } from '@/components/view/selection-dialog'
 import { SideSummary } from '@/components/view/side-summary';
 import { useAddress, type Address } from './use-address';
 import { useAbout } from '@/components/view/use-view-api';
+import { useView } from '@/components/view/view-state';
 import { ViewActions } from './view-actions';
 import { Workbench } from './workbench';
 
@@ -96,6 +97,7 @@ function RangeControls(props: {
     service,
   } = props;
   const [choosing, setChoosing] = useState(false);
+  const [, setView] = useView();
   const kind = range.kind!;
   const kinds = new Set([...service.kinds.map(({ name }) => name).filter(hasStacks), kind]);
   const openEnded = (params.get('to') ?? 'now') === 'now';
@@ -106,9 +108,10 @@ function RangeControls(props: {
         aria-label="Kind"
         value={kind}
         options={[...kinds].map((value) => ({ value, label: kindLabel(value) }))}
-        onChange={(value) =>
-          change({ kind: value, type: null, zoom: null, tab: null, label: null })
-        }
+        onChange={(value) => {
+          void setView({ type: null, zoom: null, tab: null, label: null });
+          change({ kind: value });
+        }}
       />
       <Select
         aria-label="Time range"

@@ -1,14 +1,17 @@
 'use client';
 
-import { usePathname, useSearchParams } from 'next/navigation';
+import { usePathname } from 'next/navigation';
+import { parseAsString, useQueryStates } from 'nuqs';
 import { useState } from 'react';
 import { formatSelection, type Selection } from '@/lib/profile/series/selection';
-import { withPrefix } from '@/lib/util/path-prefix';
-import { queryOf, withQuery, type Query } from '@/lib/util/url';
-import { paramName, sidesAt, type AddressedSide } from '@/lib/views/address';
+import type { Query } from '@/lib/util/url';
+import { ADDRESS_PARAMS, paramName, sidesAt, type AddressedSide } from '@/lib/views/address';
 import type { Sides } from '@/lib/views/settings';
 
+const PARSERS = Object.fromEntries(ADDRESS_PARAMS.map((name) => [name, parseAsString]));
+
 export interface Address {
+  /** Only those that name the data. The view's settings are in `useView`. */
   params: URLSearchParams;
   /** Base before target. Empty when the link cannot be read. */
   selections: Selection[];
@@ -16,21 +19,21 @@ export interface Address {
   error?: Error;
   /** The parameters that pin relative times to what is on screen. */
   frozen: Query;
-  /** Sets and removes parameters as one step of history, and moves "now" up to the present. */
+  /** Sets and removes those parameters as one step of history, and moves "now" up to the present. */
   change: (query: Query) => void;
 }
 
 /** The data that the page's address names. "now" stands still until the range is changed. */
 export function useAddress(): Address {
   const pathname = usePathname();
-  const params = useSearchParams();
+  const [values, setValues] = useQueryStates(PARSERS);
+  const params = new URLSearchParams(Object.entries(values).filter((entry): entry is [string, string] => entry[1] !== null));
   const [now, setNow] = useState(() => Date.now());
 
   function change(query: Query): void {
-    // `params` may still lack a setting that was changed a moment ago.
-    const current = queryOf(new URLSearchParams(location.search));
-    const url = withQuery(withPrefix(pathname), { ...current, ...query });
-    if (url !== location.pathname + location.search) history.pushState(null, '', url);
+    const wanted = Object.entries(query).map(([name, value]) => [name, value?.toString() ?? null] as const);
+    // A change that changes nothing must add no step to history.
+    void setValues((old) => Object.fromEntries(wanted.filter(([name, text]) => text !== old[name])));
     setNow(Date.now());
   }
 

@@ -23,6 +23,14 @@ export function paramName(prefix: Prefix, field: string): string {
   return prefix ? prefix + field[0].toUpperCase() + field.slice(1) : field;
 }
 
+/** Every parameter that `sidesAt` reads. */
+export const ADDRESS_PARAMS = [
+  ...['service', 'kind', 'base', 'target'],
+  ...(['', 'base', 'target'] as const).flatMap((prefix) =>
+    ['from', 'to', 'instance', 'version'].map((field) => paramName(prefix, field)),
+  ),
+];
+
 export interface AddressedSide {
   prefix: Prefix;
   selection: Selection;

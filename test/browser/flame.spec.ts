@@ -113,6 +113,7 @@ test('a comparison finds the leaking line, and its sides can change', async ({ p
 
   await page.getByRole('button', { name: 'Swap' }).click();
   await expect(page.getByText(`-${growth}`).last()).toBeVisible();
+  await expect(page).toHaveURL(new RegExp(`target=${first.id}`));
   await page.goBack();
   await expect(page.getByText(`+${growth}`).last()).toBeVisible();
 
@@ -158,6 +159,11 @@ test('a range is explored, and an empty one leaves its controls', async ({
   await expect(page.getByRole('combobox', { name: 'Sample type' })).toHaveValue('alloc_objects');
   await page.getByRole('combobox', { name: 'Time range' }).selectOption('Last hour');
   await expect(page.getByText('No snapshot is in this range')).toBeVisible();
+  await expect(page).toHaveURL(/type=alloc_objects.*version=v2.*from=now-1h/);
+  await page.goBack();
+  await expect(page).not.toHaveURL(/from=/);
+  await page.goForward();
+  await expect(page.getByRole('combobox', { name: 'Time range' })).toHaveValue('now-1h');
   await page.goBack();
   await page.getByRole('link', { name: 'Compare start with end' }).click();
   await expect(rows(page, 'Functions').first()).toContainText(leak);
