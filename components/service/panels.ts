@@ -2,7 +2,7 @@ import type { ChartUnit } from '@/components/charts/scales';
 import type { ChartSeries } from '@/components/charts/series';
 import type { Limit } from '@/components/charts/time-chart';
 import { LIMIT_SOURCES } from '@/components/verdict/words';
-import type { Kind } from '@/lib/profile/model';
+import { kindOfGauge, type Kind } from '@/lib/profile/kinds';
 import type { Gauges, Timeline } from '@/lib/profile/series/timeline';
 import { breakdownSeries, gaugeSeries, latestGauge, rateSeries } from './timeline-series';
 
@@ -70,7 +70,7 @@ export function panelGroups(timeline: Timeline, facts: Facts): PanelGroup[] {
     tab: string,
     title: string,
     unit: ChartUnit,
-    kind: Kind,
+    kind: Kind = kindOfGauge(gauge) ?? 'metrics',
   ): PanelGroup['panels'][number] => ({
     key: gauge,
     tab,
@@ -84,7 +84,7 @@ export function panelGroups(timeline: Timeline, facts: Facts): PanelGroup[] {
     ...line('rss_bytes', 'By instance', 'Resident memory', 'bytes', 'heap'),
     limit,
   };
-  const inUse = line('heap_profile_bytes', 'In use', 'Heap in use', 'bytes', 'heap');
+  const inUse = line('heap_profile_bytes', 'In use', 'Heap in use', 'bytes');
   const hasBoth = parts.length > 0 && inUse.series.length > 0;
   const hasProcess = parts.length > 0 || resident.series.length > 0;
   const all = timeline.instances.flatMap(({ points }) => [points[0], points[points.length - 1]]);
@@ -120,23 +120,23 @@ export function panelGroups(timeline: Timeline, facts: Facts): PanelGroup[] {
           limit: hasProcess ? undefined : limit,
         },
         line('heap_alloc_bytes', 'With garbage', 'Heap with garbage', 'bytes', 'heap'),
-        line('native_bytes', 'Native', 'Native heap', 'bytes', 'native'),
+        line('native_bytes', 'Native', 'Native heap', 'bytes'),
       ],
     },
     {
       key: 'goroutines',
       label: 'Goroutines',
       panels: [
-        line('goroutines', 'All', 'Goroutines', 'goroutines', 'goroutine'),
-        line('leaked_goroutines', 'Leaked', 'Leaked goroutines', 'goroutines', 'goroutineleak'),
+        line('goroutines', 'All', 'Goroutines', 'goroutines'),
+        line('leaked_goroutines', 'Leaked', 'Leaked goroutines', 'goroutines'),
       ],
     },
     {
       key: 'gc',
       label: 'Garbage collection',
       panels: [
-        line('gc_pause_seconds', 'Pause', 'GC pause', 'seconds', 'metrics'),
-        line('gc_cpu_fraction', 'CPU', 'GC share of CPU', 'share', 'metrics'),
+        line('gc_pause_seconds', 'Pause', 'GC pause', 'seconds'),
+        line('gc_cpu_fraction', 'CPU', 'GC share of CPU', 'share'),
         {
           key: 'cycles',
           tab: 'Cycles',

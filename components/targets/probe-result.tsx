@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { Notice } from '@/components/ui/badge';
 import type { Probe } from '@/lib/collect/polling/probe';
+import { chartedType, isAllLeaked, kindsWith } from '@/lib/profile/kinds';
 import { formatBytes, plural } from '@/lib/util/display';
 
 export const FIGURE_SOURCES = {
@@ -12,12 +13,15 @@ export const FIGURE_SOURCES = {
 
 export function ProbeResult({ probe }: { probe: Probe }): ReactNode {
   if (!probe.ok) return <Notice tone="danger">{probe.message}</Notice>;
-  const { heap, goroutine, goroutineleak, metrics } = probe.totals;
+  const { heap, metrics } = probe.totals;
   const program = [probe.program ?? 'a Go process', probe.version].filter(Boolean).join(' ');
   const seen = [
     heap && `${formatBytes(heap.inuse_space)} of heap in use`,
-    goroutine && plural(goroutine.goroutine, 'goroutine'),
-    goroutineleak && `${plural(goroutineleak.goroutineleak, 'goroutine')} proved leaked`,
+    ...kindsWith('goroutines').map((kind) => {
+      const totals = probe.totals[kind];
+      const mark = isAllLeaked(kind) ? ' proved leaked' : '';
+      return totals && plural(totals[chartedType(kind)], 'goroutine') + mark;
+    }),
     metrics?.rss_bytes && `${formatBytes(metrics.rss_bytes)} RSS`,
   ].filter(Boolean);
   return (

@@ -27,13 +27,19 @@ export interface Address {
 export function useAddress(): Address {
   const pathname = usePathname();
   const [values, setValues] = useQueryStates(PARSERS);
-  const params = new URLSearchParams(Object.entries(values).filter((entry): entry is [string, string] => entry[1] !== null));
+  const params = new URLSearchParams(
+    Object.entries(values).filter((entry): entry is [string, string] => entry[1] !== null),
+  );
   const [now, setNow] = useState(() => Date.now());
 
   function change(query: Query): void {
-    const wanted = Object.entries(query).map(([name, value]) => [name, value?.toString() ?? null] as const);
+    const wanted = Object.entries(query).map(
+      ([name, value]) => [name, value?.toString() ?? null] as const,
+    );
     // A change that changes nothing must add no step to history.
-    void setValues((old) => Object.fromEntries(wanted.filter(([name, text]) => text !== old[name])));
+    void setValues((old) =>
+      Object.fromEntries(wanted.filter(([name, text]) => text !== old[name])),
+    );
     setNow(Date.now());
   }
 

@@ -3,7 +3,10 @@ import type { App } from '@/lib/platform/app';
 import { repeat, type Job } from '@/lib/platform/jobs';
 import { listAlerts } from '@/lib/store/alerting/alerts';
 import {
- getSealedChannel, leaseChannel, listDueChannels,  noteAttempt,
+  getSealedChannel,
+  leaseChannel,
+  listDueChannels,
+  noteAttempt,
   releaseChannel,
   repeatBy,
   scheduleChannel,

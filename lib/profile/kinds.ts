@@ -8,7 +8,7 @@ interface KindInfo {
   tabs: readonly Tab[];
   /** A pprof profile with one of these sample types is of this kind. The first kind to fit wins. */
   pprofTypes?: readonly string[];
-  /** It says how things stand, so one can speak for its neighbours when old ones are thinned. */
+  /** It says how things stand, so old ones can be thinned, and the last before an OOM kill are kept. */
   isGauge?: true;
   /** The chart's gauge that its total feeds, and the sample type of that total. */
   chart?: readonly [gauge: TotalGauge, sampleType: string];
@@ -18,6 +18,8 @@ interface KindInfo {
   sampledBy?: 'space' | 'time';
   /** The detector reads it. */
   isJudged?: true;
+  /** The sample type that the detector follows: the first of these that a snapshot has. */
+  judgedTypes?: readonly string[];
   /** It comes with every poll, so its spacing shows how often a service reports. */
   setsPace?: true;
   /** A person takes each one. They cannot be averaged, so a range stands for its newest. */
@@ -35,6 +37,7 @@ const TABLE = {
     chart: ['heap_profile_bytes', 'inuse_space'],
     sampledBy: 'space',
     isJudged: true,
+    judgedTypes: ['inuse_space'],
     setsPace: true,
   },
   goroutine: {
@@ -45,6 +48,7 @@ const TABLE = {
     chart: ['goroutines', 'goroutine'],
     goroutines: 'all',
     isJudged: true,
+    judgedTypes: ['goroutine', 'goroutines'],
     setsPace: true,
   },
   goroutineleak: {
@@ -55,6 +59,7 @@ const TABLE = {
     chart: ['leaked_goroutines', 'goroutineleak'],
     goroutines: 'leaked',
     isJudged: true,
+    judgedTypes: ['goroutineleak', 'goroutine'],
   },
   native: {
     label: 'Native heap',
@@ -63,12 +68,13 @@ const TABLE = {
     chart: ['native_bytes', 'inuse_space'],
     sampledBy: 'space',
     isJudged: true,
+    judgedTypes: ['inuse_space'],
     setsPace: true,
   },
   metrics: { label: 'Metrics', tabs: [], isGauge: true, isJudged: true, setsPace: true },
   cpu: { label: 'CPU', tabs: ['flame'], pprofTypes: ['cpu'], sampledBy: 'time' },
   block: { label: 'Blocking', tabs: ['flame'], pprofTypes: ['contentions', 'delay'] },
-  mutex: { label: 'Mutex contention', tabs: ['flame'], isJudged: true },
+  mutex: { label: 'Mutex contention', tabs: ['flame'], isJudged: true, judgedTypes: ['delay'] },
   holders: { label: 'Holders', tabs: ['holders', 'flame'], standsAlone: true },
   trace: { label: 'Execution trace', tabs: ['trace', 'flame'], standsAlone: true },
   other: { label: 'Profile', tabs: ['flame'] },
@@ -93,4 +99,21 @@ export function hasStacks(kind: Kind): boolean {
 
 export function countsGoroutines(kind: Kind): boolean {
   return !!KIND_INFO[kind].goroutines;
+}
+
+/** Whether the runtime has proved every goroutine in such a snapshot stuck. */
+export function isAllLeaked(kind: Kind): boolean {
+  return KIND_INFO[kind].goroutines === 'leaked';
+}
+
+export const ALL_LEAKED_KINDS = KINDS.filter(isAllLeaked);
+
+/** The kind whose total feeds a chart's gauge. */
+export function kindOfGauge(gauge: string): Kind | undefined {
+  return KINDS.find((kind) => KIND_INFO[kind].chart?.[0] === gauge);
+}
+
+/** The sample type of the total that a kind is charted by. */
+export function chartedType(kind: Kind): string {
+  return KIND_INFO[kind].chart?.[1] ?? '';
 }

@@ -119,7 +119,11 @@ onBothDatabases((under) => {
     onTestFinished(source.stop);
     const shared = { secrets: createSecrets('key'), config: readConfig({}, {}) };
     const apps = [under.store, under.other].map((store) => ({ ...shared, store }) as App);
-    const declared = declareDiscovery({ service: 'api', httpSd: `http://127.0.0.1:${source.port}/sd`, refreshSeconds: 3600 });
+    const declared = declareDiscovery({
+      service: 'api',
+      httpSd: `http://127.0.0.1:${source.port}/sd`,
+      refreshSeconds: 3600,
+    });
     const listed = await saveDiscovery(apps[0], declared, false);
     await Promise.all(apps.map((app) => refreshIfUnclaimed(app, listed)));
     await refreshIfUnclaimed(apps[1], listed);
@@ -140,11 +144,17 @@ onBothDatabases((under) => {
     const { dueBy, begin } = await twoDueTargets();
     const [mine, theirs] = await Promise.all([begin('store'), begin('other')]);
     expect([...mine, ...theirs]).toHaveLength(2);
-    const [first, second] = mine.length > 0 ? (['store', 'other'] as const) : (['other', 'store'] as const);
+    const [first, second] =
+      mine.length > 0 ? (['store', 'other'] as const) : (['other', 'store'] as const);
     vi.setSystemTime(dueBy + 1499);
     expect(await listDueTargets(under.other, dueBy, 10)).toEqual([]);
     vi.setSystemTime(dueBy + 1500);
-    const due = { id: expect.any(String), intervalSeconds: expect.any(Number), failures: 0, lastSuccessAt: null };
+    const due = {
+      id: expect.any(String),
+      intervalSeconds: expect.any(Number),
+      failures: 0,
+      lastSuccessAt: null,
+    };
     expect(await listDueTargets(under.other, dueBy, 1)).toMatchObject([due]);
     const takenOver = await begin(second);
     expect(takenOver).toHaveLength(2);
@@ -152,7 +162,8 @@ onBothDatabases((under) => {
     expect((await getTarget(under.store, takenOver[0].id)).lastError).toBeNull();
 
     // The first still has them on its list, from before they were polled.
-    for (const target of takenOver) await endPoll(under[second], target, second, { nextPollAt: dueBy + 9000 });
+    for (const target of takenOver)
+      await endPoll(under[second], target, second, { nextPollAt: dueBy + 9000 });
     expect(await begin(first)).toEqual([]);
     expect(await under.store.db.lease.count()).toBe(0);
   });

@@ -2,7 +2,12 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { App } from '@/lib/platform/app';
 import { releaseLease, takeLease } from '@/lib/store/leases';
-import { discoveryLease, findDiscovery, recordRefresh, scheduleRefresh } from '@/lib/store/polling/discoveries';
+import {
+  discoveryLease,
+  findDiscovery,
+  recordRefresh,
+  scheduleRefresh,
+} from '@/lib/store/polling/discoveries';
 import type { Discovery } from '@/lib/store/polling/discoveries';
 import { PodClient } from '../kubernetes/client';
 import { findCluster } from '../kubernetes/find-cluster';

@@ -4,7 +4,15 @@ import { repeat, type Job } from '@/lib/platform/jobs';
 import { systemNetwork } from '@/lib/platform/outbound/network';
 import { newId } from '@/lib/store/ids';
 import { releaseLease, takeLease } from '@/lib/store/leases';
-import { deleteFileDiscoveries, discoveryLease, findDiscovery, listDueDiscoveries, putDiscovery, scheduleRefresh, type Discovery } from '@/lib/store/polling/discoveries';
+import {
+  deleteFileDiscoveries,
+  discoveryLease,
+  findDiscovery,
+  listDueDiscoveries,
+  putDiscovery,
+  scheduleRefresh,
+  type Discovery,
+} from '@/lib/store/polling/discoveries';
 import type { DiscoveryOptions } from './options';
 import { refreshDiscovery } from './refresh';
 

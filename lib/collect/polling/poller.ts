@@ -66,7 +66,12 @@ class Poller {
     const lengthOf = ({ target }: OpenPoll): number => leaseMs(target, now);
     const ending = [...this.open.values()].filter((one) => now - one.leasedAt > lengthOf(one) / 2);
     for (const [duration, polls] of groupBy(ending, lengthOf)) {
-      await renewLeases(store, polls.map(({ target }) => pollLease(target.id)), replica, duration);
+      await renewLeases(
+        store,
+        polls.map(({ target }) => pollLease(target.id)),
+        replica,
+        duration,
+      );
       for (const poll of polls) poll.leasedAt = now;
     }
   }

@@ -1,3 +1,4 @@
+import { ALL_LEAKED_KINDS } from '@/lib/profile/kinds';
 import { formatDuration, plural } from '@/lib/util/display';
 import type { Digest } from '../input/digest';
 import { latestMetrics } from '../forecast/latest-metrics';
@@ -14,7 +15,7 @@ import { limitWords, siteWords } from './words';
 function judgedStreams(runs: Run[]): Stream[][] {
   return [
     ...FINDING_KINDS.flatMap((kind) => [kindStreams(runs, kind), processStreams(kind, runs)]),
-    kindStreams(runs, 'goroutineleak'),
+    ...ALL_LEAKED_KINDS.map((kind) => kindStreams(runs, kind)),
   ];
 }
 

@@ -1,3 +1,4 @@
+import { chartedType, kindsWith } from '@/lib/profile/kinds';
 import type { Metrics } from '@/lib/profile/metrics';
 import type { Digest } from '../input/digest';
 import type { Series } from '../trend/series';
@@ -55,8 +56,9 @@ function stackHistory(digests: Digest[]): Pick<MemoryHistory, 'stacks' | 'guesse
   if (stacks) return { stacks };
   const counts =
     read(metric('goroutines')) ??
-    read(total('goroutine', 'goroutine')) ??
-    read(total('goroutineleak', 'goroutineleak'));
+    kindsWith('goroutines')
+      .map((kind) => read(total(kind, chartedType(kind))))
+      .find(Boolean);
   if (!counts) return {};
   const each = stackBytesEach(digests);
   return {

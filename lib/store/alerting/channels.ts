@@ -104,7 +104,10 @@ export async function listDueChannels(
 const leaseName = (channelId: string): string => `channel ${channelId}`;
 
 /** The right to send on a channel. Undefined while another has it. */
-export async function leaseChannel(store: Store, channelId: string): Promise<ChannelLease | undefined> {
+export async function leaseChannel(
+  store: Store,
+  channelId: string,
+): Promise<ChannelLease | undefined> {
   const holder = newId();
   const isTaken = await takeLease(store, leaseName(channelId), holder, CHANNEL_LEASE_MS);
   return isTaken ? { channelId, holder } : undefined;
@@ -119,7 +122,8 @@ export async function releaseChannel(
 ): Promise<void> {
   await store.db.$transaction(async (db) => {
     const wasHeld = await releaseLeaseIn(store.sqlIn(db), leaseName(id), holder);
-    if (wasHeld && busyUntil > 0) await db.channel.updateMany({ where: { id }, data: { busyUntil } });
+    if (wasHeld && busyUntil > 0)
+      await db.channel.updateMany({ where: { id }, data: { busyUntil } });
     await record?.(db);
   });
 }

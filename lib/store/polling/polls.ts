@@ -20,7 +20,11 @@ export function pollLease(targetId: string): string {
  * Of the targets that no replica is polling, up to `limit` that answered last time, and then up to
  * `limit` others. Longest due first.
  */
-export async function listDueTargets(store: Store, dueBy: number, limit: number): Promise<DueTarget[]> {
+export async function listDueTargets(
+  store: Store,
+  dueBy: number,
+  limit: number,
+): Promise<DueTarget[]> {
   const list = (condition: string): Promise<DueTarget[]> =>
     store.sql(
       `SELECT "id", "intervalSeconds", "diagnosticEndsAt", "diagnosticSeconds", "failures", "lastSuccessAt"
@@ -66,9 +70,10 @@ export async function endPoll(
     const sql = store.sqlIn(db);
     if (!(await releaseLeaseIn(sql, pollLease(id), holder)) || changes.length === 0) return;
     // Every change to a target also sets `nextPollAt`.
-    await sql(
-      `UPDATE "Target" SET ${changes.join(', ')} WHERE "id" = $1 AND "nextPollAt" = $2`,
-      [id, nextPollAt, ...Object.values<SqlValue>(record)],
-    );
+    await sql(`UPDATE "Target" SET ${changes.join(', ')} WHERE "id" = $1 AND "nextPollAt" = $2`, [
+      id,
+      nextPollAt,
+      ...Object.values<SqlValue>(record),
+    ]);
   });
 }

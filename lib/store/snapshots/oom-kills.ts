@@ -1,11 +1,11 @@
-import type { Kind } from '@/lib/profile/model';
+import { kindsWith, type Kind } from '@/lib/profile/kinds';
 import type { OomKill } from '../generated/sqlite/client';
 import { newId } from '../ids';
 import { changeService } from '../services';
 import { batches, type Db, type Store } from '../store';
 import { listSummaries } from './rows';
 
-const KEPT_KINDS: Kind[] = ['heap', 'goroutine', 'goroutineleak', 'native', 'metrics'];
+const KEPT_KINDS = kindsWith('isGauge');
 const LAST_SNAPSHOTS = 3;
 /** A crash loop's short runs must not push out the long one that shows the leak. */
 const KILLS_WITH_PROFILES = { newest: 10, longest: 5 };

@@ -7,7 +7,11 @@ import { z } from 'zod';
 import type { Silence } from '@/lib/model/alert';
 import { HOUR } from '@/lib/model/alert';
 import { knownAlertIds, listAlerts } from '@/lib/store/alerting/alerts';
-import { CHANNEL_LEASE_MS, scheduleChannel, type SealedChannel } from '@/lib/store/alerting/channels';
+import {
+  CHANNEL_LEASE_MS,
+  scheduleChannel,
+  type SealedChannel,
+} from '@/lib/store/alerting/channels';
 import { listSilences } from '@/lib/store/alerting/silences';
 import { silenceOf } from '../../notices';
 import type { DeliveryOutcome } from '../retry';

@@ -1,3 +1,4 @@
+import { ALL_LEAKED_KINDS } from '@/lib/profile/kinds';
 import { FINDING_KINDS } from '@/lib/model/report';
 import { groupBy } from '@/lib/util/collections';
 import { kindStreams, type Run } from '../../input/runs';
@@ -24,7 +25,7 @@ export function withStanding(grown: Evidence[], runs: Run[], settled: Settled[])
   ];
   const found = [
     ...grown,
-    ...examineLeakMarks(kindStreams(runs, 'goroutineleak')),
+    ...ALL_LEAKED_KINDS.flatMap((kind) => examineLeakMarks(kindStreams(runs, kind))),
     ...examineLeakMarks(goroutines),
   ];
   const covers = (each: Evidence, { key }: Evidence): boolean =>

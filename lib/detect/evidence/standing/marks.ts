@@ -1,4 +1,5 @@
 /** Goroutines that something else has already called leaked. */
+import { isAllLeaked } from '@/lib/profile/kinds';
 import { plural } from '@/lib/util/display';
 import { newestDump, streamsOf, type Run, type Stream } from '../../input/runs';
 import type { Evidence } from '../evidence';
@@ -10,7 +11,7 @@ export function examineLeakMarks(streams: Stream[]): Evidence[] {
     const [{ catalog, kind }] = stream.digests;
     const isLeaked = (source: number): boolean => catalog.variant(source).leaked === true;
     // Only dumps carry the mark, unless the whole profile is of leaks.
-    const newest = kind === 'goroutineleak' ? stream.digests.at(-1) : newestDump(stream.run);
+    const newest = isAllLeaked(kind) ? stream.digests.at(-1) : newestDump(stream.run);
     return (newest ? linesOf(newest, isLeaked) : []).map((group): StandingGroup => ({
       stream,
       group,
