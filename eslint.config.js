@@ -79,6 +79,18 @@ export default typescript.config(
   },
   { files: ['{app,components}/**/*.{ts,tsx}'], ...reactHooks.configs.flat.recommended },
   {
+    files: ['{app,components}/**'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...['pushState', 'replaceState'].map((property) => ({
+          property,
+          message: 'Write the URL with nuqs. A second writer can drop a change that it has queued.',
+        })),
+      ],
+    },
+  },
+  {
     files: ['{app,components,lib}/**'],
     ignores: ['lib/store/**'],
     rules: { 'no-restricted-imports': ['error', { patterns: [prisma] }] },
