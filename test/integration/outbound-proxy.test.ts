@@ -2,12 +2,12 @@ import { connect } from 'node:net';
 import { afterAll, describe, expect, test } from 'vitest';
 import { sendOutbound, type OutboundOptions } from '@/lib/platform/outbound';
 import { hasProxy, proxyFor } from '@/lib/platform/outbound/proxy-rules';
-import { makeCertificates } from '../../support/certificates';
-import { mockNetwork } from '../../support/mock-network';
-import { startMockProxy } from '../../support/mock-proxy';
-import { startMockServer } from '../../support/mock-server';
-import { runCli } from '../../support/server';
-import { recorded } from '../../support/snapshots';
+import { makeCertificates } from '../support/certificates';
+import { mockNetwork } from '../support/mock-network';
+import { startMockProxy } from '../support/mock-proxy';
+import { startMockServer } from '../support/mock-server';
+import { runCli } from '../support/server';
+import { recorded } from '../support/snapshots';
 
 describe("the variables, as Go's http.ProxyFromEnvironment answers", () => {
   test.each([
@@ -157,7 +157,7 @@ describe('through a proxy', () => {
     const env = {
       HTTP_PROXY: `me:p%40ss@127.0.0.1:${proxy.port}`,
       NO_PROXY: 'other.test',
-      NODE_OPTIONS: `--import=${new URL('../../support/no-dns.mjs', import.meta.url)}`,
+      NODE_OPTIONS: `--import=${new URL('../support/no-dns.mjs', import.meta.url)}`,
     };
     const to = ['--url', 'http://tools.test/leakscope', '--service', 'api', '--json'];
     const { status } = await runCli(['push', recorded('heap-leak', 'heap')[0], ...to], { env });

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { needsShared, sharedDir } from '../../support/needs';
-import { contentOf, read } from './support';
+import { needsShared, sharedDir } from '../support/needs';
+import { contentOf, read } from '../unit/formats/support';
 
 interface Expected {
   kind?: string;

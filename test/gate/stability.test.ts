@@ -4,7 +4,7 @@ import { analyze } from '@/lib/detect/analyze';
 import type { Digest } from '@/lib/detect/input/digest';
 import { SAMPLE_BYTES, simulate } from '@/test/bench/simulation/service';
 import { HEALTHY, LEAKING } from '@/test/bench/simulation/shapes';
-import { figures } from './build';
+import { figures } from '../unit/detect/build';
 
 const SHAPES = { ...LEAKING, ...HEALTHY };
 const OPTIONS = { seed: Number(process.env.SEED ?? 1), numRuns: 150, endOnFailure: true };

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { replay } from '@/lib/alerts/replay';
 import { analyze } from '@/lib/detect/analyze';
 import { DEFAULT_LEAK_RULE, ruleFields } from '@/lib/model/rule';
-import { finding, Watch } from '../../support/alerts';
+import { finding, Watch } from '../support/alerts';
 import {
   figures,
   heapLeak,
@@ -12,7 +12,7 @@ import {
   quietHeap,
   START,
   type Options,
-} from '../detect/build';
+} from '../unit/detect/build';
 
 const GIB = 1024 * MIB;
 const minutes = (time: string | null) => time && (Date.parse(time) - START) / MINUTE;

@@ -6,8 +6,8 @@ import { expect, it, onTestFinished } from 'vitest';
 import { adviceOf } from '@/lib/advice';
 import { analyze } from '@/lib/detect/analyze';
 import { sourceAdder } from '@/lib/source/findings';
-import { listRuns, readRun } from '../../gate/runs';
-import { needsCommand, projectRoot } from '../../support/needs';
+import { listRuns, readRun } from './runs';
+import { needsCommand, projectRoot } from '../support/needs';
 
 const ARCHIVE = join(projectRoot, 'test/fixtures/recorded/leaklab.tar.xz');
 
