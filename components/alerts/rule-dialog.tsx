@@ -5,6 +5,7 @@ import { FormDialog } from '@/components/ui/dialog';
 import { Checkbox, Field, Input, Select } from '@/components/ui/fields';
 import type { Severity } from '@/lib/model/rule';
 import { hasWindow, type Rule, type RuleFields, type RuleType } from '@/lib/model/rule';
+import { MIB } from '@/lib/util/units';
 import styles from './alerts.module.css';
 
 interface Form {
@@ -13,8 +14,6 @@ interface Form {
   threshold?: [label: string, unit: number, suggested: number];
   hint: string;
 }
-
-const MIB = 1024 * 1024;
 
 const FORMS: Record<RuleType, Form> = {
   leak: {

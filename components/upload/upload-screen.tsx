@@ -14,6 +14,7 @@ import { Loaded } from '@/components/ui/states';
 import type { Report } from '@/lib/model/report';
 import { compareLink, serviceLink, snapshotLink, type RangeLink } from '@/lib/model/links';
 import { withQuery } from '@/lib/util/url';
+import { DAY } from '@/lib/util/units';
 import { snapshotsOf, useBatch, type UploadBatch, type UploadEntry } from './batch';
 import { BatchCard } from './batch-card';
 import { BatchNotices } from './batch-notices';
@@ -22,7 +23,6 @@ import { Pickers } from './pickers';
 import styles from './upload.module.css';
 import { useUpload } from './use-upload';
 
-const DAY_MS = 86_400_000;
 const CAPTURE = 'leakscope watch localhost:6060 --for 20m --save profiles';
 
 /** The files cannot be kept in the address, but what they were judged over can. */
@@ -39,7 +39,7 @@ function outcomeOf(batch: UploadBatch): {
   const times = snapshotsOf(batch).map(({ capturedAt }) => Date.parse(capturedAt));
   if (batch.activity || times.length === 0) return { judged: null, from: null, to: null };
   const { from, to } = spanOf(times);
-  const start = batch.isNewService ? from : Math.max(0, Math.min(from, to - DAY_MS));
+  const start = batch.isNewService ? from : Math.max(0, Math.min(from, to - DAY));
   return { judged: batch.service ?? null, ...isoRange({ from: start, to }) };
 }
 
@@ -62,7 +62,7 @@ function Verdict({ service, range, only, pair }: VerdictProps): ReactNode {
   const report = useApi(apiUrl(['services', service, 'findings'], { ...range }));
   // With nothing later to show, the service's own range is right, and follows new snapshots.
   const isLatest = useService(service)?.to === range.to;
-  const isOneDay = Date.parse(range.to ?? '') - Date.parse(range.from ?? '') <= DAY_MS;
+  const isOneDay = Date.parse(range.to ?? '') - Date.parse(range.from ?? '') <= DAY;
   const linked = isLatest && isOneDay ? {} : range;
   return (
     <Loaded result={report} label="Looking for leaks">

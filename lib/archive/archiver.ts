@@ -6,12 +6,11 @@ import { periodStart } from '@/lib/profile/series/timeline';
 import { readState, writeState } from '@/lib/store/segments/state';
 import { SEGMENT_PERIOD_MS } from '@/lib/store/snapshots/snapshot-id';
 import { sumOf } from '@/lib/util/collections';
+import { DAY } from '@/lib/util/units';
 import { attachBucket } from './attach';
 import type { Bucket } from './bucket';
 import { writeRecords, type CurrentRecords } from './records';
 import { writeDue } from './write';
-
-const DAY_MS = 86_400_000;
 
 /** A period is written this long after its end, when its last polls and pushes are in. */
 const SETTLING_MS = 10 * 60_000;
@@ -30,7 +29,7 @@ export class Archiver {
     private readonly app: App,
     private readonly bucket: Bucket,
   ) {
-    this.keptMs = app.config.settings.LEAKSCOPE_RETENTION_DAYS * DAY_MS;
+    this.keptMs = app.config.settings.LEAKSCOPE_RETENTION_DAYS * DAY;
   }
 
   async turn(mustStop: () => boolean = () => false): Promise<void> {
@@ -93,7 +92,7 @@ export class Archiver {
     const listedAt = Date.now();
     const listing = { listedAt, refused: refusals.length, firstRefusal: refusals[0] ?? null };
     await writeState(this.app.store.db, 'listing', listing);
-    this.listAt = listedAt + Math.min(DAY_MS, this.keptMs / 7);
+    this.listAt = listedAt + Math.min(DAY, this.keptMs / 7);
   }
 
   /** Returns why it failed, in words for the dashboard. */

@@ -12,30 +12,28 @@ import {
 import { listServices } from '@/lib/store/services';
 import type { Store } from '@/lib/store/store';
 import { dropSumsBefore } from '@/lib/store/sums/refresh';
-
-const MINUTE_MS = 60_000;
-const DAY_MS = 24 * 60 * MINUTE_MS;
+import { DAY, MINUTE } from '@/lib/util/units';
 
 /** Oldest first. The last day stays whole, because the verdict reads it. */
 const THINNING = [
-  { ageMs: 3 * DAY_MS, keepOneInMs: 30 * MINUTE_MS },
-  { ageMs: DAY_MS, keepOneInMs: 5 * MINUTE_MS },
+  { ageMs: 3 * DAY, keepOneInMs: 30 * MINUTE },
+  { ageMs: DAY, keepOneInMs: 5 * MINUTE },
 ];
 
 /** As thin as Prometheus's history is read, so that none goes just after it came. */
 const PROMETHEUS_THINNING = [
-  { ageMs: 3 * DAY_MS, keepOneInMs: 60 * MINUTE_MS },
-  { ageMs: DAY_MS, keepOneInMs: 5 * MINUTE_MS },
+  { ageMs: 3 * DAY, keepOneInMs: 60 * MINUTE },
+  { ageMs: DAY, keepOneInMs: 5 * MINUTE },
 ];
 
 /** The default range is a day up to the newest snapshot. With this, it never needs the bucket. */
-const ARCHIVE_GRACE_MS = 60 * MINUTE_MS;
+const ARCHIVE_GRACE_MS = 60 * MINUTE;
 
 /** The disk cap spares this much, so that a cap that is too low cannot blind the detector. */
-export const SPARED_BY_CAP_MS = 15 * MINUTE_MS;
+export const SPARED_BY_CAP_MS = 15 * MINUTE;
 
 /** How long fetched snapshots stay after their last use, as a rule and when over the cap. */
-const HELD_MS = { usual: 60 * MINUTE_MS, overCap: MINUTE_MS };
+const HELD_MS = { usual: 60 * MINUTE, overCap: MINUTE };
 
 export interface RetentionResult {
   removed: number;
@@ -53,15 +51,15 @@ export async function applyRetention(
     { before: expiry, keepOneInMs: 0 },
     ...thinning.map(({ ageMs, keepOneInMs }) => ({ before: now - ageMs - graceMs, keepOneInMs })),
   ];
-  const expiry = now - settings.LEAKSCOPE_RETENTION_DAYS * DAY_MS;
-  const prometheusExpiry = Math.min(expiry, now - settings.LEAKSCOPE_PROMETHEUS_DAYS * DAY_MS);
+  const expiry = now - settings.LEAKSCOPE_RETENTION_DAYS * DAY;
+  const prometheusExpiry = Math.min(expiry, now - settings.LEAKSCOPE_PROMETHEUS_DAYS * DAY);
   await releaseHeld(store, { idleSince: now - HELD_MS.usual, keptBytes: 0 });
   const expired = await expireAll(store, {
     tiers: tiersFor(expiry, THINNING, unarchived ? ARCHIVE_GRACE_MS : 0),
     prometheusTiers: tiersFor(prometheusExpiry, PROMETHEUS_THINNING),
     unarchived,
   });
-  const totalsExpiry = now - settings.LEAKSCOPE_TOTALS_RETENTION_DAYS * DAY_MS;
+  const totalsExpiry = now - settings.LEAKSCOPE_TOTALS_RETENTION_DAYS * DAY;
   await expireTotals(store, { short: expiry, long: Math.min(expiry, totalsExpiry) });
   const capped = await applyCap(store, settings.LEAKSCOPE_MAX_DISK_BYTES, now, unarchived);
   return { ...capped, removed: expired + capped.removed };

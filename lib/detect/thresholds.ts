@@ -5,11 +5,8 @@
  * deviations. "Quanta" are heap samples or goroutines. "Jitters" are multiples of the series' own
  * point-to-point noise.
  */
-const MINUTE = 60_000;
-const HOUR = 60 * MINUTE;
-export const DAY = 24 * HOUR;
-const KIB = 1024;
-const MIB = 1024 * KIB;
+
+import { DAY, HOUR, KIB, MIB, MINUTE } from '@/lib/util/units';
 
 /** How much data a verdict needs. */
 export const DATA = {

@@ -3,8 +3,8 @@ import { runAnalysis, type Analysis, type AnalyzeOptions } from './analyze';
 import { clearance, streamsLike } from './evidence/cleared';
 import type { Digest } from './input/digest';
 import type { Finding, FixReport, FixResult, FixStatus } from '@/lib/model/report';
+import { HOUR } from '@/lib/util/units';
 import { outcomeInTraces } from './trace/fix';
-import { HOUR } from './trend/series';
 import { rateWords } from './findings/words';
 
 /** Worst first. */

@@ -1,6 +1,5 @@
 import { UserError } from '@/lib/util/errors';
-
-const MIB = 1024 * 1024;
+import { MIB } from '@/lib/util/units';
 
 const LIMITS = {
   uploadBytes: { setting: 'LEAKSCOPE_MAX_UPLOAD_BYTES', fallback: 1024 * MIB },

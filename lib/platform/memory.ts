@@ -1,6 +1,5 @@
 import { totalmem } from 'node:os';
-
-const MIB = 1024 * 1024;
+import { MIB } from '@/lib/util/units';
 
 /** One thread for each lane of work is all that can be used. */
 const MOST_THREADS = 5;

@@ -1,7 +1,6 @@
 /** Which times are asked for next. */
-const MINUTE = 60_000;
-const HOUR = 60 * MINUTE;
-const DAY = 24 * HOUR;
+
+import { DAY, HOUR, MINUTE } from '@/lib/util/units';
 
 /** The times `from`, `from + stepMs` and so on, up to `to`. Each stands for the step before it. */
 export interface QuerySteps {

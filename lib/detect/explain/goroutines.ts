@@ -1,5 +1,6 @@
 import { TITLES, type PatternId } from '@/lib/advice';
 import { formatDuration } from '@/lib/util/display';
+import { MINUTE } from '@/lib/util/units';
 import type { Run } from '../input/runs';
 import type { StackGain } from '../input/stack-gains';
 import { mainAllocator } from './allocators';
@@ -11,7 +12,6 @@ import { newestStacks, type DumpFacts } from './run-facts';
 import { meaningOf } from './wait-meanings';
 import { waitOf } from './waits';
 
-const MINUTE = 60_000;
 /** Causes under which a goroutine is never woken again. */
 const NEVER_WOKEN: PatternId[] = [
   'blocked-send',

@@ -1,7 +1,8 @@
 import { isApplication } from '@/lib/profile/origin';
+import { HOUR } from '@/lib/util/units';
 import { inBytes, type Evidence } from '../evidence/evidence';
 import { findingKey } from '../input/catalog';
-import { HOUR, sum } from '../trend/series';
+import { sum } from '../trend/series';
 
 /** One cause: the evidence that leads it, and what else it explains. */
 export interface Cause {

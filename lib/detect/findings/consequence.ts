@@ -4,11 +4,12 @@
  */
 import type { Consequence, TimeToLimit } from '@/lib/model/report';
 import { formatBytes, formatDuration, plural } from '@/lib/util/display';
+import { HOUR } from '@/lib/util/units';
 import type { Evidence, RunTrend } from '../evidence/evidence';
 import { latestMetrics } from '../forecast/latest-metrics';
 import type { Run } from '../input/runs';
 import { CONSEQUENCE } from '../thresholds';
-import { highest, HOUR, indexAt, last, lowest, sum } from '../trend/series';
+import { highest, indexAt, last, lowest, sum } from '../trend/series';
 import { isGrowth } from '../trend/trend';
 import { membersOf, type Cause } from './cause';
 import { endedByKill, type Kill } from './kills';

@@ -8,6 +8,7 @@ import {
   formatPercent,
   plural,
 } from '@/lib/util/display';
+import { MINUTE } from '@/lib/util/units';
 import { isGoMapping } from '../evidence/stand-ins';
 import { isPool } from '../evidence/standing/piles';
 import { functionsOf, stacksOf, type SiteGroup } from '../evidence/standing/sighting';
@@ -15,7 +16,7 @@ import { waitWords } from '../explain/patterns';
 import { latestMetrics } from '../forecast/latest-metrics';
 import { statedTotal, type Digest } from '../input/digest';
 import { currentRuns, kindStreams, streamsOf, type Run, type Stream } from '../input/runs';
-import { highest, last, MINUTE, span, sum } from '../trend/series';
+import { highest, last, span, sum } from '../trend/series';
 import { CAPTURE } from './captures';
 import { killWords, residentGap } from './resident';
 import { siteWords } from './words';

@@ -1,9 +1,10 @@
+import { HOUR } from '@/lib/util/units';
 import { processSeries, processStreams } from '../evidence/process';
 import { figureScale, siteScale } from '../evidence/scale';
 import { seriesWhere } from '../evidence/tracks';
 import { isFromPrometheus, kindStreams, type Run } from '../input/runs';
 import { HISTORY, SENSITIVITY } from '../thresholds';
-import { highest, HOUR, largestFall, median, span } from '../trend/series';
+import { highest, largestFall, median, span } from '../trend/series';
 import { isLongEnough } from '../trend/trend';
 import { rateWords, unitOf } from './words';
 

@@ -3,11 +3,12 @@
  * of time. That is linear in the levels, so the findings and the rest add up to the whole.
  */
 import { FINDING_KINDS, type FindingKind, type ProcessGrowth } from '@/lib/model/report';
+import { HOUR } from '@/lib/util/units';
 import type { Evidence } from '../evidence/evidence';
 import { processSeries } from '../evidence/process';
 import { seriesWhere, totalSeries } from '../evidence/tracks';
 import { kindStreams, type Run } from '../input/runs';
-import { HOUR, indexAt, line, slice, sum, type Series } from '../trend/series';
+import { indexAt, line, slice, sum, type Series } from '../trend/series';
 import { isLongEnough } from '../trend/trend';
 import { membersOf, type Cause } from './cause';
 import { unitOf } from './words';

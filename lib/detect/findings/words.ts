@@ -8,8 +8,9 @@ import {
 } from '@/lib/util/display';
 import type { Frame } from '@/lib/profile/model';
 import type { Finding, FindingKind, ProcessGrowth, TimeToLimit, Unit } from '@/lib/model/report';
+import { HOUR } from '@/lib/util/units';
 import { GOROUTINE_RECORDS } from '../explain/known/allocations';
-import { HOUR, last } from '../trend/series';
+import { last } from '../trend/series';
 
 export function unitOf(kind: FindingKind): Unit {
   return kind === 'goroutine' ? 'goroutines' : 'bytes';

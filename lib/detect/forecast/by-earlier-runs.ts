@@ -4,11 +4,12 @@
  */
 import type { TimeToLimit } from '@/lib/model/report';
 import { formatBytes } from '@/lib/util/display';
+import { DAY, HOUR } from '@/lib/util/units';
 import { isoTime, streamsOf, type Run } from '../input/runs';
-import { DAY, SIZE } from '../thresholds';
+import { SIZE } from '../thresholds';
 import { ageingOf } from '../trend/history/ageing';
 import { usualFall } from '../trend/history/swings';
-import { HOUR, last, seriesOf } from '../trend/series';
+import { last, seriesOf } from '../trend/series';
 import { latestMetrics } from './latest-metrics';
 import { limitOf } from './time-left';
 import { TUNING } from './tuning';

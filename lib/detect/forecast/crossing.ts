@@ -1,4 +1,5 @@
-import { HOUR, last, span } from '../trend/series';
+import { HOUR } from '@/lib/util/units';
+import { last, span } from '../trend/series';
 import { highWater } from './figures';
 import { growthOf, project, type Assumptions, type MemoryGrowth } from './projection';
 import { TUNING } from './tuning';

@@ -1,7 +1,7 @@
 import type { TimeToLimit } from '@/lib/model/report';
+import { DAY, MINUTE } from '@/lib/util/units';
 import { currentRuns, type Run } from '../input/runs';
-import { DAY } from '../thresholds';
-import { highest, last, MINUTE } from '../trend/series';
+import { highest, last } from '../trend/series';
 import { byEarlierRuns } from './by-earlier-runs';
 import { timeLeft } from './time-left';
 

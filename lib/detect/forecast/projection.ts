@@ -1,6 +1,7 @@
 import { DEFAULT_GOGC } from '@/lib/profile/memory-breakdown';
 import type { Metrics } from '@/lib/profile/metrics';
-import { HOUR, last, mean } from '../trend/series';
+import { HOUR } from '@/lib/util/units';
+import { last, mean } from '../trend/series';
 import { lastPart, levelAt } from './figures';
 import {
   garbageAtPeak,

@@ -1,7 +1,8 @@
 import type { TimeToLimit } from '@/lib/model/report';
 import type { Metrics } from '@/lib/profile/metrics';
+import { HOUR } from '@/lib/util/units';
 import { isoTime, type Run } from '../input/runs';
-import { HOUR, last } from '../trend/series';
+import { last } from '../trend/series';
 import { basisOf } from './basis';
 import { untilHardLimit, untilSoftLimit } from './crossing';
 import { historyOf } from './history';

@@ -1,5 +1,4 @@
-const KIB = 1024;
-const MIB = 1024 * KIB;
+import { KIB, MIB } from '@/lib/util/units';
 
 /** Every number that the forecast was tuned with. `npm run bench:time-left` shows their effect. */
 export const TUNING = {

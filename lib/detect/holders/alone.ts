@@ -13,8 +13,8 @@ import { shapeWords } from './describe';
 import type { Captured } from './series';
 import { growthOf, sharesOf, type Share } from './shares';
 import type { Frame } from '@/lib/profile/model';
+import { HOUR } from '@/lib/util/units';
 
-const HOUR_MS = 3_600_000;
 /** Less than this comes and goes with the requests in flight. */
 const LEAST_GROWTH = { bytes: 1024 * 1024, ofHeap: 0.01, ofItself: 0.1 };
 const MOST_NAMED = 3;
@@ -73,7 +73,7 @@ function suspectOf([share, ...others]: Share[], captures: Captured[], instances:
     ...diagnose([{ kind: 'heap', stacks: stack.length > 0 ? [gain] : [] }]),
     ...(stack.length === 0 && { seen: [] }),
     summary: `Heap held by ${briefPath(share.path, share.container)} grew by ${formatBytes(amount)}${over}.`,
-    ratePerHour: elapsed > 0 ? (amount * HOUR_MS) / elapsed : null,
+    ratePerHour: elapsed > 0 ? (amount * HOUR) / elapsed : null,
     unit: 'bytes',
     reasons: [
       `The memory that it holds went from ${formatBytes(share.levels[0])} to ${formatBytes(share.bytes)} across ${plural(captures.length, 'capture')}.`,

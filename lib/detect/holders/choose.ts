@@ -1,6 +1,7 @@
 import type { HolderAllocation } from '@/lib/model/holders';
 import type { Finding } from '@/lib/model/report';
 import type { Frame } from '@/lib/profile/model';
+import { HOUR } from '@/lib/util/units';
 import type { Captured } from './series';
 import {
   growthOf,
@@ -26,7 +27,6 @@ export interface Choice {
   basis: 'stacks' | 'size' | 'itself';
 }
 
-const HOUR_MS = 3_600_000;
 /** Rates and sampled sizes are both rough, so amounts within this factor cannot be told apart. */
 const ALIKE = 3;
 /** A capture that shows less of what the site has gained is of another time or process. */
@@ -89,7 +89,7 @@ export function chooseHolder(finding: Finding, captures: Captured[]): Choice | u
       captures.map(({ capture }) => capture),
       filter,
     );
-    const hours = base.undated ? 0 : (target.at - base.at) / HOUR_MS;
+    const hours = base.undated ? 0 : (target.at - base.at) / HOUR;
     const expected = Math.min(finding.amount, (finding.ratePerHour ?? 0) * hours);
     const grown = all.filter(
       (share) =>

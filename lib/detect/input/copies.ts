@@ -1,6 +1,7 @@
 import { compareCaptureNames } from '@/lib/profile/placing/path-words';
 import { groupBy } from '@/lib/util/collections';
-import { changes, last, median, MINUTE } from '../trend/series';
+import { MINUTE } from '@/lib/util/units';
+import { changes, last, median } from '../trend/series';
 import type { Digest } from './digest';
 
 /** Files written closer together than this were copied or uploaded, not captured. */

@@ -4,7 +4,8 @@ import { oneEachMoment, withUnlistedRows } from './moments';
 import { HISTORY_FORMAT } from '@/lib/profile/metrics';
 import { formOf } from '@/lib/profile/placing/form';
 import { restartBetween } from '@/lib/profile/series/restart';
-import { highest, last, median, MINUTE } from '../trend/series';
+import { MINUTE } from '@/lib/util/units';
+import { highest, last, median } from '../trend/series';
 import { DATA, PAUSE } from '../thresholds';
 
 const HISTORY_FORM = formOf({ kind: 'metrics', format: HISTORY_FORMAT });

@@ -4,9 +4,6 @@ export interface Series {
   y: Float64Array;
 }
 
-export const MINUTE = 60_000;
-export const HOUR = 60 * MINUTE;
-
 export function seriesOf(t: ArrayLike<number>, y: ArrayLike<number>): Series {
   return { t: Float64Array.from(t), y: Float64Array.from(y) };
 }

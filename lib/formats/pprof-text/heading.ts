@@ -1,3 +1,4 @@
+import { HOUR } from '@/lib/util/units';
 import { MONTH_NAME, timeFromParts } from '../dates';
 import { detach } from '../text/format';
 import { AMOUNT, parseAmount } from './amount';
@@ -70,7 +71,6 @@ const ZONES: Partial<Record<string, number>> = Object.fromEntries(
     13: 'NZDT',
   }).flatMap(([hours, names]) => names.split(' ').map((name) => [name, Number(hours)])),
 );
-const HOUR_MS = 3_600_000;
 const ZONE = String.raw`([+-]\d{2,4}|[A-Za-z]{1,5})`;
 const ISO_TIME = new RegExp(
   String.raw`^(\d{4})-(\d\d)-(\d\d) (\d\d):(\d\d):(\d\d)(?:\.(\d{1,9}))? ${ZONE}`,
@@ -95,5 +95,5 @@ export function parseTime(text: string, warn: (message: string) => void): number
   if (time === null || /^[+-]/.test(zone)) return time;
   if (ZONES[zone] === undefined)
     warn(`The time zone ${zone} is ambiguous, so times were read as UTC.`);
-  return time - (ZONES[zone] ?? 0) * HOUR_MS;
+  return time - (ZONES[zone] ?? 0) * HOUR;
 }

@@ -1,4 +1,5 @@
 import type { Snapshot } from '@/lib/profile/model';
+import { MIB } from '@/lib/util/units';
 import type { LineReader, ReadContext, TextFormat } from '../text/format';
 import { knownFigures, metricsSnapshot } from './figures';
 import { ThinnedSeries } from './series';
@@ -9,7 +10,6 @@ const LINE = new RegExp(
     String.raw`\d{1,12}->(\d{1,12})->(\d{1,12}) MB, (\d{1,15}) MB goal(?:, (\d{1,12}) MB stacks)?`,
 );
 /** The runtime's "MB". */
-const MIB = 1024 * 1024;
 
 /** `GODEBUG=gctrace=1`, from Go 1.5 on. Each collection is a snapshot. */
 export const gctrace: TextFormat = {

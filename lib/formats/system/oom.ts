@@ -1,4 +1,5 @@
 import type { Metrics } from '@/lib/profile/metrics';
+import { KIB } from '@/lib/util/units';
 import { knownFigures } from '../runtime/figures';
 import {
   kept,
@@ -18,7 +19,6 @@ const STAT = new RegExp(String.raw`(?<![\w.-])(${STAT_KEYS}) (\d{1,20})$`);
 /** Before Linux 5.3, each group below the one that ran out has a line like this. */
 const OLD_STAT = / (\w{1,32}):(\d{1,15})KB/g;
 const UPTIME = /\[ {0,8}(\d{1,10}\.\d{6})\]/;
-const KIB = 1024;
 
 /** What the kernel logs when it kills a process for want of memory. */
 export const oomReport: TextFormat = {

@@ -1,3 +1,4 @@
+import { KIB } from '@/lib/util/units';
 import {
   kept,
   type LineReader,
@@ -15,7 +16,6 @@ const SIZE = new RegExp(
 const WORD = /^(Name|Pid|Threads):\s{1,32}([^\s\\]{1,64})$/;
 const RANGE = String.raw`[\da-f]{8,16}-[\da-f]{8,16} [r-][w-][x-][ps] `;
 const MAPPING = new RegExp(String.raw`^${RANGE}[^\\#]*$`);
-const KIB = 1024;
 
 /** `/proc/PID/status`, `smaps_rollup`, and a whole `smaps`, which is added up. */
 export const procFiles: TextFormat = {

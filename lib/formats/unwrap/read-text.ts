@@ -1,13 +1,13 @@
 import { UserError } from '@/lib/util/errors';
 import type { Snapshot } from '@/lib/profile/model';
+import { DAY } from '@/lib/util/units';
 import type { Limits } from '../limits';
 import { textChunks } from '../text/decode';
 import { instanceName } from './prefix';
 import { timeInStamp, type StampTime } from '../text/stamp';
 import { Unwrapper, type FoundSnapshot } from './unwrap';
 
-const DAY_MS = 86_400_000;
-const CYCLE_MS = { midnight: DAY_MS, year: 366 * DAY_MS };
+const CYCLE_MS = { midnight: DAY, year: 366 * DAY };
 
 /** Reversing holds the whole text in memory, and exports from a log viewer are small. */
 const LARGEST_REVERSED_BYTES = 32 * 1024 * 1024;

@@ -1,6 +1,7 @@
 /** Figures from Prometheus are snapshots with no samples. They come by the thousand, so in bulk. */
 import type { SnapshotInfo } from '@/lib/profile/model';
 import { groupBy } from '@/lib/util/collections';
+import { DAY } from '@/lib/util/units';
 import { encodeSamples } from '../encoding/samples';
 import { newId } from '../ids';
 import { changeService } from '../services';
@@ -13,7 +14,6 @@ import { insertRow, type Db, type RunSql, type Store } from '../store';
 import { advanceSource, type ReadProgress, type PrometheusSource } from './sources';
 
 const ORIGIN = 'prometheus';
-const DAY_MS = 86_400_000;
 
 export interface Figures {
   instance: string;
@@ -41,7 +41,7 @@ export function saveFigures(
   if (figures.length === 0 && renames.length === 0 && !progress.isBackfill) {
     return advanceSource(store.db, source, progress);
   }
-  const shortSince = Date.now() - retentionDays * DAY_MS;
+  const shortSince = Date.now() - retentionDays * DAY;
   const save = async (db: Db): Promise<boolean> => {
     if (!(await advanceSource(db, source, progress))) return false;
     const sql = store.sqlIn(db);

@@ -2,12 +2,13 @@
 import { originOf } from '@/lib/profile/origin';
 import { sumOf } from '@/lib/util/collections';
 import { formatCount, formatDuration, formatPercent, plural } from '@/lib/util/display';
+import { MINUTE } from '@/lib/util/units';
 import { patienceOf, waitOf } from '../../explain/waits';
 import { statedTotal, type Digest } from '../../input/digest';
 import { newestDump, type Stream } from '../../input/runs';
 import type { Waits } from '../../input/waits';
 import { DATA, DUMPS, SIZE } from '../../thresholds';
-import { highest, last, MINUTE, span, sum } from '../../trend/series';
+import { highest, last, span, sum } from '../../trend/series';
 import type { Evidence, Settled } from '../evidence';
 import { haveBeenWatched } from '../watched';
 import {

@@ -2,7 +2,8 @@
  * Whether runs keep growing with their age, one after another. Each run is one measurement of the
  * late slope. Pods that run side by side share their load, so only generations count as independent.
  */
-import { DAY, HISTORY, RESTARTS, RUNS } from '../../thresholds';
+import { DAY } from '@/lib/util/units';
+import { HISTORY, RESTARTS, RUNS } from '../../thresholds';
 import { highest, indexAt, last, line, lowest, mean, median, slice } from '../series';
 import { span, sum, type Series } from '../series';
 import { withoutRhythm } from './rhythm';

@@ -3,7 +3,8 @@
  * runs at once, beside a warm-up and a line in the process's age: load goes on through a restart,
  * and those two start again.
  */
-import { DAY, HISTORY } from '../../thresholds';
+import { DAY } from '@/lib/util/units';
+import { HISTORY } from '../../thresholds';
 import { dot, highest, last, lowest, mean, median, span, type Series } from '../series';
 
 type Term = (time: number, age: number) => number;

@@ -2,7 +2,8 @@
  * How far a level moves in the ordinary course of its days. Load falls as far as it rises, and a
  * leak never falls. So the falls measure the load, whether or not there is a leak beside it.
  */
-import { DAY, HISTORY } from '../../thresholds';
+import { DAY } from '@/lib/util/units';
+import { HISTORY } from '../../thresholds';
 import { floors, span, type Series } from '../series';
 
 /** The largest fall within `length` of time that the runs have shown more than once. */
