@@ -7,6 +7,7 @@ import { PEER_HEADER } from './access/peer';
 import type { App } from './app';
 import { hidePathPrefix, openApiAt } from './path-prefix';
 import { errorReply, redirect } from './replies';
+import type { Handler } from './route';
 
 /** Routes authorise themselves. The rest is what the sign-in page needs. */
 const NOT_A_GUARDED_PAGE =
@@ -25,11 +26,15 @@ function contentSecurityPolicy(nonce: string): string {
   ].join('; ');
 }
 
-/** What every request passes before Next.js sees it. True when it may go on. */
+/**
+ * What every request passes before Next.js sees it. True when it may go on. A POST to a path of
+ * `ownRoutes` is answered here.
+ */
 export async function admit(
   app: App,
   request: IncomingMessage,
   response: ServerResponse,
+  ownRoutes: ReadonlyMap<string, Handler>,
 ): Promise<boolean> {
   hidePathPrefix(request, response);
   const policy = contentSecurityPolicy(randomBytes(16).toString('base64'));
@@ -44,7 +49,10 @@ export async function admit(
   response.setHeader('cross-origin-opener-policy', 'same-origin');
   if (!path.startsWith('/_next/static/')) response.setHeader('cache-control', 'no-store');
 
-  const reply = await ownReply(app, request, path).catch((error) => errorReply(app.log, error));
+  const handler = request.method === 'POST' ? ownRoutes.get(path) : undefined;
+  const reply = await ownReply(app, request, path, handler).catch((error) =>
+    errorReply(app.log, error),
+  );
   if (!reply) return true;
   response.setHeaders(reply.headers).writeHead(reply.status);
   response.end(await reply.text());
@@ -55,9 +63,22 @@ async function ownReply(
   app: App,
   request: IncomingMessage,
   path: string,
+  handler?: Handler,
 ): Promise<Response | null> {
   const headers = new Headers(request.headers as Record<string, string>);
   checkOrigin(app.config, request.method ?? 'GET', headers);
+  if (handler) {
+    // Node.js takes any async iterable as a body, which the types of the DOM do not know.
+    const init = {
+      method: 'POST',
+      headers,
+      body: request,
+      duplex: 'half',
+    } as unknown as RequestInit;
+    return handler(new Request(`http://leakscope${request.url}`, init), {
+      params: Promise.resolve({}),
+    });
+  }
   if (NOT_A_GUARDED_PAGE.test(path)) return null;
   const { role } = await identify(app, headers);
   if (role === 'anonymous' || role === 'ingest') {

@@ -13,6 +13,7 @@ import { Attempts } from '@/lib/platform/access/attempts';
 import { ensureAdmin } from '@/lib/platform/access/first-admin';
 import { setApp, type App } from '@/lib/platform/app';
 import { createArchive } from '@/lib/archive/reader';
+import { PUSH_ROUTES } from '@/lib/collect/push/routes';
 import { startJobs } from './background';
 import { tasks } from './tasks';
 import { BodyBudget } from '@/lib/platform/body';
@@ -83,7 +84,7 @@ async function requestListener(app: App): Promise<RequestListener> {
   const handle = pages.getRequestHandler();
   return async (request, response) => {
     try {
-      if (await admit(app, request, response)) await handle(request, response);
+      if (await admit(app, request, response, PUSH_ROUTES)) await handle(request, response);
     } catch (err) {
       app.log.error({ err }, 'Request failed');
       response.destroy();
