@@ -17,9 +17,9 @@ const END_OF_TIME = 2 ** 50;
 
 const NOTES = {
   sampled:
-    'This range is too large to fetch whole from the archive, so this comes from a sample of its snapshots. Averages are estimates, and sums such as CPU time cover only the sample. For exact values, choose a shorter range or one instance.',
-  lost: 'Some archived snapshots of this time are no longer in the bucket, and are left out. A lifecycle rule may have removed them.',
-  unreached: 'This leaves out what only the archive has.',
+    'This time range is too large to fetch in full from the archive, so the result uses a sample of its snapshots. Averages are estimates, and sums such as CPU time cover only the sample. For exact values, choose a shorter range or one instance.',
+  lost: 'Some archived snapshots from this time range are no longer in the bucket, and are left out. A lifecycle rule may have removed them.',
+  unreached: 'Snapshots that are only in the archive are missing from this result.',
 };
 
 const NOTHING_NEEDED: Archived = { isIntact: async () => true };
@@ -65,8 +65,7 @@ export function createArchive(app: App, bucket = new Bucket(app.config.settings)
     } catch (error) {
       if (!read.isOptional || !isUserError(error) || error.code !== 'archive_failed') throw error;
       // A chart from rollups is coarser, but lacks nothing.
-      const note = isChart ? error.message : `${NOTES.unreached} ${error.message}`;
-      return { ...rolledUp, note };
+      return { ...rolledUp, note: isChart ? undefined : NOTES.unreached, failure: error.message };
     }
     if (isChart && (!plan.isWhole || plan.lost > 0)) return rolledUp;
     const notes = [plan.isWhole ? [] : NOTES.sampled, plan.lost > 0 ? NOTES.lost : []].flat();
@@ -91,6 +90,7 @@ export function createArchive(app: App, bucket = new Bucket(app.config.settings)
       }
       return {
         note: [...new Set(all.flatMap(({ note }) => note ?? []))].join(' ') || undefined,
+        failure: all.find(({ failure }) => failure)?.failure,
         finest: all[0]?.finest,
         isIntact: async () => (await Promise.all(all.map((one) => one.isIntact()))).every(Boolean),
       };

@@ -20,6 +20,8 @@ export type ArchiveRead = RangeRead | { snapshot: string; isEdit?: boolean };
 export interface Archived {
   /** Says what the database still lacks, for the reply to pass on. */
   note?: string;
+  /** Why an optional read failed. It names the bucket. */
+  failure?: string;
   /** For a chart's read. */
   finest?: TimelineRange['finest'];
   /** False if retention has since removed some of what was read. */
@@ -32,6 +34,23 @@ export interface Archive {
 }
 
 const MOST_ATTEMPTS = 3;
+const FAILURE_FOR_GUESTS =
+  'Older snapshots cannot be read from the archive. Tell the person who shared this link.';
+
+/** A guest must not learn the bucket's address, or what its server answered. */
+export function forGuest(archive: Archive): Archive {
+  return {
+    async bringBack(reads) {
+      try {
+        const archived = await archive.bringBack(reads);
+        return archived.failure ? { ...archived, failure: FAILURE_FOR_GUESTS } : archived;
+      } catch (error) {
+        if (!isUserError(error) || error.code !== 'archive_failed') throw error;
+        throw new UserError(error.code, FAILURE_FOR_GUESTS);
+      }
+    },
+  };
+}
 
 /** Answers a request from the database and the archive, and never silently from a part of them. */
 export async function withArchived(
@@ -43,7 +62,7 @@ export async function withArchived(
   if (reads.length === 0) return answer();
   for (let attempt = 0; attempt < MOST_ATTEMPTS; attempt++) {
     const archived = await archive.bringBack(reads);
-    const { note } = archived;
+    const note = [archived.note, archived.failure].filter(Boolean).join(' ');
     const mustRepeat = async (): Promise<boolean> => isRepeatable && !(await archived.isIntact());
     try {
       const reply = await answer(archived);

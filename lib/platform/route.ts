@@ -5,7 +5,7 @@ import type { Selection } from '@/lib/profile/series/selection';
 import { requireRole, requireShared, type Access, type ReadResource } from './access/authorize';
 import { identify, type Caller } from './access/caller';
 import { getApp, type App } from './app';
-import { withArchived, type Archived, type ArchiveRead } from './archive';
+import { forGuest, withArchived, type Archived, type ArchiveRead } from './archive';
 import { errorReply, noContent } from './replies';
 
 const JSON_BODY_BYTES = 2 * 1024 * 1024;
@@ -93,7 +93,8 @@ export function route<
       if (!app.archive) return handle(input);
       const reads = (await spec.reads?.(input)) ?? spec.shared?.(input).filter(isSelection) ?? [];
       const isRepeatable = request.method === 'GET';
-      return withArchived(app.archive, reads, isRepeatable, (archived) =>
+      const archive = isGuest ? forGuest(app.archive) : app.archive;
+      return withArchived(archive, reads, isRepeatable, (archived) =>
         handle({ ...input, archived }),
       );
     };

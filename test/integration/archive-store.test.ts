@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it, vi } from 'vitest';
 import { createInvestigation } from '@/lib/investigations/create';
-import { withArchived, type ArchiveRead } from '@/lib/platform/archive';
+import { forGuest, withArchived, type ArchiveRead } from '@/lib/platform/archive';
 import { systemNetwork } from '@/lib/platform/outbound/network';
 import { SnapshotBuilder } from '@/lib/profile/builder';
 import type { Snapshot } from '@/lib/profile/model';
@@ -184,6 +184,17 @@ describe.runIf(needs('Go', !spawnSync('go', ['version']).error))('the archive', 
     await bucket.kill();
     await bringBack({ service: 'api', from: MONTH_AGO, to: MONTH_AGO + 2000 });
     await expect(bringBack({ service: 'api' })).rejects.toThrow(/archive s3:.* cannot be read/);
+
+    const archive = { bringBack: (reads: ArchiveRead[]) => bringBack(...reads) };
+    const ask = (from: typeof archive, isOptional: boolean) =>
+      withArchived(from, [{ service: 'api', isOptional }], true, async () => ({}));
+    const hidden =
+      'Older snapshots cannot be read from the archive. Tell the person who shared this link.';
+    expect(await ask(archive, true)).toEqual({ archiveNote: expect.stringContaining('s3:') });
+    expect(await ask(forGuest(archive), true)).toEqual({
+      archiveNote: `Snapshots that are only in the archive are missing from this result. ${hidden}`,
+    });
+    await expect(ask(forGuest(archive), false)).rejects.toMatchObject({ message: hidden });
   });
 
   it('answers again if retention removes part of what was being read', async () => {
