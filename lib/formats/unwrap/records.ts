@@ -18,6 +18,7 @@ const SOURCE_KEYS = ['Package', 'pod_name', 'CONTAINER_NAME', 'container_name', 
 const DOCKER_PIECE_BYTES = 16_384;
 const LOG_RECORD = /"(?:msg|message|time|ts|timestamp)": ?["\d]/;
 const IN_BYTES = /"HeapAlloc": ?"?\d{5}/;
+const NUMERIC_FIELD = /"([\w.-]{1,64})" ?: ?"?\d/g;
 const DEEPEST_FIELD = 6;
 const MOST_MESSAGE_KEYS = 64;
 
@@ -86,6 +87,21 @@ function trailingFigures(line: string): LogMessage[] | null {
   const fields = start > 0 && /alloc|heap/i.test(line) && parseJson(line.slice(start));
   const text = isFields(fields) && memStatsLine(fields);
   return text ? [{ text, stamp: line.slice(0, start), source: '' }] : null;
+}
+
+/** For a line that could not be read: whether it was meant to be a JSON record of MemStats. */
+export function resemblesMemStats(line: string): boolean {
+  const start = line.indexOf('{"');
+  if (start < 0) return false;
+  const keys = [...line.slice(start).matchAll(NUMERIC_FIELD)];
+  return keys.some(([, key]) => isDistinctive(fieldOfKey(key)));
+}
+
+/** One such record that did not parse. Picking out its fields would lose its time, and may cut a number. */
+export function isBrokenRecord(line: string): boolean {
+  const close = line.indexOf('}');
+  const holdsSeveral = close >= 0 && line.includes('{', close);
+  return line.startsWith('{"') && LOG_RECORD.test(line) && !holdsSeveral;
 }
 
 function memStatsLine(record: Fields): string | null {

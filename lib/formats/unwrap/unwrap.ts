@@ -1,4 +1,5 @@
 import type { Snapshot } from '@/lib/profile/model';
+import { plural } from '@/lib/util/display';
 import { limitError, type Limits } from '../limits';
 import { checkLineLength, cleanText } from '../text/decode';
 import { openQuoteAt, quotedText, restoreLines } from '../text/escapes';
@@ -6,7 +7,7 @@ import { detach, kept, type SnapshotStart, type ReadContext } from '../text/form
 import { findSign, type Sign } from './formats';
 import { LearnedPrefix } from './learned-prefix';
 import { peelPrefixes } from './prefix';
-import { RecordReader, type LogMessage } from './records';
+import { isBrokenRecord, RecordReader, resemblesMemStats, type LogMessage } from './records';
 import { RepeatedPrefixes } from './repeated-prefix';
 import { isDateHeading, timeInStamp } from '../text/stamp';
 import { ProcessOutput } from './stream';
@@ -53,6 +54,7 @@ export class Unwrapper {
   private heading = { text: '', position: 0 };
   private position = 0;
   private settledAt = 0;
+  private brokenRecords = 0;
 
   constructor(
     private readonly limits: Limits,
@@ -89,6 +91,10 @@ export class Unwrapper {
     for (const { text, wrapping } of [...this.pieces.values()])
       this.takeInner(text, wrapping, true);
     for (const stream of this.streams.values()) stream.end();
+    if (this.brokenRecords > 0) {
+      const lines = plural(this.brokenRecords, 'log line');
+      this.warn(`Skipped ${lines} with MemStats, because the JSON is cut short or garbled.`);
+    }
     return this.found;
   }
 
@@ -111,8 +117,13 @@ export class Unwrapper {
     const lead = this.quoted?.depth === outer.depth && this.quoted.prefix?.of(line);
     if (lead && lead.endsWith('"')) return this.takeQuoted(line, lead.length, wrapping);
     const messages = this.records.read(line);
-    const { ragged } = this;
-    if (!messages) return this.deliver(line, wrapping, !prefix);
+    const { ragged, position } = this;
+    if (!messages) {
+      const isMemStats = resemblesMemStats(line);
+      if (!isMemStats || !isBrokenRecord(line)) this.deliver(line, wrapping, !prefix);
+      if (isMemStats && this.settledAt < position) this.brokenRecords++;
+      return;
+    }
     for (const message of messages) {
       const inner = within(wrapping, message.stamp, message.source);
       if (message.piece) this.takePiece(message.text, message.piece, inner);

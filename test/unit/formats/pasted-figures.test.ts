@@ -53,6 +53,19 @@ describe('MemStats as text', () => {
     expect(await figures(`${line}\n`)).toMatchObject([{ heap_alloc_bytes: 12 * MIB }]);
   });
 
+  test.each([
+    '{"time":"2026-03-02T09:01:00Z","msg":"mem","HeapAlloc":12000',
+    '{"time":"2026-03-02T09:01:00Z","msg":"mem","HeapAlloc":12000000"NumGC":2}',
+    '{"time":"2026-03-02T09:01:00Z","msg":"mem","heap_alloc":12000',
+    '2026-03-02T09:01:00Z INFO mem {"heapAlloc": 12000',
+  ])('a broken record is left out, with a warning: %s', async (broken) => {
+    const whole = (minute: number) =>
+      `{"time":"2026-03-02T09:0${minute}:00Z","msg":"mem","HeapAlloc":${(minute + 1) * MIB}}\n`;
+    const { totals, warnings } = await read(`${whole(0)}${broken}\n${whole(2)}`);
+    expect(totals.map((each) => each.heap_alloc_bytes)).toEqual([MIB, 3 * MIB]);
+    expect(warnings).toEqual([expect.stringContaining('Skipped 1 log line with MemStats')]);
+  });
+
   test('lines that were printed together are one reading, and pods are kept apart', async () => {
     const reading = (pod: string, minute: number) =>
       [`Goroutines: ${minute + 5}`, `Alloc = ${minute + 1} MiB`, 'HeapIdle = 3 MiB']
