@@ -68,7 +68,7 @@ export async function applyBinary(
       // Only an upload keeps its file, from which wrong names can be put right.
       if (result.snapshot !== stored && !result.isVerified && stored.origin !== 'upload') {
         warnings.add(
-          'Polled and pushed snapshots are named only when their build id is that of the binary.',
+          'Polled and pushed snapshots get function names only if their build id matches the binary.',
         );
         continue;
       }
@@ -76,7 +76,7 @@ export async function applyBinary(
       if (result.snapshot === stored) continue;
       const notes = [
         ...(stored.warnings ?? []),
-        `Its addresses were named with ${binary.name}.`,
+        `Function names were resolved with ${binary.name}.`,
         ...result.warnings,
       ];
       rewritten.set(stored.id, { ...result.snapshot, warnings: notes });
@@ -89,11 +89,14 @@ export async function applyBinary(
       refusals[0] ??
       new UserError(
         'bad_request',
-        [...warnings].join(' ') || `No snapshot has bare addresses for ${binary.name} to name.`,
+        [...warnings].join(' ') ||
+          `No snapshot has addresses that ${binary.name} could resolve to function names.`,
       )
     );
   }
   if (refusals.length > 0)
-    warnings.add(`${plural(refusals.length, 'snapshot')} of another build stayed unnamed.`);
+    warnings.add(
+      `${plural(refusals.length, 'snapshot')} came from another build and got no function names.`,
+    );
   return { named, warnings: [...warnings] };
 }

@@ -9,11 +9,11 @@ export const DAY = 24 * HOUR;
 export type AlertStatus = z.infer<typeof alertStatusSchema>;
 
 export const RESOLUTIONS = {
-  fixed: 'The fix holds: a later run has been watched long enough, and does not leak.',
+  fixed: 'The fix worked: a later run has been watched long enough, and does not leak.',
   expected: 'The finding was marked expected.',
-  recovered: 'It no longer shows in new data.',
-  gone: 'No data has come for a day, so whether it was fixed is not known.',
-  'rule-changed': 'Its rule was changed, turned off or removed.',
+  recovered: 'New data no longer shows the problem.',
+  gone: 'No data has arrived for a day, so Leakscope cannot tell whether the problem was fixed.',
+  'rule-changed': 'The alert rule was changed, turned off or removed.',
   deleted: 'The service was deleted.',
 };
 export type Resolution = keyof typeof RESOLUTIONS;

@@ -90,7 +90,7 @@ test('a share link opens its views without login, until it is revoked', async ({
   await expect(guest.getByRole('link', { name: 'Upload' })).toHaveCount(0);
   expectedErrors.push(/status of 40[13]/);
   await guest.goto('/');
-  await expect(guest.getByText('and nothing else')).toBeVisible();
+  await expect(guest.getByText('opens only the saved views of one investigation')).toBeVisible();
 
   await context.addCookies(signedIn);
   await page.getByRole('button', { name: 'Revoke' }).click();

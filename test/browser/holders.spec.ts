@@ -33,7 +33,9 @@ test("the example's heap leak leads from its holder to the captures, and back to
   const growth = /a map that grew from [\d,]+ to [\d,]+ entries/;
   await page.goto('/');
   await press(page, 'Open a heap leak');
-  await expect(verdict(page)).toContainText(/It is held by .*entries\[\]/, { timeout: 120_000 });
+  await expect(verdict(page)).toContainText(/The memory is held by .*entries\[\]/, {
+    timeout: 120_000,
+  });
   await follow(page, 'Evidence and fix');
   await expect(page.getByRole('region', { name: 'Finding' }).getByRole('heading')).toContainText(
     growth,

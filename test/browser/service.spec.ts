@@ -188,7 +188,9 @@ test('the example shows a leak, a restart and a fix that worked', async ({ page 
   await page.goto('/');
   await press(page, 'Open the example');
   await expect(verdict(page)).toContainText(line, { timeout: 120_000 });
-  await expect(verdict(page)).toContainText('the 256 MiB soft limit (GOMEMLIMIT) is about');
+  await expect(verdict(page)).toContainText(
+    'the 256 MiB soft limit (GOMEMLIMIT) will be reached in about',
+  );
   await expect(page.getByText('GOMEMLIMIT 256 MiB')).toBeVisible();
   await expect(chart(page, 'GC pause')).toBeVisible();
   await expect(page.getByText('It differs from Live heap')).toBeVisible();

@@ -129,7 +129,7 @@ describe('exports', () => {
     const { findings } = await server.get(`/api/v1${page}?${range}`);
     const paths = [`${page}/${findings[0].key}?${range}`, `${page}/heap-none?${range}`];
     const text = (await exported((await create('Found', ...paths)).id, 'markdown')).toString();
-    const [facts, causes] = text.split('### Causes that fit');
+    const [facts, causes] = text.split('### Possible causes');
     expect(facts).toContain(`:${truth.site.line}\``);
     expect(facts).toContain('not what holds it');
     expect(causes).toMatch(/^1\. \*\*A map or cache/m);

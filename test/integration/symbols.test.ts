@@ -53,7 +53,7 @@ describe.runIf(needsCommand('go'))('a Go program', () => {
     await eventually('a named finding', async () => (await sites()).includes('main.inlined'));
     expect((await server.get(`/api/v1/snapshots/${id}`)).warnings.join()).toContain('no build id');
     expect((await send('go', readFileSync(lab.binary))).json.error.message).toContain(
-      'No snapshot has bare',
+      'No snapshot has addresses that',
     );
   });
 });

@@ -29,7 +29,7 @@ export function selectOf(operation: Node): Node | undefined {
 /** Why a channel is nil, where the stack or the code shows that it is. */
 export function readNil(node: Node, stack: Stack): CodeReading {
   const channel = readChannel(node, stack);
-  const title = `Goroutines blocked on the nil channel ${plain(node)}`;
+  const title = `Goroutines blocked on the nil channel "${plain(node)}"`;
   const reading = { title, likely: ['nil-channel' as const], isComplete: true };
   const first = fact(`The goroutines wait on ${quote(node)}, which is nil.`, node);
   if (channel.kind === 'context')
@@ -81,7 +81,7 @@ export function readSend(node: Node, stack: Stack): CodeReading {
   const isUnread =
     channel.kind === 'plain' && channel.receives.length === 0 && channel.exits.length === 0;
   return {
-    title: `Goroutines blocked sending on ${plain(node)}`,
+    title: `Goroutines blocked sending on "${plain(node)}"`,
     facts: [
       fact(`The goroutines send on ${quote(node)}, and nothing else can unblock them.`, node),
       ...more,
@@ -123,7 +123,7 @@ export function readReceive(node: Node, stack: Stack, loop?: Node): CodeReading 
     case 'context': {
       const { facts, ends } = readContext(channel.context, stack);
       return {
-        title: `Goroutines waiting for ${plain(channel.context)} to end`,
+        title: `Goroutines waiting for "${plain(channel.context)}" to end`,
         facts: [
           fact(`The goroutines wait for the context ${quote(channel.context)} to end.`, node),
           ...facts,
@@ -145,7 +145,7 @@ export function readReceive(node: Node, stack: Stack, loop?: Node): CodeReading 
       const isKnown = makes.length > 0;
       const hasOwner = closes.length > 0 || exits.length > 0;
       return {
-        title: `Goroutines blocked receiving from ${plain(node)}`,
+        title: `Goroutines blocked receiving from "${plain(node)}"`,
         facts: [fact(text, node), ...originFacts(channel), ...senderFacts(channel, !!loop)],
         likely: [
           'blocked-receive',

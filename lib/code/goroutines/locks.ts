@@ -71,7 +71,7 @@ export function readMutex(call: Node, stack: Stack): CodeReading {
   const calls = methodCalls(mutex, stack);
   const [locks, unlocks] = [calls.named(/^R?Lock$/), calls.named(/^R?Unlock$/)];
   const facts = [fact(`The goroutines wait to lock ${quote(mutex)}.`, call)];
-  const title = `Goroutines waiting to lock ${plain(mutex)}`;
+  const title = `Goroutines waiting to lock "${plain(mutex)}"`;
   for (const lock of locks) {
     const exit = returnHolding(lock, unlocks);
     if (!exit) continue;
@@ -92,7 +92,7 @@ export function readWaitGroup(call: Node, stack: Stack): CodeReading {
   const calls = methodCalls(group, stack);
   const [adds, dones, gos] = [calls.named(/^Add$/), calls.named(/^Done$/), calls.named(/^Go$/)];
   const facts: CodeFact[] = [fact(`The goroutines wait for the group ${quote(group)}.`, call)];
-  const title = `Goroutines waiting for the group ${plain(group)}`;
+  const title = `Goroutines waiting for the group "${plain(group)}"`;
   if (adds.length === 0) {
     return {
       title,
@@ -138,7 +138,7 @@ export function readCond(call: Node, stack: Stack): CodeReading {
     `The goroutines wait on ${quote(cond)}${condition ? `, while ${quote(condition)}` : ''}.`,
     call,
   );
-  const title = `Goroutines waiting on the Cond ${plain(cond)}`;
+  const title = `Goroutines waiting on the Cond "${plain(cond)}"`;
   if (wakes.length > 0)
     return { title, facts: [first, ...endingFacts('The Cond is signalled', wakes)] };
   const none = nothingDoes('calls Signal or Broadcast on it', call, calls.exits);

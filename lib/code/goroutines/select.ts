@@ -64,7 +64,7 @@ function readStop(
     operation,
   );
   const waitedFor = plain(channel.kind === 'context' ? channel.context : channel.node);
-  const reading = { title: `Goroutines in a select, waiting for ${waitedFor}`, isComplete: true };
+  const reading = { title: `Goroutines in a select, waiting for "${waitedFor}"`, isComplete: true };
   if (channel.kind === 'context') {
     const { facts, ends } = readContext(channel.context, stack);
     return { ...reading, facts: [first, ...facts], likely: CAUSES_BY_CONTEXT[ends] };

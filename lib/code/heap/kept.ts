@@ -156,7 +156,7 @@ function readContainer(store: StoreStatement, kind: keyof typeof CONTAINERS): Co
     ...(isInMap && !listeners ? ['unbounded-map' as const] : []),
     ...(kind === 'slice' && !listeners && places.some(reslices) ? ['stale-slot' as const] : []),
   ];
-  const name = textOf(nameOfContainer(shared ?? container) ?? container);
+  const name = `"${textOf(nameOfContainer(shared ?? container) ?? container)}"`;
   const title = cut
     ? `Large arrays kept by small slices in ${name}`
     : listeners === 'named'

@@ -112,7 +112,7 @@ async function addFigures(
     try {
       const body = await endpoint.get(figuresUrl(endpoint, name));
       const found = FIGURES_IN[name](body);
-      if (!found) throw new StatusError(404, 'The page has no Go figures.');
+      if (!found) throw new StatusError(404, 'The page has no Go runtime metrics.');
       if (name === 'metrics') learned.hasPartialPage = found === 'some';
       if (name === 'memstats') learned.isHeapTextLarge = body.length > CHEAP_TEXT_BYTES;
       parts.push({ name, bytes: name === 'memstats' ? onlyMemStats(body) : body });
@@ -124,7 +124,7 @@ async function addFigures(
       const worked = name === known || (name === 'metrics' && hadPartialPage);
       // A source that worked and now only stumbles is asked again at the next poll.
       const stumbled = (worked && !isMissing(error)) || (name === 'metrics' && isNamed);
-      if (stumbled) problems.push(`No figures from ${name}: ${error.message}`);
+      if (stumbled) problems.push(`No metrics from ${name}: ${error.message}`);
       else if (name === 'metrics') learned.hasPartialPage = false;
       isKnownKept ||= stumbled;
     }

@@ -111,7 +111,7 @@ function withNoCaller(survey: SiteSurvey, open: number[]): Evidence[] {
     frame: null,
     follow: (others) => seriesWhere(others, () => true),
   };
-  const grounds = ['No single line or caller accounts for it: it is the sum of many small sites.'];
+  const grounds = ['No single line or caller explains the growth. Many lines each add a little.'];
   const isClear =
     quanta >= SIZE.leakFactor * SPREAD.noCallerQuanta &&
     found.worst.series.t.length >= WINDOWS.fewestSnapshots;
