@@ -1,3 +1,4 @@
+import { countsGoroutines, isAllLeaked, KIND_INFO } from '@/lib/profile/kinds';
 import { captureBytes, captureOf } from '@/lib/holders/snapshot';
 import type { HoldersCapture } from '@/lib/model/holders';
 import type { Metrics } from '@/lib/profile/metrics';
@@ -67,15 +68,11 @@ export interface Digest extends DigestMeta, RunMarks {
 
 const DEFAULT_SAMPLING_BYTES = 512 * 1024;
 
-const VALUE_TYPES: Partial<Record<Kind, string[]>> = {
-  heap: ['inuse_space'],
-  native: ['inuse_space'],
-  goroutine: ['goroutine', 'goroutines'],
-  goroutineleak: ['goroutineleak', 'goroutine'],
-  mutex: ['delay'],
-};
-
-const READ_TYPES = new Set([...Object.values(VALUE_TYPES).flat(), 'alloc_space', 'inuse_objects']);
+const READ_TYPES = new Set([
+  ...Object.values(KIND_INFO).flatMap(({ judgedTypes = [] }) => judgedTypes),
+  'alloc_space',
+  'inuse_objects',
+]);
 
 /** Whether a digest needs the samples of this type. Of the others it takes only the total. */
 export function digestReads(type: string): boolean {
@@ -154,12 +151,14 @@ function isExcerpt({ goroutines, format }: Pick<Snapshot, 'goroutines' | 'format
 /** The bytes or goroutines of the whole process. Undefined where only a part of unknown size is here. */
 export function statedTotal({ kind, totals, omitted, isExcerpt }: Digest): number | undefined {
   const known = omitted ? omitted.totals : isExcerpt ? undefined : totals;
-  return VALUE_TYPES[kind]?.map((type) => known?.[type]).find((total) => total !== undefined);
+  return KIND_INFO[kind].judgedTypes
+    ?.map((type) => known?.[type])
+    .find((total) => total !== undefined);
 }
 
 /** Whether it has the values that its kind is judged by. A heap may hold only what was allocated. */
 export function isJudgeable({ kind, totals }: Digest): boolean {
-  return !!VALUE_TYPES[kind]?.some((type) => type in totals);
+  return !!KIND_INFO[kind].judgedTypes?.some((type) => type in totals);
 }
 
 /** The same digests in time order, with one catalog among them. */
@@ -189,7 +188,10 @@ export function digestBytes({ sources, allocated, waits, capture, trace }: Diges
   );
 }
 
-function column({ sampleTypes, values }: Snapshot, types: string[] = []): Float64Array | undefined {
+function column(
+  { sampleTypes, values }: Snapshot,
+  types: readonly string[] = [],
+): Float64Array | undefined {
   return values[sampleTypes.findIndex(({ type }) => types.includes(type))];
 }
 
@@ -198,7 +200,7 @@ function liveSources(
   catalog: SourceCatalog,
   isChange = false,
 ): Pick<Digest, 'sources' | 'values' | 'allocated' | 'waits'> {
-  const amounts = column(snapshot, VALUE_TYPES[snapshot.kind]) ?? new Float64Array(0);
+  const amounts = column(snapshot, KIND_INFO[snapshot.kind].judgedTypes) ?? new Float64Array(0);
   const isLive = (amount: number): boolean => amount > 0 || (isChange && amount < 0);
   let live = 0;
   for (let sample = 0; sample < amounts.length; sample++) if (isLive(amounts[sample])) live++;
@@ -233,8 +235,8 @@ export function variantReader(
 ): (sample: number) => number {
   const { kind, traits, sampleTraits } = snapshot;
   const byTraits = new Int32Array(traits.length).fill(-1);
-  if (kind === 'goroutine' || kind === 'goroutineleak') {
-    const allLeaked = kind === 'goroutineleak';
+  if (countsGoroutines(kind)) {
+    const allLeaked = isAllLeaked(kind);
     return (sample) => {
       const id = sampleTraits[sample];
       if (byTraits[id] >= 0) return byTraits[id];

@@ -1,0 +1,3 @@
+-- AlterTable
+ALTER TABLE "Target" DROP COLUMN "claim",
+DROP COLUMN "claimEndsAt";
