@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
 import { projectRoot } from './needs';
 
 export const cliPath = join(projectRoot, 'dist/cli.js');
@@ -27,6 +28,18 @@ function environment(extra: Record<string, string> = {}) {
   return { ...Object.fromEntries(inherited), ...extra } as NodeJS.ProcessEnv;
 }
 
+/** Benchmarks start servers too, and must not pay for the check. */
+function withReplyCheck(env: NodeJS.ProcessEnv) {
+  if (!process.env.VITEST && !process.env.TEST_WORKER_INDEX) return env;
+  const check = pathToFileURL(join(projectRoot, 'test/support/check-replies.mjs'));
+  return { ...env, NODE_OPTIONS: `${env.NODE_OPTIONS ?? ''} --import=${check}` };
+}
+
+/** Nothing can catch this, so it fails the run whatever the test goes on to assert. */
+function failRun(fault: string) {
+  throw new Error(fault);
+}
+
 export function runCli(args: string[], options: { env?: Record<string, string> } = {}) {
   return new Promise<{ status: number; stdout: string; stderr: string }>((resolve) => {
     const settings = { env: environment(options.env), maxBuffer: 1 << 28 };
@@ -44,6 +57,8 @@ export interface ServerOptions {
   token?: string;
   /** What runs `serve`, in place of this checkout's build. */
   command?: string[];
+  /** Told of each reply that is not as its route declares. */
+  onWrongReply?(fault: string): void;
 }
 
 export type Server = Awaited<ReturnType<typeof startServer>>;
@@ -52,7 +67,7 @@ export type Server = Awaited<ReturnType<typeof startServer>>;
 export async function startServer(options: ServerOptions = {}) {
   const { dataDir = scratchDir(), port = 0, command = [process.execPath, cliPath] } = options;
   const args = [...command.slice(1), 'serve', '--port', String(port), '--data-dir', dataDir];
-  const child = spawn(command[0], args, { env: environment(options.env) });
+  const child = spawn(command[0], args, { env: withReplyCheck(environment(options.env)) });
   const exited = once(child, 'exit');
   const killAtExit = () => child.kill('SIGKILL');
   process.on('exit', killAtExit);
@@ -60,6 +75,9 @@ export async function startServer(options: ServerOptions = {}) {
 
   let output = '';
   child.stderr.on('data', (chunk) => (output += chunk));
+  createInterface(child.stderr).on('line', (line) => {
+    if (line.startsWith('WRONG REPLY')) (options.onWrongReply ?? failRun)(line);
+  });
   const url = await new Promise<string>((resolve, reject) => {
     createInterface(child.stdout).on('line', (line) => {
       output += `${line}\n`;
