@@ -33,7 +33,7 @@ const PRESETS = [
 const CUSTOM = { value: 'custom', label: 'Custom range' };
 
 const MERGE_RULE =
-  'Memory in use and goroutines are averaged over the range and summed across instances. Counters show what the range added.';
+  'Memory in use and goroutines are averaged over the range and summed across instances. Counters show their increase during the range.';
 
 export function ExplorePage(): ReactNode {
   const address = useAddress();

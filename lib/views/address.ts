@@ -13,7 +13,10 @@ export function resolveTime(text: string, now: number): number {
     : parseTime(text);
   if (!Number.isNaN(time)) return time;
   const examples = '2026-03-02T09:00:00Z or now-1h';
-  throw new UserError('bad_request', `The link's time "${text}" is not like ${examples}.`);
+  throw new UserError(
+    'bad_request',
+    `The link's time "${text}" is not valid. Write it like ${examples}.`,
+  );
 }
 
 /** The names of a range's parameters start with its side's on the comparison page. */
@@ -77,7 +80,10 @@ function rangeOf(
   now: number,
 ): RangeSelection {
   if (!service) {
-    throw new UserError('bad_request', 'The link names no service. Open one and choose a range.');
+    throw new UserError(
+      'bad_request',
+      'The link names no service. Open a service and choose a range.',
+    );
   }
   const read = (field: string): string | undefined =>
     params.get(paramName(prefix, field)) ?? undefined;

@@ -137,7 +137,7 @@ onBothDatabases((under) => {
     await deliver();
     const retry = (key: string) =>
       retryDelivery(under.store, failed.find(({ message }) => message.alert.key === key)!.id);
-    await expect(retry('a')).rejects.toThrow(/newer word/);
+    await expect(retry('a')).rejects.toThrow(/newer message/);
     await retry('b');
     await deliver();
     expect(heard()).toEqual(['resolved a', 'firing b']);

@@ -109,7 +109,10 @@ export async function retryDelivery(store: Store, id: string): Promise<void> {
   if (status === 'sent') throw new UserError('conflict', 'That message has been delivered.');
   const later = { channelId, alertId, sequence: { gt: sequence }, status: 'sent' };
   if ((await store.db.delivery.count({ where: later })) > 0) {
-    throw new UserError('conflict', 'The channel has had newer word of that alert since.');
+    throw new UserError(
+      'conflict',
+      'The channel has already received a newer message about that alert.',
+    );
   }
   const now = Date.now();
   await liftPause(store.db, channelId);
