@@ -8,7 +8,7 @@ import { Time } from '@/components/ui/time';
 import { typeLabel } from '@/components/view/type-label';
 import { Answer, Change, NoMatch } from '@/components/view/parts';
 import { useViewApi } from '@/components/view/use-view-api';
-import { useSubject, useView } from '@/components/view/view-state';
+import { useViewedData, useView } from '@/components/view/view-state';
 import layout from '@/components/view/view.module.css';
 import { formatPercent, formatValue } from '@/lib/util/display';
 import { linkableName } from '@/lib/profile/names';
@@ -60,14 +60,14 @@ function colorOf(view: ViewState, about: About): 'package' | 'growth' {
 
 /** `lead` takes the place of the choice of tree, for data that reads only one way. */
 export function FlamePanel({ lead }: { lead?: ReactNode }): ReactNode {
-  const subject = useSubject();
-  const { about, sides } = subject;
+  const viewed = useViewedData();
+  const { about, sides } = viewed;
   const [view, setView] = useView();
   const color = colorOf(view, about);
   const aroundFunction = view.fn && view.tree.startsWith('calle');
   const treeKind = aroundFunction || view.tree === 'inverted' ? view.tree : 'calls';
   const result = useViewApi('flame', {
-    ...stacksQuery(view, subject),
+    ...stacksQuery(view, viewed),
     base: sides.base ?? (color === 'growth' ? about.earlier?.selection : null),
     tree: treeKind,
     fn: aroundFunction ? view.fn : null,
@@ -117,7 +117,7 @@ export function FlamePanel({ lead }: { lead?: ReactNode }): ReactNode {
 }
 
 function Graphs({ tree, color }: { tree: FlameView; color: 'package' | 'growth' }): ReactNode {
-  const { about } = useSubject();
+  const { about } = useViewedData();
   const compared = !!about.base;
   const isDelta = about.target.newest.deltaTypes?.includes(tree.type) && isGauge(tree.type);
   const averaged = about.target.count > 1 && isGauge(tree.type);

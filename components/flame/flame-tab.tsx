@@ -7,7 +7,7 @@ import { classes } from '@/components/ui/classes';
 import { Checkbox, Segmented, Select } from '@/components/ui/fields';
 import { typeLabel } from '@/components/view/type-label';
 import { Toolbar } from '@/components/view/toolbar';
-import { useSubject, useView } from '@/components/view/view-state';
+import { useViewedData, useView } from '@/components/view/view-state';
 import layout from '@/components/view/view.module.css';
 import { foldsRuntime, typeOf } from '@/lib/views/settings';
 import { FilterDialog } from './filter-dialog';
@@ -26,7 +26,7 @@ const COMPARISONS = [
 ] as const;
 
 export function FlameTab(): ReactNode {
-  const { about } = useSubject();
+  const { about } = useViewedData();
   const [view, setView] = useView();
   const [filtering, setFiltering] = useState(false);
   return (
@@ -69,7 +69,7 @@ export function FlameTab(): ReactNode {
 }
 
 export function TypeSelect(): ReactNode {
-  const { about } = useSubject();
+  const { about } = useViewedData();
   const [view, setView] = useView();
   return (
     about.types.length > 1 && (
@@ -84,7 +84,7 @@ export function TypeSelect(): ReactNode {
 }
 
 export function ComparisonChoice(): ReactNode {
-  const { about } = useSubject();
+  const { about } = useViewedData();
   const [view, setView] = useView();
   return (
     about.base && (

@@ -12,7 +12,7 @@ import { ErrorNotice } from '@/components/ui/states';
 import { HistoryChart } from '@/components/view/history-chart';
 import { Change } from '@/components/view/parts';
 import { useViewApi } from '@/components/view/use-view-api';
-import { useSource, useSubject, useView } from '@/components/view/view-state';
+import { useSource, useViewedData, useView } from '@/components/view/view-state';
 import { formatPercent, formatValue } from '@/lib/util/display';
 import { LISTING_PARAM } from '@/lib/model/listing';
 import { packageOf } from '@/lib/profile/origin';
@@ -32,12 +32,12 @@ function exactly(name: string): string {
 }
 
 export function FunctionDrawer(): ReactNode {
-  const subject = useSubject();
-  const { about } = subject;
+  const viewed = useViewedData();
+  const { about } = viewed;
   const [view, setView] = useView();
   const { fn } = view;
   const [isListing, setListing] = useQueryState(LISTING_PARAM, parseAsBoolean.withDefault(false));
-  const query = { ...stacksQuery(view, subject), fn };
+  const query = { ...stacksQuery(view, viewed), fn };
   const { data, error } = useViewApi('function', query, false);
   // It waits its turn, so that the slowest request does not hold up the graph.
   const over = data && !isListing && about.history;

@@ -6,7 +6,7 @@ import { Card } from '@/components/ui/page';
 import { Table, type Column } from '@/components/ui/table';
 import { Answer, Change, MoreRows, NoMatch, RowButton } from '@/components/view/parts';
 import { useViewApi } from '@/components/view/use-view-api';
-import { useSubject, useView } from '@/components/view/view-state';
+import { useViewedData, useView } from '@/components/view/view-state';
 import layout from '@/components/view/view.module.css';
 import { formatPercent, formatValue, shortLocation } from '@/lib/util/display';
 import { isFunction, linkableName } from '@/lib/profile/names';
@@ -77,11 +77,11 @@ export function RowName({ row, byLine }: { row: TopRow; byLine: boolean }): Reac
 }
 
 export function TopTable(): ReactNode {
-  const subject = useSubject();
-  const compared = !!subject.sides.base;
+  const viewed = useViewedData();
+  const compared = !!viewed.sides.base;
   const [view, setView] = useView();
   const { sort, search, fn } = view;
-  const query = { ...stacksQuery(view, subject), ...pageQuery(view), sort, search: search || null };
+  const query = { ...stacksQuery(view, viewed), ...pageQuery(view), sort, search: search || null };
   const result = useViewApi('top', query);
   const isSelected = (row: TopRow): boolean => isFunction(fn)(row.frame);
   // Callers and callees start afresh from another function.

@@ -5,7 +5,7 @@ import { EmptyState } from '@/components/ui/states';
 import { Table, type Column } from '@/components/ui/table';
 import { Answer, RowButton } from '@/components/view/parts';
 import { useViewApi } from '@/components/view/use-view-api';
-import { useSubject, useView } from '@/components/view/view-state';
+import { useViewedData, useView } from '@/components/view/view-state';
 import layout from '@/components/view/view.module.css';
 import { formatCount } from '@/lib/util/display';
 import type { FamilyRow } from '@/lib/views/goroutines';
@@ -17,7 +17,7 @@ type Row = FamilyRow & { index: number };
 
 export function FamilyTable({ selected }: { selected?: string }): ReactNode {
   const [view, setView] = useView();
-  const query = goroutineFilterQuery(view, useSubject());
+  const query = goroutineFilterQuery(view, useViewedData());
   const result = useViewApi('goroutines/tree', query);
   const columns: Column<Row>[] = [
     {

@@ -7,7 +7,7 @@ import { Card } from '@/components/ui/page';
 import { Answer, Change, NoMatch } from '@/components/view/parts';
 import { Toolbar } from '@/components/view/toolbar';
 import { useViewApi } from '@/components/view/use-view-api';
-import { useSubject, useView } from '@/components/view/view-state';
+import { useViewedData, useView } from '@/components/view/view-state';
 import layout from '@/components/view/view.module.css';
 import { formatCount, formatDuration, plural } from '@/lib/util/display';
 import { WAIT_BOUNDS_MINUTES } from '@/lib/profile/goroutines/groups';
@@ -31,11 +31,11 @@ const LAYOUTS = [
 ] as const;
 
 export function GoroutinesTab(): ReactNode {
-  const subject = useSubject();
-  const { about } = subject;
+  const viewed = useViewedData();
+  const { about } = viewed;
   const [view, setView] = useView();
   const order = orderOf(view, about);
-  const query = { ...goroutineFilterQuery(view, subject), ...pageQuery(view), sort: order };
+  const query = { ...goroutineFilterQuery(view, viewed), ...pageQuery(view), sort: order };
   const result = useViewApi('goroutines', query);
   const { data, isLoading } = result;
   const key = view.key ?? data?.groups[0]?.key;
@@ -88,7 +88,7 @@ export function GoroutinesTab(): ReactNode {
 }
 
 function Totals({ data }: { data: GoroutinesView }): ReactNode {
-  const { about } = useSubject();
+  const { about } = useViewedData();
   const { total, baseTotal, unfiltered, groupCount } = data;
   return (
     <>
@@ -108,7 +108,7 @@ function Totals({ data }: { data: GoroutinesView }): ReactNode {
 }
 
 function Filters({ data }: { data: GoroutinesView | undefined }): ReactNode {
-  const { about } = useSubject();
+  const { about } = useViewedData();
   const [view, setView] = useView();
   const labels = about.labels.map(({ key }) => ({
     value: `label:${key}`,

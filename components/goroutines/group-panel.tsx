@@ -10,7 +10,7 @@ import { EmptyState } from '@/components/ui/states';
 import { HistoryChart } from '@/components/view/history-chart';
 import { Answer } from '@/components/view/parts';
 import { useViewApi } from '@/components/view/use-view-api';
-import { useSource, useSubject, useView } from '@/components/view/view-state';
+import { useSource, useViewedData, useView } from '@/components/view/view-state';
 import { formatCount, formatDuration, formatWait, plural } from '@/lib/util/display';
 import { WAIT_BOUNDS_MINUTES, type Tally } from '@/lib/profile/goroutines/groups';
 import type { Query } from '@/lib/util/url';
@@ -32,9 +32,9 @@ export function GroupPanel({
   groupKey: string;
   history?: HistoryView;
 }): ReactNode {
-  const subject = useSubject();
+  const viewed = useViewedData();
   const [view, setView] = useView();
-  const query = { ...goroutineFilterQuery(view, subject), key: groupKey };
+  const query = { ...goroutineFilterQuery(view, viewed), key: groupKey };
   const result = useViewApi('goroutines/group', query);
   return (
     <Answer result={result}>
@@ -79,7 +79,7 @@ function Tallies({ tallies }: { tallies: Tally[] }): ReactNode {
 }
 
 function Detail({ group, history }: { group: GroupDetail; history?: HistoryView }): ReactNode {
-  const { about } = useSubject();
+  const { about } = useViewedData();
   const [view] = useView();
   const source = useSource();
   const { count, baseCount, stacks, stackCount, waits, labels } = group;

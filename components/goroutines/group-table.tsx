@@ -5,7 +5,7 @@ import { FunctionName } from '@/components/source/function-name';
 import { Badge, type BadgeTone } from '@/components/ui/badge';
 import { Table, type Column } from '@/components/ui/table';
 import { Change, MoreRows, RowButton } from '@/components/view/parts';
-import { useSubject, useView } from '@/components/view/view-state';
+import { useViewedData, useView } from '@/components/view/view-state';
 import { formatCount, formatWait, shortFunction } from '@/lib/util/display';
 import type { GroupChange } from '@/lib/profile/goroutines/groups';
 import type { Frame } from '@/lib/profile/model';
@@ -83,7 +83,7 @@ export function GroupTable(props: {
   selected?: string;
 }): ReactNode {
   const { data, history, order, selected } = props;
-  const compared = !!useSubject().about.base;
+  const compared = !!useViewedData().about.base;
   const [view, setView] = useView();
   const trends = new Map(history?.series.map(({ key, values }) => [key, values]));
   const figure = { numeric: true, sortable: true };

@@ -4,7 +4,7 @@ import type { ReactNode } from 'react';
 import { FunctionName } from '@/components/source/function-name';
 import { StackTrace } from '@/components/source/stack-trace';
 import { Change } from '@/components/view/parts';
-import { useSource, useSubject } from '@/components/view/view-state';
+import { useSource, useViewedData } from '@/components/view/view-state';
 import { changeOf, type HolderAmounts } from '@/lib/holders/rows';
 import { frameKey } from '@/lib/profile/model';
 import { formatBytes, plural } from '@/lib/util/display';
@@ -12,7 +12,7 @@ import type { HolderView } from '@/lib/views/schemas/holders';
 import styles from './holders.module.css';
 
 export function Size({ amounts }: { amounts: HolderAmounts }): ReactNode {
-  const { about } = useSubject();
+  const { about } = useViewedData();
   return (
     <span className="number">
       {formatBytes(amounts.bytes)}

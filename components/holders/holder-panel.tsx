@@ -7,7 +7,7 @@ import { Facts } from '@/components/ui/page';
 import { EmptyState } from '@/components/ui/states';
 import { Answer, RowButton } from '@/components/view/parts';
 import { useViewApi } from '@/components/view/use-view-api';
-import { useSubject, useView } from '@/components/view/view-state';
+import { useViewedData, useView } from '@/components/view/view-state';
 import { containerWords } from '@/lib/holders/containers';
 import type { HolderRow } from '@/lib/holders/rows';
 import { briefPath, pinnedWords } from '@/lib/holders/words';
@@ -21,15 +21,15 @@ import styles from './holders.module.css';
 
 /** For a path, where its memory was allocated. For a site, who holds its memory. */
 export function HolderPanel({ rowKey: key }: { rowKey: string }): ReactNode {
-  const subject = useSubject();
+  const viewed = useViewedData();
   const [view] = useView();
-  const query = { ...holdersQuery(view, subject), search: null, sort: null, key };
+  const query = { ...holdersQuery(view, viewed), search: null, sort: null, key };
   const result = useViewApi('holders/row', query);
   return <Answer result={result}>{(data) => <Detail data={data} />}</Answer>;
 }
 
 function Detail({ data }: { data: HolderView }): ReactNode {
-  const { about } = useSubject();
+  const { about } = useViewedData();
   const { row } = data;
   if (!row) return <EmptyState title="Not in this data">Choose a row of the table.</EmptyState>;
   const { holder, objects, baseObjects } = row;

@@ -8,7 +8,7 @@ import { Table } from '@/components/ui/table';
 import { Answer, Change, MoreRows, NoMatch, RowButton } from '@/components/view/parts';
 import { Toolbar } from '@/components/view/toolbar';
 import { useViewApi } from '@/components/view/use-view-api';
-import { useSubject, useView } from '@/components/view/view-state';
+import { useViewedData, useView } from '@/components/view/view-state';
 import layout from '@/components/view/view.module.css';
 import { changeOf } from '@/lib/holders/rows';
 import type { HolderOrder, TableRow } from '@/lib/holders/tables';
@@ -31,10 +31,10 @@ const TABLES = [
 ] as const;
 
 export function HoldersTab(): ReactNode {
-  const subject = useSubject();
+  const viewed = useViewedData();
   const [view, setView] = useView();
   const result = useViewApi('holders', {
-    ...holdersQuery(view, subject),
+    ...holdersQuery(view, viewed),
     ...pageQuery(view),
   });
   // The last answer stays on screen while another table loads.
@@ -77,7 +77,7 @@ export function HoldersTab(): ReactNode {
 }
 
 function Rows({ data, selected }: { data: HoldersView; selected?: string }): ReactNode {
-  const { about } = useSubject();
+  const { about } = useViewedData();
   const [view, setView] = useView();
   const { label, noun, empty } = TABLES.find(({ value }) => value === data.table)!;
   const { total, reachableBytes, rows, rowCount, pauseMs } = data;

@@ -27,20 +27,20 @@ const ROWS = 5;
 
 interface PreviewProps {
   view: ViewState;
-  subject: ViewedData;
+  viewed: ViewedData;
 }
 
 /** The first rows of a saved view's table. */
 export function Preview(props: PreviewProps): ReactNode {
-  if (props.subject.about.kind === 'holders') return <Holders {...props} />;
-  const tab = tabOf(props.view, props.subject.about);
+  if (props.viewed.about.kind === 'holders') return <Holders {...props} />;
+  const tab = tabOf(props.view, props.viewed.about);
   if (tab === 'trace') return <TraceSites {...props} />;
   return tab === 'flame' ? <Functions {...props} /> : <Groups {...props} />;
 }
 
-function Functions({ view, subject }: PreviewProps): ReactNode {
+function Functions({ view, viewed }: PreviewProps): ReactNode {
   const query = {
-    ...stacksQuery(view, subject),
+    ...stacksQuery(view, viewed),
     search: view.search,
     sort: view.sort,
     limit: ROWS,
@@ -48,7 +48,7 @@ function Functions({ view, subject }: PreviewProps): ReactNode {
   const { data: top, error } = useViewApi('top', query);
   if (!top) return <ErrorNotice error={error} />;
   const { total, baseTotal, unit } = top;
-  const compared = !!subject.sides.base;
+  const compared = !!viewed.sides.base;
   return (
     <div className={styles.preview}>
       <h3>
@@ -74,8 +74,8 @@ function Functions({ view, subject }: PreviewProps): ReactNode {
   );
 }
 
-function Holders({ view, subject }: PreviewProps): ReactNode {
-  const query = { ...holdersQuery(view, subject), limit: ROWS };
+function Holders({ view, viewed }: PreviewProps): ReactNode {
+  const query = { ...holdersQuery(view, viewed), limit: ROWS };
   const { data, error } = useViewApi('holders', query);
   if (!data) return <ErrorNotice error={error} />;
   return (
@@ -84,7 +84,7 @@ function Holders({ view, subject }: PreviewProps): ReactNode {
       <Table
         dense
         label="Largest holders"
-        columns={holderColumns(data, !!subject.sides.base)}
+        columns={holderColumns(data, !!viewed.sides.base)}
         rows={data.rows}
         rowKey={(row) => row.key}
       />
@@ -92,8 +92,8 @@ function Holders({ view, subject }: PreviewProps): ReactNode {
   );
 }
 
-function TraceSites({ view, subject }: PreviewProps): ReactNode {
-  const query = { ...traceQuery(view, subject), limit: ROWS };
+function TraceSites({ view, viewed }: PreviewProps): ReactNode {
+  const query = { ...traceQuery(view, viewed), limit: ROWS };
   const { data, error } = useViewApi('trace', query);
   if (!data) return <ErrorNotice error={error} />;
   const { started, ended } = data.totals;
@@ -134,10 +134,10 @@ const GROUP_COLUMNS: Column<GroupRow>[] = [
   },
 ];
 
-function Groups({ view, subject }: PreviewProps): ReactNode {
+function Groups({ view, viewed }: PreviewProps): ReactNode {
   const query = {
-    ...goroutineFilterQuery(view, subject),
-    sort: orderOf(view, subject.about),
+    ...goroutineFilterQuery(view, viewed),
+    sort: orderOf(view, viewed.about),
     limit: ROWS,
   };
   const { data, error } = useViewApi('goroutines', query);
@@ -148,7 +148,7 @@ function Groups({ view, subject }: PreviewProps): ReactNode {
       <Table
         dense
         label="Largest groups"
-        columns={subject.sides.base ? GROUP_COLUMNS : GROUP_COLUMNS.slice(0, -1)}
+        columns={viewed.sides.base ? GROUP_COLUMNS : GROUP_COLUMNS.slice(0, -1)}
         rows={data.groups}
         rowKey={(row) => row.key}
       />

@@ -28,7 +28,7 @@ export function ViewCard({ investigationId, view, children }: ViewCardProps): Re
   const sides = sidesOf(view);
   const { data: about, error } = useAbout(sides);
   const hasTable = sides && about && hasStacks(about.kind);
-  const shown = hasTable && { view: settingsOf(view), subject: { sides, about } };
+  const shown = hasTable && { view: settingsOf(view), viewed: { sides, about } };
   return (
     <Card
       title={view.title}

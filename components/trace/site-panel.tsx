@@ -5,7 +5,7 @@ import { StackTrace } from '@/components/source/stack-trace';
 import { Notice } from '@/components/ui/badge';
 import { LinkButton } from '@/components/ui/button';
 import { Facts } from '@/components/ui/page';
-import { useSource, useSubject } from '@/components/view/view-state';
+import { useSource, useViewedData } from '@/components/view/view-state';
 import { findingLink } from '@/lib/model/links';
 import { lineWords, wakerWords } from '@/lib/trace/words';
 import { formatCount, formatDuration, plural } from '@/lib/util/display';
@@ -63,7 +63,7 @@ export function SitePanel({ site }: { site: ChosenSite }): ReactNode {
 }
 
 function Grounds({ site: { grounds, verdict, findingKey } }: { site: ChosenSite }): ReactNode {
-  const { target, readOnly } = useSubject().about;
+  const { target, readOnly } = useViewedData().about;
   if (grounds.length === 0) return null;
   const { capturedAt, instance } = target.newest;
   // The service's newest report may rest on other data, so the link names this trace's moment.

@@ -9,7 +9,7 @@ import { Table } from '@/components/ui/table';
 import { MoreRows, NoMatch, RowButton } from '@/components/view/parts';
 import { Toolbar } from '@/components/view/toolbar';
 import { useViewApi } from '@/components/view/use-view-api';
-import { useSubject, useView } from '@/components/view/view-state';
+import { useViewedData, useView } from '@/components/view/view-state';
 import layout from '@/components/view/view.module.css';
 import type { TraceOrder } from '@/lib/trace/rows';
 import { formatCount, plural } from '@/lib/util/display';
@@ -21,16 +21,16 @@ import { TraceCharts } from './trace-charts';
 import styles from './trace.module.css';
 
 export function TraceTab(): ReactNode {
-  const subject = useSubject();
+  const viewed = useViewedData();
   const [view] = useView();
   const { data, error, mutate } = useViewApi('trace', {
-    ...traceQuery(view, subject),
+    ...traceQuery(view, viewed),
     ...pageQuery(view),
   });
   return (
     <>
       <Toolbar>{null}</Toolbar>
-      {subject.sides.base && (
+      {viewed.sides.base && (
         <Notice>
           This tab shows only the target trace. The flame graph compares the two traces.
         </Notice>

@@ -6,16 +6,10 @@ import { exportsOf, tabOf, type ViewedData, type ViewState } from '@/lib/views/s
 import { hasStacks } from '@/lib/profile/kinds';
 
 /** Items for a `Menu`. */
-export function ExportLinks({
-  view,
-  subject,
-}: {
-  view: ViewState;
-  subject: ViewedData;
-}): ReactNode {
-  const { about } = subject;
+export function ExportLinks({ view, viewed }: { view: ViewState; viewed: ViewedData }): ReactNode {
+  const { about } = viewed;
   if (!hasStacks(about.kind)) return null;
-  const exports = exportsOf(view, subject);
+  const exports = exportsOf(view, viewed);
   const labels: Record<string, string> = {
     pprof: `${about.base ? 'Difference' : 'Profile'} as pprof`,
     csv: `${tabOf(view, about) === 'goroutines' ? 'Groups' : 'Table'} as CSV`,

@@ -9,7 +9,7 @@ import { formatTime, formatValue, plural } from '@/lib/util/display';
 import { snapshotLink } from '@/lib/model/links';
 import type { Query } from '@/lib/util/url';
 import type { HistoryView } from '@/lib/views/history';
-import { useSubject } from './view-state';
+import { useViewedData } from './view-state';
 import styles from './view.module.css';
 
 const AXIS = { tickLine: false, axisLine: false, tick: { fill: 'var(--muted)', fontSize: 11 } };
@@ -23,7 +23,7 @@ interface HistoryChartProps {
 }
 
 export function HistoryChart({ history, seriesKey, unit, view }: HistoryChartProps): ReactNode {
-  const { about } = useSubject();
+  const { about } = useViewedData();
   const { timeZone } = usePreferences();
   const router = useRouter();
   const values = history.series.find(({ key }) => key === seriesKey)?.values;

@@ -6,7 +6,7 @@ import { Button } from '@/components/ui/button';
 import { SearchInput, Segmented, Select } from '@/components/ui/fields';
 import { KIND_INFO, type Tab } from '@/lib/profile/kinds';
 import { tabOf } from '@/lib/views/settings';
-import { useSubject, useView } from './view-state';
+import { useViewedData, useView } from './view-state';
 import styles from './view.module.css';
 
 const TAB_LABELS: Record<Tab, string> = {
@@ -18,7 +18,7 @@ const TAB_LABELS: Record<Tab, string> = {
 
 /** The controls that all tabs have, around a tab's own. */
 export function Toolbar({ children }: { children: ReactNode }): ReactNode {
-  const { about } = useSubject();
+  const { about } = useViewedData();
   const [view, setView] = useView();
   const { tabs } = KIND_INFO[about.kind];
   const search = useRef<HTMLInputElement>(null);
@@ -62,7 +62,7 @@ export function Toolbar({ children }: { children: ReactNode }): ReactNode {
 }
 
 function LabelPicker(): ReactNode {
-  const { labels } = useSubject().about;
+  const { labels } = useViewedData().about;
   const [view, setView] = useView();
   if (labels.length === 0) return null;
   const pairs = labels.flatMap(({ key, values }) => values.map((value) => `${key}=${value}`));
@@ -82,7 +82,7 @@ function LabelPicker(): ReactNode {
 }
 
 function FilterChips(): ReactNode {
-  const { about } = useSubject();
+  const { about } = useViewedData();
   const [view, setView] = useView();
   const patterns = tabOf(view, about) === 'flame' ? (['focus', 'ignore', 'hide'] as const) : [];
   const chips = [

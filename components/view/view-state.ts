@@ -9,15 +9,15 @@ export function useView(): UseQueryStatesReturn<typeof SETTINGS> {
   return useQueryStates(SETTINGS);
 }
 
-export const SubjectContext = createContext<ViewedData | null>(null);
+export const ViewedDataContext = createContext<ViewedData | null>(null);
 
-export function useSubject(): ViewedData {
-  const subject = useContext(SubjectContext);
-  if (!subject) throw new Error('useSubject needs a Workbench');
-  return subject;
+export function useViewedData(): ViewedData {
+  const viewed = useContext(ViewedDataContext);
+  if (!viewed) throw new Error('useViewedData needs a Workbench');
+  return viewed;
 }
 
 export function useSource(): SourceProps {
-  const { service, newest } = useSubject().about.target;
+  const { service, newest } = useViewedData().about.target;
   return { service, version: newest.version, goVersion: newest.goVersion };
 }

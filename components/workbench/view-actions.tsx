@@ -21,9 +21,9 @@ interface ViewActionsProps extends ViewedData {
   children?: ReactNode;
 }
 
-export function ViewActions({ title, frozen, children, ...subject }: ViewActionsProps): ReactNode {
+export function ViewActions({ title, frozen, children, ...viewed }: ViewActionsProps): ReactNode {
   const [view] = useView();
-  const service = useService(subject.about.target.service);
+  const service = useService(viewed.about.target.service);
   const canEdit = useCanEdit();
   const [settingSource, setSettingSource] = useState(false);
   return (
@@ -34,7 +34,7 @@ export function ViewActions({ title, frozen, children, ...subject }: ViewActions
             Source links…
           </Button>
         )}
-        <ExportLinks view={view} subject={subject} />
+        <ExportLinks view={view} viewed={viewed} />
         {children}
       </Menu>
       <SaveViewButton title={title} query={frozen} />

@@ -12,7 +12,7 @@ import { EmptyState, Loaded } from '@/components/ui/states';
 import { tabOf, type Sides, type ViewedData } from '@/lib/views/settings';
 import { MetricsTable } from './metrics-table';
 import { useAbout } from '@/components/view/use-view-api';
-import { SubjectContext, useView } from '@/components/view/view-state';
+import { ViewedDataContext, useView } from '@/components/view/view-state';
 import { hasStacks } from '@/lib/profile/kinds';
 
 export function Workbench({ sides }: { sides: Sides }): ReactNode {
@@ -31,13 +31,13 @@ export function Workbench({ sides }: { sides: Sides }): ReactNode {
 
 function Tabs({ sides: { base, target }, about }: ViewedData): ReactNode {
   const [view] = useView();
-  const subject = useMemo(() => ({ sides: { target, base }, about }), [base, target, about]);
+  const viewed = useMemo(() => ({ sides: { target, base }, about }), [base, target, about]);
   if (!hasStacks(about.kind)) return <MetricsTable side={about.target} />;
   const tab = tabOf(view, about);
   const byLine =
     tab === 'flame' ? view.by === 'line' : /^(stack|site|creator)$/.test(view.group ?? '');
   return (
-    <SubjectContext value={subject}>
+    <ViewedDataContext value={viewed}>
       <ArchiveNote reply={about} />
       {about.note && <Notice tone="warning">{about.note}</Notice>}
       {about.mixesBuilds && byLine && (
@@ -50,6 +50,6 @@ function Tabs({ sides: { base, target }, about }: ViewedData): ReactNode {
       {tab === 'holders' && <HoldersTab />}
       {tab === 'trace' && <TraceTab />}
       {tab === 'flame' && (about.kind === 'holders' ? <HoldersFlameTab /> : <FlameTab />)}
-    </SubjectContext>
+    </ViewedDataContext>
   );
 }

@@ -27,13 +27,13 @@ export interface AlertedService {
 /** Moves a service's alerts on. Returns them, or undefined if another replica did it first. */
 export async function evaluate(
   app: Evaluator,
-  subject: AlertedService,
+  alerted: AlertedService,
   options: { now: number; readGauges: boolean; trustsSilence: boolean },
 ): Promise<Alert[] | undefined> {
   const { now } = options;
-  const state = await loadAlertState(app.store, subject.id, now - RELAPSE_MS);
-  const { id, name, rules } = subject;
-  const observations = name === null ? [] : await observe(app, subject, state, options.readGauges);
+  const state = await loadAlertState(app.store, alerted.id, now - RELAPSE_MS);
+  const { id, name, rules } = alerted;
+  const observations = name === null ? [] : await observe(app, alerted, state, options.readGauges);
   let alerts = state.alerts.flatMap((alert) => {
     if (name === null) return end(alert, 'deleted', now);
     return rules.some((rule) => rule.id === alert.ruleId) ? alert : end(alert, 'rule-changed', now);
@@ -46,7 +46,7 @@ export async function evaluate(
       ...advance(own, observation, moment),
     ];
   }
-  const told = alerts.map((alert) => announce(alert, subject, app.url, now));
+  const told = alerts.map((alert) => announce(alert, alerted, app.url, now));
   alerts = told.map(({ alert }) => alert);
   const messages = told.flatMap((each) => each.messages);
   if (!(await commitAlerts(app.store, state, alerts, messages))) return undefined;

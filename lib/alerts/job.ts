@@ -14,7 +14,8 @@ import { deleteExpiredInvestigations } from '@/lib/store/investigations';
 import type { Store } from '@/lib/store/store';
 import { evaluate, type AlertedService } from './evaluate';
 import { keepEvidence } from './evidence';
-import { DAY, HOUR, MINUTE, type Alert } from '@/lib/model/alert';
+import type { Alert } from '@/lib/model/alert';
+import { DAY, HOUR, MINUTE } from '@/lib/util/units';
 import { withLeakRule } from '@/lib/model/rule';
 
 /** Targets need this long after a start to show that they are still there. */
@@ -34,30 +35,30 @@ export function startAlerts(app: App): Job {
   const startedAt = Date.now();
   let checks = new Map<string, Check>();
 
-  async function check(subject: AlertedService, fingerprint: string): Promise<Check> {
-    const [last, now] = [checks.get(subject.id), Date.now()];
+  async function check(alerted: AlertedService, fingerprint: string): Promise<Check> {
+    const [last, now] = [checks.get(alerted.id), Date.now()];
     const isSame = last?.fingerprint === fingerprint;
     if (isSame && now < last.dueAt) return last;
     const readGauges = !isSame || now >= last.gaugesDueAt;
     try {
       const trustsSilence = now - startedAt >= WARM_UP_MS;
-      const alerts = await evaluate(app, subject, { now, readGauges, trustsSilence });
+      const alerts = await evaluate(app, alerted, { now, readGauges, trustsSilence });
       if (!alerts) return { fingerprint, dueAt: 0, gaugesDueAt: 0 };
       // A message links to the investigation, which must not wait for the other services.
       if (alerts.some(({ firedAt }) => firedAt === now)) await keepEvidence(app);
       const gaugesDueAt = readGauges ? now + RECHECK_MS.idle : last.gaugesDueAt;
-      return { fingerprint, dueAt: now + recheckMs(subject, alerts), gaugesDueAt };
+      return { fingerprint, dueAt: now + recheckMs(alerted, alerts), gaugesDueAt };
     } catch (err) {
-      app.log.error({ err, serviceId: subject.id }, 'Alerts could not be checked');
+      app.log.error({ err, serviceId: alerted.id }, 'Alerts could not be checked');
       return { fingerprint, dueAt: now + RECHECK_MS.afterFailure, gaugesDueAt: 0 };
     }
   }
 
   return repeat(app, 'alerts', 500, async (stopping) => {
     const next = new Map<string, Check>();
-    for (const [subject, fingerprint] of await loadSubjects(app.store)) {
+    for (const [alerted, fingerprint] of await loadAlertedServices(app.store)) {
       if (stopping.aborted) return;
-      next.set(subject.id, await check(subject, fingerprint));
+      next.set(alerted.id, await check(alerted, fingerprint));
     }
     checks = next;
     await keepEvidence(app);
@@ -71,7 +72,9 @@ function recheckMs({ rules }: AlertedService, alerts: Alert[]): number {
   return rules.some(({ type }) => type === 'target_down') ? RECHECK_MS.targets : RECHECK_MS.idle;
 }
 
-export async function loadSubjects(store: Store): Promise<[AlertedService, fingerprint: string][]> {
+export async function loadAlertedServices(
+  store: Store,
+): Promise<[AlertedService, fingerprint: string][]> {
   const services = await listWatched(store);
   const channels = await listChannels(store);
   const rules = groupBy(await listRules(store), ({ serviceId }) => serviceId);

@@ -1,5 +1,5 @@
 /** An alert's life as a pure function: alerts, an observation and the time give the next alerts. */
-import { DAY, HOUR } from '@/lib/model/alert';
+import { DAY, HOUR } from '@/lib/util/units';
 import { isProcessKey } from '@/lib/model/report';
 import type { Alert, RuleObservation, Resolution, Signal } from '@/lib/model/alert';
 

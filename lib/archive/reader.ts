@@ -11,8 +11,8 @@ import { isUserError } from '@/lib/util/errors';
 import { Bucket } from './bucket';
 import { Fetcher } from './fetcher';
 import type { ResolvedRead } from './plan-read';
+import { DAY } from '@/lib/util/units';
 
-const DAY_MS = 86_400_000;
 const END_OF_TIME = 2 ** 50;
 
 const NOTES = {
@@ -51,7 +51,7 @@ export function createArchive(app: App, bucket = new Bucket(app.config.settings)
       ? await resolveRange(store, service.id, read)
       : read;
     if (from >= service.thinnedBefore) return NOTHING_NEEDED;
-    const shortFrom = Date.now() - app.config.settings.LEAKSCOPE_RETENTION_DAYS * DAY_MS;
+    const shortFrom = Date.now() - app.config.settings.LEAKSCOPE_RETENTION_DAYS * DAY;
     const rolledUp = { ...NOTHING_NEEDED, finest: from < shortFrom ? 'long' : 'short' } as const;
     if (isChart && to - from >= DETAILED_RANGE_MS) return rolledUp;
     const resolved: ResolvedRead = {

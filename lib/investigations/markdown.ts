@@ -113,15 +113,11 @@ function tableOf(header: string[], rows: string[][]): string {
   return [header, rule, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
-async function functionTable(
-  store: Store,
-  view: ViewState,
-  subject: ViewedData,
-): Promise<string[]> {
-  const query = asSent({ ...stacksQuery(view, subject), search: view.search, sort: view.sort });
+async function functionTable(store: Store, view: ViewState, viewed: ViewedData): Promise<string[]> {
+  const query = asSent({ ...stacksQuery(view, viewed), search: view.search, sort: view.sort });
   const { rows, type, unit, total, baseTotal } = await topView(store, topQuery.parse(query));
   const amount = (value: number): string =>
-    (subject.sides.base ? formatChange : formatValue)(value, unit);
+    (viewed.sides.base ? formatChange : formatValue)(value, unit);
   const cells = rows.map(({ frame, flat, cum, baseFlat, baseCum }) => [
     amount(flat - baseFlat),
     amount(cum - baseCum),
@@ -133,9 +129,9 @@ async function functionTable(
   ];
 }
 
-async function holderTable(store: Store, view: ViewState, subject: ViewedData): Promise<string[]> {
-  const compared = !!subject.sides.base;
-  const query = holdersSchema.parse(asSent(holdersQuery(view, subject)));
+async function holderTable(store: Store, view: ViewState, viewed: ViewedData): Promise<string[]> {
+  const compared = !!viewed.sides.base;
+  const query = holdersSchema.parse(asSent(holdersQuery(view, viewed)));
   const { rows, reachableBytes } = await holdersView(store, query);
   const cells = rows.map(({ key, holder, ...row }) => [
     formatValue(row.bytes, 'bytes'),
@@ -154,17 +150,17 @@ async function holderTable(store: Store, view: ViewState, subject: ViewedData): 
   return [`${formatValue(reachableBytes, 'bytes')} reachable`, tableOf(header, cells)];
 }
 
-async function traceTable(store: Store, view: ViewState, subject: ViewedData): Promise<string[]> {
-  const query = traceSchema.parse(asSent(traceQuery(view, subject)));
+async function traceTable(store: Store, view: ViewState, viewed: ViewedData): Promise<string[]> {
+  const query = traceSchema.parse(asSent(traceQuery(view, viewed)));
   const { headline, rows } = await traceView(store, query);
   return [plain(headline), tableOf(TRACE_HEADER, rows.map(traceCells))];
 }
 
-async function groupTable(store: Store, view: ViewState, subject: ViewedData): Promise<string[]> {
-  const compared = !!subject.sides.base;
+async function groupTable(store: Store, view: ViewState, viewed: ViewedData): Promise<string[]> {
+  const compared = !!viewed.sides.base;
   const query = asSent({
-    ...goroutineFilterQuery(view, subject),
-    sort: orderOf(view, subject.about),
+    ...goroutineFilterQuery(view, viewed),
+    sort: orderOf(view, viewed.about),
   });
   const { groups, total } = await goroutinesView(store, goroutinesQuery.parse(query));
   const cells = groups.map(({ key, frame, count, baseCount, states, longestWaitMinutes }) => [

@@ -2,10 +2,6 @@ import type { z } from 'zod';
 import type { RuleType, Severity } from './rule';
 import type { alertEventSchema, alertStatusSchema, detailsSchema } from './schemas/alert-details';
 
-export const MINUTE = 60_000;
-export const HOUR = 60 * MINUTE;
-export const DAY = 24 * HOUR;
-
 export type AlertStatus = z.infer<typeof alertStatusSchema>;
 
 export const RESOLUTIONS = {

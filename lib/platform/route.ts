@@ -115,8 +115,8 @@ export function route<
   return Object.assign(handler, { spec: spec as Handler<Reply>['spec'] });
 }
 
-function isSelection(subject: ReadResource): subject is Selection {
-  return 'snapshot' in subject || 'service' in subject;
+function isSelection(resource: ReadResource): resource is Selection {
+  return 'snapshot' in resource || 'service' in resource;
 }
 
 function bodyLimit(

@@ -149,27 +149,27 @@ export function pageQuery(view: ViewState): Query {
 /** The routes and queries that download what a view shows. */
 export function exportsOf(
   view: ViewState,
-  subject: ViewedData,
+  viewed: ViewedData,
 ): Partial<Record<'pprof' | 'csv' | 'json', [string[], Query]>> {
   const stacks = (format: string): [string[], Query] => [
     ['views', 'export'],
-    { ...stacksQuery(view, subject), format },
+    { ...stacksQuery(view, viewed), format },
   ];
-  if (subject.about.kind === 'holders') {
+  if (viewed.about.kind === 'holders') {
     const holders = (format: string): [string[], Query] => [
       ['views', 'holders', 'export'],
-      { ...holdersQuery(view, subject), format },
+      { ...holdersQuery(view, viewed), format },
     ];
     return { pprof: stacks('pprof'), csv: holders('csv'), json: holders('json') };
   }
-  if (tabOf(view, subject.about) === 'trace') {
+  if (tabOf(view, viewed.about) === 'trace') {
     return {
       pprof: stacks('pprof'),
-      csv: [['views', 'trace', 'export'], traceQuery(view, subject)],
+      csv: [['views', 'trace', 'export'], traceQuery(view, viewed)],
     };
   }
-  const groups = { ...goroutineFilterQuery(view, subject), sort: orderOf(view, subject.about) };
-  const ofGroups = tabOf(view, subject.about) === 'goroutines';
+  const groups = { ...goroutineFilterQuery(view, viewed), sort: orderOf(view, viewed.about) };
+  const ofGroups = tabOf(view, viewed.about) === 'goroutines';
   return {
     pprof: stacks('pprof'),
     csv: ofGroups ? [['views', 'goroutines', 'export'], groups] : stacks('csv'),

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { keepEvidence } from '@/lib/alerts/evidence';
 import { pruneAlerts } from '@/lib/alerts/job';
 import { createInvestigation } from '@/lib/investigations/create';
-import { DAY } from '@/lib/model/alert';
+import { DAY } from '@/lib/util/units';
 import { createShareLink, deleteShareLink } from '@/lib/store/access/share-links';
 import { addView, editInvestigation, listInvestigations } from '@/lib/store/investigations';
 import { replica } from '../support/alerting';

@@ -1,7 +1,7 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { keepEvidence } from '@/lib/alerts/evidence';
 import { pruneAlerts } from '@/lib/alerts/job';
-import { DAY, MINUTE } from '@/lib/model/alert';
+import { DAY, MINUTE } from '@/lib/util/units';
 import type { Report } from '@/lib/model/report';
 import { commitAlerts, listAlerts, loadAlertState } from '@/lib/store/alerting/alerts';
 import { leaseChannel, listChannels, updateChannel } from '@/lib/store/alerting/channels';

@@ -7,7 +7,7 @@ import {
 import { REPEATING_TYPES } from '@/lib/alerts/channels/types';
 import { drainChannel } from '@/lib/alerts/deliver';
 import { evaluate } from '@/lib/alerts/evaluate';
-import { loadSubjects } from '@/lib/alerts/job';
+import { loadAlertedServices } from '@/lib/alerts/job';
 import { UPLOAD_HOLD_MS } from '@/lib/alerts/observe/leaks';
 import type { Report } from '@/lib/model/report';
 import type { App } from '@/lib/platform/app';
@@ -43,7 +43,7 @@ export function replica(store: Store, secretKey = 'the key that all replicas sha
     async evaluate() {
       // Once as the report arrives, and once when its hold is over.
       for (const now of [Date.now() - UPLOAD_HOLD_MS, Date.now()]) {
-        for (const [subject] of await loadSubjects(store))
+        for (const [subject] of await loadAlertedServices(store))
           await evaluate(app, subject, { now, ...options });
       }
     },

@@ -1,5 +1,6 @@
 import { advance } from '@/lib/alerts/machine';
-import { MINUTE, type Alert, type Channel, type Silence } from '@/lib/model/alert';
+import type { Alert, Channel, Silence } from '@/lib/model/alert';
+import { MINUTE } from '@/lib/util/units';
 import type { RuleObservation } from '@/lib/model/alert';
 import { silenceOf, tell } from '@/lib/alerts/notices';
 import { observeLeaks } from '@/lib/alerts/observe/leaks';

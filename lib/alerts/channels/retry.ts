@@ -1,4 +1,4 @@
-import { DAY, MINUTE } from '@/lib/model/alert';
+import { DAY, MINUTE } from '@/lib/util/units';
 
 const BACK_OFF_MS = { first: 1000, longest: 5 * MINUTE };
 

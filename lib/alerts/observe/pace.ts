@@ -1,4 +1,4 @@
-import { HOUR, MINUTE } from '@/lib/model/alert';
+import { HOUR, MINUTE } from '@/lib/util/units';
 
 /** How a service's data arrives. Waits are counted in its intervals, so any pace works. */
 export interface ArrivalPace {

@@ -1,6 +1,6 @@
 import { memoryBreakdown } from '@/lib/profile/memory-breakdown';
 import type { Gauges, Point } from '@/lib/profile/series/timeline';
-import { HOUR } from '@/lib/model/alert';
+import { HOUR } from '@/lib/util/units';
 import { hasWindow, type Rule, type RuleType } from '@/lib/model/rule';
 
 /** A rule's figure for one instance at one time. */

@@ -1,12 +1,7 @@
 import { formatCount } from '@/lib/util/display';
 import type { Timeline } from '@/lib/profile/series/timeline';
-import {
-  MINUTE,
-  MOST_INSTANCES,
-  NO_FINDING,
-  type RuleObservation,
-  type Signal,
-} from '@/lib/model/alert';
+import { MOST_INSTANCES, NO_FINDING, type RuleObservation, type Signal } from '@/lib/model/alert';
+import { MINUTE } from '@/lib/util/units';
 import { hasWindow, type Rule } from '@/lib/model/rule';
 import { ruleWords, valueWords } from '../rule-words';
 import { intervalOf, longestStep, type ArrivalPace } from './pace';

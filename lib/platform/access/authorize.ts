@@ -24,25 +24,25 @@ export function requireRole(caller: Caller, access: Access): void {
   }
 }
 
-/** Refuses unless the investigation's views show every one of the subjects. */
+/** Refuses unless the investigation's views show every one of the resources. */
 export async function requireShared(
   store: Store,
   investigationId: string,
-  subjects: ReadResource[],
+  resources: ReadResource[],
 ): Promise<void> {
   const shared = await listSharedSelections(store, investigationId);
   const ranges = shared.filter((selection) => 'service' in selection);
 
-  async function isShared(subject: ReadResource): Promise<boolean> {
-    if ('investigation' in subject) return subject.investigation === investigationId;
-    if ('snapshot' in subject) return isPinnedBy(store, investigationId, subject.snapshot);
-    if ('service' in subject) return ranges.some((range) => rangeContains(range, subject));
-    const service = await findService(store, subject.settingsOf);
+  async function isShared(resource: ReadResource): Promise<boolean> {
+    if ('investigation' in resource) return resource.investigation === investigationId;
+    if ('snapshot' in resource) return isPinnedBy(store, investigationId, resource.snapshot);
+    if ('service' in resource) return ranges.some((range) => rangeContains(range, resource));
+    const service = await findService(store, resource.settingsOf);
     const shown = await Promise.all(shared.map((selection) => serviceIdOf(store, selection)));
     return !!service && shown.includes(service.id);
   }
 
-  const verdicts = await Promise.all(subjects.map(isShared));
+  const verdicts = await Promise.all(resources.map(isShared));
   if (verdicts.length === 0 || verdicts.includes(false)) throw outsideShare();
 }
 

@@ -1,5 +1,5 @@
 import type { AlertMessage } from '@/lib/model/alert-json';
-import { DAY } from '@/lib/model/alert';
+import { DAY } from '@/lib/util/units';
 import { UserError } from '@/lib/util/errors';
 import { liftPause, noteAttempt, releaseChannel, type ChannelLease } from './channels';
 import type { Delivery as Row } from '../generated/sqlite/client';

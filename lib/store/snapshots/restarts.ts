@@ -3,11 +3,11 @@ import type { SnapshotSummary } from '@/lib/profile/series/summary';
 import type { RestartMark } from '@/lib/profile/series/timeline';
 import type { Restart } from '../generated/sqlite/client';
 import type { RollupRange } from './rollups';
-import { findNeighbours, listSummaries, SUMMARY_COLUMNS, toSummary, type SummaryRow } from './rows';
+import { findNeighbours, listSummaries, SUMMARY_SQL, toSummary, type SummaryRow } from './rows';
 import type { Db, RunSql, Store } from '../store';
 
 const NEWEST = `
-  SELECT "${Object.keys(SUMMARY_COLUMNS).join('", "')}" FROM "Snapshot"
+  SELECT ${SUMMARY_SQL} FROM "Snapshot"
   WHERE "serviceId" = $1 AND "instance" = $2 AND "kind" = $3
   ORDER BY "capturedAt" DESC, "id" DESC LIMIT $4`;
 

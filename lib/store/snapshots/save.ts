@@ -14,13 +14,13 @@ import { extendRestarts } from './restarts';
 import { extendRollups, extendSeries } from './extend';
 import { withEnding } from './snapshot-id';
 import { changeService } from '../services';
-import { SUMMARY_COLUMNS, toSummary, type SummaryRow } from './rows';
+import { SUMMARY_SQL, toSummary, type SummaryRow } from './rows';
 import { batches, insertRow, type Db, type RunSql, type Store } from '../store';
 
 /** Bounds how long one transaction keeps other writers waiting. */
 const SNAPSHOTS_A_TRANSACTION = 50;
 
-const SELECT_SUMMARY = `SELECT "${Object.keys(SUMMARY_COLUMNS).join('", "')}" FROM "Snapshot"`;
+const SELECT_SUMMARY = `SELECT ${SUMMARY_SQL} FROM "Snapshot"`;
 const FIND_BY_ID = `${SELECT_SUMMARY} WHERE "id" = $1`;
 const FIND_IN_FILE = `${SELECT_SUMMARY}
   WHERE "fileId" = $1 AND "fileIndex" = $2 AND "instance" = $3 AND "givenAt" BETWEEN $4 AND $5

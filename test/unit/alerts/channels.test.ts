@@ -13,7 +13,7 @@ import { readConfig } from '@/lib/platform/config';
 import { createSecrets } from '@/lib/platform/secrets';
 import type { SealedChannel } from '@/lib/store/alerting/channels';
 import { alertJson, type AlertMessage } from '@/lib/model/alert-json';
-import { DAY, MINUTE } from '@/lib/model/alert';
+import { DAY, MINUTE } from '@/lib/util/units';
 import type { FindingHolder } from '@/lib/model/finding-holder';
 import { finding, Watch } from '@/test/support/alerts';
 import { projectRoot } from '@/test/support/needs';

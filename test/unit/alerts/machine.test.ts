@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { DAY, HOUR, MINUTE } from '@/lib/model/alert';
+import { DAY, HOUR, MINUTE } from '@/lib/util/units';
 import { finding, Watch } from '@/test/support/alerts';
 
 const leak = { findings: [finding('a')] };

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { HOUR } from '@/lib/model/alert';
+import { HOUR } from '@/lib/util/units';
 import { matchesPattern } from '@/lib/alerts/notices';
 import { channel, finding, Watch } from '@/test/support/alerts';
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { MINUTE } from '@/lib/model/alert';
+import { MINUTE } from '@/lib/util/units';
 import { intervalOf } from '@/lib/alerts/observe/pace';
 import { observeTargets } from '@/lib/alerts/observe/targets';
 import { lookBackMs, observeThreshold } from '@/lib/alerts/observe/thresholds';

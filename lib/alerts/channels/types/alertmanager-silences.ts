@@ -5,7 +5,7 @@
 
 import { z } from 'zod';
 import type { Silence } from '@/lib/model/alert';
-import { HOUR } from '@/lib/model/alert';
+import { HOUR } from '@/lib/util/units';
 import { knownAlertIds, listAlerts } from '@/lib/store/alerting/alerts';
 import {
   CHANNEL_LEASE_MS,

@@ -1,5 +1,5 @@
 import type { AlertMessage } from '@/lib/model/alert-json';
-import { HOUR, MINUTE } from '@/lib/model/alert';
+import { HOUR, MINUTE } from '@/lib/util/units';
 import type { Severity } from '@/lib/model/rule';
 import { linesOf, subjectOf } from '../../words';
 import {
