@@ -88,7 +88,8 @@ export function runAnalysis(digests: readonly Digest[], options: AnalyzeOptions)
   const isClear = isWatched(runs) || resolved.length > 0;
   const verdict = findings.at(0)?.verdict ?? (isClear ? 'healthy' : 'insufficient-data');
   const soonest = limitFor(active.filter((cause) => cause.verdict === verdict));
-  const glimpse = verdict === 'insufficient-data' && runs.length > 0 ? glimpseOf(runs) : null;
+  const glimpse =
+    verdict === 'insufficient-data' && runs.length > 0 ? glimpseOf(runs, expected.length) : null;
   const { reasons, nextSteps } = coverage(verdict, runs);
   const stillSettled = settled.filter(({ kind, frame }) => !openKeys.has(findingKey(kind, frame)));
   const report: Report = {

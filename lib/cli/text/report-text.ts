@@ -50,7 +50,11 @@ const SPARKLINE_WIDTH = 40;
 export function describeReport(report: Report, style: PageStyle, fix?: FixReport): string {
   const page = new TerminalPage(style);
   if (fix) addFix(page, fix);
-  page.paragraph(report.headline, TONES[report.verdict]);
+  const isBrieflyFixed = fix?.status === 'fixed' && report.verdict === 'insufficient-data';
+  page.paragraph(
+    isBrieflyFixed ? 'There is too little data to rule out other leaks.' : report.headline,
+    TONES[report.verdict],
+  );
   const titles = distinctTitles(report.findings);
   report.findings.forEach((finding, i) => {
     if (i <= FINDINGS_IN_FULL) page.gap();
@@ -80,7 +84,8 @@ function addFix(page: TerminalPage, { status, headline, results }: FixReport): v
   for (const result of results) {
     page.gap();
     page.paragraph(result.status.replace('-', ' ').toUpperCase(), TONES[result.status], '   ');
-    page.paragraph(result.finding.summary, undefined, '   ');
+    const when = result.status === 'fixed' ? 'Before the fix: ' : '';
+    page.paragraph(when + result.finding.summary, undefined, '   ');
     page.paragraph(result.reason, undefined, '   ');
   }
   page.gap();
@@ -203,6 +208,8 @@ function addContext(page: TerminalPage, report: Report): void {
       ...parts,
       [`${total.padEnd(18)}${formatBytes(memory.totalBytes).padStart(9)}`, 'bold'],
     ]);
+    if (memory.outsideGoBytes > 0)
+      page.field('', ['"Outside Go" includes the binary and other mapped files.']);
   }
   page.field(
     'Notes',

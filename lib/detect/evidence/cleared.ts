@@ -54,7 +54,7 @@ export function clearance(evidence: Evidence, streams: Stream[]): OtherRunsVerdi
     (each, i) => isLongEnough(each) && isAbsent(evidence, each, streams[i]),
   );
   const reason = cleared
-    ? `The growth has not come back. At its earlier rate, it would be visible in ${seen}.`
+    ? `The growth has not come back. At its earlier rate, it would have been visible by now (${seen}).`
     : `The later data (${seen}) is not enough to tell whether the growth has stopped.`;
   return { cleared, rate, reason };
 }

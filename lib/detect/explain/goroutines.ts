@@ -40,7 +40,11 @@ export function observeGoroutines(
   const known = bestKnown(stack, others);
   const observation = known ? observeKnown(known, stack) : observeWait(stack, others, run);
   if (stack.leaked || dump?.largest.leaked) return without(observation, WOKEN_AGAIN);
-  return dump ? withWaits(observation, dump) : observation;
+  // A wait that can never end is stuck however short it has been.
+  const isEndless = ['nil', 'forever'].includes(waitOf(stack));
+  return dump && (dump.longestMinutes > 0 || !isEndless)
+    ? withWaits(observation, dump)
+    : observation;
 }
 
 /** One leak shows at several layers, as a watch does in client-go and in net/http. */

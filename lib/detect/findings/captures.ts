@@ -6,15 +6,15 @@ import { DATA } from '../thresholds';
 import { last } from '../trend/series';
 
 const PPROF = 'http://HOST:6060/debug/pprof';
-const DUMP = `curl -o dump.txt '${PPROF}/goroutine?debug=2'`;
+const DUMP = `curl -o dump-$(date +%s).txt '${PPROF}/goroutine?debug=2'`;
 
 export const CAPTURE = {
   series: `Watch the process for half an hour, or capture ${DATA.snapshots} or more profiles of it a minute apart: leakscope watch http://HOST:6060 --for 30m --save profiles`,
-  profiles: `To find the line that leaks, add the service's pprof URL as a target, or push its profiles. For a first look, capture the heap of its oldest instance: curl -o heap.pb.gz ${PPROF}/heap`,
-  heap: `Capture a heap profile while the process is large. The profile shows which lines allocated the memory: curl -o heap.pb.gz ${PPROF}/heap`,
-  laterHeap: `To see whether the heap is growing, capture the same process again in an hour and analyze both files: curl -o heap-later.pb.gz ${PPROF}/heap`,
-  heapWithFigures: `Capture the heap profile as text. That format includes runtime.MemStats, which separates free heap from memory outside Go: curl -o heap.txt '${PPROF}/heap?debug=1'`,
-  heapWithCallers: `This pprof text output has no call stacks. Analyze the original profile, or capture a new one: curl -o heap.pb.gz ${PPROF}/heap`,
+  profiles: `To find the line that leaks, add the service's pprof URL as a target, or push its profiles. For a first look, capture the heap of its oldest instance: curl -o heap-$(date +%s).pb.gz ${PPROF}/heap`,
+  heap: `Capture a heap profile while the process is large. The profile shows which lines allocated the memory: curl -o heap-$(date +%s).pb.gz ${PPROF}/heap`,
+  laterHeap: `To see whether the heap is growing, capture the same process again in an hour and analyze both files: curl -o heap-$(date +%s).pb.gz ${PPROF}/heap`,
+  heapWithFigures: `Capture the heap profile as text. That format includes runtime.MemStats, which separates free heap from memory outside Go: curl -o heap-$(date +%s).txt '${PPROF}/heap?debug=1'`,
+  heapWithCallers: `This pprof text output has no call stacks. Analyze the original profile, or capture a new one: curl -o heap-$(date +%s).pb.gz ${PPROF}/heap`,
   dump: `Capture a full goroutine dump. It shows what started these goroutines and how long they have waited: ${DUMP}`,
   wholeDump: `Capture a dump of all goroutines. It shows how many there are at each line, and how long they have waited: ${DUMP}`,
   laterDump: `To see whether goroutines are piling up, capture another dump of the same process in ten minutes and analyze both files: ${DUMP}`,

@@ -48,7 +48,7 @@ function nearLimit(members: Evidence[], { timeToLimit, isMajor }: Stakes): Conse
   if (!timeToLimit || !isMajor) return null;
   const watched = watchedMs(members, timeToLimit.instance);
   if (timeToLimit.hours * HOUR > CONSEQUENCE.extrapolation * watched) return null;
-  const text = `The leak has grown for ${formatDuration(watched)}, and the estimated time to the memory limit is ${hoursWords(timeToLimit.hours)}.`;
+  const text = `The leak has grown for ${formatDuration(watched)}, counting any time before a restart, and the estimated time to the memory limit is ${hoursWords(timeToLimit.hours)}.`;
   return { reason: 'limit', text };
 }
 

@@ -109,7 +109,7 @@ function mergeParts(causes: Cause[]): Cause[] {
 function joinTotal(total: Evidence, active: Cause[], expected: Cause[]): boolean {
   const add = (cause: Cause | undefined, relation: string): boolean =>
     !!cause?.related.push({ evidence: total, relation });
-  const same = 'total growth, which includes this finding';
+  const same = `total ${total.kind === 'native' ? 'native memory' : total.kind} growth, which includes this finding`;
   const share = (cause: Cause): number =>
     shareOf(membersOf(cause), total.kind, total.worst.stream.run, total.growth!.start) ?? 0;
   const holds = (cause: Cause): boolean => membersOf(cause).some(({ kind }) => kind === total.kind);

@@ -32,7 +32,7 @@ interface Sight {
 
 const MOST_NAMED = 3;
 
-export function glimpseOf(runs: Run[]): Glimpse {
+export function glimpseOf(runs: Run[], expectedCount: number): Glimpse {
   const current = currentRuns(runs);
   const kill = current.map(killWords).find(Boolean);
   const gap = current.map(residentGap).find(Boolean);
@@ -41,7 +41,11 @@ export function glimpseOf(runs: Run[]): Glimpse {
   );
   const [first] = gap ? [gap] : [...sights, figures(current)];
   const shown = gap ? [gap] : sights.length > 0 || kill ? sights.slice(0, 2) : [first];
-  const sentences = [kill, ...shown.map(({ sentence }) => sentence), certaintyOf(runs)];
+  const sentences = [
+    kill,
+    ...shown.map(({ sentence }) => sentence),
+    certaintyOf(runs, expectedCount),
+  ];
   return {
     headline: sentences.filter(Boolean).join(' '),
     notes: sights.flatMap(({ notes = [] }) => notes),
@@ -49,7 +53,7 @@ export function glimpseOf(runs: Run[]): Glimpse {
   };
 }
 
-function certaintyOf(runs: Run[]): string {
+function certaintyOf(runs: Run[], expectedCount: number): string {
   const streams = (['heap', 'goroutine', 'native', 'metrics'] as const)
     .flatMap((kind) => streamsOf(runs, (each) => each.kind === kind && !each.isExcerpt))
     .sort((a, b) => b.t.length - a.t.length);
@@ -57,7 +61,9 @@ function certaintyOf(runs: Run[]): string {
   if (!longest || longest.t.length < 2) return 'One capture cannot show whether there is a leak.';
   const over =
     longest.undated || span(longest) < 1000 ? '' : ` over ${formatDuration(span(longest))}`;
-  return `No clear growth was found in ${longest.t.length} captures${over}, but that is too little data to rule out a leak.`;
+  const apart =
+    expectedCount > 0 ? `, apart from ${plural(expectedCount, 'expected finding')}` : '';
+  return `No clear growth was found in ${longest.t.length} captures${over}${apart}, but that is too little data to rule out a leak.`;
 }
 
 /** The newest snapshot of the instance that has most. */

@@ -6,7 +6,7 @@ import { processStreams } from '../evidence/process';
 import { haveBeenWatched } from '../evidence/watched';
 import { FINDING_KINDS, type Report, type Verdict } from '@/lib/model/report';
 import { isFromPrometheus, kindStreams, type Run, type Stream } from '../input/runs';
-import { highest, last, sum } from '../trend/series';
+import { last, span, sum } from '../trend/series';
 import { DATA } from '../thresholds';
 import { CAPTURE } from './captures';
 import { sensitivityWords } from './sensitivity';
@@ -81,12 +81,14 @@ export function coverage(verdict: Verdict, runs: Run[]): Pick<Report, 'reasons' 
     }
   }
   if (verdict === 'healthy') reasons.push(...sensitivityWords(runs));
-  const longest = highest(
-    judgedStreams(runs).flatMap((streams) => streams.map(({ t }) => t.length)),
-  );
-  if (verdict === 'insufficient-data' && longest > 0) {
+  const [longest] = judgedStreams(runs)
+    .flat()
+    .sort((a, b) => b.t.length - a.t.length);
+  if (verdict === 'insufficient-data' && longest) {
+    const over =
+      longest.undated || span(longest) < 1000 ? '' : ` over ${formatDuration(span(longest))}`;
     reasons.push(
-      `To rule out a leak, Leakscope needs ${DATA.snapshots} captures over ${formatDuration(DATA.healthMs)}, or ${DATA.sparseSnapshots} over ${formatDuration(DATA.sparseMs)}, with no restart in between. So far it has ${longest}.`,
+      `To rule out a leak, Leakscope needs ${DATA.snapshots} captures over ${formatDuration(DATA.healthMs)}, or ${DATA.sparseSnapshots} over ${formatDuration(DATA.sparseMs)}, with no restart in between. So far it has ${plural(longest.t.length, 'capture')}${over}.`,
     );
   }
   if (verdict === 'healthy' && !runs.some((run) => latestMetrics(run).rss_bytes)) {

@@ -63,7 +63,7 @@ export function consequenceWords({ verdict, consequence, timeToLimit }: Finding)
     ? 'it has not been watched long enough to be sure that it will reach the memory limit'
     : 'there is no estimate of when it will reach a memory limit';
   return [
-    `The default alert rule does not fire for this leak yet: ${limit}, and it has not been large for long.`,
+    `The default alert rule does not fire for this leak yet: ${limit}, and it is still too small or too recent.`,
   ];
 }
 

@@ -9,7 +9,8 @@ import type { HealthyPileReason, JudgedPile } from './judge';
 import type { Pile } from './piles';
 import { TRACE } from './thresholds';
 
-export const RECORD_TRACE = 'curl -o app.trace "http://HOST:6060/debug/pprof/trace?seconds=30"';
+export const RECORD_TRACE =
+  'curl -o app-$(date +%s).trace "http://HOST:6060/debug/pprof/trace?seconds=30"';
 
 export function starterWords({ creator, sites }: Pile): string {
   if (creator) return siteWords(creator);

@@ -191,6 +191,13 @@ describe('waits in a dump', () => {
     expect(finding.seen!.join()).toContain('does not prove that these are stuck');
     expect(finding.candidates).toContain('cond-never-signalled');
   });
+
+  it('on a nil channel are stuck, however short', async () => {
+    const text = 'goroutine 7 [chan receive (nil chan)]:\nmain.wait()\n\t/app/w.go:4 +0x1d\n';
+    const { files } = await readInput(Buffer.from(text));
+    const [finding] = analyze([digest(files[0].snapshots[0], { id: 'dump', at: 0 })]).findings;
+    expect(finding.seen).toEqual(['These goroutines are blocked on a nil channel.']);
+  });
 });
 
 describe('leads', () => {
