@@ -76,7 +76,7 @@ function checkReport(report: Report, text: string, expected: Expected) {
   if (expected.instances) expect(report.instances).toHaveLength(expected.instances);
   if (adviceMentions) expect(text).toContain(adviceMentions);
   if (textLacks) expect(JSON.stringify(report.findings)).not.toContain(textLacks);
-  expect(report.headline).not.toContain('too little to judge');
+  expect(report.headline.startsWith('No leak found')).toBe(report.verdict === 'healthy');
   expect([...report.nextSteps, ...(first?.nextSteps ?? [])]).not.toEqual([]);
 }
 
