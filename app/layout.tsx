@@ -1,11 +1,11 @@
 import type { Metadata } from 'next';
 import { cookies } from 'next/headers';
-import { NuqsAdapter } from 'nuqs/adapters/next/app';
 import type { ReactNode } from 'react';
 import { SavedViewBanner } from '@/components/investigations/saved-view-banner';
 import { AppShell } from '@/components/ui/app-shell';
 import { readPreferences } from '@/components/ui/preference-cookies';
 import { PreferencesProvider } from '@/components/ui/preferences';
+import { UrlState } from '@/components/ui/url-state';
 import { DropAnywhere } from '@/components/upload/drop-anywhere';
 import { withPrefix } from '@/lib/util/path-prefix';
 import './globals.css';
@@ -29,7 +29,7 @@ export default async function RootLayout({
         <link rel="icon" href={withPrefix('/icon.svg')} />
       </head>
       <body>
-        <NuqsAdapter defaultOptions={{ history: 'push' }}>
+        <UrlState>
           <PreferencesProvider initial={preferences}>
             <AppShell>
               <SavedViewBanner />
@@ -37,7 +37,7 @@ export default async function RootLayout({
             </AppShell>
             <DropAnywhere />
           </PreferencesProvider>
-        </NuqsAdapter>
+        </UrlState>
       </body>
     </html>
   );

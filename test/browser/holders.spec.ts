@@ -104,7 +104,8 @@ test('a button on the finding has the agent capture its holder', async ({ page, 
   );
   const lab = await startLeaklab({ scenario: 'listeners', tick: '0' });
   for (let i = 0; i < 20; i++) {
-    await lab.step(2);
+    // About 40 MiB in all. At 16, an unlucky draw of heap samples gives no finding.
+    await lab.step(5);
     await server.upload(await lab.get('/debug/pprof/heap'), { service: 'api', instance: 'pod 1' });
   }
   const { findings } = await server.get('/api/v1/services/api/findings');
