@@ -1,10 +1,11 @@
 // The one way in which replicas share work. A replica lists what is due, takes the lease on it, and
 // then reads it again, since another may have just done it. A dead replica's leases run out.
 
+import { DAY } from '@/lib/util/units';
 import { batches, type Db, type RunSql, type Store } from './store';
 
 /** Long past any work that could still be under way. */
-const FORGOTTEN_AFTER_MS = 86_400_000;
+const FORGOTTEN_AFTER_MS = DAY;
 
 /** Takes or renews leases in one statement. Gives the names of those that no other holder has. */
 export async function takeLeases(

@@ -18,7 +18,7 @@ export interface Store {
   provider: Provider;
   /** Within `$transaction`, use only the transaction: on SQLite, `db` waits for it to end. */
   db: PrismaClient;
-  /** For reads of many rows or blobs. On SQLite it takes a fraction of Prisma's time. Never within a transaction. */
+  /** One statement outside any transaction, for what is frequent or large. On SQLite it is far quicker than Prisma. */
   sql: RunSql;
   /** The same within a transaction, for what runs with every snapshot. */
   sqlIn(transaction: Db): RunSql;

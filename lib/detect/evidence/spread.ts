@@ -14,7 +14,7 @@ import { growingSubtrees, isCalledBy, type Subtree } from './call-tree';
 import { asSuspect, type Evidence, type EvidencePart } from './evidence';
 import { siteScale } from './scale';
 import { withStacks, type SiteSurvey } from './sites';
-import { groupSeries, seriesWhere } from './tracks';
+import { groupSeries, seriesWhere, totalSeries } from './tracks';
 import { weighCounters } from './turnover';
 import { weighRuns, type Weighed } from './weigh';
 
@@ -109,7 +109,7 @@ function withNoCaller(survey: SiteSurvey, open: number[]): Evidence[] {
     key: findingKey('heap', null),
     kind: 'heap',
     frame: null,
-    follow: (others) => seriesWhere(others, () => true),
+    follow: (others) => others.map(totalSeries),
   };
   const grounds = ['No single line or caller explains the growth. Many lines each add a little.'];
   const isClear =

@@ -1,7 +1,7 @@
 import { HOUR } from '@/lib/util/units';
 import { processSeries, processStreams } from '../evidence/process';
 import { figureScale, siteScale } from '../evidence/scale';
-import { seriesWhere } from '../evidence/tracks';
+import { totalSeries } from '../evidence/tracks';
 import { isFromPrometheus, kindStreams, type Run } from '../input/runs';
 import { HISTORY, SENSITIVITY } from '../thresholds';
 import { highest, largestFall, median, span } from '../trend/series';
@@ -18,7 +18,7 @@ export function sensitivityWords(runs: Run[]): string[] {
     if (streams.length === 0) return figureLimit(kind, runs);
     const longest = streams.reduce((a, b) => (span(b) > span(a) ? b : a));
     const { quantum, minGain } = siteScale(kind, [longest]);
-    const [{ y }] = seriesWhere([longest], () => true);
+    const { y } = totalSeries(longest);
     const gain = Math.max(minGain, SENSITIVITY.quanta * quantum, largestFall(y));
     return rateWords((gain * HOUR) / span(longest), unitOf(kind));
   });
